@@ -1,0 +1,11 @@
+export default {
+  testMatch: ['<rootDir>/packages/*/test/**/*.test.ts', '<rootDir>/test/**/*.test.ts'],
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+  // Tests name a package as users do, and get its source.
+  moduleNameMapper: {
+    '^@rec/data$': '<rootDir>/packages/data/src/node.ts',
+    '^@rec/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
+    '^@rec/([a-z-]+)/([a-z-]+)$': '<rootDir>/packages/$1/src/$2.ts',
+  },
+  testTimeout: 120_000,
+};
