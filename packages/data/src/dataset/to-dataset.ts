@@ -1,0 +1,85 @@
+import { DataError, show, showList } from '../errors';
+import { TimeColumn } from '../time/time-column';
+import { EventLog } from './event-log';
+import type { Id } from './id-map';
+import type { Dataset, DatasetInput, Interaction } from './types';
+
+export function isDataset(input: unknown): input is Dataset {
+  const { offsets, events, items } = (input ?? {}) as Partial<Dataset>;
+  return ArrayBuffer.isView(offsets) && ArrayBuffer.isView(events) && typeof items?.indexOf === 'function';
+}
+
+export function isIterable(input: unknown): input is Iterable<unknown> {
+  return typeof input === 'object' && input !== null && Symbol.iterator in input;
+}
+
+function addEvent(log: EventLog, times: TimeColumn, event: Interaction, index: number): void {
+  const { user, item, time, rating, context } = event;
+  if (user === undefined || item === undefined) {
+    throw new DataError(`An event needs a user and an item (found: ${showList(Object.keys(event))}).`);
+  }
+  const timed = time !== undefined && time !== null;
+  if (log.length > 0 && timed !== log.times.length > 0) {
+    throw new DataError('Some events have a time and some have none. Give a time to all or to none.');
+  }
+  const numeric = typeof time === 'bigint' || (typeof time === 'string' && /^-?\d+(\.\d+)?$/.test(time));
+  if (timed && !times.push(numeric ? Number(time) : time, index)) {
+    throw new DataError(`A time must be a Date, a Unix time or a date such as '2024-03-01', not ${show(time)}.`);
+  }
+  log.add(user, item);
+  if (rating !== undefined && rating !== null) {
+    if (!Number.isFinite(rating)) throw new DataError(`A rating must be a finite number, not ${show(rating)}.`);
+    log.rate(rating);
+  }
+  if (context === undefined || context === null) return;
+  if (typeof context !== 'object') throw new DataError(`A context must be an object, not ${show(context)}.`);
+  for (const [name, value] of Object.entries(context)) {
+    if (typeof value === 'string' || Number.isFinite(value)) log.annotate(name, value);
+    else if (value !== undefined && value !== null) {
+      throw new DataError(`The context field ${show(name)} must be a string or a number, not ${show(value)}.`);
+    }
+  }
+}
+
+function addSequence(log: EventLog, items: Iterable<Id>, user: number): void {
+  log.users.add(user);
+  for (const item of items) log.add(user, item);
+}
+
+/** A data set from events, or from one array of ids per user (who is then named by position). A data set is returned as it is. */
+export function toDataset(input: DatasetInput): Dataset {
+  if (isDataset(input)) return input;
+  if (!isIterable(input)) {
+    const promised = typeof (input as Promise<unknown> | undefined)?.then === 'function';
+    throw new DataError(
+      `Data must be a data set, an array of { user, item } or an array of id arrays, not ${promised ? 'a promise' : show(input)}. ` +
+        'For a file or a cursor, pass the result of await readInteractions(...).',
+    );
+  }
+  const log = new EventLog();
+  const times = new TimeColumn(log.times, {}, (index) => `entry ${index}`);
+  let index = 0;
+  let sequences: boolean | undefined;
+  for (const entry of input) {
+    try {
+      if (typeof entry !== 'object' || entry === null) {
+        throw new DataError(`Expected { user, item } or an array of ids, not ${show(entry)}.`);
+      }
+      sequences ??= isIterable(entry);
+      if (sequences !== isIterable(entry)) throw new DataError('Events and arrays of ids cannot be mixed.');
+      if (sequences) addSequence(log, entry as Iterable<Id>, index);
+      else addEvent(log, times, entry as Interaction, index);
+    } catch (error) {
+      throw error instanceof DataError ? new DataError(`Entry ${index} of the data: ${error.message}`) : error;
+    }
+    index++;
+  }
+  if (log.length === 0) throw new DataError('The data holds no events.');
+  try {
+    times.finish();
+  } catch (error) {
+    const problem = (error as DataError).hint?.problem;
+    throw problem ? new DataError(`${problem} Give the times as Date objects.`) : error;
+  }
+  return log.finish();
+}

@@ -1,0 +1,80 @@
+import type { Id, IdMap } from './id-map';
+
+/** One event of a log. */
+export interface Interaction {
+  user: Id;
+  item: Id;
+  /** A Date, a date as text, or a Unix time whose unit is settled from its size. */
+  time?: number | Date | string;
+  rating?: number;
+  context?: Record<string, string | number>;
+}
+
+/** One context field: event e has `values[codes[e]]`, or nothing where the code is -1. */
+export interface ContextColumn {
+  values: readonly (string | number)[];
+  codes: Int32Array;
+}
+
+/** What is known about a user, such as `{ age: '24', occupation: 'writer' }`. */
+export type Profile = Record<string, string>;
+
+/** Rows left out for one reason. */
+export interface Skipped {
+  reason: string;
+  count: number;
+  /** The first few line numbers (rows or records in a format without lines). Empty for filters on whole histories. */
+  lines: number[];
+}
+
+/** What a reader understood of its input. */
+export interface Source {
+  format: string;
+  /** The column chosen for each role, such as `{ user: 'CustomerID' }`. */
+  columns: Record<string, string>;
+  skipped: Skipped[];
+  /** Decisions and doubts, as sentences. */
+  notes?: string[];
+}
+
+/** Every user's events in order, as flat arrays. */
+export interface Dataset {
+  users: IdMap;
+  items: IdMap;
+  /** User u owns events `offsets[u]` up to `offsets[u + 1]`, oldest first. Equal times keep the order of the input. */
+  offsets: Int32Array;
+  /** The item index of each event. */
+  events: Int32Array;
+  /** Unix seconds, by event. */
+  times?: Float64Array;
+  /** By event; NaN where there is none. */
+  ratings?: Float32Array;
+  context?: Record<string, ContextColumn>;
+  /** By user index. */
+  profiles?: readonly (Profile | undefined)[];
+  /** By item index. */
+  titles?: readonly (string | undefined)[];
+  /** A split that came with the files (GRID): `events` holds its training part only. */
+  given?: { valid: Holdout; test: Holdout };
+  source?: Source;
+}
+
+export type DatasetInput = Dataset | Iterable<Interaction> | Iterable<readonly Id[]>;
+
+/** Queries over `data`: query q has the history `start[q]..cut[q]` and the targets `cut[q]..end[q]`. */
+export interface Holdout {
+  data: Dataset;
+  user: Int32Array;
+  start: Int32Array;
+  cut: Int32Array;
+  end: Int32Array;
+  /** How the queries were made, in a few words. */
+  protocol: string;
+}
+
+/** `train` shares the whole catalogue with the holdouts, but holds none of their targets. */
+export interface Split {
+  train: Dataset;
+  valid: Holdout;
+  test: Holdout;
+}

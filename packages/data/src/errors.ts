@@ -1,0 +1,62 @@
+/** The option that would settle an error, for callers that spell options another way, such as a command line. */
+export interface Hint {
+  /** The message without its last sentence, which names the library option. */
+  problem: string;
+  /** A dotted path into the options: `'dateOrder'`, `'columns.item'`. */
+  option: string;
+  /** Values worth trying. */
+  choices: readonly string[];
+}
+
+/** Input that cannot be used. Recognise it by `name`: the ESM and CommonJS builds each have their own class. */
+export class DataError extends Error {
+  override readonly name = 'DataError';
+
+  constructor(
+    message: string,
+    readonly hint?: Hint,
+  ) {
+    super(message);
+  }
+}
+
+/** An error that ends by saying which option to pass. */
+export function needsOption(problem: string, option: string, choices: readonly string[]): DataError {
+  const [outer, inner] = option.split('.');
+  const values = choices.length > 0 ? choices.slice(0, 8).map((choice) => show(choice)) : ['...'];
+  const spelled = values.map((value) => (inner ? `${outer}: { ${inner}: ${value} }` : `${outer}: ${value}`));
+  return new DataError(`${problem} Pass ${spelled.join(' or ')}.`, {
+    problem,
+    option,
+    choices: choices.map(printable),
+  });
+}
+
+/** Spells out control and direction characters, so that text from a file cannot drive a terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** A value as it appears in a message: quoted, short and printable. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') return `'${printable(value.length > 60 ? `${value.slice(0, 60)}...` : value)}'`;
+  if (Array.isArray(value)) return 'an array';
+  if (typeof value === 'function') return 'a function';
+  if (isDate(value)) return Number.isNaN(value.getTime()) ? 'an invalid date' : value.toISOString();
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+}
+
+/** Names as they appear in a message. */
+export function showList(names: readonly string[]): string {
+  const shown = names.slice(0, 30).map((name) => show(name).slice(1, -1));
+  return shown.join(', ') + (names.length > shown.length ? ', ...' : '');
+}
+
+/** True for a Date of any realm. */
+export function isDate(value: unknown): value is Date {
+  return typeof value === 'object' && Object.prototype.toString.call(value) === '[object Date]';
+}
+
+export function messageOf(error: unknown): string {
+  return printable(String((error as Error | undefined)?.message ?? error).slice(0, 200));
+}

@@ -1,0 +1,18 @@
+export { IdMap, type Id } from './dataset/id-map';
+export { fingerprint, itemCounts, summarize } from './dataset/statistics';
+export { toDataset } from './dataset/to-dataset';
+export type { Dataset, DatasetInput, Holdout, Interaction, Source, Split } from './dataset/types';
+export type { DataError } from './errors';
+export { shuffledOrder } from './random';
+export { holdBack } from './split/hold-back';
+export { repeatShare } from './split/holdout';
+export { leaveOneOut } from './split/leave-one-out';
+export { makeBatch, type Batch } from './training/batch';
+export {
+  inBatchSampler,
+  popularitySampler,
+  sampleUnseen,
+  uniformSampler,
+  type NegativeSampler,
+} from './training/samplers';
+export { subsequences, type Fragments, type SubsequenceMode } from './training/subsequences';

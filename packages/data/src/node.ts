@@ -1,0 +1,2 @@
+export * from './index';
+export { readInteractions, type ReadOptions } from './read/interactions';

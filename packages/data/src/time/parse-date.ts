@@ -1,0 +1,98 @@
+/** A date as written. `seconds` and `swapped` are Unix times, NaN where that reading is no real date. */
+export interface WrittenDate {
+  /** Read with the day first, if there is a choice. */
+  seconds: number;
+  /** Read with the month first. Present only for spellings such as 01/02/2024. */
+  swapped?: number;
+  /** Whether a time of day was given. */
+  clock: boolean;
+}
+
+const MONTHS = [
+  'january januar janvier janv enero ene gennaio gen janeiro januari jänner',
+  'february februar février févr febrero febbraio fevereiro fev februari',
+  'march märz mär mrz mars marzo março maart mrt',
+  'april avril avr abril abr aprile',
+  'may mai mayo maggio mag maio mei',
+  'june juni juin junio giugno giu junho',
+  'july juli juillet juil julio luglio lug julho',
+  'august août agosto ago augustus',
+  'september sept septembre septiembre settembre set setembro',
+  'october oktober okt octobre octubre ottobre ott outubro out',
+  'november novembre noviembre novembro',
+  'december dezember dez décembre déc diciembre dic dicembre dezembro',
+];
+const MONTH_NUMBERS = new Map(
+  MONTHS.flatMap((names, month) => [names.slice(0, 3), ...names.split(' ')].map((name) => [name, month + 1] as const)),
+);
+
+/** Hours from UTC. Abbreviations that name several zones (CST, IST, BST) are left out. */
+const ZONES = new Map(
+  Object.entries({ z: 0, utc: 0, gmt: 0, cet: 1, cest: 2, est: -5, edt: -4, mst: -7, mdt: -6, pst: -8, pdt: -7 }),
+);
+
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
+const YEAR_FIRST = /^(\d{4})(?:[-/.年] ?)(\d\d?)(?:[-/.月] ?)(\d\d?)日?(?!\d)/;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?=[t ]|$)/;
+const YEAR_LAST = /^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)/;
+const DAY_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?:de )?(\p{L}{3,10})\.?,?[-/ ]?(?:de )?(\d{4}|\d\d)(?!\d)/u;
+const NAME_DAY = /^(\p{L}{3,10})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4}|\d\d)(?![\d:])/u;
+const CLOCK =
+  /^(?:t|_|:|,? (?:at )?)(\d\d?)[:.h]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?(?: ?([ap])\.?m\.?)?(?: ?([a-z]{1,4}))?(?: ?([+-])(\d\d?)(?::?(\d\d))?)?(?: \([^)]*\)|\[[^\]]*\])?$/;
+
+/** Unix seconds at the start of a day in UTC, or NaN if there is no such day. */
+export function startOfDay(year: number, month: number, day: number): number {
+  const start = Date.UTC(year, month - 1, day);
+  const exists = year >= 1000 && month >= 1 && month <= 12 && day >= 1 && start < Date.UTC(year, month, 1);
+  return exists ? start / 1000 : NaN;
+}
+
+/** Two-digit years follow POSIX: 69 to 99 are 19xx. */
+function fullYear(digits: string): number {
+  return digits.length > 2 ? +digits : +digits + (+digits < 69 ? 2000 : 1900);
+}
+
+/** Seconds after midnight in UTC for what follows a date. */
+function parseClock(text: string): number {
+  if (text === '') return 0;
+  const match = CLOCK.exec(text);
+  if (!match) return NaN;
+  const [, hours, minutes, seconds = '0', fraction = '0', half, zone = 'z', sign, zoneHours = '0', zoneMinutes = '0'] =
+    match;
+  if (+hours > (half ? 12 : 24) || +minutes > 59 || +seconds > 60 || +zoneHours > 14 || +zoneMinutes > 59) return NaN;
+  const hour = half ? (+hours % 12) + (half === 'p' ? 12 : 0) : +hours;
+  const offset = sign ? (sign === '-' ? -1 : 1) * (+zoneHours + +zoneMinutes / 60) : (ZONES.get(zone) ?? NaN);
+  return Math.round((hour - offset) * 3600) + +minutes * 60 + +`${seconds}.${fraction}`;
+}
+
+/**
+ * Reads ISO 8601 and the usual local spellings. A time without a zone is taken as UTC, so the result does not depend
+ * on the machine, as it would with `Date.parse`.
+ */
+export function parseDate(written: string): WrittenDate | undefined {
+  if (written.length > 100) return undefined;
+  const text = written.trim().toLowerCase().replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  let match: RegExpExecArray | null;
+  let day: number;
+  let swappedDay: number | undefined;
+  if ((match = YEAR_FIRST.exec(text) ?? COMPACT.exec(text))) {
+    day = startOfDay(+match[1], +match[2], +match[3]);
+  } else if ((match = YEAR_LAST.exec(text))) {
+    day = startOfDay(fullYear(match[3]), +match[2], +match[1]);
+    swappedDay = startOfDay(fullYear(match[3]), +match[1], +match[2]);
+  } else if ((match = DAY_NAME.exec(text))) {
+    day = startOfDay(fullYear(match[3]), MONTH_NUMBERS.get(match[2]) ?? 0, +match[1]);
+  } else if ((match = NAME_DAY.exec(text))) {
+    day = startOfDay(fullYear(match[3]), MONTH_NUMBERS.get(match[1]) ?? 0, +match[2]);
+  } else {
+    return undefined;
+  }
+  const rest = text.slice(match[0].length);
+  const clock = parseClock(rest);
+  if (Number.isNaN(clock) || (Number.isNaN(day) && Number.isNaN(swappedDay ?? NaN))) return undefined;
+  return {
+    seconds: day + clock,
+    swapped: swappedDay === undefined ? undefined : swappedDay + clock,
+    clock: rest !== '',
+  };
+}
