@@ -1,0 +1,58 @@
+import { Module, type Initializer } from '@rec/tensor-core';
+import type { Tensor2D } from '@tensorflow/tfjs-core';
+import { FeedForward, type FeedForwardOptions } from './feed-forward';
+import { LayerNorm } from './layer-norm';
+import { wantedRows, type Pass } from './pass';
+import { SelfAttention, type SelfAttentionOptions } from './self-attention';
+
+export type TransformerBlockOptions = SelfAttentionOptions & FeedForwardOptions;
+
+/** Attention, then a feed-forward layer. The subclasses differ in where they normalise. */
+export abstract class TransformerBlock extends Module {
+  readonly attention: SelfAttention;
+  readonly feedForward: FeedForward;
+  readonly norm1: LayerNorm;
+  readonly norm2: LayerNorm;
+
+  constructor(options: TransformerBlockOptions, init: Initializer) {
+    super();
+    this.attention = new SelfAttention(options, init);
+    this.feedForward = new FeedForward(options, init);
+    this.norm1 = new LayerNorm(options.dim);
+    this.norm2 = new LayerNorm(options.dim);
+  }
+
+  /** x: [tokens, dim] */
+  abstract forward(x: Tensor2D, pass: Pass): Tensor2D;
+}
+
+/** Normalises after each residual sum (Vaswani et al., 2017). */
+export class PostNormBlock extends TransformerBlock {
+  forward(x: Tensor2D, pass: Pass): Tensor2D {
+    const rows = wantedRows(x, pass);
+    const mixed = this.norm1.forward(this.attention.forward(rows, x, pass, rows));
+    return this.norm2.forward(this.feedForward.forward(mixed, pass, mixed));
+  }
+}
+
+/** Normalises the input of each branch (Xiong et al., 2020). */
+export class PreNormBlock extends TransformerBlock {
+  forward(x: Tensor2D, pass: Pass): Tensor2D {
+    const normal = this.norm1.forward(x);
+    const mixed = this.attention.forward(wantedRows(normal, pass), normal, pass, wantedRows(x, pass));
+    return this.feedForward.forward(this.norm2.forward(mixed), pass, mixed);
+  }
+}
+
+/** As Kang and McAuley (2018) released it: keys and values are not normalised, residuals are, and nothing projects. */
+export class SASRecBlock extends TransformerBlock {
+  constructor(options: TransformerBlockOptions, init: Initializer) {
+    super({ project: false, hiddenDropout: options.dropout, ...options }, init);
+  }
+
+  forward(x: Tensor2D, pass: Pass): Tensor2D {
+    const normal = this.norm1.forward(wantedRows(x, pass));
+    const mixed = this.norm2.forward(this.attention.forward(normal, x, pass, normal));
+    return this.feedForward.forward(mixed, pass, mixed);
+  }
+}

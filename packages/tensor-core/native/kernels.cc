@@ -1,0 +1,49 @@
+// The list of kernels. Compiled once per instruction set, with REC_KERNELS naming one of the lists in abi.h.
+// Kernels use no standard library and have internal linkage, so the builds share no code.
+#include "kernels/attention.h"
+#include "kernels/candidates.h"
+#include "kernels/cross_entropy.h"
+#include "kernels/dropout.h"
+#include "kernels/elementwise.h"
+#include "kernels/linear.h"
+#include "kernels/norm.h"
+#include "kernels/optimizers.h"
+#include "kernels/peak.h"
+#include "kernels/reduce.h"
+#include "kernels/rows.h"
+
+namespace {
+
+template <void (*Body)(Call&)> void entry(rec::Invocation& invocation) {
+  Call call(invocation);
+  Body(call);
+}
+
+}  // namespace
+
+const rec::Kernel rec::REC_KERNELS[] = {
+    {"adamStep", entry<adamStep>},
+    {"attention", entry<attention>},
+    {"attentionBackward", entry<attentionBackward>},
+    {"averageStep", entry<averageStep>},
+    {"binary", entry<binary>},
+    {"candidateScores", entry<candidateScores>},
+    {"candidateScoresBackward", entry<candidateScoresBackward>},
+    {"dropout", entry<dropout>},
+    {"gatherRows", entry<gatherRows>},
+    {"layerNorm", entry<layerNorm>},
+    {"layerNormBackward", entry<layerNormBackward>},
+    {"linear", entry<linear>},
+    {"linearBackward", entry<linearBackward>},
+    {"logSumExpRows", entry<logSumExpRows>},
+    {"matMul", entry<matMul>},
+    {"momentumStep", entry<momentumStep>},
+    {"multiplyAddPeak", entry<multiplyAddPeak>},
+    {"normalizeRows", entry<normalizeRows>},
+    {"scatterRows", entry<scatterRows>},
+    {"softmaxCrossEntropy", entry<softmaxCrossEntropy>},
+    {"softplusRowSums", entry<softplusRowSums>},
+    {"sumMiddle", entry<sumMiddle>},
+    {"sumOfSquares", entry<sumOfSquares>},
+    {nullptr, nullptr},
+};

@@ -1,0 +1,33 @@
+// Looking rows up in a table, and the gradient of that.
+#pragma once
+#include "call.h"
+
+namespace {
+
+// y[i] = table[ids[i]]
+void gatherRows(Call& call) {
+  Size count = call.count("count"), rows = call.count("rows"), width = call.width("width");
+  const int32_t* ids = call.indices("ids", count, rows);
+  const float* table = call.floats("table", rows * width);
+  float* y = call.floats("y", count * width);
+  if (!call.ready()) return;
+  call.parallelRanges(count, width, [&](Range mine) {
+    for (Size i = mine.begin; i < mine.end; i++) copy(y + i * width, table + ids[i] * width, width);
+  });
+}
+
+// table[r] = the sum of x[i] over ids[i] = r. Each thread owns a range of the table.
+void scatterRows(Call& call) {
+  Size count = call.count("count"), rows = call.count("rows"), width = call.width("width");
+  const int32_t* ids = call.indices("ids", count, rows);
+  const float* x = call.floats("x", count * width);
+  float* table = call.floats("table", rows * width);
+  if (!call.ready()) return;
+  call.parallelRanges(rows, width, [&](Range mine) {
+    fillZero(table + mine.begin * width, mine.size() * width);
+    for (Size i = 0; i < count; i++)
+      if (ids[i] >= mine.begin && ids[i] < mine.end) addScaled(table + ids[i] * width, x + i * width, width);
+  });
+}
+
+}  // namespace

@@ -1,0 +1,106 @@
+// Vectors as wide as the instruction set being compiled for, and loops over them.
+#pragma once
+#include <stdint.h>
+
+namespace {
+
+using Size = int64_t;
+
+#if defined(__AVX512F__)
+constexpr int kLanes = 16;
+#elif defined(__AVX2__)
+constexpr int kLanes = 8;
+#else
+constexpr int kLanes = 4;
+#endif
+
+using Vec [[gnu::vector_size(kLanes * 4)]] = float;
+using IntVec [[gnu::vector_size(kLanes * 4)]] = int32_t;
+using UintVec [[gnu::vector_size(kLanes * 4)]] = uint32_t;
+
+constexpr float kInfinity = __builtin_inff();
+
+template <class T> inline T min(T a, T b) { return a < b ? a : b; }
+template <class T> inline T max(T a, T b) { return a > b ? a : b; }
+inline Size divideUp(Size n, Size by) { return (n + by - 1) / by; }
+inline Size roundUp(Size n, Size to) { return divideUp(n, to) * to; }
+
+inline Vec splat(float x) { return x - Vec{}; }
+inline Vec load(const float* from) {
+  Vec v;
+  __builtin_memcpy(&v, from, sizeof v);
+  return v;
+}
+inline void store(float* to, Vec v) { __builtin_memcpy(to, &v, sizeof v); }
+
+inline IntVec laneNumbers() {
+  static constexpr int32_t kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  IntVec v;
+  __builtin_memcpy(&v, kNumbers, sizeof v);
+  return v;
+}
+
+// Reduces the lanes pairwise.
+template <class Combine> inline float reduceLanes(Vec v, Combine combine) {
+  float lanes[kLanes];
+  store(lanes, v);
+  for (int half = kLanes / 2; half > 0; half /= 2)
+    for (int i = 0; i < half; i++) lanes[i] = combine(lanes[i], lanes[i + half]);
+  return lanes[0];
+}
+inline float sumLanes(Vec v) { return reduceLanes(v, [](float a, float b) { return a + b; }); }
+inline float maxLanes(Vec v) { return reduceLanes(v, max<float>); }
+
+// One whole vector of a row.
+struct Whole {
+  Size start;
+  Vec get(const float* row) const { return load(row + start); }
+  void put(float* row, Vec v) const { store(row + start, v); }
+  Vec pad(Vec v, float) const { return v; }
+};
+
+// The elements after a row's last whole vector. The missing lanes read as zero, and `pad` overwrites them.
+struct Remainder {
+  Size start;
+  int count;
+  Vec get(const float* row) const {
+    Vec v{};
+    for (int i = 0; i < count; i++) v[i] = row[start + i];
+    return v;
+  }
+  void put(float* row, Vec v) const {
+    for (int i = 0; i < count; i++) row[start + i] = v[i];
+  }
+  Vec pad(Vec v, float with) const { return laneNumbers() < count ? v : splat(with); }
+};
+
+// Calls body(Whole) and at most once body(Remainder), to cover elements begin .. end-1.
+template <class Body> [[gnu::always_inline]] inline void forVectors(Size begin, Size end, Body body) {
+  Size i = begin;
+  for (; i + kLanes <= end; i += kLanes) body(Whole{i});
+  if (i < end) body(Remainder{i, int(end - i)});
+}
+template <class Body> [[gnu::always_inline]] inline void forVectors(Size n, Body body) { forVectors(0, n, body); }
+
+inline void fillZero(float* to, Size n) {
+  if (n > 0) __builtin_memset(to, 0, n * sizeof(float));
+}
+inline void copy(float* to, const float* from, Size n) {
+  forVectors(n, [&](auto at) { at.put(to, at.get(from)); });
+}
+// to += factor * from
+inline void addScaled(float* to, const float* from, Size n, float factor = 1) {
+  forVectors(n, [&](auto at) { at.put(to, at.get(to) + factor * at.get(from)); });
+}
+inline float dot(const float* a, const float* b, Size n) {
+  Vec sum{};
+  forVectors(n, [&](auto at) { sum += at.get(a) * at.get(b); });
+  return sumLanes(sum);
+}
+inline float total(const float* x, Size n) {
+  Vec sum{};
+  forVectors(n, [&](auto at) { sum += at.get(x); });
+  return sumLanes(sum);
+}
+
+}  // namespace

@@ -1,0 +1,18 @@
+export { instructionSets, openDevice, type Device, type DeviceOptions } from './device';
+export { registerGradients } from './gradients';
+export { Module, normalInitializer, parameter, uniformInitializer, type Initializer } from './module';
+export { attention, type AttentionOptions } from './ops/attention';
+export { candidateScores, type CandidateOptions } from './ops/candidates';
+export { softmaxCrossEntropy } from './ops/cross-entropy';
+export { dropout, type DropoutOptions } from './ops/dropout';
+export { linear, type Activation, type LinearOptions } from './ops/linear';
+export { layerNorm, normalizeRows } from './ops/norm';
+export { logSumExpRows, softplusRowSums } from './ops/reduce';
+export { gatherRows } from './ops/rows';
+export { clipGradients, type Gradient, type Gradients } from './optimizers/gradient';
+export { AdamW, SGD, type AdamWOptions, type Optimizer, type SGDOptions } from './optimizers/optimizer';
+export { learningRateAt, type Schedule } from './optimizers/schedule';
+export { WeightAverage } from './optimizers/weight-average';
+export { distancesFromEnd, lastRows, type Offsets } from './packed';
+export { Random } from './random';
+export { assignTensors, consume, readTensors, type HostTensor, type HostTensors } from './values';

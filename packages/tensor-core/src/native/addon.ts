@@ -1,0 +1,10 @@
+export type KernelArgument = number | Float32Array | Int32Array | undefined;
+
+/** The kernels of native/kernels.cc. Each one's source gives its arguments; a wrong one throws a RangeError. */
+export type Kernels = Record<string, (threads: number, ...args: KernelArgument[]) => void>;
+
+export interface Addon {
+  /** The builds that this processor can run, fastest first. */
+  instructionSets: Record<string, Kernels>;
+  misalignment(buffer: ArrayBuffer): number;
+}

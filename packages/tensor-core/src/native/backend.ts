@@ -1,0 +1,83 @@
+import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
+import * as tf from '@tensorflow/tfjs-core';
+import { NATIVE_BACKEND } from './active';
+import type { Addon, KernelArgument, Kernels } from './addon';
+import { BufferPool } from './buffer-pool';
+import { replaceStockKernels } from './stock-kernels';
+
+type DataId = tf.TensorInfo['dataId'];
+
+/**
+ * The stock CPU back end plus our kernels, whose results live in recycled buffers.
+ * Such a buffer never leaves the back end: reading it gives a copy.
+ */
+export class NativeBackend extends MathBackendCPU {
+  kernels: Kernels;
+  threads = 1;
+  readonly pool: BufferPool;
+
+  constructor(addon: Addon) {
+    super();
+    Object.assign(this, { firstUse: false }); // or the first tensor prints advice to install tfjs-node
+    this.kernels = Object.values(addon.instructionSets)[0];
+    this.pool = new BufferPool(addon.misalignment);
+  }
+
+  /** Runs a kernel on the storage of the given tensors. */
+  call(kernel: string, ...args: (KernelArgument | boolean | tf.TensorInfo)[]): void {
+    const plain = args.map((arg) => {
+      if (typeof arg === 'boolean') return Number(arg);
+      return typeof arg === 'object' && 'dataId' in arg ? this.storage(arg) : arg;
+    });
+    this.kernels[kernel](this.threads, ...plain);
+  }
+
+  /** Valid until the tensor is disposed. */
+  storage(tensor: tf.TensorInfo): Float32Array | Int32Array {
+    return this.data.get(tensor.dataId).values as Float32Array | Int32Array;
+  }
+
+  /** An uninitialised float32 tensor, for a kernel to fill. */
+  empty<T extends tf.Tensor>(shape: T['shape']): T {
+    const dataId = super.write(this.pool.take(tf.util.sizeFromShape(shape)), shape, 'float32');
+    return tf.engine().makeTensorFromTensorInfo({ dataId, shape, dtype: 'float32' }, this) as T;
+  }
+
+  /** Gives the variable storage that nothing else can see, so that a kernel may update it in place. */
+  exclusive(variable: tf.Variable): tf.Variable {
+    const values = this.storage(variable);
+    if (this.pool.owns(values) && this.refCount(variable.dataId) === 1) return variable;
+    const copy = this.empty(variable.shape);
+    this.storage(copy).set(values);
+    variable.assign(copy);
+    copy.dispose();
+    return variable;
+  }
+
+  /** Some stock kernels, such as Slice, return a view of their input. */
+  override write(values: tf.backend_util.BackendValues, shape: number[], dtype: tf.DataType): DataId {
+    return super.write(this.pool.owns(values) ? values.slice() : values, shape, dtype);
+  }
+
+  override readSync(dataId: DataId): tf.backend_util.BackendValues {
+    const { values } = this.data.get(dataId);
+    return this.pool.owns(values) ? values.slice() : super.readSync(dataId);
+  }
+
+  override disposeData(dataId: DataId, force?: boolean): boolean {
+    const values = this.data.has(dataId) ? this.data.get(dataId).values : undefined;
+    const freed = super.disposeData(dataId, force);
+    if (freed && this.pool.owns(values)) this.pool.giveBack(values);
+    return freed;
+  }
+}
+
+/** Registers the back end on first use, at a priority at which tfjs never picks it for the application. */
+export function nativeBackend(addon: Addon): NativeBackend {
+  if (!tf.findBackendFactory(NATIVE_BACKEND)) {
+    tf.registerBackend(NATIVE_BACKEND, () => new NativeBackend(addon), -1);
+    tf.copyRegisteredKernels('cpu', NATIVE_BACKEND);
+    replaceStockKernels();
+  }
+  return tf.findBackend(NATIVE_BACKEND) as NativeBackend;
+}

@@ -1,0 +1,107 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { NATIVE_BACKEND } from './active';
+import type { NativeBackend } from './backend';
+
+type Inputs = Record<string, tf.TensorInfo>;
+
+/** A native version of a stock kernel. It returns nothing for a case that it leaves to the stock one. */
+type Replacement = (native: NativeBackend, inputs: Inputs, attrs: never) => tf.Tensor | undefined;
+
+const { sizeFromShape, arraysEqual } = tf.util;
+
+function holdsFloats(...tensors: tf.TensorInfo[]): boolean {
+  return tensors.every(({ dtype, shape }) => dtype === 'float32' && sizeFromShape(shape) > 0);
+}
+
+/** Whether an operand spans the given axes of a result, or is broadcast along them; undefined for some of each. */
+function spans(operand: number[], result: number[], from: number, to: number): boolean | undefined {
+  const aligned = result.map((_, axis) => operand[axis - result.length + operand.length] ?? 1);
+  const size = sizeFromShape(aligned.slice(from, to));
+  if (size === sizeFromShape(result.slice(from, to))) return true;
+  return size === 1 ? false : undefined;
+}
+
+/** Looks for an axis that splits the result into rows and columns, each spanned or broadcast by each operand. */
+function binary(operator: number): Replacement {
+  return (native, { a, b }) => {
+    if (!holdsFloats(a, b)) return undefined;
+    const shape = tf.backend_util.assertAndGetBroadcastShape(a.shape, b.shape);
+    for (let axis = 0; axis <= shape.length; axis++) {
+      const [ofA, ofB] = [a, b].map((x) => [spans(x.shape, shape, 0, axis), spans(x.shape, shape, axis, shape.length)]);
+      if ([...ofA, ...ofB].includes(undefined)) continue;
+      const y = native.empty(shape);
+      const rows = sizeFromShape(shape.slice(0, axis));
+      native.call('binary', operator, rows, y.size / rows, ...ofA, a, ...ofB, b, y);
+      return y;
+    }
+    return undefined;
+  };
+}
+
+const matMul: Replacement = (native, { a, b }, { transposeA, transposeB }: tf.BatchMatMulAttrs) => {
+  const batch = a.shape.slice(0, -2);
+  const [rows, depth] = transposeA ? a.shape.slice(-2).reverse() : a.shape.slice(-2);
+  const [depthOfB, columns] = transposeB ? b.shape.slice(-2).reverse() : b.shape.slice(-2);
+  const regular = depth !== undefined && columns !== undefined && depth === depthOfB;
+  if (!holdsFloats(a, b) || !regular || !arraysEqual(batch, b.shape.slice(0, -2))) return undefined;
+  const y = native.empty([...batch, rows, columns]);
+  native.call('matMul', sizeFromShape(batch), rows, columns, depth, transposeA, transposeB, a, b, y);
+  return y;
+};
+
+const gather: Replacement = (native, { x, indices }, { axis, batchDims }: tf.GatherV2Attrs) => {
+  if (!holdsFloats(x) || axis !== 0 || batchDims) return undefined;
+  const [rows, ...row] = x.shape;
+  const y = native.empty([...indices.shape, ...row]);
+  native.call('gatherRows', sizeFromShape(indices.shape), rows, sizeFromShape(row), indices, x, y);
+  return y;
+};
+
+function scatterRows(native: NativeBackend, ids: tf.TensorInfo, x: tf.TensorInfo, shape: number[]): tf.Tensor | undefined {
+  const inside = native.storage(ids).every((id) => id >= 0 && id < shape[0]);
+  if (!holdsFloats(x) || !inside) return undefined;
+  const y = native.empty(shape);
+  native.call('scatterRows', ids.shape[0], shape[0], y.size / shape[0], ids, x, y);
+  return y;
+}
+
+const scatterNd: Replacement = (native, { indices, updates }, { shape }: tf.ScatterNdAttrs) =>
+  indices.shape.length === 2 && indices.shape[1] === 1 ? scatterRows(native, indices, updates, shape) : undefined;
+
+/** The stock gradient of gather. */
+const segmentSum: Replacement = (native, { x, segmentIds }, { numSegments }: tf.UnsortedSegmentSumAttrs) =>
+  segmentIds.shape.length === 1 ? scatterRows(native, segmentIds, x, [numSegments, ...x.shape.slice(1)]) : undefined;
+
+const sum: Replacement = (native, { x }, { axis, keepDims }: tf.SumAttrs) => {
+  const axes = tf.util.parseAxisParam(axis, x.shape);
+  if (!holdsFloats(x) || axes.length === 0 || axes.some((a, i) => a !== axes[0] + i)) return undefined;
+  const [outer, inner] = [x.shape.slice(0, axes[0]), x.shape.slice(axes[0] + axes.length)];
+  const y = native.empty([...outer, ...(keepDims ? axes.map(() => 1) : []), ...inner]);
+  native.call('sumMiddle', sizeFromShape(outer), sizeFromShape(x.shape) / y.size, sizeFromShape(inner), x, y);
+  return y;
+};
+
+/** Speeds up the stock ops that autodiff and users' own layers and losses lean on. */
+export function replaceStockKernels(): void {
+  const replacements: Record<string, Replacement> = {
+    [tf.Add]: binary(0),
+    [tf.Sub]: binary(1),
+    [tf.Multiply]: binary(2),
+    [tf.RealDiv]: binary(3),
+    [tf.BatchMatMul]: matMul,
+    [tf.GatherV2]: gather,
+    [tf.ScatterNd]: scatterNd,
+    [tf.UnsortedSegmentSum]: segmentSum,
+    [tf.Sum]: sum,
+  };
+  for (const [kernelName, replacement] of Object.entries(replacements)) {
+    const stock = tf.getKernel(kernelName, NATIVE_BACKEND).kernelFunc;
+    tf.unregisterKernel(kernelName, NATIVE_BACKEND);
+    tf.registerKernel({
+      kernelName,
+      backendName: NATIVE_BACKEND,
+      kernelFunc: (call) =>
+        replacement(call.backend as NativeBackend, call.inputs as Inputs, call.attrs as never) ?? stock(call),
+    });
+  }
+}

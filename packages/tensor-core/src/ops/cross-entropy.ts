@@ -1,0 +1,82 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { sumRowsInto } from '../gradients';
+import { activeNative } from '../native/active';
+import { checkIndices, checkShape } from './checks';
+import { customOp } from './custom-op';
+import { softmaxParts } from './reduce';
+
+/** Each row's loss and, given weights, the gradients of their weighted sum. */
+type Result = { losses: tf.Tensor1D; dQueries?: tf.Tensor; dTable?: tf.Tensor };
+
+const MOST_SCORES_AT_ONCE = 2 ** 22;
+
+function portableBlock(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
+  const scores = tf.matMul<tf.Tensor2D>(queries, table, false, true);
+  const { top, sum, probabilities } = softmaxParts(scores);
+  const cells = tf.tensor1d(targets.map((target, row) => row * table.shape[0] + target), 'int32');
+  const gaps = tf.gather(tf.reshape(tf.sub(top, scores), [-1]), cells);
+  const losses = tf.add<tf.Tensor1D>(gaps, tf.reshape(tf.log(sum), [-1]));
+  if (!weights) return { losses };
+  const atTargets = tf.reshape(sumRowsInto(weights, cells, [scores.size]), scores.shape);
+  const dScores = tf.sub(tf.mul(probabilities, tf.reshape(weights, [-1, 1])), atTargets);
+  return { losses, dQueries: tf.matMul(dScores, table), dTable: tf.matMul(dScores, queries, true) };
+}
+
+function portable(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
+  const [rows] = queries.shape;
+  if (rows === 0) return { losses: tf.zeros([0]), dQueries: tf.zerosLike(queries), dTable: tf.zerosLike(table) };
+  const step = Math.ceil(MOST_SCORES_AT_ONCE / table.shape[0]);
+  const blocks: Result[] = [];
+  let dTable: tf.Tensor | undefined;
+  for (let row = 0; row < rows; row += step) {
+    const [size, before] = [Math.min(step, rows - row), dTable];
+    const block = tf.tidy(() => {
+      const part = portableBlock(tf.slice(queries, row, size), table, targets.subarray(row, row + size), weights && tf.slice(weights, row, size));
+      return before ? { ...part, dTable: tf.add(before, part.dTable!) } : part;
+    });
+    before?.dispose();
+    dTable = block.dTable;
+    blocks.push(block);
+  }
+  const dQueries = weights && tf.concat(blocks.map((block) => block.dQueries!));
+  return { losses: tf.concat(blocks.map((block) => block.losses)), dQueries, dTable };
+}
+
+function compute(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
+  const native = activeNative();
+  if (!native) return portable(queries, table, targets, weights);
+  const losses = native.empty<tf.Tensor1D>([queries.shape[0]]);
+  const [dQueries, dTable] = weights ? [native.empty(queries.shape), native.empty(table.shape)] : [];
+  native.call('softmaxCrossEntropy', losses.size, ...table.shape, queries, table, targets, losses, weights, dQueries, dTable);
+  return { losses, dQueries, dTable };
+}
+
+/**
+ * logsumexp(q . table) - q . table[target] for each query q, without holding all the scores at once.
+ * Given `weights`, the result is the weighted sum. That is a quarter cheaper to differentiate, as nothing is recomputed.
+ * The weights are constants: they get no gradient.
+ */
+export function softmaxCrossEntropy(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor1D): tf.Tensor {
+  checkShape('table', table, [undefined, undefined]);
+  checkShape('queries', queries, [undefined, table.shape[1]]);
+  checkShape('weights', weights, [queries.shape[0]]);
+  checkIndices('targets', targets, queries.shape[0], table.shape[0]);
+  if (!weights) {
+    return customOp({ queries, table }, () => ({
+      value: compute(queries, table, targets).losses,
+      saved: { queries, table },
+      backward(dy, { queries, table }) {
+        const { dQueries, dTable } = compute(queries, table, targets, dy);
+        return { queries: dQueries, table: dTable };
+      },
+    }));
+  }
+  return customOp({ queries, table }, (recording) => {
+    const { losses, ...saved } = compute(queries, table, targets, recording ? weights : undefined);
+    return {
+      value: tf.sum(tf.mul(losses, weights)),
+      saved,
+      backward: (dy, { dQueries, dTable }) => ({ queries: tf.mul(dQueries!, dy), table: tf.mul(dTable!, dy) }),
+    };
+  });
+}

@@ -1,0 +1,40 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { activeNative } from '../native/active';
+import { scramble, type Random } from '../random';
+import { customOp, portably } from './custom-op';
+
+export interface DropoutOptions {
+  /** The share of elements zeroed; the others are scaled up to keep the mean. */
+  dropout?: number;
+  /** Dropout applies only when this is given, which is to say in training. */
+  random?: Random;
+}
+
+/** Element i is kept if scramble(key + i) >= threshold. Both forms of an op therefore drop the same elements. */
+export type Mask = [threshold: number, key: number];
+
+export function drawMask({ dropout = 0, random }: DropoutOptions): Mask {
+  if (!(dropout >= 0 && dropout < 1)) throw new RangeError(`dropout is ${dropout}; it must be at least 0 and below 1.`);
+  return random && dropout > 0 ? [Math.floor(dropout * 2 ** 32), random.uint32()] : [0, 0];
+}
+
+/** The portable form. `indexOf` gives the number by which the kernel knows an element of x. */
+export function applyMask<T extends tf.Tensor>(x: T, [threshold, key]: Mask, indexOf = (i: number): number => i): T {
+  if (threshold === 0) return x;
+  const scale = 1 / (1 - threshold / 2 ** 32);
+  const mask = new Float32Array(x.size);
+  for (let i = 0; i < mask.length; i++) mask[i] = scramble((key + indexOf(i)) | 0) >= threshold ? scale : 0;
+  return tf.mul(x, tf.tensor(mask, x.shape));
+}
+
+export function dropout<T extends tf.Tensor>(x: T, options: DropoutOptions): T {
+  const mask = drawMask(options);
+  const native = activeNative();
+  if (!native || mask[0] === 0) return portably(() => applyMask(tf.clone(x), mask));
+  const apply = (input: T): T => {
+    const output = native.empty<T>(input.shape);
+    native.call('dropout', input.size, ...mask, input, output);
+    return output;
+  };
+  return customOp({ x }, () => ({ value: apply(x), saved: {}, backward: (dy) => ({ x: apply(dy) }) }));
+}

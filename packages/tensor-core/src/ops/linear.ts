@@ -1,0 +1,57 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { activeNative } from '../native/active';
+import { checkShape } from './checks';
+import { customOp, portably } from './custom-op';
+import { applyMask, drawMask, type DropoutOptions } from './dropout';
+
+/** In the order of the kernel's enumeration. */
+const ACTIVATIONS = {
+  identity: (z: tf.Tensor): tf.Tensor => z,
+  relu: (z: tf.Tensor): tf.Tensor => tf.relu(z),
+  gelu: (z: tf.Tensor): tf.Tensor => tf.mul(tf.mul(z, 0.5), tf.add(tf.erf(tf.mul(z, Math.SQRT1_2)), 1)),
+};
+
+export type Activation = keyof typeof ACTIVATIONS;
+
+export interface LinearOptions extends DropoutOptions {
+  bias?: tf.Tensor1D;
+  activation?: Activation;
+  residual?: tf.Tensor2D;
+}
+
+/** residual + dropout(activation(x weight + bias)), for x [rows, in] and weight [in, out]. */
+export function linear(x: tf.Tensor2D, weight: tf.Tensor2D, options: LinearOptions = {}): tf.Tensor2D {
+  const { bias, residual, activation = 'identity' } = options;
+  const [rows] = x.shape;
+  const [inputs, outputs] = weight.shape;
+  checkShape('x', x, [rows, inputs]);
+  checkShape('bias', bias, [outputs]);
+  checkShape('residual', residual, [rows, outputs]);
+  const code = Object.keys(ACTIVATIONS).indexOf(activation);
+  if (code < 0) throw new RangeError(`activation is '${activation}'; it must be one of ${Object.keys(ACTIVATIONS).join(', ')}.`);
+  const mask = drawMask(options);
+
+  const native = activeNative();
+  if (!native) {
+    return portably(() => {
+      const product = tf.matMul(x, weight);
+      const y = applyMask(ACTIVATIONS[activation](bias ? tf.add(product, bias) : product), mask);
+      return residual ? tf.add(y, residual) : y;
+    });
+  }
+  return customOp({ x, weight, bias, residual }, (recording) => {
+    const value = native.empty<tf.Tensor2D>([rows, outputs]);
+    const slope = recording && (activation !== 'identity' || mask[0] > 0) ? native.empty(value.shape) : undefined;
+    native.call('linear', rows, inputs, outputs, code, ...mask, x, weight, bias, residual, value, slope);
+    const saved = { x, weight, slope };
+    return {
+      value,
+      saved,
+      backward(dy: tf.Tensor2D, { x, weight, slope }: typeof saved) {
+        const d = { x: native.empty(x.shape), weight: native.empty(weight.shape), bias: bias && native.empty([outputs]) };
+        native.call('linearBackward', rows, inputs, outputs, x, weight, slope, dy, d.x, d.weight, d.bias);
+        return { ...d, residual: residual && tf.clone(dy) };
+      },
+    };
+  });
+}

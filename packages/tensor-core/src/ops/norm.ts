@@ -1,0 +1,48 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { activeNative } from '../native/active';
+import { checkShape } from './checks';
+import { customOp, portably } from './custom-op';
+
+/** gain (x - mean) / sqrt(variance + epsilon) + bias, along each row. */
+export function layerNorm(x: tf.Tensor2D, gain: tf.Tensor1D, bias: tf.Tensor1D, epsilon = 1e-5): tf.Tensor2D {
+  const [rows, width] = x.shape;
+  checkShape('gain', gain, [width]);
+  checkShape('bias', bias, [width]);
+  const native = activeNative();
+  if (!native) {
+    return portably(() => {
+      const centred = tf.sub(x, tf.mean(x, 1, true));
+      const normal = tf.mul(centred, tf.rsqrt(tf.add(tf.mean(tf.square(centred), 1, true), epsilon)));
+      return tf.add(tf.mul(normal, gain), bias);
+    });
+  }
+  return customOp({ x, gain, bias }, () => {
+    const value = native.empty<tf.Tensor2D>(x.shape);
+    native.call('layerNorm', rows, width, epsilon, x, gain, bias, value);
+    return {
+      value,
+      saved: { x, gain },
+      backward(dy, { x, gain }) {
+        const d = { x: native.empty(x.shape), gain: native.empty([width]), bias: native.empty([width]) };
+        native.call('layerNormBackward', rows, width, epsilon, x, gain, dy, d.x, d.gain, d.bias);
+        return d;
+      },
+    };
+  });
+}
+
+const SQUARED_LENGTH_FLOOR = 1e-12;
+
+/** Scales each row to the given Euclidean length. A row of zeros stays as it is. */
+export function normalizeRows(x: tf.Tensor2D, length = 1): tf.Tensor2D {
+  const native = activeNative();
+  if (!native) {
+    return portably(() => tf.mul(x, tf.mul(tf.rsqrt(tf.add(tf.sum(tf.square(x), 1, true), SQUARED_LENGTH_FLOOR)), length)));
+  }
+  const run = (input: tf.Tensor2D, dy?: tf.Tensor): tf.Tensor2D => {
+    const output = native.empty<tf.Tensor2D>(input.shape);
+    native.call('normalizeRows', ...input.shape, length, SQUARED_LENGTH_FLOOR, input, dy, output);
+    return output;
+  };
+  return customOp({ x }, () => ({ value: run(x), saved: { x }, backward: (dy, { x }) => ({ x: run(x, dy) }) }));
+}

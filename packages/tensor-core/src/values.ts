@@ -1,0 +1,44 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { NATIVE_BACKEND } from './native/active';
+import type { NativeBackend } from './native/backend';
+
+/** A tensor's contents outside tfjs, as files and snapshots hold them. */
+export interface HostTensor {
+  shape: number[];
+  data: Float32Array | Float64Array | Int32Array | Uint8Array;
+}
+
+export type HostTensors = Record<string, HostTensor>;
+
+/** Lends a tensor's values to `use`, without a copy where the back end allows, and then disposes of the tensor. */
+export async function consume<R>(tensor: tf.Tensor, use: (values: Float32Array) => R): Promise<R> {
+  const { backend } = tf.engine().state.tensorInfo.get(tensor.dataId)!;
+  try {
+    const native = backend === tf.findBackend(NATIVE_BACKEND);
+    return use((native ? (backend as NativeBackend).storage(tensor) : await tensor.data()) as Float32Array);
+  } finally {
+    tensor.dispose();
+  }
+}
+
+export async function readTensors(tensors: Record<string, tf.Tensor>): Promise<HostTensors> {
+  const reads = Object.entries(tensors).map(async ([name, t]) => [name, { shape: t.shape, data: await t.data() }]);
+  return Object.fromEntries(await Promise.all(reads));
+}
+
+/** The stored tensor of this name, which must have the given shape. */
+export function storedTensor(stored: HostTensors, name: string, shape: number[]): HostTensor['data'] {
+  const found: HostTensor | undefined = stored[name];
+  if (!found) throw new Error(`The tensor '${name}' is missing.`);
+  if (!tf.util.arraysEqual(found.shape, shape)) {
+    throw new Error(`The tensor '${name}' has shape [${found.shape}], where [${shape}] is needed.`);
+  }
+  return found.data;
+}
+
+export function assignTensors(variables: Record<string, tf.Variable>, stored: HostTensors): void {
+  for (const [name, variable] of Object.entries(variables)) {
+    const data = storedTensor(stored, name, variable.shape) as Float32Array;
+    tf.tidy(() => variable.assign(tf.tensor(data, variable.shape, 'float32')));
+  }
+}
