@@ -1,3 +1,19 @@
+import { readFile, writeFile } from 'node:fs/promises';
 import { library } from '../../tsup.base';
 
-export default library(['src/node.ts', 'src/index.ts', 'src/safetensors.ts'], ['src/index.ts', 'src/safetensors.ts']);
+/** The Parquet reader is published as ESM only, which CommonJS on Node 20 cannot load, so it is bundled. */
+const BUNDLED = ['hyparquet', 'hyparquet-compressors', 'hysnappy', 'fzstd'];
+
+async function writeLicences(): Promise<void> {
+  const texts = BUNDLED.map(
+    async (name) => `${name}\n\n${await readFile(`../../node_modules/${name}/LICENSE`, 'utf8')}`,
+  );
+  await writeFile('dist/THIRD-PARTY-LICENSES.txt', (await Promise.all(texts)).join('\n\n'));
+}
+
+const [node, browser] = library(
+  ['src/node.ts', 'src/index.ts', 'src/safetensors.ts'],
+  ['src/index.ts', 'src/safetensors.ts'],
+);
+
+export default [{ ...node, noExternal: BUNDLED, onSuccess: writeLicences }, browser];

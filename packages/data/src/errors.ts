@@ -5,7 +5,7 @@ export interface Hint {
   /** A dotted path into the options: `'dateOrder'`, `'columns.item'`. */
   option: string;
   /** Values worth trying. */
-  choices: readonly string[];
+  choices: readonly (string | number | boolean)[];
 }
 
 /** Input that cannot be used. Recognise it by `name`: the ESM and CommonJS builds each have their own class. */
@@ -21,15 +21,12 @@ export class DataError extends Error {
 }
 
 /** An error that ends by saying which option to pass. */
-export function needsOption(problem: string, option: string, choices: readonly string[]): DataError {
+export function needsOption(problem: string, option: string, choices: Hint['choices']): DataError {
   const [outer, inner] = option.split('.');
-  const values = choices.length > 0 ? choices.slice(0, 8).map((choice) => show(choice)) : ['...'];
+  const values = choices.length > 0 ? choices.slice(0, 8).map(show) : ['...'];
   const spelled = values.map((value) => (inner ? `${outer}: { ${inner}: ${value} }` : `${outer}: ${value}`));
-  return new DataError(`${problem} Pass ${spelled.join(' or ')}.`, {
-    problem,
-    option,
-    choices: choices.map(printable),
-  });
+  const safe = choices.map((choice) => (typeof choice === 'string' ? printable(choice) : choice));
+  return new DataError(`${problem} Pass ${spelled.join(' or ')}.`, { problem, option, choices: safe });
 }
 
 /** Spells out control and direction characters, so that text from a file cannot drive a terminal. */

@@ -17,7 +17,6 @@ export function selectEvents(data: Dataset, keep: Uint8Array): Dataset {
     return out;
   };
   const selected: Dataset = { ...data, offsets, events: pick(data.events) };
-  delete selected.given;
   if (data.times) selected.times = pick(data.times);
   if (data.ratings) selected.ratings = pick(data.ratings);
   if (data.context) {

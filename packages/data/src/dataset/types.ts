@@ -54,8 +54,6 @@ export interface Dataset {
   profiles?: readonly (Profile | undefined)[];
   /** By item index. */
   titles?: readonly (string | undefined)[];
-  /** A split that came with the files (GRID): `events` holds its training part only. */
-  given?: { valid: Holdout; test: Holdout };
   source?: Source;
 }
 

@@ -1,34 +1,31 @@
-import { readFile } from 'node:fs/promises';
-import { toDataset } from '../dataset/to-dataset';
-import type { Dataset, Interaction } from '../dataset/types';
-import { DataError } from '../errors';
+import { filterHistories } from '../dataset/filter';
+import type { Dataset } from '../dataset/types';
+import { checkOptions } from '../options';
+import { Collector } from './events/collector';
+import { applyLayout } from './events/layout';
+import { attachProfiles } from './items/profiles';
+import { COLUMN_RULES, READ_RULES, type ReadOptions } from './options';
+import { withTable, type ReadSource } from './source';
 
-export interface ReadOptions {
-  columns?: { user?: string; item?: string; time?: string };
-}
+/** Reads a log of events. The format and the columns are detected; `source` of the result says what was understood. */
+export async function readInteractions(source: ReadSource, options: ReadOptions = {}): Promise<Dataset> {
+  checkOptions('readInteractions', options, READ_RULES);
+  checkOptions('columns', options.columns ?? {}, COLUMN_RULES);
+  return withTable(source, 'events', options, async (reading, opened) => {
+    const table = applyLayout(reading, opened, options);
+    const collector = new Collector(reading, table, options);
+    for await (const batch of table.batches) collector.add(batch);
+    const collected = collector.finish();
 
-/** Reads a file with one line per user, a CSV file without quotes, or events. */
-export async function readInteractions(
-  source: string | Iterable<Interaction> | AsyncIterable<Interaction>,
-  options: ReadOptions = {},
-): Promise<Dataset> {
-  const events: Interaction[] = [];
-  if (typeof source !== 'string') {
-    for await (const event of source) events.push(event);
-    return toDataset(events);
-  }
-  const lines = (await readFile(source, 'utf8')).trim().split(/\r?\n/);
-  if (!lines[0].includes(',')) {
-    for (const [user, ...items] of lines.map((line) => line.trim().split(/\s+/))) {
-      for (const item of items) events.push({ user, item });
+    const { data, repeats, rare } = filterHistories(collected.data, options);
+    if (repeats > 0) reading.skip('a repeat of the event before it', undefined, repeats);
+    if (rare > 0) reading.skip(`outside the ${options.kCore}-core`, undefined, rare);
+    if (data.events.length === 0) {
+      throw reading.error(
+        `has no ${options.kCore}-core: too few users and items have that many events. Ask for a smaller one.`,
+      );
     }
-    return { ...toDataset(events), source: { format: 'sequences', columns: {}, skipped: [] } };
-  }
-  const [header, ...rows] = lines.map((line) => line.split(','));
-  const find = (role: 'user' | 'item' | 'time'): number =>
-    header.findIndex((name) => name.startsWith(options.columns?.[role] ?? role));
-  const [user, item, time] = [find('user'), find('item'), find('time')];
-  if (user < 0 || item < 0) throw new DataError(`${source} needs a user and an item column (found: ${header}).`);
-  const data = toDataset(rows.map((row) => ({ user: row[user], item: row[item], time: row[time] })));
-  return { ...data, source: { format: 'csv', columns: { user: header[user], item: header[item] }, skipped: [] } };
+    const described = options.profiles === undefined ? data : await attachProfiles(reading, data, options.profiles);
+    return { ...described, source: reading.source(table.format, collected.columns) };
+  });
 }

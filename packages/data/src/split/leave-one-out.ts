@@ -5,11 +5,10 @@ import { Queries } from './holdout';
 
 /**
  * Each user's last event is the test target and the one before it the validation target. The test history includes
- * the validation item. Users with fewer than three events only train. Data that came with its split (GRID) keeps it.
+ * the validation item. Users with fewer than three events only train.
  */
 export function leaveOneOut(input: DatasetInput): Split {
-  const { given, ...data } = toDataset(input);
-  if (given) return { train: data, ...given };
+  const data = toDataset(input);
   const valid = new Queries(data);
   const test = new Queries(data);
   const train = selectPrefixes(data, (user) => {

@@ -4,8 +4,6 @@ export interface WrittenDate {
   seconds: number;
   /** Read with the month first. Present only for spellings such as 01/02/2024. */
   swapped?: number;
-  /** Whether a time of day was given. */
-  clock: boolean;
 }
 
 const MONTHS = [
@@ -87,12 +85,10 @@ export function parseDate(written: string): WrittenDate | undefined {
   } else {
     return undefined;
   }
-  const rest = text.slice(match[0].length);
-  const clock = parseClock(rest);
+  const clock = parseClock(text.slice(match[0].length));
   if (Number.isNaN(clock) || (Number.isNaN(day) && Number.isNaN(swappedDay ?? NaN))) return undefined;
   return {
     seconds: day + clock,
     swapped: swappedDay === undefined ? undefined : swappedDay + clock,
-    clock: rest !== '',
   };
 }

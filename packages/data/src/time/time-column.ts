@@ -15,7 +15,14 @@ export interface TimeOptions {
 type Unit = NonNullable<TimeOptions['timeUnit']> | 'yyyymmdd' | 'yyyymmddhhmmss';
 
 const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
-const UNIT_NAMES = { s: 'seconds', ms: 'milliseconds', us: 'microseconds', ns: 'nanoseconds' };
+const UNIT_NAMES = {
+  ms: 'milliseconds',
+  us: 'microseconds',
+  ns: 'nanoseconds',
+  excel: 'spreadsheet serial days',
+  yyyymmdd: 'YYYYMMDD',
+  yyyymmddhhmmss: 'YYYYMMDDhhmmss',
+};
 const EXCEL_DAYS_TO_1970 = 25569;
 
 /** 1e11 seconds is the year 5138, and 1e11 milliseconds is 1973. */
@@ -40,8 +47,6 @@ export function numberToSeconds(value: number, unit: Unit = unitBySize(Math.abs(
 
 /** Fills a column with Unix seconds. The unit of numbers and the order of day and month are settled at the end. */
 export class TimeColumn {
-  /** Whether any date came with a time of day. */
-  hasClock = false;
   private readonly numbers = { count: 0, min: Infinity, max: -Infinity, place: 0 };
   /** Rows that hold dates, kept from the first number on; all rows before `firstNumber` hold dates. */
   private readonly dateRows = new Column(Int32Array);
@@ -70,24 +75,21 @@ export class TimeColumn {
     if (typeof value === 'number') return this.pushNumber(value, place);
     let seconds = NaN;
     if (typeof value === 'string') seconds = this.readText(value, place);
-    else if (isDate(value)) {
-      seconds = value.getTime() / 1000;
-      this.hasClock ||= seconds % 86400 !== 0;
-    }
+    else if (isDate(value)) seconds = value.getTime() / 1000;
     if (Number.isNaN(seconds)) return false;
     if (this.numbers.count > 0) this.dateRows.push(this.times.length);
     this.times.push(seconds);
     return true;
   }
 
-  /** Settles what is open, and returns notes on the decisions. */
-  finish(): string[] {
+  /** Settles what is open, and returns notes on the decisions. `name` is that of the column. */
+  finish(name = ''): string[] {
     if (this.openRows.length > 0) {
       const problem = `The dates could have the day or the month first, such as ${this.openExample}.`;
       throw needsOption(problem, 'dateOrder', DATE_ORDERS);
     }
     const notes = this.usedOrder && this.order ? [`Dates were read ${this.order.replace('-', ' ')}.`] : [];
-    return this.numbers.count > 0 ? [...notes, ...this.scaleNumbers()] : notes;
+    return this.numbers.count > 0 ? [...notes, ...this.scaleNumbers(name)] : notes;
   }
 
   private pushNumber(value: number, place: number): boolean {
@@ -109,8 +111,7 @@ export class TimeColumn {
       this.lastDate = parseDate(text);
     }
     if (!this.lastDate) return NaN;
-    const { seconds, swapped, clock } = this.lastDate;
-    this.hasClock ||= clock;
+    const { seconds, swapped } = this.lastDate;
     if (swapped === undefined || swapped === seconds) return seconds;
     this.usedOrder = true;
     const forced = Number.isNaN(swapped) ? 'day-first' : Number.isNaN(seconds) ? 'month-first' : undefined;
@@ -145,11 +146,13 @@ export class TimeColumn {
     return true;
   }
 
-  private detectUnit(): Unit {
+  private detectUnit(name: string): Unit {
     const { min, max, count, place } = this.numbers;
     for (const unit of ['yyyymmdd', 'yyyymmddhhmmss'] as const) {
       if (this.everyNumber((value) => !Number.isNaN(numberToSeconds(value, unit)))) return unit;
     }
+    // A spreadsheet's days from 1970 to 2099.
+    if (/date/i.test(name) && min >= EXCEL_DAYS_TO_1970 && max < 73051) return 'excel';
     const unit = unitBySize(Math.max(max, -min));
     const early = min / PER_SECOND[unit] < 1e7;
     if (early && count < this.times.length) {
@@ -163,15 +166,16 @@ export class TimeColumn {
     return unit;
   }
 
-  private scaleNumbers(): string[] {
-    const unit = this.options.timeUnit ?? this.detectUnit();
-    this.hasClock ||= unit !== 'yyyymmdd';
+  private scaleNumbers(name: string): string[] {
+    const unit = this.options.timeUnit ?? this.detectUnit(name);
     if (unit !== 's') this.everyNumber((value, row) => this.times.set(row, numberToSeconds(value, unit)));
     if (this.options.timeUnit) return [];
-    if (unit === 's' && this.numbers.max < 1e8) {
+    if (unit !== 's') return [`Times were read as ${UNIT_NAMES[unit]}.`];
+    const { min, max, place } = this.numbers;
+    if (max < 1e8)
       return ['The times are too small to be Unix times. They order the events, and are kept as they are.'];
-    }
-    if (unit === 's') return [];
-    return [`Times were read as ${unit in UNIT_NAMES ? UNIT_NAMES[unit as keyof typeof UNIT_NAMES] : unit}.`];
+    return min < 1e8
+      ? [`The time ${min} (${this.where(place)}) is before 1974. It may be cut short or a stand-in.`]
+      : [];
   }
 }

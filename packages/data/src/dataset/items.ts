@@ -1,0 +1,37 @@
+import { DataError, showList } from '../errors';
+import type { IdMap } from './id-map';
+import type { Dataset, Source } from './types';
+
+/** What is known about items. Every list is indexed like `ids`. */
+export interface Items {
+  ids: IdMap;
+  titles: readonly (string | undefined)[];
+  /** The title, the descriptive fields and the categories as one text; empty where there are none. */
+  texts: readonly string[];
+  categories: readonly (readonly string[])[];
+  /** Row-major, [ids.size, dim]. */
+  vectors?: { dim: number; data: Float32Array };
+  source?: Source;
+}
+
+/** Refuses a side file that describes none of the data's users or items: its ids are of another kind. */
+export function checkOverlap(what: 'item' | 'user', own: IdMap, other: IdMap): number {
+  const shared = own.ids.filter((id) => other.indexOf(id) >= 0).length;
+  if (shared > 0) return shared;
+  const [ours, theirs] = [own, other].map(({ ids }) => showList(ids.slice(0, 3).map(String)));
+  throw new DataError(
+    `No ${what} of the data (${ours}, ...) is in the ${what} file (${theirs}, ...). Check the id column of each.`,
+  );
+}
+
+/** The data set with the titles of `items`. An item that they do not name keeps the title that it had. */
+export function withItems(data: Dataset, items: Items): Dataset {
+  if (typeof items?.ids?.indexOf !== 'function' || !Array.isArray(items.titles)) {
+    throw new DataError('withItems needs the result of await readItems(...).');
+  }
+  const lacking = data.items.size - checkOverlap('item', data.items, items.ids);
+  const titles = data.items.ids.map((id, item) => items.titles[items.ids.indexOf(id)] ?? data.titles?.[item]);
+  if (lacking === 0 || !data.source) return { ...data, titles };
+  const note = `${lacking} of ${data.items.size} items are not in the item file.`;
+  return { ...data, titles, source: { ...data.source, notes: [...(data.source.notes ?? []), note] } };
+}

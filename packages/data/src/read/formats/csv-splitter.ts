@@ -1,0 +1,133 @@
+import Papa from 'papaparse';
+import type { Block } from '../input/text';
+import { MAX_RECORD } from '../limits';
+import type { Reading } from '../reading';
+import { isBlank } from '../table/cells';
+import type { Rows } from '../table/table';
+
+type Parsed = Papa.ParseResult<string[]>;
+
+/** Cuts blocks of lines into rows of cells, and leaves out blank rows. */
+export interface Splitter {
+  split(block: Block): Rows;
+  /** Whether a row has grown beyond the limit, so that reading should end. */
+  readonly overflowed?: boolean;
+  end(reading: Reading): void;
+}
+
+function addRow(out: Rows, row: string[], line: number): void {
+  if (isBlank(row)) return;
+  out.rows.push(row);
+  out.lines.push(line);
+}
+
+/** For formats without quoting. */
+export function plainSplitter(separator: string | RegExp): Splitter {
+  return {
+    split({ text, firstLine, unfinished }) {
+      const out: Rows = { rows: [], lines: [], unfinished };
+      text.split('\n').forEach((line, i) => addRow(out, line.trim().split(separator), firstLine + i));
+      return out;
+    },
+    end() {},
+  };
+}
+
+/**
+ * Papa Parse, with true line numbers and a guard against stray quotes, after which it would swallow the following rows.
+ * A block in which every line is one well-formed row is parsed at once; any other goes line by line.
+ */
+export class CsvSplitter implements Splitter {
+  private readonly parser: Papa.Parser;
+  private readonly backslashParser: Papa.Parser;
+  private readonly paddedQuote: RegExp;
+  private readonly quotedCell: RegExp;
+  /** The lines of a row whose quote has not closed yet. */
+  private open: string[] = [];
+  private openLine = 0;
+  private openSize = 0;
+  private swallowed?: { from: number; to: number };
+
+  constructor(private readonly delimiter: string) {
+    this.parser = new Papa.Parser({ delimiter, newline: '\n' });
+    this.backslashParser = new Papa.Parser({ delimiter, newline: '\n', escapeChar: '\\' });
+    const cellStart = `(^|${delimiter.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')})`;
+    this.paddedQuote = new RegExp(`${cellStart} +"`, 'm');
+    this.quotedCell = new RegExp(`${cellStart} *((?:"[^"]*"){1,1000}|"[^"]*$)`, 'g');
+  }
+
+  split({ text, firstLine, lineCount, unfinished }: Block): Rows {
+    const out: Rows = { rows: [], lines: [], unfinished };
+    if (this.open.length === 0 && !(text.includes(' "') && this.paddedQuote.test(text))) {
+      const { data, errors } = this.parse(text);
+      if (errors.length === 0 && data.length === lineCount) {
+        for (let i = 0; i < data.length; i++) addRow(out, data[i], firstLine + i);
+        return out;
+      }
+    }
+    text.split('\n').forEach((line, i) => this.addLine(out, line, firstLine + i));
+    return out;
+  }
+
+  get overflowed(): boolean {
+    return this.openSize > MAX_RECORD;
+  }
+
+  end(reading: Reading): void {
+    if (this.open.length > 0) {
+      const cause = this.overflowed
+        ? `within the limit of ${MAX_RECORD} characters. Remove it`
+        : 'before the end. The file is truncated, or the quote is stray';
+      throw reading.error(`has a quote on line ${this.openLine} that does not close ${cause}.`);
+    }
+    if (!this.swallowed) return;
+    const { from, to } = this.swallowed;
+    reading.note(`Lines ${from} to ${to} look like rows, but a pair of quotes makes them one. Check for stray quotes.`);
+  }
+
+  private parse(text: string, parser = this.parser): Parsed {
+    return parser.parse(text, 0, false);
+  }
+
+  private unpad(text: string): string {
+    return text.includes(' "') ? text.replace(this.quotedCell, '$1$2').trimEnd() : text.replace(/(?<=") +$/, '');
+  }
+
+  private addLine(out: Rows, line: string, number: number): void {
+    const continues = this.open.length > 0;
+    const { data, errors } = this.parse(this.unpad(continues ? `"${line}` : line));
+    const malformed = errors.some(({ code }) => code === 'InvalidQuotes');
+    if (errors.length > 0 && !malformed) {
+      if (!continues) this.openLine = number;
+      this.open.push(line);
+      this.openSize += line.length + 1;
+    } else if (!continues) {
+      addRow(out, malformed ? this.splitMalformed(line) : (data[0] ?? []), number);
+    } else {
+      const lines = this.open;
+      this.open = [];
+      this.openSize = 0;
+      if (malformed) {
+        lines.forEach((earlier, i) => addRow(out, this.splitMalformed(earlier), this.openLine + i));
+        this.addLine(out, line, number);
+      } else {
+        this.addSpanningRow(out, [...lines, line]);
+      }
+    }
+  }
+
+  private addSpanningRow(out: Rows, lines: string[]): void {
+    const [row] = this.parse(this.unpad(lines.join('\n'))).data;
+    if (lines.every((line) => line.split(this.delimiter).length === row.length)) {
+      this.swallowed ??= { from: this.openLine, to: this.openLine + lines.length - 1 };
+    }
+    addRow(out, row, this.openLine);
+  }
+
+  /** Quotes that break the rules are escaped by a backslash, or are part of the text. */
+  private splitMalformed(line: string): string[] {
+    const { data, errors } = this.parse(line, this.backslashParser);
+    if (errors.length === 0) return data[0] ?? [];
+    return line.split(this.delimiter).map((cell) => /^"([^"]*)"$/.exec(cell)?.[1] ?? cell);
+  }
+}

@@ -1,0 +1,189 @@
+import { Tokenizer, TokenParser, TokenType } from '@streamparser/json';
+import { DataError, messageOf, showList } from '../../errors';
+import { textBlocks } from '../input/text';
+import { MAX_DEPTH, MAX_JSON_OBJECT, MAX_RECORD } from '../limits';
+import type { Reading } from '../reading';
+import { columnsFor } from '../table/names';
+import type { Table } from '../table/table';
+import { isPlainObject, recordTable, type Records } from './records';
+
+/** What the rows of a file describe. */
+export type Subject = 'events' | 'items' | 'users';
+
+const tooDeep = (reading: Reading, line: number): DataError =>
+  new DataError(`The JSON on ${reading.where(line)} is nested deeper than the limit of ${MAX_DEPTH} levels.`);
+
+/** Keeps long whole numbers as text: JSON.parse would round a 19-digit id. */
+class ExactTokenizer extends Tokenizer {
+  protected override parseNumber(text: string): number {
+    return (/^-?\d{16,}$/.test(text) ? text : Number(text)) as number;
+  }
+}
+
+/** A streaming parser that passes on the elements of a top-level array, or else the one top-level value. */
+function streamingParser(elements: boolean, onValue: (value: unknown) => void, onTooDeep: () => Error): Tokenizer {
+  const tokenizer = new ExactTokenizer();
+  const parser = new TokenParser({ paths: [elements ? '$.*' : '$'], keepStack: false });
+  let depth = 0;
+  tokenizer.onToken = (token) => {
+    if (token.token === TokenType.LEFT_BRACE || token.token === TokenType.LEFT_BRACKET) depth++;
+    else if (token.token === TokenType.RIGHT_BRACE || token.token === TokenType.RIGHT_BRACKET) depth--;
+    if (depth > MAX_DEPTH) throw onTooDeep();
+    parser.write(token);
+  };
+  tokenizer.onEnd = () => {
+    if (!parser.isEnded) parser.end();
+  };
+  parser.onValue = ({ value }) => onValue(value);
+  return tokenizer;
+}
+
+/** A line that may hold a long number, or enough brackets to be nested too deeply. */
+const needsCare = (line: string): boolean =>
+  /[[:,]\s*-?\d{16}/.test(line) || line.split(/[[{]/, MAX_DEPTH + 2).length > MAX_DEPTH + 1;
+
+/** The value on one line, or undefined if it is not JSON. */
+function parseLine(reading: Reading, line: string, number: number): unknown {
+  try {
+    if (!needsCare(line)) return JSON.parse(line);
+    let value: unknown;
+    const parser = streamingParser(
+      false,
+      (parsed) => (value = parsed),
+      () => tooDeep(reading, number),
+    );
+    parser.write(line);
+    parser.end();
+    return value;
+  } catch (error) {
+    if (error instanceof DataError) throw error;
+    return undefined;
+  }
+}
+
+async function* jsonLines(reading: Reading, pieces: AsyncIterable<string>): AsyncGenerator<Records> {
+  let [good, bad] = [0, 0];
+  for await (const { text, firstLine, unfinished } of textBlocks(reading, pieces)) {
+    const out: Records = { values: [], lines: [] };
+    for (const [i, padded] of text.split('\n').entries()) {
+      const line = padded.trim().replace(/,$/, '');
+      if (line === '' || line.startsWith('```')) continue;
+      const value = parseLine(reading, line, firstLine + i);
+      if (typeof value === 'object' && value !== null) {
+        out.values.push(value);
+        out.lines.push(firstLine + i);
+        good++;
+      } else if (unfinished) {
+        throw reading.error(
+          `is truncated: its last line (${firstLine}) is not complete JSON. Copy it again, or remove that line.`,
+        );
+      } else {
+        reading.skip('not a JSON object', firstLine + i);
+        bad++;
+      }
+    }
+    if (bad >= 10 && bad > good / 4)
+      throw reading.error(`is not JSON Lines, with one object a line.${reading.explainSkipped()}`);
+    yield out;
+  }
+}
+
+/** The records of a file that is one object: `{ "data": [...] }`, `{ "id": ... }` for each user or item, or one record. */
+function unwrap(reading: Reading, root: Record<string, unknown>, subject: Subject): unknown[] {
+  const keys = Object.keys(root);
+  const roles = subject === 'events' ? (['user', 'session'] as const) : (['item', 'user', 'ownId'] as const);
+  const owners = roles.flatMap((role) => columnsFor(role, keys).flat());
+  if (owners.some((key) => typeof root[keys[key]] !== 'object')) return [root];
+  const lists = keys.filter((key) => Array.isArray(root[key]) && typeof root[key][0] === 'object');
+  const hasOwner = (key: string): boolean => {
+    const fields = Object.keys((root[key] as object[])[0] ?? {});
+    return (
+      roles.some((role) => columnsFor(role, fields).length > 0) ||
+      fields.some((field) => reading.expected.includes(field))
+    );
+  };
+  const wrapped =
+    lists.length === 1 && (keys.length > 1 || subject !== 'events' || /^\D+$/.test(lists[0]))
+      ? lists
+      : lists.filter(hasOwner);
+  if (wrapped.length === 1) return root[wrapped[0]] as unknown[];
+  if (
+    wrapped.length > 1 &&
+    (subject !== 'events' || wrapped.length < keys.length || !keys.some((key) => /\d/.test(key)))
+  ) {
+    throw reading.error(
+      `holds several lists of records (${showList(wrapped)}). Save the one that you want as a file of its own.`,
+    );
+  }
+  return Object.entries(root).map(([id, value]) => {
+    if (subject === 'events') return isPlainObject(value) ? { user: id, ...value } : { user: id, items: value };
+    return isPlainObject(value) ? { id, ...value } : { id, [Array.isArray(value) ? 'categories' : 'title']: value };
+  });
+}
+
+async function* jsonDocument(
+  reading: Reading,
+  pieces: AsyncIterable<string>,
+  isArray: boolean,
+  subject: Subject,
+): AsyncGenerator<Records> {
+  reading.unit = 'record';
+  const limit = isArray ? MAX_RECORD : MAX_JSON_OBJECT;
+  let values: unknown[] = [];
+  let [count, sinceValue] = [0, 0];
+  const parser = streamingParser(
+    isArray,
+    (value) => values.push(value),
+    () => tooDeep(reading, count + values.length + 1),
+  );
+  const guarded = (step: () => void, problem: string): void => {
+    try {
+      step();
+    } catch (error) {
+      if (error instanceof DataError) throw error;
+      throw reading.error(`${problem}, after ${count + values.length} records (${messageOf(error)})`);
+    }
+  };
+  const flush = (): Records => {
+    const records = isArray
+      ? values
+      : values.flatMap((root) => unwrap(reading, root as Record<string, unknown>, subject));
+    values = [];
+    return { values: records, lines: records.map(() => ++count) };
+  };
+  for await (const piece of pieces) {
+    guarded(() => parser.write(piece), 'is not valid JSON');
+    sinceValue = values.length > 0 ? 0 : sinceValue + piece.length;
+    if (sinceValue > limit)
+      throw reading.error(
+        `has a JSON value longer than the limit of ${limit} characters. Write JSON Lines, one event a line.`,
+      );
+    yield flush();
+  }
+  guarded(() => parser.end(), 'is truncated: its JSON ends early');
+}
+
+/** Whether text that starts with a bracket has a whole value on its first line, and more after it. */
+function isJsonLines(reading: Reading, start: string): boolean {
+  const [first, ...rest] = start.trim().split('\n', 1000);
+  if (!rest.some((line) => line.trim() !== '')) return false;
+  return first.startsWith('```') || parseLine(reading, first.trim().replace(/,$/, ''), 1) !== undefined;
+}
+
+/** Reads JSON Lines, or one JSON document. `start` is the beginning of the text. */
+export function jsonTable(
+  reading: Reading,
+  pieces: AsyncIterable<string>,
+  start: string,
+  subject: Subject,
+): Promise<Table> {
+  const lines = /\.(jsonl|ndjson)(\.gz)?$/i.test(reading.name)
+    ? !/^\s*(\[\s*\{|\{\s*\n)/.test(start)
+    : isJsonLines(reading, start);
+  const records = lines ? jsonLines(reading, pieces) : jsonDocument(reading, pieces, /^\s*\[/.test(start), subject);
+  return recordTable(reading, records, {
+    format: lines ? 'jsonl' : 'json',
+    kind: 'records',
+    unnest: subject === 'events',
+  });
+}

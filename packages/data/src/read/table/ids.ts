@@ -1,0 +1,48 @@
+import type { Id } from '../../dataset/id-map';
+import { DataError, show } from '../../errors';
+import type { Reading } from '../reading';
+import { cleanText, digitsValue, isMissing } from './cells';
+import { valuesOf, type Table } from './table';
+
+/** Gives the id in a cell, or undefined if there is none. */
+export type IdReader = (cell: unknown, line: number) => Id | undefined;
+
+const WHOLE_WITH_POINT = /^(-?\d+)[.,]0+$/;
+const FRACTION = /^\d+[.,]0*[1-9]\d*$/;
+const EXPONENT = /^(\d)(?:[.,](\d+))?e\+(\d\d?)$/i;
+/** Spreadsheets round numbers to exponent form from twelve digits on. */
+const ROUNDED_FROM = 11;
+
+/** Reads one column's ids. Those of a file become strings, and lose what a spreadsheet or pandas did to them. */
+export function idReader(reading: Reading, table: Table, column: number): IdReader {
+  const lostDigits = (cell: unknown, line: number): DataError =>
+    new DataError(
+      `The id ${show(cell)} on ${reading.where(line)} was stored as a rounded number and has lost digits. ` +
+        'Export the data again with this column as text.',
+    );
+  // Beside ids such as 1.5, the id 1.0 is meant as it is written.
+  const decimalIds = valuesOf(table, column).some((cell) => typeof cell === 'string' && FRACTION.test(cell));
+
+  const fromText = (cell: string, line: number): string | undefined => {
+    if (digitsValue(cell) >= 0) return cell;
+    if (isMissing(cell)) return undefined;
+    const text = cleanText(cell);
+    const whole = decimalIds ? null : WHOLE_WITH_POINT.exec(text);
+    if (whole) return whole[1];
+    const [, first, rest = '', exponent] = EXPONENT.exec(text) ?? [];
+    if (!first || /[1-9]/.test(rest.slice(+exponent))) return text;
+    if (+exponent >= ROUNDED_FROM && (rest.length < +exponent || +exponent > 14)) throw lostDigits(text, line);
+    return first + rest.padEnd(+exponent, '0').slice(0, +exponent);
+  };
+
+  const asGiven = table.kind === 'objects';
+  return (cell, line) => {
+    if (typeof cell === 'string') return asGiven ? cell || undefined : fromText(cell, line);
+    if (isMissing(cell)) return undefined;
+    if (typeof cell !== 'number' && typeof cell !== 'bigint') {
+      throw new DataError(`An id must be a string or a number, but ${reading.where(line)} has ${show(cell)}.`);
+    }
+    if (typeof cell === 'number' && Math.abs(cell) > Number.MAX_SAFE_INTEGER) throw lostDigits(cell, line);
+    return asGiven ? cell : String(cell);
+  };
+}

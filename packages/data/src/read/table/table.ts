@@ -1,0 +1,109 @@
+import { needsOption, show, showList } from '../../errors';
+import { peek } from '../input/peek';
+import type { ColumnChoice } from '../options';
+import type { Reading } from '../reading';
+import { isMissing } from './cells';
+import { plainName } from './names';
+
+export type Row = unknown[];
+
+/** Some rows, and the number of each in the input. */
+export interface Rows {
+  rows: Row[];
+  lines: number[];
+  /** The last of them has no line end. */
+  unfinished?: boolean;
+}
+
+/** What every format is turned into. */
+export interface Table {
+  format: string;
+  /** `column 1`, `column 2`... without a header. Records add to it when a new field turns up. */
+  names: string[];
+  headed: boolean;
+  /** `grid`: cells are known by position, so a row can be out of line. `objects`: a program's own values, kept as they are. */
+  kind: 'grid' | 'records' | 'objects';
+  /** The first rows. */
+  sample: Row[];
+  /** All rows, the sample included. */
+  batches: AsyncIterable<Rows>;
+  /** Lets a columnar format leave the other columns unread. */
+  readOnly?(columns: number[]): void;
+}
+
+const SAMPLE_ROWS = 10_000;
+const SAMPLE_CELLS = 500_000;
+
+/** The first rows of a stream, and the whole stream. */
+export async function sampleRows(
+  reading: Reading,
+  batches: AsyncIterable<Rows>,
+): Promise<{ sample: Row[]; batches: AsyncIterable<Rows> }> {
+  const weight = ({ rows }: Rows): number =>
+    rows.reduce((sum, row) => sum + Math.max(row.length, SAMPLE_CELLS / SAMPLE_ROWS), 0);
+  const { head, all } = await peek(reading, batches, SAMPLE_CELLS, weight);
+  return { sample: head.flatMap(({ rows }) => rows).slice(0, SAMPLE_ROWS), batches: all };
+}
+
+/** The sample's values in one column, without the missing ones. */
+export function valuesOf(table: Pick<Table, 'sample'>, column: number): unknown[] {
+  return table.sample.map((row) => row[column]).filter((cell) => !isMissing(cell));
+}
+
+/** The share of values that pass a test; 0 if there are none. */
+export function shareOf<T>(values: readonly T[], test: (value: T) => boolean): number {
+  return values.length === 0 ? 0 : values.filter(test).length / values.length;
+}
+
+/** The commonest number of cells in a row, and the share of rows that have it. */
+export function usualWidth(rows: readonly Row[]): { width: number; share: number } {
+  const counts = new Map<number, number>();
+  for (const { length } of rows) counts.set(length, (counts.get(length) ?? 0) + 1);
+  const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
+  return { width, share: count / Math.max(1, rows.length) };
+}
+
+/** The index of a column that the caller chose: by exact name, by name in any spelling, or by position. */
+export function findColumn(reading: Reading, table: Table, choice: ColumnChoice, option: string): number {
+  if (choice === false) return -1;
+  const { names } = table;
+  const spellings = [(name: string) => name === choice, (name: string) => plainName(name) === plainName(`${choice}`)];
+  for (const matches of typeof choice === 'string' ? spellings : []) {
+    const found = names.flatMap((name, column) => (matches(name) ? [column] : []));
+    if (found.length === 1) return found[0];
+    if (found.length > 1) {
+      const positions = found.map((column) => column + 1);
+      throw needsOption(
+        `${reading.name} has several columns named ${show(choice)}. Choose by position.`,
+        option,
+        positions,
+      );
+    }
+  }
+  if (/^\d+$/.test(`${choice}`) && +choice >= 1 && +choice <= names.length) return +choice - 1;
+  throw needsOption(
+    `${reading.name} has no column ${show(choice)} (found: ${showList(names)}).`,
+    option,
+    choicesOf(table),
+  );
+}
+
+/** How the caller would name these columns, or all of them. */
+export function choicesOf(table: Table, columns = [...table.names.keys()]): (string | number)[] {
+  const { names, headed } = table;
+  const unique = (name: string): boolean => names.indexOf(name) === names.lastIndexOf(name);
+  return columns.slice(0, 30).map((column) => (headed && unique(names[column]) ? names[column] : column + 1));
+}
+
+/** Why a row's cells cannot be matched with the columns, if so. `needed` cells must be present. */
+export function misfit(table: Table, batch: Rows, index: number, needed: number): string | undefined {
+  const row = batch.rows[index];
+  const width = table.names.length;
+  if (row.length === width || table.kind !== 'grid') return undefined;
+  if (row.length > width) {
+    return row.slice(width).every((cell) => isMissing(cell)) ? undefined : 'more cells than columns';
+  }
+  if (batch.unfinished && index === batch.rows.length - 1)
+    return 'the last line is cut short: the file may be truncated';
+  return row.length < needed ? 'fewer cells than columns' : undefined;
+}

@@ -1,0 +1,104 @@
+import { selectPrefixes } from '../dataset/select';
+import { toDataset } from '../dataset/to-dataset';
+import type { Dataset, DatasetInput, Holdout, Split } from '../dataset/types';
+import { DataError, isDate, needsOption } from '../errors';
+import { checkOptions, oneOf, rule, share, type Rules } from '../options';
+import { parseDate } from '../time/parse-date';
+import { numberToSeconds } from '../time/time-column';
+import { Queries } from './holdout';
+
+const TARGETS = { last: 'last event', first: 'first event', each: 'each event', all: 'all events at once' };
+
+export interface TimeSplitOptions {
+  /** The first moment of the test period. By default the last `testShare` of the events are in it. */
+  testFrom?: Date | number | string;
+  /** The first moment of the validation period. By default it has `validShare` of the events. */
+  validFrom?: Date | number | string;
+  /** Default 0.1. */
+  testShare?: number;
+  /** Default 0.1. */
+  validShare?: number;
+  /** Which of a user's events in a period are predicted. Default `'last'`. */
+  targets?: keyof typeof TARGETS;
+}
+
+/** Unix seconds; NaN for anything else, and for a date such as 01/02/2024. */
+function toSeconds(time: unknown): number {
+  if (isDate(time)) return time.getTime() / 1000;
+  if (typeof time === 'number') return numberToSeconds(time);
+  if (typeof time !== 'string') return NaN;
+  const date = parseDate(time);
+  if (date) return date.swapped === undefined ? date.seconds : NaN;
+  return /^\d+(\.\d+)?$/.test(time) ? numberToSeconds(+time) : NaN;
+}
+
+const MOMENT = rule("a Date, a Unix time or a date such as '2024-03-01'", (value) => Number.isFinite(toSeconds(value)));
+const RULES: Rules<TimeSplitOptions> = {
+  testFrom: MOMENT,
+  validFrom: MOMENT,
+  testShare: share,
+  validShare: share,
+  targets: oneOf(Object.keys(TARGETS)),
+};
+
+/** The first index in `from..to` whose time is `time` or later. */
+function firstAt(times: Float64Array, time: number, from = 0, to = times.length): number {
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    if (times[middle] < time) from = middle + 1;
+    else to = middle;
+  }
+  return from;
+}
+
+const spell = (time: number): string =>
+  time > 1e8 && time < 1e11
+    ? new Date(time * 1000).toISOString().replace(/(T00:00:00)?\.000Z$/, (_, midnight) => (midnight ? '' : 'Z'))
+    : String(time);
+
+function period(data: Dataset, times: Float64Array, from: number, to: number, targets: keyof typeof TARGETS): Holdout {
+  const queries = new Queries(data);
+  for (let user = 0; user < data.users.size; user++) {
+    const [start, stop] = [data.offsets[user], data.offsets[user + 1]];
+    // A user's very first event has no history to predict it from.
+    const first = Math.max(start + 1, firstAt(times, from, start, stop));
+    const end = firstAt(times, to, start, stop);
+    if (first >= end) continue;
+    if (targets === 'all') queries.add(user, first, end);
+    else
+      for (let e = targets === 'last' ? end - 1 : first; e < (targets === 'first' ? first + 1 : end); e++)
+        queries.add(user, e, e + 1);
+  }
+  return queries.finish(`split by time, ${TARGETS[targets]} from ${spell(from)}`);
+}
+
+/**
+ * Trains on what happened before one moment, validates on the period after it, and tests on the period after that.
+ * A query's history is all that its user did before the target. Events of one time stay on one side.
+ */
+export function splitByTime(input: DatasetInput, options: TimeSplitOptions = {}): Split {
+  checkOptions('splitByTime', options, RULES);
+  const { testShare = 0.1, validShare = 0.1, targets = 'last' } = options;
+  const data = toDataset(input);
+  const { times } = data;
+  if (!times)
+    throw new DataError('The data has no times, so it cannot be split by time. Split it by user or leave-one-out.');
+  const sorted = times.slice().sort();
+  const before = (index: number, part: number): number =>
+    sorted[Math.max(0, index - Math.max(1, Math.round(part * sorted.length)))];
+  const testFrom = options.testFrom === undefined ? before(sorted.length, testShare) : toSeconds(options.testFrom);
+  const validFrom =
+    options.validFrom === undefined ? before(firstAt(sorted, testFrom), validShare) : toSeconds(options.validFrom);
+
+  const train = selectPrefixes(data, (user) => firstAt(times, validFrom, data.offsets[user], data.offsets[user + 1]));
+  const valid = period(data, times, validFrom, testFrom, targets);
+  const test = period(data, times, testFrom, Infinity, targets);
+  const empty = Object.entries({ test: test.user, training: train.events, validation: valid.user }).find(
+    ([, part]) => part.length === 0,
+  );
+  if (!empty) return { train, valid, test };
+  const problem =
+    `Validating from ${spell(validFrom)} and testing from ${spell(testFrom)} leaves nothing for ${empty[0]}. ` +
+    `The events run from ${spell(sorted[0])} to ${spell(sorted[sorted.length - 1])}.`;
+  throw needsOption(problem, empty[0] === 'test' || options.validFrom === undefined ? 'testFrom' : 'validFrom', []);
+}

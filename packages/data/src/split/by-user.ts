@@ -1,0 +1,54 @@
+import { selectPrefixes } from '../dataset/select';
+import { toDataset } from '../dataset/to-dataset';
+import type { DatasetInput, Holdout, Split } from '../dataset/types';
+import { DataError } from '../errors';
+import { checkOptions, share, wholeNumber } from '../options';
+import { seededRandom, shuffledOrder } from '../random';
+import { Queries } from './holdout';
+
+export interface UserSplitOptions {
+  /** Of the users with two events or more. Default 0.1. */
+  testShare?: number;
+  /** Default 0.1. */
+  validShare?: number;
+  /** The part of a held-out user's events, rounded down, that is history. The rest are targets. Default 0.8. */
+  historyShare?: number;
+  /** Default 0. */
+  seed?: number;
+}
+
+/** Holds out whole users, each with several targets, as MCLSR (CIKM 2022) does. They have no events in `train`. */
+export function splitByUser(input: DatasetInput, options: UserSplitOptions = {}): Split {
+  checkOptions('splitByUser', options, {
+    testShare: share,
+    validShare: share,
+    historyShare: share,
+    seed: wholeNumber(0),
+  });
+  const { testShare = 0.1, validShare = 0.1, historyShare = 0.8, seed = 0 } = options;
+  const data = toDataset(input);
+  const { offsets } = data;
+  const lengthOf = (user: number): number => offsets[user + 1] - offsets[user];
+  const users = shuffledOrder(data.users.size, seededRandom(seed)).filter((user) => lengthOf(user) >= 2);
+  const [tested, validated] = [testShare, validShare].map((part) => Math.max(1, Math.round(part * users.length)));
+  if (tested + validated >= users.length) {
+    throw new DataError(
+      `Of ${users.length} users with two events or more, ${tested} for test and ${validated} for validation leave none to train on. ` +
+        'Use smaller shares, or leave-one-out.',
+    );
+  }
+  const trainEnd = offsets.slice(1);
+  const holdOut = (chosen: Int32Array): Holdout => {
+    const queries = new Queries(data);
+    for (const user of chosen.sort()) {
+      // The small addend keeps 0.58 * 100 from rounding down to 57.
+      const history = Math.floor(historyShare * lengthOf(user) + 1e-9);
+      queries.add(user, offsets[user] + Math.min(Math.max(1, history), lengthOf(user) - 1), offsets[user + 1]);
+      trainEnd[user] = offsets[user];
+    }
+    return queries.finish(`split by user, last ${Math.round(100 * (1 - historyShare))}% of events`);
+  };
+  const test = holdOut(users.slice(0, tested));
+  const valid = holdOut(users.slice(tested, tested + validated));
+  return { train: selectPrefixes(data, (user) => trainEnd[user]), valid, test };
+}
