@@ -1,11 +1,10 @@
 import { stat } from 'node:fs/promises';
 import { DataError } from '../errors';
-import type { Subject } from './formats/json';
 import { fileChunks, fileProblem, openBytes, refuseForeign, type Bytes } from './input/bytes';
 import { peek } from './input/peek';
 import { findPublicSet, PUBLIC_SET_NAMES } from './public/catalogue';
 import type { Reading } from './reading';
-import type { Table } from './table/table';
+import type { Subject, Table } from './table/table';
 
 const SNIFF_CHARACTERS = 2 ** 18;
 const JSON_START = /^\s*(```\w*\s+)?(\{\s*("|\}|$)|\[\s*([[{\]]|$|("[^"\n]*"|-?\d+)\s*[,\]]))/;

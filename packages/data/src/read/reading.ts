@@ -69,6 +69,7 @@ export class Reading {
   }
 
   source(format: string, columns: Record<string, string>): Source {
-    return { format, columns, skipped: [...this.skipped.values()], notes: [...this.notes] };
+    const shown = Object.entries(columns).map(([role, name]) => [role, printable(name)]);
+    return { format, columns: Object.fromEntries(shown), skipped: [...this.skipped.values()], notes: [...this.notes] };
   }
 }

@@ -1,11 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { isIterable } from '../dataset/to-dataset';
 import { DataError, show } from '../errors';
-import type { Subject } from './formats/json';
 import { objectTable } from './formats/records';
 import { openTable } from './open-table';
 import { Reading } from './reading';
-import type { Table } from './table/table';
+import type { Subject, Table } from './table/table';
 
 /** A path, the name of a public data set, or objects such as the rows of a database cursor. */
 export type ReadSource = string | URL | Iterable<object> | AsyncIterable<object>;

@@ -24,6 +24,7 @@ const UNIT_NAMES = {
   yyyymmddhhmmss: 'YYYYMMDDhhmmss',
 };
 const EXCEL_DAYS_TO_1970 = 25569;
+const SHORT_DATE = /^\s*(\d\d)[-/.]\d\d?[-/.](\d\d)(?!\d)/;
 
 /** 1e11 seconds is the year 5138, and 1e11 milliseconds is 1973. */
 function unitBySize(size: number): keyof typeof PER_SECOND {
@@ -58,6 +59,8 @@ export class TimeColumn {
   private order: TimeOptions['dateOrder'];
   private evidence = '';
   private usedOrder = false;
+  /** The first and the last numbers of dates such as 24/03/15. */
+  private readonly shortDates = { firsts: new Set<string>(), lasts: new Set<string>() };
   private lastText = '';
   private lastDate: WrittenDate | undefined;
 
@@ -88,6 +91,11 @@ export class TimeColumn {
       const problem = `The dates could have the day or the month first, such as ${this.openExample}.`;
       throw needsOption(problem, 'dateOrder', DATE_ORDERS);
     }
+    const { firsts, lasts } = this.shortDates;
+    if (!this.options.dateOrder && lasts.size >= 8 && lasts.size > 2 * firsts.size) {
+      const problem = `The dates seem to start with a two-digit year, such as ${this.evidence}. If so, write the year with four digits.`;
+      throw needsOption(problem, 'dateOrder', DATE_ORDERS);
+    }
     const notes = this.usedOrder && this.order ? [`Dates were read ${this.order.replace('-', ' ')}.`] : [];
     return this.numbers.count > 0 ? [...notes, ...this.scaleNumbers(name)] : notes;
   }
@@ -109,6 +117,11 @@ export class TimeColumn {
     if (text !== this.lastText) {
       this.lastText = text;
       this.lastDate = parseDate(text);
+      const short = this.lastDate?.swapped !== undefined && SHORT_DATE.exec(text);
+      if (short) {
+        this.shortDates.firsts.add(short[1]);
+        this.shortDates.lasts.add(short[2]);
+      }
     }
     if (!this.lastDate) return NaN;
     const { seconds, swapped } = this.lastDate;

@@ -1,7 +1,7 @@
 import { EventLog } from '../../dataset/event-log';
 import { detach, type Id } from '../../dataset/id-map';
 import type { Dataset } from '../../dataset/types';
-import { isDate, needsOption, show, showList } from '../../errors';
+import { isDate, needsOption, show } from '../../errors';
 import { TimeColumn } from '../../time/time-column';
 import { EVENT_ROLES, type ReadOptions } from '../options';
 import type { Reading } from '../reading';
@@ -9,21 +9,10 @@ import { hasDigit, isMissing, isNumeric, toNumber, toText } from '../table/cells
 import { idReader, type IdReader } from '../table/ids';
 import { listSplitter } from '../table/lists';
 import { misfit, shareOf, valuesOf, type Row, type Rows, type Table } from '../table/table';
+import { Audit } from './audit';
 import { planColumns, type Plan } from './plan';
 
 const TOTAL = /^\s*(grand |sub)?totals?:?\s*$/i;
-const MAX_EVENT_TYPES = 20;
-
-/** Counts one kind of oddity, and remembers the first. */
-class Tally {
-  count = 0;
-  line = 0;
-  value: unknown;
-
-  add(line: number, value?: unknown): void {
-    if (this.count++ === 0) [this.line, this.value] = [line, value];
-  }
-}
 
 /** Turns the rows of a table into events, and accounts for every row that gives none. */
 export class Collector {
@@ -33,20 +22,10 @@ export class Collector {
   private readonly readUser: IdReader;
   private readonly readItem: IdReader;
   private readonly splitList: (cell: unknown) => unknown[];
-  private readonly wantedTypes?: Set<string>;
-  private readonly seenTypes = new Set<string>();
-  private readonly odd = {
-    rows: new Tally(),
-    shortRows: new Tally(),
-    times: new Tally(),
-    roundedTimes: new Tally(),
-    ratings: new Tally(),
-    returns: new Tally(),
-    joined: new Tally(),
-  };
+  private readonly audit: Audit;
   private plan: Plan;
   private plannedNames: number;
-  private numericContext: boolean[] = [];
+  private readonly numericContext: boolean[];
   private rows = 0;
 
   constructor(
@@ -61,7 +40,7 @@ export class Collector {
     this.readUser = idReader(reading, table, plan.user);
     this.readItem = idReader(reading, table, Math.max(plan.item, plan.items));
     this.splitList = listSplitter(table, plan.items, this.spacesSeparateItems());
-    this.wantedTypes = options.eventTypes && new Set(options.eventTypes.map((type) => type.toLowerCase()));
+    this.audit = new Audit(reading, table, options.eventTypes);
     // A context column is numbers if all of it is, and no value is a code with a leading zero.
     this.numericContext = plan.context.map(
       ([, column]) =>
@@ -79,10 +58,10 @@ export class Collector {
       const problem = misfit(table, batch, i, needed);
       this.rows++;
       if (problem) {
-        this.odd.rows.add(line);
+        this.audit.misfits.add(line);
         reading.skip(problem, line);
       } else {
-        if (row.length < table.names.length && table.kind === 'grid') this.odd.shortRows.add(line);
+        if (row.length < table.names.length && table.kind === 'grid') this.audit.shortRows.add(line);
         const reason = this.addRow(row, line);
         if (reason) reading.skip(reason, line);
       }
@@ -91,10 +70,12 @@ export class Collector {
 
   finish(): { data: Dataset; columns: Record<string, string> } {
     const { plan, table, reading } = this;
-    this.refuseIfMostlyUnreadable();
+    this.audit.refuseIfMisunderstood(plan, this.rows, this.log.length);
     for (const note of this.times.finish(table.names[plan.time])) reading.note(note);
-    this.noteOddities();
+    this.audit.note(plan);
     const data = this.log.finish();
+    if (data.users.size > 1 && data.users.size === data.events.length)
+      reading.note('Every user has one event, so there is no next item to learn. Check the user column.');
     if (this.titles.length > 0) data.titles = Array.from({ length: data.items.size }, (_, item) => this.titles[item]);
     const roles = EVENT_ROLES.filter((role) => plan[role] >= 0);
     return { data, columns: Object.fromEntries(roles.map((role) => [role, table.names[plan[role]]])) };
@@ -137,7 +118,7 @@ export class Collector {
 
     const items = this.splitList(cell);
     if (items.length === 0) return 'no item';
-    if (plan.time < 0 && this.log.users.indexOf(user) >= 0) this.odd.joined.add(line);
+    if (plan.time < 0 && this.log.users.indexOf(user) >= 0) this.audit.joined.add(line);
     // Other lists of the same length, such as times, run parallel to the items.
     const parallel = [...row.keys()].filter(
       (column) => Array.isArray(row[column]) && row[column].length === items.length,
@@ -157,14 +138,10 @@ export class Collector {
   }
 
   private addEvent(user: Id, itemCell: unknown, row: Row, line: number): string | undefined {
-    const { plan, log, options, odd } = this;
+    const { plan, log, options, audit } = this;
     const item = this.readItem(itemCell, line);
     if (item === undefined) return 'no item';
-    if (plan.event >= 0) {
-      const type = toText(row[plan.event]) ?? '';
-      if (this.seenTypes.size < MAX_EVENT_TYPES) this.seenTypes.add(type);
-      if (this.wantedTypes?.has(type.toLowerCase()) === false) return 'another event type';
-    }
+    if (plan.event >= 0 && !audit.admitsType(toText(row[plan.event]) ?? '')) return 'another event type';
     const rating = plan.rating < 0 ? NaN : toNumber(row[plan.rating]);
     if (options.minRating !== undefined && !(rating >= options.minRating)) {
       return Number.isNaN(rating) ? 'no readable rating' : `rated below ${options.minRating}`;
@@ -177,10 +154,10 @@ export class Collector {
     if (timeProblem) return timeProblem;
 
     const index = log.add(user, item);
-    if (returned) odd.returns.add(line);
+    if (returned) audit.returns.add(line);
     if (plan.order >= 0) log.tieBreaks.push(order);
     if (!Number.isNaN(rating)) log.rate(rating);
-    else if (plan.rating >= 0 && !isMissing(row[plan.rating])) odd.ratings.add(line, row[plan.rating]);
+    else if (plan.rating >= 0 && !isMissing(row[plan.rating])) audit.ratings.add(line, row[plan.rating]);
     if (plan.title >= 0 && this.titles[index] === undefined) {
       const title = toText(row[plan.title]);
       if (title !== undefined) this.titles[index] = detach(title);
@@ -208,55 +185,10 @@ export class Collector {
     const number = toNumber(cell);
     if (this.times.push(Number.isNaN(number) ? cell : number, line)) {
       if (number > 1e8 && typeof cell === 'string' && cell.length < 13 && cell.includes('+'))
-        this.odd.roundedTimes.add(line, cell);
+        this.audit.roundedTimes.add(line, cell);
       return undefined;
     }
-    this.odd.times.add(line, cell);
+    this.audit.times.add(line, cell);
     return isMissing(cell) ? 'no time' : 'a time that cannot be read';
-  }
-
-  /** A few bad rows are skipped. Many mean that the file was misunderstood. */
-  private refuseIfMostlyUnreadable(): void {
-    const { reading, table, log, odd } = this;
-    const many = ({ count }: Tally, of: number): boolean =>
-      count > 0 && (log.length === 0 || count > of / 2 || (count >= 10 && count > of / 5));
-    if (many(odd.rows, this.rows)) {
-      const problem = `${odd.rows.count} of the ${this.rows} rows of ${reading.name} do not have its ${table.names.length} columns, first ${reading.unit} ${odd.rows.line}. Quote the cells that hold the separator, or name the right one.`;
-      throw needsOption(problem, 'delimiter', []);
-    }
-    if (many(odd.times, odd.times.count + log.length)) {
-      const first = isMissing(odd.times.value) ? 'nothing' : show(odd.times.value);
-      const problem = `The column ${show(table.names[this.plan.time])} has no readable time in ${odd.times.count} rows: ${reading.where(odd.times.line)} has ${first}. Write times like 2024-03-01 14:30, or choose another column, or none to keep the order of the rows.`;
-      throw needsOption(problem, 'columns.time', [false]);
-    }
-    if (log.length > 0) return;
-    if (this.wantedTypes && ![...this.seenTypes].some((type) => this.wantedTypes?.has(type.toLowerCase()))) {
-      throw reading.error(
-        `has no events of the types ${showList([...this.wantedTypes])} (found: ${showList([...this.seenTypes])}).`,
-      );
-    }
-    throw reading.error(`has no usable rows.${reading.explainSkipped()}`);
-  }
-
-  private noteOddities(): void {
-    const { reading, odd, plan, seenTypes } = this;
-    const note = ({ count, line, value }: Tally, what: string, outcome: string): void => {
-      const example = value === undefined ? '' : `: ${show(value)}`;
-      if (count > 0) reading.note(`${what}: ${count} (first at ${reading.unit} ${line}${example}). ${outcome}`);
-    };
-    note(odd.shortRows, 'Rows with fewer cells than columns', 'Their last cells were taken as empty.');
-    note(odd.roundedTimes, 'Times in exponent form', 'A spreadsheet may have rounded them.');
-    note(odd.ratings, 'Ratings that cannot be read', 'Their events were kept without a rating.');
-    note(odd.returns, 'Rows with a negative quantity', 'They look like returns, and were kept as events.');
-    note(odd.joined, 'Lists whose user already had one', 'They were joined in the order of the input.');
-    if (plan.time < 0 && plan.order < 0 && plan.item >= 0)
-      reading.note('There is no time column, so the order of the rows is the order of the events.');
-    if (!this.wantedTypes && seenTypes.size > 1)
-      reading.note(`Events of all types were kept: ${showList([...seenTypes])}.`);
-    const absent = [...(this.wantedTypes ?? [])].filter(
-      (type) => ![...seenTypes].some((seen) => seen.toLowerCase() === type),
-    );
-    if (absent.length > 0 && seenTypes.size < MAX_EVENT_TYPES)
-      reading.note(`No event has the type ${showList(absent)} (found: ${showList([...seenTypes])}).`);
   }
 }

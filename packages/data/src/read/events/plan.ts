@@ -1,7 +1,7 @@
 import { DataError, needsOption, show, showList } from '../../errors';
 import { EVENT_ROLES, type EventRole, type ReadOptions } from '../options';
 import type { Reading } from '../reading';
-import { isClock, isNumeric, isUnixTime, isWrittenDate } from '../table/cells';
+import { isClock, isDayOnly, isNumeric, isUnixTime, isWrittenDate, toText } from '../table/cells';
 import { columnsFor, type NamedRole } from '../table/names';
 import { choicesOf, findColumn, shareOf, valuesOf, type Table } from '../table/table';
 
@@ -104,32 +104,59 @@ class Planner {
     if (roles.items === undefined) this.assign('item', () => this.named('item'));
     if (roles.item === undefined) this.assign('items', () => this.named('items'));
     this.assign('user', () => this.userColumns());
-    if (roles.user === undefined && table.names.length > 1) {
-      this.assign('user', () => (roles.items === undefined ? [] : this.named('ownId')));
-      if (roles.user === undefined && roles.items !== undefined && this.free().length > 0)
-        throw this.undecided('user', this.free(), true);
+    if (roles.user === undefined && roles.items !== undefined) {
+      this.assign('user', () => this.named('ownId'));
+      if (roles.user === undefined && this.free().length > 0) throw this.undecided('user', this.free(), true);
     }
-    const isClockColumn = (column: number): boolean => this.share(column, isClock) > 0.5;
-    this.assign('time', () => this.named('time', (column) => filled(column) && !isClockColumn(column)));
-    this.assign('time', () => this.named('time', (column) => table.kind !== 'objects' && !filled(column)));
-    if (roles.time === undefined && roles.user !== undefined && (roles.item ?? roles.items) !== undefined) {
-      const dated = this.free().filter(
-        (column) =>
-          this.share(column, isWrittenDate) > 0.5 ||
-          isClockColumn(column) ||
-          (this.share(column, isUnixTime) > 0.9 && !/(id|no|number|code)$/i.test(table.names[column])),
-      );
-      if (dated.length > 0) throw this.undecided('time', dated, true);
-    }
-    const { time = -1 } = roles;
-    const dayOnly = (cell: unknown): boolean =>
-      isWrittenDate(cell) && (typeof cell === 'string' ? !cell.includes(':') : Number(cell) % 86400e3 === 0);
-    if (time >= 0 && this.share(time, dayOnly) > 0.5) this.assign('clock', () => this.named('clock', isClockColumn));
-    this.assign('order', () => this.named('order', (column) => table.sample.every((row) => isNumeric(row[column]))));
+    this.timeByName();
+    this.assign('order', () => this.orderColumns());
     this.assign('rating', () => this.named('rating'), this.wants('minRating'));
     this.assign('event', () => this.named('event'), this.wants('eventTypes'));
     this.assign('quantity', () => this.named('quantity'), this.wants('skipReturns'));
     if (roles.items === undefined) this.assign('title', () => this.named('title', filled).slice(0, 1));
+  }
+
+  /** Real dates are preferred, since a column called `time` may hold durations. */
+  private timeByName(): void {
+    const { roles, table, reading } = this;
+    const mostly =
+      (test: (cell: unknown) => boolean) =>
+      (column: number): boolean =>
+        this.share(column, test) > 0.5;
+    const dated = mostly((cell) => isWrittenDate(cell) || isUnixTime(cell));
+    const clock = mostly(isClock);
+    const chosen = roles.time !== undefined;
+    this.assign('time', () => this.named('time', dated));
+    this.assign('time', () => this.named('time', (column) => valuesOf(table, column).length > 0 && !clock(column)));
+    this.assign('time', () => this.named('time', (column) => !clock(column)));
+
+    const others = this.free().filter(
+      (column) => dated(column) && !/(id|no|number|code|phone|ean|upc)\W*$/i.test(table.names[column]),
+    );
+    if (roles.time === undefined) {
+      const doubtful = [...others, ...this.free().filter(clock)];
+      const complete = (roles.item ?? roles.items) !== undefined && (roles.user ?? roles.items) !== undefined;
+      if (complete && doubtful.length > 0) throw this.undecided('time', doubtful, true);
+    } else if (roles.time >= 0) {
+      if (mostly(isDayOnly)(roles.time)) this.assign('clock', () => this.named('clock', clock));
+      if (chosen || others.length === 0) return;
+      reading.note(
+        `${show(table.names[roles.time])} orders the events, not ${showList(others.map((column) => table.names[column]))}.`,
+      );
+    }
+  }
+
+  /** A counter orders a history only if it does not start again within it, as the lines of a customer's orders do. */
+  private orderColumns(): number[] {
+    const { sample, names } = this.table;
+    const { user = -1, time = -1 } = this.roles;
+    const isSession = columnsFor('session', names).flat().includes(user);
+    const neverRepeats = (column: number): boolean =>
+      new Set(sample.map((row) => `${toText(row[user])} ${row[column]}`)).size === sample.length;
+    return this.named(
+      'order',
+      (column) => sample.every((row) => isNumeric(row[column])) && (isSession || (time < 0 && neverRepeats(column))),
+    ).slice(0, 1);
   }
 
   /** People rather than sessions, unless most rows have no person. */
@@ -156,6 +183,8 @@ class Planner {
       this.free().filter((column) => !context.includes(column) && valuesOf(table, column).length > 0);
     const chosen = roles.user !== undefined && (roles.item ?? roles.items) !== undefined;
     this.assign('time', () => rest().filter((column) => this.share(column, isWrittenDate) > 0.5));
+    if (this.share(roles.time ?? -1, isDayOnly) > 0.5)
+      this.assign('clock', () => rest().filter((column) => this.share(column, isClock) > 0.5));
     this.assign('user', () => rest().slice(0, 1));
     if (roles.items === undefined) this.assign('item', () => rest().slice(0, 1));
     this.assign('time', () => rest().filter((column) => this.share(column, isUnixTime) > 0.5));

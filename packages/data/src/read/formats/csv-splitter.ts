@@ -49,7 +49,8 @@ export class CsvSplitter implements Splitter {
   private swallowed?: { from: number; to: number };
 
   constructor(private readonly delimiter: string) {
-    this.parser = new Papa.Parser({ delimiter, newline: '\n' });
+    // Papa's fast mode, which uses String.split, is the slower one on V8.
+    this.parser = new Papa.Parser({ delimiter, newline: '\n', fastMode: false });
     this.backslashParser = new Papa.Parser({ delimiter, newline: '\n', escapeChar: '\\' });
     const cellStart = `(^|${delimiter.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')})`;
     this.paddedQuote = new RegExp(`${cellStart} +"`, 'm');

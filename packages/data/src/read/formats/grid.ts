@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import { show, showList } from '../../errors';
 import { fileChunks, openBytes } from '../input/bytes';
 import { Reading } from '../reading';
-import type { Table } from '../table/table';
-import type { Subject } from './json';
+import type { Subject, Table } from '../table/table';
 import { recordTable, type Records } from './records';
 import { examples, type Example } from './tfrecord';
 

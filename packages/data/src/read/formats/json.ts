@@ -1,14 +1,12 @@
 import { Tokenizer, TokenParser, TokenType } from '@streamparser/json';
-import { DataError, messageOf, showList } from '../../errors';
+import { DataError, messageOf } from '../../errors';
 import { textBlocks } from '../input/text';
 import { MAX_DEPTH, MAX_JSON_OBJECT, MAX_RECORD } from '../limits';
 import type { Reading } from '../reading';
-import { columnsFor } from '../table/names';
-import type { Table } from '../table/table';
-import { isPlainObject, recordTable, type Records } from './records';
 
-/** What the rows of a file describe. */
-export type Subject = 'events' | 'items' | 'users';
+import type { Subject, Table } from '../table/table';
+import { recordsOfObject } from './json-object';
+import { recordTable, type Records } from './records';
 
 const tooDeep = (reading: Reading, line: number): DataError =>
   new DataError(`The JSON on ${reading.where(line)} is nested deeper than the limit of ${MAX_DEPTH} levels.`);
@@ -61,6 +59,11 @@ function parseLine(reading: Reading, line: string, number: number): unknown {
   }
 }
 
+/** Python writes NaN and Infinity, which JSON lacks. Strings are matched too, in order to pass over them. */
+function withoutNaN(line: string): string {
+  return line.replace(/"(?:[^"\\]+|\\.){0,10000}"?|NaN|-?Infinity/g, (token) => (token[0] === '"' ? token : 'null'));
+}
+
 async function* jsonLines(reading: Reading, pieces: AsyncIterable<string>): AsyncGenerator<Records> {
   let [good, bad] = [0, 0];
   for await (const { text, firstLine, unfinished } of textBlocks(reading, pieces)) {
@@ -68,7 +71,7 @@ async function* jsonLines(reading: Reading, pieces: AsyncIterable<string>): Asyn
     for (const [i, padded] of text.split('\n').entries()) {
       const line = padded.trim().replace(/,$/, '');
       if (line === '' || line.startsWith('```')) continue;
-      const value = parseLine(reading, line, firstLine + i);
+      const value = parseLine(reading, line, firstLine + i) ?? parseLine(reading, withoutNaN(line), firstLine + i);
       if (typeof value === 'object' && value !== null) {
         out.values.push(value);
         out.lines.push(firstLine + i);
@@ -86,39 +89,6 @@ async function* jsonLines(reading: Reading, pieces: AsyncIterable<string>): Asyn
       throw reading.error(`is not JSON Lines, with one object a line.${reading.explainSkipped()}`);
     yield out;
   }
-}
-
-/** The records of a file that is one object: `{ "data": [...] }`, `{ "id": ... }` for each user or item, or one record. */
-function unwrap(reading: Reading, root: Record<string, unknown>, subject: Subject): unknown[] {
-  const keys = Object.keys(root);
-  const roles = subject === 'events' ? (['user', 'session'] as const) : (['item', 'user', 'ownId'] as const);
-  const owners = roles.flatMap((role) => columnsFor(role, keys).flat());
-  if (owners.some((key) => typeof root[keys[key]] !== 'object')) return [root];
-  const lists = keys.filter((key) => Array.isArray(root[key]) && typeof root[key][0] === 'object');
-  const hasOwner = (key: string): boolean => {
-    const fields = Object.keys((root[key] as object[])[0] ?? {});
-    return (
-      roles.some((role) => columnsFor(role, fields).length > 0) ||
-      fields.some((field) => reading.expected.includes(field))
-    );
-  };
-  const wrapped =
-    lists.length === 1 && (keys.length > 1 || subject !== 'events' || /^\D+$/.test(lists[0]))
-      ? lists
-      : lists.filter(hasOwner);
-  if (wrapped.length === 1) return root[wrapped[0]] as unknown[];
-  if (
-    wrapped.length > 1 &&
-    (subject !== 'events' || wrapped.length < keys.length || !keys.some((key) => /\d/.test(key)))
-  ) {
-    throw reading.error(
-      `holds several lists of records (${showList(wrapped)}). Save the one that you want as a file of its own.`,
-    );
-  }
-  return Object.entries(root).map(([id, value]) => {
-    if (subject === 'events') return isPlainObject(value) ? { user: id, ...value } : { user: id, items: value };
-    return isPlainObject(value) ? { id, ...value } : { id, [Array.isArray(value) ? 'categories' : 'title']: value };
-  });
 }
 
 async function* jsonDocument(
@@ -141,13 +111,13 @@ async function* jsonDocument(
       step();
     } catch (error) {
       if (error instanceof DataError) throw error;
-      throw reading.error(`${problem}, after ${count + values.length} records (${messageOf(error)})`);
+      throw reading.error(`${problem}, after ${count + values.length} records (${messageOf(error)}).`);
     }
   };
   const flush = (): Records => {
     const records = isArray
       ? values
-      : values.flatMap((root) => unwrap(reading, root as Record<string, unknown>, subject));
+      : values.flatMap((root) => recordsOfObject(reading, root as Record<string, unknown>, subject));
     values = [];
     return { values: records, lines: records.map(() => ++count) };
   };
@@ -165,9 +135,12 @@ async function* jsonDocument(
 
 /** Whether text that starts with a bracket has a whole value on its first line, and more after it. */
 function isJsonLines(reading: Reading, start: string): boolean {
-  const [first, ...rest] = start.trim().split('\n', 1000);
+  const [first, ...rest] = start
+    .replace(/^\s*```\w*/, '')
+    .trim()
+    .split('\n', 1000);
   if (!rest.some((line) => line.trim() !== '')) return false;
-  return first.startsWith('```') || parseLine(reading, first.trim().replace(/,$/, ''), 1) !== undefined;
+  return parseLine(reading, withoutNaN(first.trim().replace(/,$/, '')), 1) !== undefined;
 }
 
 /** Reads JSON Lines, or one JSON document. `start` is the beginning of the text. */

@@ -6,8 +6,7 @@ import { DataError, messageOf } from '../../errors';
 import { checkUnpacked } from '../input/bytes';
 import { MAX_PAGE, MAX_ROW_GROUP } from '../limits';
 import type { Reading } from '../reading';
-import { sampleRows, type Rows, type Table } from '../table/table';
-import type { Subject } from './json';
+import { sampleRows, type Rows, type Subject, type Table } from '../table/table';
 import { recordTable, type Records } from './records';
 
 const BATCH_ROWS = 4096;
@@ -23,7 +22,9 @@ async function openFile(reading: Reading, path: string): Promise<AsyncBuffer> {
   reading.onClose(() => handle.close());
   const { size } = await handle.stat();
   const slice = async (start: number, end = size): Promise<ArrayBuffer> => {
-    if (!(start >= 0 && start <= end && end <= size)) throw new Error('it points outside itself');
+    // A range outside the file gives no bytes, which then fail to decode. An error here would go unhandled, since
+    // hyparquet asks for ranges that it may never wait for.
+    if (!(start >= 0 && start <= end && end <= size)) return new ArrayBuffer(0);
     const bytes = new Uint8Array(end - start);
     await handle.read(bytes, 0, bytes.length, start);
     return bytes.buffer;

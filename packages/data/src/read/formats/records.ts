@@ -63,6 +63,7 @@ class Flattener {
   }
 
   private put(row: Row, name: string, value: unknown, level: number): void {
+    if (value === undefined || value === null) return;
     if (isPlainObject(value) && level < FLATTENED_LEVELS) {
       for (const key of Object.keys(value)) this.put(row, `${name}.${key}`, value[key], level + 1);
       return;

@@ -1,4 +1,4 @@
-import type { Subject } from '../formats/json';
+import type { Subject } from '../table/table';
 
 export interface PublicSet {
   name: string;

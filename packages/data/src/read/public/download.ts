@@ -6,7 +6,7 @@ import { dirname, join, resolve } from 'node:path';
 import { DataError, messageOf } from '../../errors';
 import { checkValue } from '../../options';
 import { writeAtomically } from '../../write/atomic';
-import type { Subject } from '../formats/json';
+import type { Subject } from '../table/table';
 import { fileChunks, fileProblem } from '../input/bytes';
 import { openZip } from '../input/zip';
 import { MAX_DOWNLOAD } from '../limits';

@@ -28,7 +28,9 @@ export function isMissing(cell: unknown): boolean {
   return cell === undefined || cell === null || Number.isNaN(cell);
 }
 
+/** Whether a row holds nothing, or only the fence of a Markdown code block. */
 export function isBlank(row: readonly unknown[]): boolean {
+  if (row.length === 1 && typeof row[0] === 'string' && row[0].startsWith('```')) return true;
   for (const cell of row) {
     if (typeof cell === 'string' ? cell.charCodeAt(0) > 32 && cell.charCodeAt(0) < 127 : cell !== undefined)
       return false;
@@ -46,15 +48,20 @@ export function toText(cell: unknown): string | undefined {
   return typeof cell === 'object' ? toText(Object.values(cell as object)) : String(cell);
 }
 
-/** The value of a string of digits; NaN for any other. Most cells are such, and this is faster than a pattern. */
-export function digitsValue(text: string): number {
-  let value = text.length > 0 ? 0 : NaN;
+/** Up to 15 digits with at most one point, exactly as Number reads them but faster. NaN for any other text. */
+function shortDecimal(text: string): number {
+  if (text.length === 0 || text.length > 15 || text === '.') return NaN;
+  let value = 0;
+  let scale = 0;
   for (let i = 0; i < text.length; i++) {
-    const digit = text.charCodeAt(i) - 48;
-    if (digit < 0 || digit > 9) return NaN;
-    value = value * 10 + digit;
+    const code = text.charCodeAt(i);
+    if (code >= 48 && code <= 57) {
+      value = value * 10 + code - 48;
+      scale *= 10;
+    } else if (code === 46 && scale === 0) scale = 1;
+    else return NaN;
   }
-  return text.length > 15 ? Number(text) : value;
+  return scale > 0 ? value / scale : value;
 }
 
 /** A cell as a finite number, with a decimal point or comma; NaN if it is none. */
@@ -62,7 +69,7 @@ export function toNumber(cell: unknown): number {
   let value = NaN;
   if (typeof cell === 'number' || typeof cell === 'bigint') value = Number(cell);
   else if (typeof cell === 'string' && cell.length < 100) {
-    value = digitsValue(cell);
+    value = shortDecimal(cell);
     if (Number.isNaN(value)) value = DECIMAL.test(cell) ? Number(cell) : localNumber(cleanText(cell).normalize('NFKC'));
   }
   return Number.isFinite(value) ? value : NaN;
@@ -79,6 +86,9 @@ export const isClock = (cell: unknown): boolean =>
   typeof cell === 'string' && /^\d\d?:\d\d(:\d\d([.,]\d+)?)?(\s?[ap]\.?m\.?)?$/i.test(cell.trim());
 export const isWrittenDate = (cell: unknown): boolean =>
   isDate(cell) || (typeof cell === 'string' && !isNumeric(cell) && parseDate(cell) !== undefined);
+
+export const isDayOnly = (cell: unknown): boolean =>
+  isWrittenDate(cell) && (isDate(cell) ? cell.getTime() % 86400e3 === 0 : !`${cell}`.includes(':'));
 
 /** Whether a number is a Unix time between 1990 and 2040, in seconds or a smaller unit. */
 export function isUnixTime(cell: unknown): boolean {

@@ -1,4 +1,4 @@
-import { needsOption, showList } from '../../errors';
+import { needsOption, show, showList } from '../../errors';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';
 import { hasDigit, isNumeric, isWrittenDate, toText } from './cells';
@@ -20,12 +20,8 @@ export function bestHeader(rows: readonly Row[], expected: readonly string[]): {
     const known = filled(row) < 2 ? 0 : countKnownNames(row, expected);
     if (known <= best.known || (known < 3 && row.some(isValue))) continue;
     // One known word is weak evidence: it could be a title, or a product called "book".
-    if (
-      known === 1 &&
-      (row.length < width ||
-        top.slice(0, index).some((above) => above.length === row.length && filled(above) >= filled(row)))
-    )
-      continue;
+    const asFull = (above: Row): boolean => above.length === row.length && filled(above) >= filled(row);
+    if (known === 1 && (row.length < width || top.slice(0, index).some(asFull))) continue;
     best = { index, known };
   }
   return best;
@@ -46,6 +42,21 @@ function isLoneRow(row: Row, below: Row[]): boolean {
   });
 }
 
+/** How many rows at the top are comments, single cells, or words above rows that start with a number. */
+function countTitleRows(sample: Row[]): number {
+  const { width, share } = usualWidth(sample);
+  const below = sample.slice(1, 200);
+  const numbered = shareOf(below.slice(below.length >> 1), (row) => hasDigit(row[0])) >= 0.95;
+  const isTitle = (row: Row): boolean => {
+    if (filled(row) < Math.min(2, width) || /^#( |$)/.test(`${row[0]}`)) return true;
+    return numbered && !hasDigit(row[0]) && (share < 0.6 ? !row.some(isValue) : row.length < width);
+  };
+  return Math.max(
+    0,
+    sample.slice(0, HEADER_ROWS).findIndex((row) => !isTitle(row)),
+  );
+}
+
 /** The index of the first row of the table, and whether that row names the columns. */
 function findStart(reading: Reading, sample: Row[]): { start: number; headed: boolean } {
   const { header } = reading.options;
@@ -53,21 +64,10 @@ function findStart(reading: Reading, sample: Row[]): { start: number; headed: bo
   const { index } = bestHeader(sample, reading.expected);
   if (index >= 0) return { start: index, headed: true };
 
-  const { width, share } = usualWidth(sample);
-  const rest = sample.slice(1, 200);
-  const numbered = shareOf(rest.slice(rest.length >> 1), (row) => hasDigit(row[0])) >= 0.95;
-  const isTitle = (row: Row): boolean =>
-    filled(row) < Math.min(2, width) ||
-    `${row[0]}`.startsWith('# ') ||
-    row[0] === '#' ||
-    (numbered && !hasDigit(row[0]) && (share < 0.6 ? !row.some(isValue) : row.length < width));
-  const start = Math.max(
-    0,
-    sample.slice(0, HEADER_ROWS).findIndex((row) => !isTitle(row)),
-  );
+  const start = countTitleRows(sample);
   const [first, below] = [sample[start], sample.slice(start + 1, start + 200)];
   if (header || standsOut(first, below)) return { start, headed: true };
-  if (share > 0.9 && isLoneRow(first, below)) {
+  if (usualWidth(sample).share > 0.9 && isLoneRow(first, below)) {
     const problem = `The first row of ${reading.name} (${showList(first.map(String))}) could be column names or data.`;
     throw needsOption(problem, 'header', [true, false]);
   }
@@ -87,7 +87,7 @@ export async function gridTable(reading: Reading, format: string, rows: AsyncIte
   if (top.length === 0) throw reading.error('is empty: it has no rows.');
   const { start, headed } = findStart(reading, top);
   if (start > 0)
-    reading.note(`${start} ${start === 1 ? 'row' : 'rows'} above the table ${start === 1 ? 'was' : 'were'} left out.`);
+    reading.note(`Rows above the table that were left out: ${start}, starting ${show(toText(top[0]) ?? '')}.`);
   const dropped = start + (headed ? 1 : 0);
   const sample = top.slice(dropped);
   const width = headed ? top[start].length : usualWidth(sample).width;

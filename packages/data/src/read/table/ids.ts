@@ -1,12 +1,14 @@
 import type { Id } from '../../dataset/id-map';
 import { DataError, show } from '../../errors';
 import type { Reading } from '../reading';
-import { cleanText, digitsValue, isMissing } from './cells';
+import { cleanText, isMissing } from './cells';
 import { valuesOf, type Table } from './table';
 
 /** Gives the id in a cell, or undefined if there is none. */
 export type IdReader = (cell: unknown, line: number) => Id | undefined;
 
+const DIGITS = /^\d+$/;
+const FULL_WIDTH_DIGITS = /^[０-９]+$/;
 const WHOLE_WITH_POINT = /^(-?\d+)[.,]0+$/;
 const FRACTION = /^\d+[.,]0*[1-9]\d*$/;
 const EXPONENT = /^(\d)(?:[.,](\d+))?e\+(\d\d?)$/i;
@@ -24,9 +26,10 @@ export function idReader(reading: Reading, table: Table, column: number): IdRead
   const decimalIds = valuesOf(table, column).some((cell) => typeof cell === 'string' && FRACTION.test(cell));
 
   const fromText = (cell: string, line: number): string | undefined => {
-    if (digitsValue(cell) >= 0) return cell;
+    if (DIGITS.test(cell)) return cell;
     if (isMissing(cell)) return undefined;
     const text = cleanText(cell);
+    if (FULL_WIDTH_DIGITS.test(text)) return text.normalize('NFKC');
     const whole = decimalIds ? null : WHOLE_WITH_POINT.exec(text);
     if (whole) return whole[1];
     const [, first, rest = '', exponent] = EXPONENT.exec(text) ?? [];

@@ -40,8 +40,10 @@ export const ROLE_NAMES = {
     names(`(?:${VERB})?times?${ZONE}|(?:${VERB}|${LASTING_VERB})(?:at|on)${ZONE}|created`),
     names(`(?:${VERB}|${LASTING_VERB})?dates?${ZONE}|dateof${VERB}|date${VERB}|tdat|dt|when|datum|fecha`),
   ],
-  clock: [names(`(?:${VERB})?time|timeofday|clock|uhrzeit|zeit|hora|heure`)],
-  order: [names('timeframe|addtocartorder|step|seq|(?:seq|sequence|event|line)(?:no|num|number|index)')],
+  clock: [names(`(?:${VERB})?time|timestamp|timeofday|clock|uhrzeit|zeit|hora|heure`)],
+  order: [
+    names('timeframe|addtocartorder|step|seq|pos|position|order|(?:seq|sequence|event|line)(?:no|num|number|index)'),
+  ],
   rating: [names('ratings?|stars|overall|(?:user|book|star|review)rating|bewertung'), names('(?:review)?score')],
   event: [names('(?:event|action|interaction|behaviou?r)(?:type|name)?'), names('type')],
   title: [names(`title|(?:line)?${THING}(?:name|title)`), names(`(?:${THING})?description|bezeichnung`), names(THING)],

@@ -5,6 +5,9 @@ import type { Reading } from '../reading';
 import { isMissing } from './cells';
 import { plainName } from './names';
 
+/** What the rows of a file describe. */
+export type Subject = 'events' | 'items' | 'users';
+
 export type Row = unknown[];
 
 /** Some rows, and the number of each in the input. */

@@ -1,0 +1,71 @@
+// Runs only when REC_TEST_DATA names a folder with the public data sets, which may not be redistributed.
+import { join } from 'node:path';
+import { fingerprint, leaveOneOut, readInteractions, readItems, subsequences, summarize } from '@rec/data';
+
+const root = process.env.REC_TEST_DATA;
+const at = (file: string) => join(root!, file);
+
+(root ? describe : describe.skip)('public data sets', () => {
+  test.each([
+    ['sequences/Beauty.txt', 22_363, 12_101, 198_502],
+    ['sequences/Sports_and_Outdoors.txt', 35_598, 18_357, 296_337],
+    ['sequences/LastFM.txt', 1090, 3646, 52_551],
+    ['sequences/ML-1M.txt', 6040, 3416, 999_611],
+    ['sequences/ML-1M.original-ids.txt', 6040, 3416, 999_611],
+    ['sequences/Clothing.txt', 39_387, 23_033, 278_677],
+    ['movielens/ml-100k/u.data', 943, 1682, 100_000],
+    ['movielens/ml-latest-small/ratings.csv', 610, 9724, 100_836],
+    ['clicks/diginetica-sample.csv', 2986, 7139, 12_391],
+    ['clicks/otto-sample.jsonl', 20, 510, 862],
+    ['parquet/ml-1m-pairs.spark.parquet', 6040, 3706, 1_000_209],
+  ])('%s', async (file, users, items, interactions) => {
+    expect(summarize(await readInteractions(at(file)))).toEqual({ users, items, interactions });
+  });
+
+  test('three copies of MovieLens 100K are the same', async () => {
+    const files = ['movielens/ml-100k/u.data', 'recbole/ml-100k/ml-100k.inter', 'parquet/ml-100k-ratings.parquet'];
+    const [first, ...others] = await Promise.all(files.map((file) => readInteractions(at(file))));
+    for (const other of others)
+      expect([fingerprint(other), other.users.ids]).toEqual([fingerprint(first), first.users.ids]);
+  });
+
+  test.each([
+    ['retail/online-retail.csv.gz', 4372, 25_900, 4070, 541_909],
+    ['retail/online-retail-2010-12-01.csv', 98, 143, 1351, 3108],
+  ])('%s, by customer and by invoice', async (file, customers, invoices, items, rows) => {
+    const data = await readInteractions(at(file));
+    expect(data.users.size).toBe(customers);
+    expect(data.source!.skipped).toMatchObject([{ reason: 'no user', count: rows - data.events.length }]);
+    expect(data.titles![data.items.indexOf('85123A')]).toBe('WHITE HANGING HEART T-LIGHT HOLDER');
+    const byInvoice = await readInteractions(at(file), { columns: { user: 'InvoiceNo' } });
+    expect(summarize(byInvoice)).toEqual({ users: invoices, items, interactions: rows });
+  });
+
+  test("Beauty's sub-sequences", async () => {
+    const { train } = leaveOneOut(await readInteractions(at('sequences/Beauty.txt')));
+    const counts = (['none', 'prefix', 'suffix', 'slide', 'slide-plus-full'] as const).map((mode) => {
+      const { start, end } = subsequences(train, { mode, window: 3 });
+      return { rows: start.length, targets: end.reduce((sum, last, f) => sum + last - start[f] - 1, 0) };
+    });
+    expect(counts.map(({ rows }) => rows)).toEqual([22_363, 131_413, 131_413, 109_050, 124_251]);
+    expect([counts[0].targets, counts[1].targets]).toEqual([131_413, 1_197_012]);
+  });
+
+  test.each([
+    ['items/Beauty.items.jsonl', 12_101],
+    ['items/Beauty_item2attributes.json', 12_101],
+    ['items/Sports_and_Outdoors_item2attributes.json', 18_357],
+    ['items/LastFM_item2attributes.json', 3646],
+    ['items/Clothing.asins.tsv', 23_033],
+    ['movielens/ml-100k/u.item', 1682],
+    ['movielens/ml-1m/movies.dat', 3883],
+    ['movielens/ml-latest-small/movies.csv', 9742],
+    ['recbole/ml-100k/ml-100k.item', 1682],
+  ])('%s', async (file, count) => expect((await readItems(at(file))).ids.size).toBe(count));
+
+  test("TensorFlow's own records pass their checksums and decode", async () => {
+    await expect(readInteractions(at('tfrecord/criteo_sample.te.tfrecords'))).rejects.toThrow(
+      /without the feature user_id.*label/,
+    );
+  });
+});
