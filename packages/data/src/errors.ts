@@ -57,3 +57,17 @@ export function isDate(value: unknown): value is Date {
 export function messageOf(error: unknown): string {
   return printable(String((error as Error | undefined)?.message ?? error).slice(0, 200));
 }
+
+const FILE_PROBLEMS: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'a part of the path is not a folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  EROFS: 'the disk is read-only',
+  ENOSPC: 'the disk is full',
+};
+
+/** Why the file system refused, in words. */
+export function fileProblem(error: unknown): string {
+  return FILE_PROBLEMS[(error as { code?: string }).code ?? ''] ?? messageOf(error);
+}

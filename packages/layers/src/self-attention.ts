@@ -17,15 +17,6 @@ export interface SelfAttentionOptions {
   project?: boolean;
 }
 
-/** Head h of H starts by weighing a key at distance d by (1 + d)^-(1 - h / H), so that order matters from the start. */
-function recencyBias(heads: number, distances: number, causal: boolean): Tensor2D {
-  let cell = 0;
-  return parameter<Rank.R2>([heads, distances], () => {
-    const [head, bucket] = [Math.floor(cell / distances), cell++ % distances];
-    return -Number(process.env.RECENCY ?? 1) * (1 - head / heads) * Math.log1p(Math.abs(bucket - (causal ? 0 : distances >> 1)));
-  });
-}
-
 /** Multi-head attention within each packed sequence (Vaswani et al., 2017). */
 export class SelfAttention extends Module {
   readonly query: Linear;
@@ -39,11 +30,11 @@ export class SelfAttention extends Module {
     init: Initializer,
   ) {
     super();
-    const { dim, heads, causal, distances, project = true } = options;
+    const { dim, heads, distances, project = true } = options;
     if (dim % heads !== 0) throw new RangeError(`heads must divide dim, but heads is ${heads} and dim is ${dim}.`);
     [this.query, this.key, this.value] = [0, 1, 2].map(() => new Linear(dim, dim, init));
     if (project) this.output = new Linear(dim, dim, init);
-    if (distances) this.distanceBias = recencyBias(heads, distances, causal);
+    if (distances) this.distanceBias = parameter<Rank.R2>([heads, distances], 0);
   }
 
   /** `queries` has a row for each row that the pass wants; `context` [tokens, dim] gives the keys and values. */

@@ -7,7 +7,12 @@ import { checkOptions, clearMasked, positionWeights, type LossOptions } from './
  * It takes vectors rather than scores so that n × items numbers never exist at once. Every target, even a masked one,
  * must be a row of the table.
  */
-export function fullSoftmax(queries: tf.Tensor2D, table: tf.Tensor2D, targets: ArrayLike<number> | tf.Tensor1D, options: LossOptions = {}): tf.Tensor {
+export function fullSoftmax(
+  queries: tf.Tensor2D,
+  table: tf.Tensor2D,
+  targets: ArrayLike<number> | tf.Tensor1D,
+  options: LossOptions = {},
+): tf.Tensor {
   const [n] = queries.shape;
   checkOptions('fullSoftmax', options, n);
   const given = 'dataSync' in targets ? targets.dataSync() : targets;

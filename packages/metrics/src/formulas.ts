@@ -11,7 +11,8 @@ export const FORMULAS = {
   hr: (hits) => Math.min(1, hits.length),
   recall: (hits, targets) => hits.length / targets,
   precision: (hits, _, k) => hits.length / k,
-  ndcg: (hits, targets, k) => sum(hits.map(gain)) / sum(Array.from({ length: Math.min(targets, k) }, (_, i) => gain(i + 1))),
+  ndcg: (hits, targets, k) =>
+    sum(hits.map(gain)) / sum(Array.from({ length: Math.min(targets, k) }, (_, i) => gain(i + 1))),
   mrr: (hits) => (hits.length > 0 ? 1 / hits[0] : 0),
   map: (hits, targets, k) => sum(hits.map((rank, i) => (i + 1) / rank)) / Math.min(targets, k),
 } satisfies Record<string, Formula>;
@@ -21,6 +22,7 @@ export type MetricName = keyof typeof FORMULAS;
 export function hitsWithin(ranks: readonly number[], k: number): number[] {
   if (!Number.isInteger(k) || k < 1) throw new RangeError(`k is ${k}; it must be a whole number, 1 or more.`);
   if (ranks.length === 0) throw new RangeError('A query has no target, so its metrics are undefined.');
-  if (!ranks.every((rank) => rank >= 1)) throw new RangeError(`Ranks start at 1, but a query has [${ranks.join(', ')}].`);
+  if (!ranks.every((rank) => rank >= 1))
+    throw new RangeError(`Ranks start at 1, but a query has [${ranks.join(', ')}].`);
   return ranks.filter((rank) => rank <= k).sort((a, b) => a - b);
 }

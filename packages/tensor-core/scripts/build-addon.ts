@@ -14,7 +14,11 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
 
 const { values: flags } = parseArgs({
-  options: { sanitize: { type: 'boolean' }, optional: { type: 'boolean' }, arch: { type: 'string', default: process.arch } },
+  options: {
+    sanitize: { type: 'boolean' },
+    optional: { type: 'boolean' },
+    arch: { type: 'string', default: process.arch },
+  },
 });
 const root = fileURLToPath(new URL('..', import.meta.url));
 const sources = join(root, 'native');
@@ -35,7 +39,9 @@ async function compile(...args: string[]): Promise<void> {
 }
 
 function digestOfInputs(): string {
-  const hash = createHash('sha256').update(compiler).update(readFileSync(fileURLToPath(import.meta.url)));
+  const hash = createHash('sha256')
+    .update(compiler)
+    .update(readFileSync(fileURLToPath(import.meta.url)));
   const files = readdirSync(sources, { recursive: true, encoding: 'utf8' }).filter((name) => /\.(h|cc)$/.test(name));
   for (const name of files.sort()) hash.update(readFileSync(join(sources, name)));
   return hash.digest('hex');
@@ -57,7 +63,15 @@ async function build(): Promise<void> {
   );
   const headers: string = createRequire(import.meta.url)('node-api-headers').include_dir;
   const link = process.platform === 'darwin' ? ['-bundle', '-undefined', 'dynamic_lookup'] : ['-shared'];
-  await compile(...link, `-I${headers}`, '-DNAPI_VERSION=8', join(sources, 'node/addon.cc'), ...objects, '-o', `${addon}.new`);
+  await compile(
+    ...link,
+    `-I${headers}`,
+    '-DNAPI_VERSION=8',
+    join(sources, 'node/addon.cc'),
+    ...objects,
+    '-o',
+    `${addon}.new`,
+  );
   renameSync(`${addon}.new`, addon);
   writeFileSync(stamp, digest);
 }

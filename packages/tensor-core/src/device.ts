@@ -50,7 +50,11 @@ function runOn<T>(name: string, work: () => T): T {
   }
 }
 
-async function openNative(addon: Addon, threads: number, name = Object.keys(addon.instructionSets)[0]): Promise<Device> {
+async function openNative(
+  addon: Addon,
+  threads: number,
+  name = Object.keys(addon.instructionSets)[0],
+): Promise<Device> {
   const kernels = addon.instructionSets[name];
   if (!kernels) throw new RangeError(`This processor cannot run '${name}'. It runs: ${instructionSets().join(', ')}.`);
   const backend = (await import('./native/backend')).nativeBackend(addon);
@@ -88,7 +92,8 @@ async function openFallback(problem: string): Promise<Device> {
 /** Prepares a device. Nothing is registered with tfjs before the first call. */
 export async function openDevice(options: DeviceOptions = {}): Promise<Device> {
   const { device = 'auto', threads = Math.min(processorCount(), MOST_DEFAULT_THREADS), instructionSet } = options;
-  if (!DEVICES.includes(device)) throw new RangeError(`device is '${device}'; it must be one of ${DEVICES.join(', ')}.`);
+  if (!DEVICES.includes(device))
+    throw new RangeError(`device is '${device}'; it must be one of ${DEVICES.join(', ')}.`);
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
     throw new RangeError(`threads is ${threads}; it must be a whole number from 1 to ${MOST_THREADS}.`);
   }

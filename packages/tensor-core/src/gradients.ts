@@ -8,7 +8,11 @@ function rule<Attrs>(
   gradients: (dy: T, saved: T[], attrs: Attrs) => Record<string, () => T>,
 ): Rule {
   // The output is saved last.
-  return { inputsToSave, outputsToSave: [true], gradFunc: (dy, saved, attrs) => gradients(dy as T, saved, attrs as Attrs) };
+  return {
+    inputsToSave,
+    outputsToSave: [true],
+    gradFunc: (dy, saved, attrs) => gradients(dy as T, saved, attrs as Attrs),
+  };
 }
 
 function unary(slope: (x: T, y: T) => T | number): Rule {
@@ -32,8 +36,8 @@ function binary(ofA: Side, ofB: Side): Rule {
 
 /** `slope` gets the input, and the output with the reduced axes kept. */
 function reduction(slope: (x: T, y: T) => T): Rule {
-  return rule(['x'], (dy, [x, y], { axis }: tf.SumAttrs) => {
-    const axes = tf.util.parseAxisParam(axis, x.shape);
+  return rule(['x'], (dy, [x, y], attrs: tf.SumAttrs & tf.MaxAttrs) => {
+    const axes = tf.util.parseAxisParam(attrs.axis ?? attrs.reductionIndices, x.shape);
     const kept = x.shape.map((size, i) => (axes.includes(i) ? 1 : size));
     return { x: () => tf.mul(tf.reshape(dy, kept), slope(x, tf.reshape(y, kept))) };
   });
@@ -60,7 +64,12 @@ function stockRules(): Record<string, Rule> {
   const same = (dy: T): T => dy;
   const pieces = (tensors: T[]): Record<string, () => T> => Object.fromEntries(tensors.map((t, i) => [i, () => t]));
   const extreme = reduction((x, y) => indicator(tf.equal(x, y)));
+  const comparison = binary(
+    (dy) => tf.zeros(dy.shape),
+    (dy) => tf.zeros(dy.shape),
+  );
   return {
+    ...Object.fromEntries([tf.Greater, tf.GreaterEqual, tf.Less, tf.LessEqual].map((name) => [name, comparison])),
     [tf.Identity]: rule([], (dy) => ({ x: () => tf.clone(dy) })),
     [tf.Cast]: rule([], (dy) => ({ x: () => tf.clone(dy) })),
     [tf.Reshape]: rule(['x'], (dy, [x]) => ({ x: () => tf.reshape(dy, x.shape) })),
@@ -83,14 +92,26 @@ function stockRules(): Record<string, Rule> {
     [tf.ClipByValue]: unary((x, y) => indicator(tf.equal(x, y))),
     [tf.Add]: binary(same, same),
     [tf.Sub]: binary(same, (dy) => tf.neg(dy)),
-    [tf.Multiply]: binary((dy, _, b) => tf.mul(dy, b), (dy, a) => tf.mul(dy, a)),
-    [tf.RealDiv]: binary((dy, _, b) => tf.div(dy, b), (dy, _, b, y) => tf.neg(tf.div(tf.mul(dy, y), b))),
+    [tf.Multiply]: binary(
+      (dy, _, b) => tf.mul(dy, b),
+      (dy, a) => tf.mul(dy, a),
+    ),
+    [tf.RealDiv]: binary(
+      (dy, _, b) => tf.div(dy, b),
+      (dy, _, b, y) => tf.neg(tf.div(tf.mul(dy, y), b)),
+    ),
     [tf.Pow]: binary(
       (dy, a, b) => tf.mul(dy, tf.mul(b, tf.pow(a, tf.sub(b, 1)))),
       (dy, a, _, y) => tf.mul(dy, tf.mul(y, tf.log(tf.where(tf.greater(a, 0), a, tf.onesLike(a))))),
     ),
-    [tf.Maximum]: binary((dy, a, b) => tf.mul(dy, indicator(tf.greaterEqual(a, b))), (dy, a, b) => tf.mul(dy, indicator(tf.less(a, b)))),
-    [tf.Minimum]: binary((dy, a, b) => tf.mul(dy, indicator(tf.lessEqual(a, b))), (dy, a, b) => tf.mul(dy, indicator(tf.greater(a, b)))),
+    [tf.Maximum]: binary(
+      (dy, a, b) => tf.mul(dy, indicator(tf.greaterEqual(a, b))),
+      (dy, a, b) => tf.mul(dy, indicator(tf.less(a, b))),
+    ),
+    [tf.Minimum]: binary(
+      (dy, a, b) => tf.mul(dy, indicator(tf.lessEqual(a, b))),
+      (dy, a, b) => tf.mul(dy, indicator(tf.greater(a, b))),
+    ),
     [tf.Select]: rule(['condition'], (dy, [condition]) => ({
       condition: () => tf.zeros(condition.shape),
       t: () => tf.mul(dy, indicator(condition)),
@@ -102,8 +123,10 @@ function stockRules(): Record<string, Rule> {
     [tf.Min]: extreme,
     [tf.Softmax]: rule([], (dy, [y]) => ({ logits: () => tf.mul(y, tf.sub(dy, tf.sum(tf.mul(dy, y), -1, true))) })),
     [tf.BatchMatMul]: rule(['a', 'b'], (dy, [a, b], { transposeA, transposeB }: tf.BatchMatMulAttrs) => ({
-      a: () => unbroadcast(transposeA ? tf.matMul(b, dy, transposeB, true) : tf.matMul(dy, b, false, !transposeB), a.shape),
-      b: () => unbroadcast(transposeB ? tf.matMul(dy, a, true, transposeA) : tf.matMul(a, dy, !transposeA, false), b.shape),
+      a: () =>
+        unbroadcast(transposeA ? tf.matMul(b, dy, transposeB, true) : tf.matMul(dy, b, false, !transposeB), a.shape),
+      b: () =>
+        unbroadcast(transposeB ? tf.matMul(dy, a, true, transposeA) : tf.matMul(a, dy, !transposeA, false), b.shape),
     })),
     [tf.Transpose]: rule([], (dy, _, { perm }: tf.TransposeAttrs) => ({
       x: () => tf.transpose(dy, tf.backend_util.getUndoAxesPermutation(perm)),
@@ -114,16 +137,35 @@ function stockRules(): Record<string, Rule> {
     })),
     [tf.Slice]: rule(['x'], (dy, [x], attrs: tf.SliceAttrs) => {
       const [begin, size] = tf.slice_util.parseSliceParams(x, attrs.begin, attrs.size);
-      return { x: () => tf.pad(dy, x.shape.map((whole, i) => [begin[i], whole - begin[i] - size[i]])) };
+      return {
+        x: () =>
+          tf.pad(
+            dy,
+            x.shape.map((whole, i) => [begin[i], whole - begin[i] - size[i]]),
+          ),
+      };
     }),
     [tf.Tile]: rule(['x'], (dy, [x], { reps }: tf.TileAttrs) => ({
-      x: () => tf.sum(tf.reshape(dy, x.shape.flatMap((size, i) => [reps[i], size])), x.shape.map((_, i) => 2 * i)),
+      x: () =>
+        tf.sum(
+          tf.reshape(
+            dy,
+            x.shape.flatMap((size, i) => [reps[i], size]),
+          ),
+          x.shape.map((_, i) => 2 * i),
+        ),
     })),
     [tf.Concat]: {
       saveAllInputs: true,
       gradFunc(dy, inputs, attrs) {
         const [axis] = tf.util.parseAxisParam(attrs.axis as number, inputs[0].shape);
-        return pieces(tf.split(dy as T, inputs.map(({ shape }) => shape[axis]), axis));
+        return pieces(
+          tf.split(
+            dy as T,
+            inputs.map(({ shape }) => shape[axis]),
+            axis,
+          ),
+        );
       },
     },
     [tf.SplitV]: { gradFunc: (dy, _, { axis }) => ({ x: () => tf.concat([dy].flat(), axis as number) }) },

@@ -9,7 +9,8 @@ export abstract class Module {
     const visit = (value: unknown, path: string): void => {
       if (value instanceof tf.Variable) found[path] = value;
       else if (Array.isArray(value)) value.forEach((element, i) => visit(element, `${path}.${i}`));
-      else if (isModule(value)) for (const [name, inner] of Object.entries(value.parameters())) found[`${path}.${name}`] = inner;
+      else if (isModule(value))
+        for (const [name, inner] of Object.entries(value.parameters())) found[`${path}.${name}`] = inner;
     };
     for (const [name, value] of Object.entries(this)) visit(value, name);
     return found;

@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
-import { DataError } from '../errors';
-import { fileChunks, fileProblem, openBytes, refuseForeign, type Bytes } from './input/bytes';
+import { DataError, fileProblem } from '../errors';
+import { fileChunks, openBytes, refuseForeign, type Bytes } from './input/bytes';
 import { peek } from './input/peek';
 import { findPublicSet, PUBLIC_SET_NAMES } from './public/catalogue';
 import type { Reading } from './reading';

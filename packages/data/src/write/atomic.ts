@@ -7,7 +7,7 @@ import { open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
  */
 export async function writeAtomically(
   path: string,
-  chunks: Iterable<string> | AsyncIterable<string | Uint8Array>,
+  chunks: Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>,
   check?: (temporary: string) => Promise<void>,
 ): Promise<void> {
   const existing = await stat(path).catch(() => undefined);

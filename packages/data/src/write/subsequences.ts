@@ -4,10 +4,9 @@ import type { Id } from '../dataset/id-map';
 import type { Dataset } from '../dataset/types';
 import { DataError, printable, show } from '../errors';
 import { checkOptions, checkValue, text } from '../options';
-import { fileProblem } from '../read/input/bytes';
 import { TARGETS } from '../training/batch';
 import { SUBSEQUENCE_RULES, subsequences, type SubsequenceOptions } from '../training/subsequences';
-import { writeAtomically } from './atomic';
+import { writeOutput } from './output';
 
 export interface WriteOptions extends SubsequenceOptions {
   /** `'all'` (default): every item but the first is a target. `'last'`: only the last is. */
@@ -85,12 +84,6 @@ export async function writeSubsequences(
   async function* packed(): AsyncGenerator<Buffer> {
     yield* pipeline(chunks(), createGzip(), () => {});
   }
-  try {
-    await writeAtomically(path, /\.gz$/i.test(path) ? packed() : chunks());
-  } catch (error) {
-    throw error instanceof DataError
-      ? error
-      : new DataError(`${printable(path)} cannot be written: ${fileProblem(error)}.`);
-  }
+  await writeOutput(path, /\.gz$/i.test(path) ? packed() : chunks());
   return written;
 }

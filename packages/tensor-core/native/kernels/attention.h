@@ -50,7 +50,7 @@ struct Attention {
       call.require(queryOffsets[s + 1] - queryOffsets[s] <= keys, "queryOffsets", "gives more queries than keys");
       longest = max(longest, keys);
     }
-    stride = wholeLines(longest) | 16;  // an odd number of cache lines spreads the rows over the cache
+    stride = wholeLines(longest) | kLineFloats;  // an odd number of cache lines spreads the rows over the cache
     lineLength = 2 * stride;
     scale = 1 / __builtin_sqrtf(headSize);
     return call.ready();

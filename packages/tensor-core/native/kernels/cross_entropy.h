@@ -11,17 +11,27 @@ namespace {
 
 constexpr Size kItemTile = 96;
 
-// Replaces the scores of one tile by e^(score - top), where top is each query's largest in the tile.
-inline void exponentiateTile(float* scores, Size items, Size span, float* tops, float* sums) {
+// The products jump about in their operands, which defeats the processor's own prefetching. They therefore work on a
+// tile on the stack, and the passes between it and the large arrays fetch the rows of the table that come next.
+inline void prefetch(const float* row, Size width) {
+  constexpr int kForReading = 0, kIntoSecondLevel = 2;
+  for (Size i = 0; i < width; i += kLineFloats) __builtin_prefetch(row + i, kForReading, kIntoSecondLevel);
+}
+
+// powers = e^(score - top), where top is each query's largest score in the tile.
+template <class BetweenItems>
+void exponentiateTile(const float* scores, Size items, Size span, float* powers, float* tops, float* sums, BetweenItems between) {
   for (Size r = 0; r < span; r += kLanes) store(tops + r, splat(-__FLT_MAX__)), store(sums + r, Vec{});
   for (Size i = 0; i < items; i++)
     for (Size r = 0; r < span; r += kLanes) store(tops + r, max(load(tops + r), load(scores + i * kRowBlock + r)));
-  for (Size i = 0; i < items; i++)
+  for (Size i = 0; i < items; i++) {
+    between(i);
     for (Size r = 0; r < span; r += kLanes) {
       Vec e = expNonPositive(load(scores + i * kRowBlock + r) - load(tops + r));
-      store(scores + i * kRowBlock + r, e);
+      store(powers + i * kRowBlock + r, e);
       store(sums + r, load(sums + r) + e);
     }
+  }
 }
 
 // losses[r] = logsumexp(q_r . table) - q_r . table[targets[r]]. Given weights, also the gradients of weights . losses.
@@ -39,9 +49,9 @@ void softmaxCrossEntropy(Call& call) {
 
   Size tiles = divideUp(items, kItemTile), block = kRowBlock * width;
   int parts = int(min<Size>(tiles, call.partsFor(double(min(rows, kRowBlock)) * items * width)));
-  float* scores = call.scratch((items + 2 * tiles) * kRowBlock + (1 + parts) * block);
-  if (!scores) return;
-  float *tileTops = scores + items * kRowBlock, *tileSums = tileTops + tiles * kRowBlock;
+  float* powers = call.scratch((items + 2 * tiles) * kRowBlock + (1 + parts) * block);
+  if (!powers) return;
+  float *tileTops = powers + items * kRowBlock, *tileSums = tileTops + tiles * kRowBlock;
   float *queriesT = tileSums + tiles * kRowBlock, *partials = queriesT + block;
 
   for (Size row = 0; row < rows; row += kRowBlock) {
@@ -49,22 +59,23 @@ void softmaxCrossEntropy(Call& call) {
     const float* q = queries + row * width;
     alignas(64) float targetScores[kRowBlock], tops[kRowBlock], factors[kRowBlock] = {};
     auto forTiles = [&](int part, auto body) {
+      alignas(64) float tile[kItemTile * kRowBlock];
       Range mine = share(tiles, part, parts);
-      for (Size tile = mine.begin; tile < mine.end; tile++)
-        body(tile * kRowBlock, tile * kItemTile, min(kItemTile, items - tile * kItemTile));
+      for (Size t = mine.begin; t < mine.end; t++)
+        body(tile, t * kRowBlock, t * kItemTile, min(kItemTile, items - t * kItemTile));
     };
-    auto forTargetsIn = [&](Size first, Size count, auto body) {
+    auto forTargetsIn = [&](float* tile, Size first, Size count, auto body) {
       for (Size r = 0; r < height; r++)
-        if (uint64_t(targets[row + r] - first) < uint64_t(count)) body(r, scores[targets[row + r] * kRowBlock + r]);
+        if (uint64_t(targets[row + r] - first) < uint64_t(count)) body(r, tile[(targets[row + r] - first) * kRowBlock + r]);
     };
 
     transposePadded(height, width, q, width, queriesT, kRowBlock);
     call.parallel(parts, [&](int part) {
-      forTiles(part, [&](Size statistics, Size first, Size count) {
-        float* tile = scores + first * kRowBlock;
+      forTiles(part, [&](float* tile, Size statistics, Size first, Size count) {
         gemm(count, span, width, rowsOf(table + first * width, width), queriesT, kRowBlock, tile, kRowBlock);
-        forTargetsIn(first, count, [&](Size r, float score) { targetScores[r] = score; });
-        exponentiateTile(tile, count, span, tileTops + statistics, tileSums + statistics);
+        forTargetsIn(tile, first, count, [&](Size r, float score) { targetScores[r] = score; });
+        exponentiateTile(tile, count, span, powers + first * kRowBlock, tileTops + statistics, tileSums + statistics,
+                         [&](Size i) { prefetch(table + min(items - 1, first + count + i) * width, width); });
       });
     });
 
@@ -83,13 +94,17 @@ void softmaxCrossEntropy(Call& call) {
     call.parallel(parts, [&](int part) {
       float* myDQueries = partials + part * block;
       fillZero(myDQueries, block);
-      forTiles(part, [&](Size statistics, Size first, Size count) {
-        float *tile = scores + first * kRowBlock, *rescale = tileTops + statistics;
+      forTiles(part, [&](float* tile, Size statistics, Size first, Size count) {
+        float* rescale = tileTops + statistics;
         for (Size r = 0; r < span; r += kLanes)
           store(rescale + r, load(factors + r) * expNonPositive(load(rescale + r) - load(tops + r)));
-        for (Size i = 0; i < count * kRowBlock; i += kRowBlock)
-          for (Size r = 0; r < span; r += kLanes) store(tile + i + r, load(tile + i + r) * load(rescale + r));
-        forTargetsIn(first, count, [&](Size r, float& gradient) { gradient -= weights[row + r]; });
+        for (Size i = 0; i < count; i++) {
+          prefetch(table + (first + i) * width, width);
+          prefetch(dTable + (first + i) * width, width);
+          for (Size r = 0; r < span; r += kLanes)
+            store(tile + i * kRowBlock + r, load(powers + (first + i) * kRowBlock + r) * load(rescale + r));
+        }
+        forTargetsIn(tile, first, count, [&](Size r, float& gradient) { gradient -= weights[row + r]; });
         gemm(count, width, height, rowsOf(tile, kRowBlock), q, width, dTable + first * width, width, row == 0 ? kOverwrite : kAccumulate);
         gemm(height, width, count, columnsOf(tile, kRowBlock), table + first * width, width, myDQueries, width, kAccumulate);
       });

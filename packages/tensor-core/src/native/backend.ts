@@ -34,7 +34,10 @@ export class NativeBackend extends MathBackendCPU {
 
   /** Valid until the tensor is disposed. */
   storage(tensor: tf.TensorInfo): Float32Array | Int32Array {
-    return this.data.get(tensor.dataId).values as Float32Array | Int32Array;
+    const values = this.data.get(tensor.dataId).values as Float32Array | Int32Array;
+    // A widening cast relabels a tensor and keeps its array.
+    const Wanted = tensor.dtype === 'float32' ? Float32Array : Int32Array;
+    return values[Symbol.toStringTag] === Wanted.name ? values : new Wanted(values);
   }
 
   /** An uninitialised float32 tensor, for a kernel to fill. */

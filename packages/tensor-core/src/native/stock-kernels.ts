@@ -57,7 +57,12 @@ const gather: Replacement = (native, { x, indices }, { axis, batchDims }: tf.Gat
   return y;
 };
 
-function scatterRows(native: NativeBackend, ids: tf.TensorInfo, x: tf.TensorInfo, shape: number[]): tf.Tensor | undefined {
+function scatterRows(
+  native: NativeBackend,
+  ids: tf.TensorInfo,
+  x: tf.TensorInfo,
+  shape: number[],
+): tf.Tensor | undefined {
   const inside = native.storage(ids).every((id) => id >= 0 && id < shape[0]);
   if (!holdsFloats(x) || !inside) return undefined;
   const y = native.empty(shape);

@@ -42,7 +42,14 @@ function unpad(x: tf.Tensor, offsets: Offsets): tf.Tensor {
   return gatherRows(tf.reshape(tf.transpose(x, [0, 2, 1, 3]), [sequences * length, -1]), rows);
 }
 
-function portableAttention(q: tf.Tensor2D, k: tf.Tensor2D, v: tf.Tensor2D, bias: tf.Tensor2D | undefined, layout: Layout, mask: Mask): tf.Tensor {
+function portableAttention(
+  q: tf.Tensor2D,
+  k: tf.Tensor2D,
+  v: tf.Tensor2D,
+  bias: tf.Tensor2D | undefined,
+  layout: Layout,
+  mask: Mask,
+): tf.Tensor {
   const { offsets, queryOffsets, heads, causal } = layout;
   const [queries, keys] = [longestSequence(queryOffsets), longestSequence(offsets)];
   const cells = queries * keys;

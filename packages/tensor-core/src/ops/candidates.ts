@@ -14,7 +14,14 @@ export interface CandidateOptions {
 /** The score of a skipped candidate: it weighs nothing in any loss, and can still be squared in float32. */
 const SKIPPED_SCORE = -5e4;
 
-function portable(queries: tf.Tensor2D, table: tf.Tensor2D, candidates: Int32Array, count: number, groupSize: number, skip?: Int32Array): tf.Tensor {
+function portable(
+  queries: tf.Tensor2D,
+  table: tf.Tensor2D,
+  candidates: Int32Array,
+  count: number,
+  groupSize: number,
+  skip?: Int32Array,
+): tf.Tensor {
   const [rows, width] = queries.shape;
   const groups = candidates.length / count;
   const filled = Int32Array.from({ length: groups * groupSize }, (_, row) => Math.min(row, rows - 1));
@@ -30,7 +37,12 @@ function portable(queries: tf.Tensor2D, table: tf.Tensor2D, candidates: Int32Arr
 }
 
 /** scores[r, j] = queries[r] . table[candidates[group of r, j]], for candidates laid out as [groups, count]. */
-export function candidateScores(queries: tf.Tensor2D, table: tf.Tensor2D, candidates: Int32Array, options: CandidateOptions = {}): tf.Tensor2D {
+export function candidateScores(
+  queries: tf.Tensor2D,
+  table: tf.Tensor2D,
+  candidates: Int32Array,
+  options: CandidateOptions = {},
+): tf.Tensor2D {
   const { groupSize = 1, skip } = options;
   const [rows] = queries.shape;
   const groups = Math.ceil(rows / groupSize);

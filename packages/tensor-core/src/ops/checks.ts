@@ -2,7 +2,11 @@ import type * as tf from '@tensorflow/tfjs-core';
 
 /** Both forms of an op refuse the same arguments. An undefined size matches any; an absent tensor passes. */
 export function checkShape(name: string, tensor: tf.Tensor | undefined, shape: (number | undefined)[]): void {
-  if (!tensor || (tensor.rank === shape.length && shape.every((size, i) => (size ?? tensor.shape[i]) === tensor.shape[i]))) return;
+  if (
+    !tensor ||
+    (tensor.rank === shape.length && shape.every((size, i) => (size ?? tensor.shape[i]) === tensor.shape[i]))
+  )
+    return;
   const wanted = shape.map((size) => size ?? 'any').join(', ');
   throw new RangeError(`${name} has shape [${tensor.shape.join(', ')}]; it must be [${wanted}].`);
 }

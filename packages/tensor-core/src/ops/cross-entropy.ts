@@ -13,7 +13,10 @@ const MOST_SCORES_AT_ONCE = 2 ** 22;
 function portableBlock(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
   const scores = tf.matMul<tf.Tensor2D>(queries, table, false, true);
   const { top, sum, probabilities } = softmaxParts(scores);
-  const cells = tf.tensor1d(targets.map((target, row) => row * table.shape[0] + target), 'int32');
+  const cells = tf.tensor1d(
+    targets.map((target, row) => row * table.shape[0] + target),
+    'int32',
+  );
   const gaps = tf.gather(tf.reshape(tf.sub(top, scores), [-1]), cells);
   const losses = tf.add<tf.Tensor1D>(gaps, tf.reshape(tf.log(sum), [-1]));
   if (!weights) return { losses };
@@ -31,7 +34,12 @@ function portable(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array,
   for (let row = 0; row < rows; row += step) {
     const [size, before] = [Math.min(step, rows - row), dTable];
     const block = tf.tidy(() => {
-      const part = portableBlock(tf.slice(queries, row, size), table, targets.subarray(row, row + size), weights && tf.slice(weights, row, size));
+      const part = portableBlock(
+        tf.slice(queries, row, size),
+        table,
+        targets.subarray(row, row + size),
+        weights && tf.slice(weights, row, size),
+      );
       return before ? { ...part, dTable: tf.add(before, part.dTable!) } : part;
     });
     before?.dispose();
@@ -47,7 +55,18 @@ function compute(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, 
   if (!native) return portable(queries, table, targets, weights);
   const losses = native.empty<tf.Tensor1D>([queries.shape[0]]);
   const [dQueries, dTable] = weights ? [native.empty(queries.shape), native.empty(table.shape)] : [];
-  native.call('softmaxCrossEntropy', losses.size, ...table.shape, queries, table, targets, losses, weights, dQueries, dTable);
+  native.call(
+    'softmaxCrossEntropy',
+    losses.size,
+    ...table.shape,
+    queries,
+    table,
+    targets,
+    losses,
+    weights,
+    dQueries,
+    dTable,
+  );
   return { losses, dQueries, dTable };
 }
 
@@ -56,7 +75,12 @@ function compute(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, 
  * Given `weights`, the result is the weighted sum. That is a quarter cheaper to differentiate, as nothing is recomputed.
  * The weights are constants: they get no gradient.
  */
-export function softmaxCrossEntropy(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor1D): tf.Tensor {
+export function softmaxCrossEntropy(
+  queries: tf.Tensor2D,
+  table: tf.Tensor2D,
+  targets: Int32Array,
+  weights?: tf.Tensor1D,
+): tf.Tensor {
   checkShape('table', table, [undefined, undefined]);
   checkShape('queries', queries, [undefined, table.shape[1]]);
   checkShape('weights', weights, [queries.shape[0]]);

@@ -28,7 +28,8 @@ export function linear(x: tf.Tensor2D, weight: tf.Tensor2D, options: LinearOptio
   checkShape('bias', bias, [outputs]);
   checkShape('residual', residual, [rows, outputs]);
   const code = Object.keys(ACTIVATIONS).indexOf(activation);
-  if (code < 0) throw new RangeError(`activation is '${activation}'; it must be one of ${Object.keys(ACTIVATIONS).join(', ')}.`);
+  if (code < 0)
+    throw new RangeError(`activation is '${activation}'; it must be one of ${Object.keys(ACTIVATIONS).join(', ')}.`);
   const mask = drawMask(options);
 
   const native = activeNative();
@@ -48,7 +49,11 @@ export function linear(x: tf.Tensor2D, weight: tf.Tensor2D, options: LinearOptio
       value,
       saved,
       backward(dy: tf.Tensor2D, { x, weight, slope }: typeof saved) {
-        const d = { x: native.empty(x.shape), weight: native.empty(weight.shape), bias: bias && native.empty([outputs]) };
+        const d = {
+          x: native.empty(x.shape),
+          weight: native.empty(weight.shape),
+          bias: bias && native.empty([outputs]),
+        };
         native.call('linearBackward', rows, inputs, outputs, x, weight, slope, dy, d.x, d.weight, d.bias);
         return { ...d, residual: residual && tf.clone(dy) };
       },

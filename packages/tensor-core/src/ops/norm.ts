@@ -37,7 +37,9 @@ const SQUARED_LENGTH_FLOOR = 1e-12;
 export function normalizeRows(x: tf.Tensor2D, length = 1): tf.Tensor2D {
   const native = activeNative();
   if (!native) {
-    return portably(() => tf.mul(x, tf.mul(tf.rsqrt(tf.add(tf.sum(tf.square(x), 1, true), SQUARED_LENGTH_FLOOR)), length)));
+    return portably(() =>
+      tf.mul(x, tf.mul(tf.rsqrt(tf.add(tf.sum(tf.square(x), 1, true), SQUARED_LENGTH_FLOOR)), length)),
+    );
   }
   const run = (input: tf.Tensor2D, dy?: tf.Tensor): tf.Tensor2D => {
     const output = native.empty<tf.Tensor2D>(input.shape);

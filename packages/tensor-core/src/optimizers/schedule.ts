@@ -8,7 +8,10 @@ export interface Schedule {
 }
 
 /** The learning rate of a step, counted from 0: a linear warm-up, then the decay. */
-export function learningRateAt(step: number, { peak, warmupSteps = 0, decay = 'constant', totalSteps }: Schedule): number {
+export function learningRateAt(
+  step: number,
+  { peak, warmupSteps = 0, decay = 'constant', totalSteps }: Schedule,
+): number {
   if (step < warmupSteps) return (peak * (step + 1)) / warmupSteps;
   if (decay === 'constant') return peak;
   if (decay === 'inverse-sqrt') return peak * Math.sqrt(Math.max(1, warmupSteps) / (step + 1));

@@ -61,7 +61,8 @@ export class WeightAverage {
 
   restore(state: HostTensors): void {
     [this.steps, this.clock] = storedTensor(state, 'clock', [2]);
-    for (const [name, clocks] of Object.entries(this.rowClocks)) clocks.set(storedTensor(state, `clock.${name}`, [clocks.length]));
+    for (const [name, clocks] of Object.entries(this.rowClocks))
+      clocks.set(storedTensor(state, `clock.${name}`, [clocks.length]));
     assignTensors(this.values(), state);
   }
 
@@ -81,7 +82,10 @@ export class WeightAverage {
       kernel: 'averageStep',
       arguments: [kept],
       portable(w, old) {
-        const share = tf.tensor(kept, w.shape.map((_, axis) => (axis === 0 ? kept.length : 1)));
+        const share = tf.tensor(
+          kept,
+          w.shape.map((_, axis) => (axis === 0 ? kept.length : 1)),
+        );
         return [tf.clone(w), tf.add(w, tf.mul(share, tf.sub(old, w)))];
       },
     });

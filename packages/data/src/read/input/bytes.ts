@@ -15,19 +15,6 @@ export interface Bytes {
 
 const HEAD_BYTES = 8192;
 
-const FILE_PROBLEMS: Record<string, string> = {
-  ENOENT: 'there is no such file or folder',
-  ENOTDIR: 'a part of the path is not a folder',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission is denied',
-  ENOSPC: 'the disk is full',
-};
-
-/** Why the file system refused, in words. */
-export function fileProblem(error: unknown): string {
-  return FILE_PROBLEMS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-}
-
 export async function* fileChunks(reading: Reading, path: string): AsyncGenerator<Buffer> {
   try {
     yield* createReadStream(path);

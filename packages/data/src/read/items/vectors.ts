@@ -1,10 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { IdMap, type Id } from '../../dataset/id-map';
 import type { Items } from '../../dataset/items';
-import { DataError, needsOption, printable, show } from '../../errors';
+import { DataError, fileProblem, needsOption, printable, show } from '../../errors';
 import { decodeSafetensors, type StoredTensor } from '../../safetensors';
 import { decodeNpy, isNpy } from '../formats/npy';
-import { fileProblem } from '../input/bytes';
 
 interface VectorOptions {
   tensor?: string;

@@ -1,0 +1,19 @@
+import { openDevice } from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
+
+const ROUNDS = 2 ** 27;
+const TRIES = 5;
+
+/** The machine's float32 peak in FLOP/s: the best of a few runs of multiply-adds that never leave the registers. */
+export async function measurePeak(threads: number): Promise<{ flops: number; instructionSet?: string }> {
+  const device = await openDevice({ device: 'native', threads });
+  const rates = Array.from({ length: TRIES }, () =>
+    device.run(() => {
+      const native = tf.backend() as unknown as { call(kernel: string, ...args: unknown[]): void };
+      const [result, start] = [new Float32Array(2), performance.now()];
+      native.call('multiplyAddPeak', ROUNDS, 0.5, result);
+      return result[0] / ((performance.now() - start) / 1000);
+    }),
+  );
+  return { flops: Math.max(...rates), instructionSet: device.instructionSet };
+}

@@ -1,0 +1,43 @@
+/**
+ * Trains a model with the rec command and recommends with it: `npm run demo [-- FILE [flags of rec train]]`.
+ * Without a file it uses a generated grocery log.
+ */
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { load } from '@rec/models';
+import { groceryLog } from './grocery-log';
+
+const REC = fileURLToPath(new URL('../packages/cli/bin/rec.js', import.meta.url));
+
+function rec(...args: string[]): void {
+  console.log(`\n$ npx rec ${args.map((arg) => (/^[\w./=-]+$/.test(arg) ? arg : JSON.stringify(arg))).join(' ')}`);
+  const { status } = spawnSync(process.execPath, [REC, ...args], { stdio: 'inherit', cwd: process.env.INIT_CWD });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** Someone who chose the most popular item, and then what the model thinks most like it. */
+async function sampleHistory(path: string): Promise<string[]> {
+  const model = await load(path);
+  const [{ item }] = await model.recommend([], { k: 1 });
+  return [item, ...(await model.similar(item, { k: 1 })).map((next) => next.item)].map(String);
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'rec-demo-'));
+const [generated, modelFile] = [join(folder, 'generated-groceries.csv'), join(folder, 'model.safetensors')];
+const given = process.argv.slice(2);
+if (given.length === 0) {
+  writeFileSync(generated, groceryLog());
+  console.log('This grocery log is generated, not real. To use your own: npm run demo -- orders.csv');
+}
+rec('train', ...(given.length > 0 ? given : [generated]), '--out', modelFile);
+const histories =
+  given.length > 0
+    ? [await sampleHistory(modelFile)]
+    : [
+        ['spaghetti', 'tomatoes'],
+        ['coffee', 'flour', 'sugar'],
+      ];
+for (const history of histories) rec('recommend', modelFile, '--k', '5', '--', ...history);

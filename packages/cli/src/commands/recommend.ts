@@ -1,0 +1,129 @@
+import type { Dataset, Id } from '@rec/data';
+import type { Recommendation, Recommender, RecommendOptions } from '@rec/models';
+import type { Command } from 'commander';
+import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
+import { addThreadsFlag } from '../flags/model';
+import { wholeNumber } from '../flags/parsers';
+import { counted, note, print, printJson, table } from '../output/text';
+
+interface Flags extends DataFlags {
+  k: number;
+  input?: string;
+  includeSeen?: boolean;
+  probabilities?: boolean;
+  threads?: number;
+  json?: boolean;
+}
+
+/** Every item of the model, by its id as text, with its title if it has one. */
+type Titles = Map<string, string | undefined>;
+
+const USERS_AT_ONCE = 1024;
+const plain = (text: string): string => text.trim().replace(/\s+/g, ' ').toLowerCase();
+
+async function titlesOf(model: Recommender, flags: Flags): Promise<Titles> {
+  const file = await readItemFile(flags);
+  return new Map(model.items.map((item) => [String(item), file?.titles[file.ids.indexOf(item)] || model.title(item)]));
+}
+
+/** An argument is an item's id, or else its whole title. */
+function identify(word: string, titles: Titles): string[] {
+  if (titles.has(word)) return [word];
+  const containing = [...titles].filter(([, title]) => title && plain(title).includes(plain(word)));
+  const same = containing.filter(([, title]) => plain(title!) === plain(word)).map(([id]) => id);
+  if (same.length > 1)
+    throw new Error(
+      `${same.length} items have the title '${word}'. Give one of their ids: ${same.slice(0, 20).join(', ')}.`,
+    );
+  const near = containing.slice(0, 3).map(([, title]) => `'${title}'`);
+  if (same.length === 0)
+    note(
+      `warning: skipped '${word}', which the model does not know.${near.length > 0 ? ` Did you mean ${near.join(' or ')}?` : ''}`,
+    );
+  return same;
+}
+
+function titled(list: Recommendation[], titles: Titles): { item: Id; score: number; title?: string }[] {
+  return list.map(({ item, score }) => ({
+    item: typeof item === 'bigint' ? String(item) : item,
+    score,
+    title: titles.get(String(item)),
+  }));
+}
+
+function cells(list: Recommendation[], titles: Titles): string[][] {
+  return titled(list, titles).map(({ item, score, title = '' }, i) => [
+    String(i + 1),
+    String(item),
+    score.toFixed(4),
+    title,
+  ]);
+}
+
+async function forOneHistory(
+  model: Recommender,
+  words: string[],
+  titles: Titles,
+  options: RecommendOptions,
+  json?: boolean,
+): Promise<void> {
+  const history = words.flatMap((word) => identify(word, titles));
+  if (history.length === 0) note('With no known item to go on, these are the most popular ones.');
+  const list = await model.recommend(history, options);
+  if (json) return printJson(titled(list, titles));
+  const rows = cells(list, titles);
+  await print(
+    table([
+      ['#', 'item', options.probabilities ? 'probability' : 'score', rows.some((row) => row[3]) ? 'title' : ''],
+      ...rows,
+    ]),
+  );
+}
+
+/** Prints as it goes: a line of JSON a user, or tab-separated lines. */
+async function forEveryUser(
+  model: Recommender,
+  data: Dataset,
+  titles: Titles,
+  options: RecommendOptions,
+  json?: boolean,
+): Promise<void> {
+  const { users, items, offsets, events } = data;
+  const unknown = items.ids.filter((item) => !titles.has(String(item))).length;
+  if (unknown > 0) note(`warning: skipped ${counted(unknown, 'item')} that the model does not know.`);
+  if (!json) await print([['user', 'rank', 'item', 'score', 'title']]);
+  for (let first = 0; first < users.size; first += USERS_AT_ONCE) {
+    const group = users.ids.slice(first, first + USERS_AT_ONCE);
+    const histories = group.map((_, u) =>
+      Array.from(events.subarray(offsets[first + u], offsets[first + u + 1]), (item) => items.ids[item]),
+    );
+    const lists = await model.recommendMany(histories, options);
+    if (json) await print(group.map((user, u) => JSON.stringify({ user, items: titled(lists[u], titles) })));
+    else await print(group.flatMap((user, u) => cells(lists[u], titles).map((row) => [String(user), ...row])));
+  }
+}
+
+async function recommend(path: string, words: string[], flags: Flags): Promise<void> {
+  const { k, input, includeSeen, probabilities, threads, json } = flags;
+  if (input !== undefined && words.length > 0) throw new Error('Give either items or --input, not both.');
+  const { load } = await import('@rec/models');
+  const model = await load(path, { threads });
+  const [titles, options] = [await titlesOf(model, flags), { k, excludeSeen: !includeSeen, probabilities }];
+  if (input === undefined) await forOneHistory(model, words, titles, options, json);
+  else
+    await forEveryUser(model, announce(await readData(input, { ...flags, items: undefined })), titles, options, json);
+}
+
+export function addRecommend(program: Command): void {
+  const command = program
+    .command('recommend')
+    .description('list the next items for a history')
+    .argument('<model>', 'a file saved by rec train')
+    .argument('[items...]', 'the history, oldest first, as ids or titles')
+    .option('--k <n>', 'the length of the list', wholeNumber(1), 10)
+    .option('--input <data>', 'recommend for every user of this file')
+    .option('--include-seen', 'allow items of the history')
+    .option('--probabilities', 'give probabilities in place of scores')
+    .option('--json', 'print the result as JSON; with --input, a line for each user');
+  addDataFlags(addThreadsFlag(command)).action(recommend);
+}

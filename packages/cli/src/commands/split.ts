@@ -1,0 +1,49 @@
+import { writeSubsequences, type SubsequenceMode } from '@rec/data';
+import { Option, type Command } from 'commander';
+import { addDataFlags, announce, readData, type DataFlags } from '../flags/data';
+import { checkOutput } from '../flags/output-file';
+import { boolean, wholeNumber } from '../flags/parsers';
+import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
+import { counted, print, printJson } from '../output/text';
+
+interface Flags extends DataFlags, SplitFlags {
+  mode: SubsequenceMode;
+  out: string;
+  window?: number;
+  step?: number;
+  keepTail?: boolean;
+  targets?: 'all' | 'last';
+  json?: boolean;
+}
+
+async function split(source: string, flags: Flags): Promise<void> {
+  const { mode, out, window, step, keepTail, targets } = flags;
+  await checkOutput(out, [source, flags.items]);
+  const { train, test } = splitData(announce(await readData(source, flags)), flags);
+  const written = await writeSubsequences(train, out, { mode, window, step, keepTail, targets });
+  if (flags.json) await printJson({ out, protocol: test.protocol, ...written });
+  else
+    await print([
+      `Wrote ${counted(written.rows, 'row')} with ${counted(written.targets, 'target')} to ${out}, from the training part (${test.protocol}).`,
+    ]);
+}
+
+export function addSplit(program: Command): void {
+  const command = program
+    .command('split')
+    .description('write sub-sequences of the training part to a file')
+    .argument('<data>', 'a file of events, or the name of a public data set')
+    .requiredOption('--mode <mode>', 'none, prefix, suffix, slide, slide-plus-full or chunk')
+    .requiredOption('--out <file>', 'a .txt, .jsonl, .csv or .tsv file, with or without .gz')
+    .option('--window <n>', 'events in a window, counting the target', wholeNumber(2))
+    .option('--step <n>', 'events between windows; default: 1', wholeNumber(1))
+    .option('--keep-tail <true|false>', 'keep the events after the last window; default: true', boolean)
+    .addOption(
+      new Option('--targets <which>', 'a target at every position, or at the last; default: all').choices([
+        'all',
+        'last',
+      ]),
+    )
+    .option('--json', 'print the result as JSON');
+  addDataFlags(addSplitFlags(command)).action(split);
+}

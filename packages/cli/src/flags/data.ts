@@ -1,0 +1,113 @@
+import {
+  readInteractions,
+  readItems,
+  summarize,
+  withItems,
+  type Dataset,
+  type DownloadProgress,
+  type ItemOptions,
+  type Items,
+  type ReadOptions,
+} from '@rec/data';
+import { Option, type Command } from 'commander';
+import { explain } from '../output/errors';
+import { bar, redraw } from '../output/progress';
+import { counted, note } from '../output/text';
+import { assignments, boolean, list, number, wholeNumber } from './parsers';
+
+/** Each flag is the reader's option of the same name. */
+const fileFlags = (prefix: string): Option[] => [
+  new Option(
+    `--${prefix}column <role=name>`,
+    'choose a column by name or position, or none with false (repeatable)',
+  ).argParser(assignments),
+  new Option(`--${prefix}delimiter <text>`, 'the separator of cells, or tab'),
+  new Option(`--${prefix}header <true|false>`, 'whether there is a row of column names').argParser(boolean),
+  new Option(`--${prefix}encoding <name>`, 'such as windows-1251'),
+  new Option(`--${prefix}sheet <name>`, 'the sheet of a workbook'),
+  new Option(`--${prefix}max-unpacked-bytes <n>`, 'how far a compressed file may unpack').argParser(wholeNumber(1)),
+];
+
+const DATA_FLAGS = [
+  ...fileFlags(''),
+  new Option('--layout <kind>', 'what a line without a header holds: events, sequences or lists'),
+  new Option('--date-order <order>', 'which part of a date comes first, where the data leaves it open'),
+  new Option('--time-unit <unit>', 'the unit of numeric times'),
+  new Option('--context <names>', 'further columns to keep').argParser(list),
+  new Option('--profiles <file>', 'a file that describes the users'),
+  new Option('--min-rating <x>', 'keep events rated this or higher').argParser(number),
+  new Option('--event-types <names>', 'keep events of these types').argParser(list),
+  new Option('--skip-returns', 'leave out rows with a negative quantity'),
+  new Option('--collapse-repeats', 'keep the first of each run of one item'),
+  new Option('--k-core <k>', 'keep users and items with at least k events').argParser(wholeNumber(1)),
+  new Option('--cache-dir <folder>', 'where public data sets are kept'),
+  new Option('--mirror <address>', 'where to download public data sets from'),
+];
+const ITEM_FLAGS = fileFlags('items-');
+
+export interface DataFlags {
+  items?: string;
+  cacheDir?: string;
+  mirror?: string;
+}
+
+export function addDataFlags(command: Command): Command {
+  command.optionsGroup('Reading the data:');
+  for (const flag of DATA_FLAGS) command.addOption(flag);
+  command.optionsGroup('Reading an item file:').option('--items <file>', 'titles for the items');
+  for (const flag of ITEM_FLAGS) command.addOption(flag);
+  return command;
+}
+
+function readerOptions(flags: DataFlags, definitions: Option[], prefix: string): object {
+  const options = definitions.map((flag) => {
+    const name = flag
+      .attributeName()
+      .slice(prefix.length)
+      .replace(/^./, (letter) => letter.toLowerCase());
+    return [name === 'column' ? 'columns' : name, flags[flag.attributeName() as keyof DataFlags]];
+  });
+  return { ...Object.fromEntries(options), cacheDir: flags.cacheDir, mirror: flags.mirror, onDownload: showDownload };
+}
+
+function showDownload({ name, url, path, terms, received, total, done }: DownloadProgress): void {
+  const megabytes = `${(received / 1e6).toFixed(1)} MB`;
+  redraw(done || received === 0 ? '' : `${name} ${total ? bar(Math.min(1, received / total)) : ''} ${megabytes}`);
+  if (done) note(`Saved ${megabytes} as ${path}`);
+  else if (received === 0) [`Downloading ${name} from ${url}`, terms].forEach((line) => note(line));
+}
+
+export async function readItemFile(flags: DataFlags): Promise<Items | undefined> {
+  if (flags.items === undefined) return undefined;
+  const options: ItemOptions = readerOptions(flags, ITEM_FLAGS, 'items');
+  return readItems(flags.items, options).catch((cause) =>
+    Promise.reject(new Error(explain(cause, 'items-'), { cause })),
+  );
+}
+
+export async function readData(source: string, flags: DataFlags): Promise<Dataset> {
+  const items = await readItemFile(flags);
+  const options: ReadOptions = readerOptions(flags, DATA_FLAGS, '');
+  const data = await readInteractions(source, options).finally(() => redraw());
+  return items ? withItems(data, items) : data;
+}
+
+/** Says what was read, and what was not, for the commands whose result is something else. */
+export function announce(data: Dataset): Dataset {
+  const { users, items, interactions } = summarize(data);
+  note(`Read ${counted(interactions, 'event')} of ${counted(users, 'user')} and ${counted(items, 'item')}.`);
+  for (const line of remarks(data)) note(line);
+  return data;
+}
+
+/** The rows that the reader skipped, and its decisions and doubts. */
+export function remarks({ source }: Dataset): string[] {
+  const skipped = (source?.skipped ?? []).map(({ reason, count, lines }) => {
+    const where =
+      lines.length === 0
+        ? ''
+        : ` (line${count > 1 ? 's' : ''} ${lines.join(', ')}${count > lines.length ? ', ...' : ''})`;
+    return `Skipped ${counted(count, 'row')}: ${reason}${where}.`;
+  });
+  return [...skipped, ...(source?.notes ?? [])];
+}

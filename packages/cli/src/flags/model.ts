@@ -1,0 +1,52 @@
+import type { Recommender } from '@rec/models';
+import type { Command } from 'commander';
+import { readFile } from 'node:fs/promises';
+import { assignments, wholeNumber } from './parsers';
+
+export interface ModelFlags {
+  epochs?: number;
+  seed?: number;
+  threads?: number;
+  set?: Record<string, unknown>;
+  config?: string;
+}
+
+export const BASELINE = 'popularity';
+
+export function addThreadsFlag(command: Command): Command {
+  return command.option('--threads <n>', 'default: the processors, up to 8', wholeNumber(1));
+}
+
+export function addModelFlags(command: Command): Command {
+  return addThreadsFlag(command)
+    .option('--epochs <n>', 'the most to train; it stops sooner once validation stops improving', wholeNumber(1))
+    .option('--seed <n>', 'default: 0', wholeNumber(0))
+    .option('--set <option=value>', 'a model option, such as dim=128 (repeatable)', assignments)
+    .option('--config <file>', 'model options as a JSON object; flags override it');
+}
+
+async function readConfig(path: string): Promise<object> {
+  try {
+    const config = JSON.parse(new TextDecoder().decode(await readFile(path)));
+    if (config?.constructor !== Object) throw new Error('It must hold one object, such as { "dim": 128 }.');
+    return config;
+  } catch (cause) {
+    throw new Error(`Cannot use ${path} as a config file. ${(cause as Error).message}`, { cause });
+  }
+}
+
+/** Constructs the models, which checks their options before any data is read. Beside others, the baseline gets none. */
+export async function createModels(
+  names: string[],
+  { config, set, epochs, seed, threads }: ModelFlags,
+): Promise<Recommender[]> {
+  const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
+  const own = { ...(config !== undefined && (await readConfig(config))), ...set };
+  const flags = Object.entries({ epochs, seed, threads }).filter(([, value]) => value !== undefined);
+  return names.map((name) => {
+    if (!Object.hasOwn(MODELS, name))
+      throw new Error(`There is no model '${name}'. The models are ${Object.keys(MODELS).join(', ')}.`);
+    const options = name !== BASELINE ? { ...own, ...Object.fromEntries(flags) } : names.length === 1 ? own : {};
+    return new MODELS[name](options as never);
+  });
+}

@@ -1,0 +1,2 @@
+export * from './internal';
+export { checkWritable, writeOutput } from './write/output';

@@ -1,0 +1,14 @@
+// Shared with the other rec packages, which are released together with this one. Not a public API.
+export { fileProblem, printable, show } from './errors';
+export {
+  callback,
+  checkOptions,
+  checkValue,
+  flag,
+  oneOf,
+  rule,
+  text,
+  wholeNumber,
+  type Rule,
+  type Rules,
+} from './options';

@@ -1,0 +1,119 @@
+import { bce, fullSoftmax, gbce, sampledSoftmax } from '@rec/losses';
+import { openDevice } from '@rec/tensor-core';
+import '@tensorflow/tfjs-backend-cpu';
+import * as tf from '@tensorflow/tfjs-core';
+
+tf.env().set('PROD', true); // silences the stock back end's advice
+
+const sigmoid = (x) => 1 / (1 + Math.exp(-x));
+const close = (values, digits = 5) => values.flat().map((value) => expect.closeTo(value, digits));
+const SAMPLED = {
+  bce,
+  sampledSoftmax,
+  gbce: (right, wrong, options) => gbce(right, wrong, { numItems: 11, t: 0.5, ...options }),
+};
+
+describe.each(['current', 'native'])('on the %s device', (name) => {
+  let device;
+  beforeAll(async () => (device = await openDevice({ device: name })));
+
+  /** [value, ...gradients], each flat. */
+  const run = (loss, ...inputs) =>
+    device.run(() => {
+      const { value, grads } = tf.valueAndGrads(loss)(inputs.map((input) => tf.tensor(input)));
+      return [value, ...grads].map((tensor) => [...tensor.dataSync()]);
+    });
+
+  test.each([
+    [0, 0.212257],
+    [-5, 1.533169],
+  ])("gBCE's positive term at a score of %d is the published %d", (score, term) => {
+    const [[value]] = run(
+      (right, wrong) => gbce(right, wrong, { numItems: 3416, t: 0.75 }),
+      [score],
+      [Array(256).fill(-100)],
+    );
+    expect(value * 257).toBeCloseTo(term, 5);
+  });
+
+  test('gBCE has the gradients -β σ(-s⁺) / (k + 1) and σ(s⁻) / (k + 1)', () => {
+    const beta = 1 - 0.5 * (1 - 2 / 10);
+    expect(run(SAMPLED.gbce, [0], [[0, 2]])).toEqual([
+      close([(beta * Math.LN2 + Math.LN2 + 2.126928) / 3]),
+      close([(-beta * 0.5) / 3]),
+      close([0.5 / 3, sigmoid(2) / 3]),
+    ]);
+  });
+
+  test.each([1, 2])('gBCE is plain BCE when the negatives outnumber a catalogue of %i', (numItems) => {
+    const [[value]] = run((right, wrong) => gbce(right, wrong, { numItems, t: 1 }), [0], [[0, 0, 0]]);
+    expect(value).toBeCloseTo(Math.LN2, 6);
+  });
+
+  test('BCE and sampled softmax, by hand', () => {
+    expect(run(bce, [1, 0], [-1, 0])[0]).toEqual(close([(2 * 0.313262 + 2 * Math.LN2) / 2]));
+    const logs = [Math.log(2), Math.log(5)];
+    expect(run(sampledSoftmax, [0], [logs])).toEqual([close([Math.log(8)]), close([1 / 8 - 1]), close([2 / 8, 5 / 8])]);
+  });
+
+  test.each([20, 1e4, 1e30])('scores of ±%d give finite losses and live gradients', (big) => {
+    for (const loss of Object.values(SAMPLED)) {
+      const [[wrong], [push], [pull]] = run(loss, [-big], [[big, -big]]);
+      expect([Number.isFinite(wrong) && wrong > big / 4, push < -0.1, pull > 0.1]).toEqual([true, true, true]);
+      expect(run(loss, [big], [[-big, -big]]).flat()).toEqual(close([0, 0, 0, 0]));
+    }
+    const [[value], dQuery] = run((q, table) => fullSoftmax(q, table, [1, 0]), [[big], [big]], [[1], [-1], [0]]);
+    expect([value / big, ...dQuery]).toEqual(close([1, 1, 0]));
+  });
+
+  test.each(Object.keys(SAMPLED))('%s ignores masked positions, even NaN, and reduces as asked', (key) => {
+    const loss = SAMPLED[key];
+    const [[alone], [dAlone]] = run(loss, [1], [[0.5, -1]]);
+    const inputs = [
+      [1, NaN, 1],
+      [
+        [0.5, -1],
+        [Infinity, NaN],
+        [0.5, -1],
+      ],
+    ];
+    const masked = (reduction) =>
+      run((right, wrong) => loss(right, wrong, { mask: tf.tensor([true, false, true]), reduction }), ...inputs);
+    expect(masked('mean').slice(0, 2)).toEqual([close([alone]), close([dAlone / 2, 0, dAlone / 2])]);
+    expect(masked('sum')[0]).toEqual(close([2 * alone]));
+    expect(masked('none')[0]).toEqual(close([alone, 0, alone]));
+    expect(run((right, wrong) => loss(right, wrong, { mask: tf.zeros([3]) }), ...inputs)[0]).toEqual([0]);
+  });
+
+  test('full softmax, by hand', () => {
+    const inputs = [
+      [[1], [NaN]],
+      [[0], [Math.log(3)]],
+    ];
+    const loss = (reduction) => (q, table) =>
+      fullSoftmax(q, table, tf.tensor1d([0, 1], 'int32'), { mask: tf.tensor([1, 0]), reduction });
+    const gradients = [close([0.75 * Math.log(3), 0]), close([-0.75, 0.75])];
+    expect(run(loss('mean'), ...inputs)).toEqual([close([Math.log(4)]), ...gradients]);
+    expect(run(loss('none'), ...inputs)).toEqual([close([Math.log(4), 0]), ...gradients]);
+  });
+});
+
+test('a loss leaves only its result behind', () => {
+  const [right, wrong] = [tf.zeros([2]), tf.zeros([2, 3])];
+  const before = tf.memory().numTensors;
+  for (const loss of Object.values(SAMPLED)) loss(right, wrong).dispose();
+  expect(tf.memory().numTensors).toBe(before);
+});
+
+test('wrong arguments are named', () => {
+  const [right, wrong] = [tf.zeros([2]), tf.zeros([2, 3])];
+  expect(() => gbce(right, wrong)).toThrow('numItems must be a whole number');
+  expect(() => gbce(right, wrong, { numItems: 5, t: 2 })).toThrow('t must be a number from 0 to 1, not 2');
+  expect(() => gbce(right, wrong, { numItems: 5, beta: 1 })).toThrow(
+    "no option 'beta'. Allowed: numItems, t, mask, reduction",
+  );
+  expect(() => bce(tf.zeros([3]), wrong)).toThrow('not [3] and [2,3]');
+  expect(() => bce(right, wrong, { reduction: 'avg' })).toThrow("not 'avg'");
+  expect(() => fullSoftmax(wrong, wrong, [0, 2])).toThrow('targets[1] is 2');
+  expect(() => fullSoftmax(wrong, wrong, [0, 0.5])).toThrow('targets[1] must be a row number');
+});

@@ -1,0 +1,64 @@
+import { subsequences, type Dataset } from '@rec/data';
+import type { Settings } from './options';
+
+/** Above this, a softmax over the whole catalogue costs more than it gains. */
+const MOST_ITEMS_FOR_SOFTMAX = 50_000;
+
+const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+
+/** Fills in what `chosen` leaves open, from the shape of the data and from the choices already made. */
+export function withDefaults<Chosen extends Partial<Settings>>(
+  chosen: Chosen,
+  data: Dataset,
+  causal: boolean,
+): Chosen & Settings {
+  const items = data.items.size;
+  const { dim = 64, maxLength = 50, window = maxLength + 1, step = 1, keepTail = true } = chosen;
+  const { loss = items > MOST_ITEMS_FOR_SOFTMAX || chosen.sparse ? 'sampled-softmax' : 'softmax' } = chosen;
+  const { negatives = loss === 'bce' ? 1 : 256, sampler = 'uniform' } = chosen;
+  const { targets = causal ? 'all' : 'last', subsequences: mode = targets === 'all' ? 'chunk' : 'prefix' } = chosen;
+
+  const { start, end } = subsequences(data, { mode, window, step, keepTail });
+  const targetCount =
+    targets === 'all' ? end.reduce((sum, e, f) => sum + Math.min(maxLength, e - start[f] - 1), 0) : end.length;
+  const targetsPerStep = clamp(targetCount / 80, 128, 1500);
+  const { batchSize = clamp(2 ** Math.round(Math.log2((targetsPerStep * end.length) / targetCount)), 4, 256) } = chosen;
+  const stepsPerEpoch = Math.ceil(end.length / batchSize);
+
+  const defaults: Settings = {
+    dim,
+    layers: 2,
+    heads: dim % 2 === 0 ? 2 : 1,
+    maxLength,
+    dropout: 0.4,
+    tied: true,
+    scoring: 'cosine',
+    cosineScale: 12,
+    init: 'normal',
+    loss,
+    negatives,
+    sampler,
+    shareNegatives: negatives >= 16 && sampler === 'uniform' ? 32 : 1,
+    t: 0.75,
+    subsequences: mode,
+    window,
+    step,
+    keepTail,
+    targets,
+    batchSize,
+    optimizer: 'adamw',
+    learningRate: 0.003,
+    momentum: 0.9,
+    beta2: 0.999,
+    weightDecay: 0,
+    clipNorm: 0,
+    warmupSteps: 0,
+    schedule: 'constant',
+    averaging: 0.995,
+    sparse: loss !== 'softmax' && items > MOST_ITEMS_FOR_SOFTMAX,
+    epochs: 200,
+    patience: clamp(Math.ceil(400 / stepsPerEpoch), 5, 30),
+    seed: 0,
+  };
+  return { ...defaults, ...chosen };
+}

@@ -1,0 +1,66 @@
+import { show } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/safetensors';
+import type { HostTensors } from '@rec/tensor-core';
+import crc32 from 'crc-32';
+
+/** Model files and checkpoints are both safetensors files with these entries in their metadata. */
+export type Format = 'rec-model' | 'rec-checkpoint';
+
+const VERSION = 1;
+const DESCRIPTIONS: Record<string, string> = { 'rec-model': 'a model file', 'rec-checkpoint': 'a training checkpoint' };
+
+export interface Contents {
+  tensors: HostTensors;
+  metadata: Record<string, string>;
+}
+
+const byName = <T>(record: Record<string, T>): [string, T][] =>
+  Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1));
+
+/** CRC-32 of the metadata, then of each tensor's name, shape and bytes, in order of name. */
+function checksumOf({ tensors, metadata }: Contents): string {
+  let crc = crc32.str(JSON.stringify(byName(metadata)));
+  for (const [name, { shape, data }] of byName(tensors)) {
+    crc = crc32.str(JSON.stringify([name, shape]), crc);
+    crc = crc32.buf(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), crc);
+  }
+  return (crc >>> 0).toString(16).padStart(8, '0');
+}
+
+export function pack(format: Format, contents: Contents): Uint8Array {
+  const metadata = { format, format_version: String(VERSION), ...contents.metadata };
+  return encodeSafetensors(contents.tensors, { ...metadata, crc32: checksumOf({ ...contents, metadata }) });
+}
+
+export function unpack(format: Format, bytes: Uint8Array): Contents {
+  const { tensors, metadata: all } = decodeSafetensors(bytes);
+  const { crc32: checksum, ...metadata } = all;
+  if (metadata.format !== format) {
+    const found = Object.hasOwn(DESCRIPTIONS, metadata.format)
+      ? DESCRIPTIONS[metadata.format]
+      : 'a safetensors file that rec did not write';
+    throw new Error(`This is ${found}, not ${DESCRIPTIONS[format]}.`);
+  }
+  if (metadata.format_version !== String(VERSION)) {
+    throw new Error(
+      `The file has format version ${show(metadata.format_version)}, and this release reads version ${VERSION}. Upgrade rec.`,
+    );
+  }
+  if (checksum !== checksumOf({ tensors, metadata }))
+    throw new Error('The file is damaged or was altered: its checksum does not match.');
+  return { tensors, metadata };
+}
+
+export function withPrefix(prefix: string, tensors: HostTensors): HostTensors {
+  return Object.fromEntries(Object.entries(tensors).map(([name, tensor]) => [`${prefix}.${name}`, tensor]));
+}
+
+export function underPrefix(prefix: string, tensors: HostTensors): HostTensors {
+  const entries = Object.entries(tensors).filter(([name]) => name.startsWith(`${prefix}.`));
+  return Object.fromEntries(entries.map(([name, tensor]) => [name.slice(prefix.length + 1), tensor]));
+}
+
+/** Options as JSON. A function, which no file can hold, becomes 'custom'. */
+export function storableOptions(options: object): Record<string, unknown> {
+  return JSON.parse(JSON.stringify(options, (_, value) => (typeof value === 'function' ? 'custom' : value)));
+}

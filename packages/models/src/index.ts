@@ -1,0 +1,12 @@
+export { evaluate, type EvaluateOptions, type Evaluation } from './evaluation/evaluate';
+export type { RankingOptions } from './evaluation/ranks';
+export { fromBytes, load, MODELS, type LoadOptions } from './files/load';
+export { GSASRec } from './models/gsasrec';
+export { Popularity, type PopularityOptions } from './models/popularity';
+export { SASRec, type SASRecOptions } from './models/sasrec';
+export type { Encoder } from './network';
+export type { LossFunction, Settings } from './options';
+export type { ModelClass, Placement, Recommender } from './recommender';
+export { SequenceModel, type Initializers, type ModelOptions } from './sequence-model';
+export type { History, HistoryEvent, Recommendation, RecommendOptions, SimilarOptions } from './serving/recommend';
+export type { EpochReport, FitOptions, FitSummary, StepReport } from './training/fit-options';

@@ -1,0 +1,125 @@
+import type { SubsequenceMode } from '@rec/data';
+import { flag, oneOf, rule, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
+import type { Schedule } from '@rec/tensor-core';
+import type { Tensor, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
+
+/** A scalar loss from the targets' scores [n] and those of sampled negatives [n, k], in tfjs ops. */
+export type LossFunction = (positive: Tensor1D, negatives: Tensor2D) => Tensor;
+
+const LOSSES = ['softmax', 'sampled-softmax', 'bce', 'gbce'] as const;
+
+/** The options of every trained model, with none left open. docs/models.md gives their defaults. */
+export interface Settings {
+  dim: number;
+  layers: number;
+  heads: number;
+  /** How many of a history's latest items the model reads. */
+  maxLength: number;
+  dropout: number;
+  /** Whether the items being scored share their vectors with the items being read. */
+  tied: boolean;
+  scoring: 'cosine' | 'dot';
+  /** What cosines are multiplied by. */
+  cosineScale: number;
+  /** N(0, 0.02²), Glorot's uniform, or PyTorch's defaults. */
+  init: 'normal' | 'xavier' | 'pytorch';
+
+  loss: (typeof LOSSES)[number] | LossFunction;
+  /** Sampled for each target, by every loss but 'softmax'. No more are drawn than there are items. */
+  negatives: number;
+  /** 'unseen' is uniform over the items that the user has no training event for. */
+  sampler: 'uniform' | 'unseen';
+  /** How many consecutive targets share one draw of negatives. */
+  shareNegatives: number;
+  /** gBCE's calibration, from 0 to 1. */
+  t: number;
+
+  /** How histories are cut into training sequences. `window` counts the target. */
+  subsequences: SubsequenceMode;
+  window: number;
+  step: number;
+  keepTail: boolean;
+  /** A loss at every position of a sequence, or at its last. */
+  targets: 'all' | 'last';
+  /** Sequences in a step. */
+  batchSize: number;
+
+  optimizer: 'adamw' | 'sgd';
+  learningRate: number;
+  /** AdamW's first beta, or SGD's momentum. */
+  momentum: number;
+  beta2: number;
+  weightDecay: number;
+  /** The largest joint norm of the gradients; 0 for no limit. */
+  clipNorm: number;
+  warmupSteps: number;
+  schedule: NonNullable<Schedule['decay']>;
+  /** The decay of the moving average of the weights that is validated and kept; 0 keeps the last weights. */
+  averaging: number;
+  /** Update only the rows of the item table that a step touched. It needs a sampled loss. */
+  sparse: boolean;
+  /** The most to train. */
+  epochs: number;
+  /** Stop after this many epochs without a better validation NDCG@10. */
+  patience: number;
+  seed: number;
+}
+
+function number(allowed: string, test: (value: number) => boolean): Rule {
+  return rule(allowed, (value) => Number.isFinite(value) && test(value as number));
+}
+
+export const fraction = number('a number from 0 up to, but not including, 1', (x) => x >= 0 && x < 1);
+const positive = number('a number above 0', (x) => x > 0);
+const notNegative = number('a number, 0 or more', (x) => x >= 0);
+const lossName = oneOf(LOSSES);
+
+export const SETTING_RULES: Rules<Settings> = {
+  dim: wholeNumber(1),
+  layers: wholeNumber(1),
+  heads: wholeNumber(1),
+  maxLength: wholeNumber(1),
+  dropout: fraction,
+  tied: flag,
+  scoring: oneOf(['cosine', 'dot']),
+  cosineScale: positive,
+  init: oneOf(['normal', 'xavier', 'pytorch']),
+  loss: rule(`${lossName.allowed}, or a function`, (value) => typeof value === 'function' || lossName.test(value)),
+  negatives: wholeNumber(1),
+  sampler: oneOf(['uniform', 'unseen']),
+  shareNegatives: wholeNumber(1),
+  t: number('a number from 0 to 1', (x) => x >= 0 && x <= 1),
+  subsequences: oneOf(['chunk', 'none', 'prefix', 'suffix', 'slide', 'slide-plus-full']),
+  window: wholeNumber(2),
+  step: wholeNumber(1),
+  keepTail: flag,
+  targets: oneOf(['all', 'last']),
+  batchSize: wholeNumber(1),
+  optimizer: oneOf(['adamw', 'sgd']),
+  learningRate: positive,
+  momentum: fraction,
+  beta2: fraction,
+  weightDecay: notNegative,
+  clipNorm: notNegative,
+  warmupSteps: wholeNumber(0),
+  schedule: oneOf(['constant', 'linear', 'cosine', 'inverse-sqrt']),
+  averaging: fraction,
+  sparse: flag,
+  epochs: wholeNumber(1),
+  patience: wholeNumber(1),
+  seed: wholeNumber(0),
+};
+
+/** Refuses options that are each allowed but do not go together. */
+export function checkCombination({ dim, heads, loss, sparse, sampler, shareNegatives = 1 }: Partial<Settings>): void {
+  if (dim && heads && dim % heads !== 0)
+    throw new RangeError(`heads must divide dim, but heads is ${heads} and dim is ${dim}.`);
+  if (sparse && loss === 'softmax') {
+    throw new RangeError("sparse: true needs a sampled loss, such as 'sampled-softmax': 'softmax' touches every item.");
+  }
+  if (sampler === 'unseen' && shareNegatives > 1) {
+    throw new RangeError(
+      `sampler: 'unseen' draws for one user at a time, so shareNegatives must be 1, not ${shareNegatives}.`,
+    );
+  }
+}

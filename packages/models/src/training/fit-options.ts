@@ -1,0 +1,68 @@
+import type { Holdout } from '@rec/data';
+import { callback, flag, rule, text, wholeNumber, type Rules } from '@rec/data/internal';
+import type { Metrics } from '@rec/metrics';
+import { HOLDOUT, type RankingOptions } from '../evaluation/ranks';
+
+export interface EpochRecord {
+  /** From 1. */
+  epoch: number;
+  /** The mean over the epoch's targets. */
+  loss: number;
+  /** Of training, without validation. */
+  seconds: number;
+  /** The metrics at 10, unless the data is too small to hold any back. */
+  valid?: Metrics;
+}
+
+export interface EpochReport extends EpochRecord {
+  bestEpoch: number;
+}
+
+export interface StepReport {
+  epoch: number;
+  /** Steps done in this epoch, out of `steps`. */
+  step: number;
+  steps: number;
+  /** The mean over the epoch so far. */
+  loss: number;
+  /** The epoch at which training stops unless validation improves before then. */
+  lastEpoch: number;
+}
+
+export interface FitOptions {
+  /** The queries that choose the epoch. By default a small sample is held back from the data. */
+  valid?: Holdout;
+  /** How to rank them. By default seen items are excluded, unless many targets repeat an earlier item. */
+  ranking?: RankingOptions;
+  /** The most to train. It overrides the model's option. */
+  epochs?: number;
+  onEpoch?: (report: EpochReport) => unknown;
+  onStep?: (report: StepReport) => unknown;
+  signal?: AbortSignal;
+  /** A file for the trainer's whole state, written after each epoch and on an abort. If it exists, training goes on from it. */
+  checkpoint?: string;
+  /** With false, training starts afresh and overwrites the checkpoint. */
+  resume?: boolean;
+}
+
+export interface FitSummary {
+  epochs: number;
+  /** The epoch whose weights were kept. */
+  bestEpoch: number;
+  /** Of this call. */
+  seconds: number;
+  /** The median time of an epoch, without validation. */
+  epochSeconds: number;
+  history: EpochRecord[];
+}
+
+export const FIT_RULES: Rules<FitOptions> = {
+  valid: HOLDOUT,
+  ranking: rule('an object', (value) => typeof value === 'object' && value !== null),
+  epochs: wholeNumber(1),
+  onEpoch: callback,
+  onStep: callback,
+  signal: rule('an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'),
+  checkpoint: text,
+  resume: flag,
+};

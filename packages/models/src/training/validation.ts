@@ -1,0 +1,38 @@
+import { holdBack, repeatShare, type Dataset, type Holdout } from '@rec/data';
+import { checkOptions } from '@rec/data/internal';
+import { Random } from '@rec/tensor-core';
+import { RANKING_RULES, type RankingOptions } from '../evaluation/ranks';
+import type { FitOptions } from './fit-options';
+import { STREAMS } from './streams';
+
+const HELD_BACK_SHARE = 0.05;
+const MOST_HELD_BACK = 2000;
+/** With fewer queries, stopping early would be stopping at random. */
+const FEWEST_HELD_BACK = 50;
+/** With more repeats than this among the targets, people are expected to ask for seen items too. */
+export const MANY_REPEATS = 0.1;
+
+export interface Validation {
+  /** What is left to learn from. */
+  train: Dataset;
+  valid?: Holdout;
+  ranking: RankingOptions;
+}
+
+function heldBackSample(data: Dataset, seed: number): Pick<Validation, 'train' | 'valid'> {
+  const count = Math.min(MOST_HELD_BACK, Math.floor(HELD_BACK_SHARE * (data.events.length - data.users.size)));
+  const sample = holdBack(data, Math.max(0, count), new Random(seed, STREAMS.holdBack).uniform);
+  return sample.valid.user.length < FEWEST_HELD_BACK ? { train: data } : sample;
+}
+
+export function planValidation(data: Dataset, seed: number, options: FitOptions): Validation {
+  const { ranking = {} } = options;
+  checkOptions('fit: ranking', ranking, RANKING_RULES);
+  const { train, valid } = options.valid ? { train: data, valid: options.valid } : heldBackSample(data, seed);
+  if (!valid?.user.length) return { train, ranking };
+  return {
+    train,
+    valid,
+    ranking: { ...ranking, excludeSeen: ranking.excludeSeen ?? repeatShare(valid) <= MANY_REPEATS },
+  };
+}

@@ -1,0 +1,204 @@
+// The ten behaviours that users rely on, on every built-in model. A model joins by being listed in MODELS.
+import { leaveOneOut, toDataset } from '@rec/data';
+import { evaluate, fromBytes, load, MODELS, Popularity } from '@rec/models';
+import * as tf from '@tensorflow/tfjs-core';
+import { itemsOf, ring, scratchFolder, SMALL } from './support';
+
+const path = scratchFolder();
+const DATA = ring();
+
+describe.each(Object.entries(MODELS))('%s', (name, Model) => {
+  const learns = Model !== Popularity;
+  const testIfLearns = learns ? test : () => {};
+  const create = (options = {}) => new Model(learns ? { ...SMALL, ...options } : {});
+  const fitted = async (data, options, fit) => {
+    const model = create(options);
+    await model.fit(data, fit);
+    return model;
+  };
+  let model;
+  beforeAll(async () => (model = await fitted(DATA)));
+
+  testIfLearns('it learns a planted pattern', async () => {
+    const { train, valid, test } = leaveOneOut(ring({ users: 300 }));
+    const { metrics } = await evaluate(await fitted(train, { epochs: 15 }, { valid }), test, {
+      k: 1,
+      excludeSeen: false,
+    });
+    expect(metrics['hr@1']).toBeGreaterThan(0.8); // 0.9 is the most possible, and 0.03 is chance
+  });
+
+  test('1. callers see their own ids, also after saving', async () => {
+    const ids = ['007', '1234567890123456789', 1234567890123456788n, 12, 0, '__proto__', 7];
+    const own = await fitted([ids, ['12', '0', '007'], ids.toReversed()]);
+    for (const copy of [own, await fromBytes(await own.toBytes())]) {
+      expect(new Set(itemsOf(await copy.recommend([], { k: 20 })))).toEqual(new Set(ids));
+      expect(new Set(itemsOf(await copy.recommend(['12', { item: 0 }, '7'], { k: 20 })))).toEqual(
+        new Set(ids.slice(0, 3).concat('__proto__')),
+      );
+    }
+  });
+
+  test('2. times keep their precision, and equal times the order of the input', async () => {
+    const events = DATA.flatMap((history, user) =>
+      history.map((item, i) => ({ user, item, time: 1_700_000_000_000 + (i >> 1) })),
+    );
+    const lateFirst = events.toSorted((a, b) => a.user - b.user || b.time - a.time);
+    const { events: indices, items, offsets } = toDataset(lateFirst);
+    expect(
+      DATA.map((_, user) => Array.from(indices.subarray(offsets[user], offsets[user + 1]), (item) => items.ids[item])),
+    ).toEqual(DATA);
+    expect(await (await fitted(events)).recommend(['i3'])).toEqual(await model.recommend(['i3']));
+  });
+
+  test('3. unknown items are skipped, and a list is short rather than filled', async () => {
+    expect(await model.recommend(['new', 'i1', 'newer', 'i2'])).toEqual(await model.recommend(['i1', 'i2']));
+    await expect(model.recommend(['i1', 'new'], { unknown: 'error' })).rejects.toThrow("'new'");
+    const small = await fitted([['a', 'b', 'c'], ['c', 'b'], ['c']]);
+    expect(itemsOf(await small.recommend(['new']))).toEqual(['c', 'b', 'a']);
+    expect(itemsOf(await small.recommend(['b', 'b'])).sort()).toEqual(['a', 'c']);
+    expect(itemsOf(await small.recommend(['b'], { excludeSeen: false, exclude: ['a'] })).sort()).toEqual(['b', 'c']);
+    expect(itemsOf(await small.recommend(['b'], { only: ['a', 'a', 'b', 'new'] }))).toEqual(['a']);
+    expect(itemsOf(await small.similar('a')).sort()).toEqual(['b', 'c']);
+  });
+
+  test('3. a history longer than the model reads is still all excluded', async () => {
+    const history = ['i0', ...Array(400).fill('i5')];
+    expect(itemsOf(await model.recommend(history, { k: 100 }))).toHaveLength(28);
+  });
+
+  test('4. a history gets the same list alone or in a batch, before and after saving', async () => {
+    const histories = [...DATA.map((history, i) => history.slice(i % 9)), Array(70).fill('i1')];
+    const alone = await Promise.all(histories.map((history) => model.recommend(history)));
+    expect(await model.recommendMany(histories)).toEqual(alone);
+    await model.save(path(name));
+    for (const copy of [await load(path(name)), await Model.fromBytes(await model.toBytes())]) {
+      expect(copy).toBeInstanceOf(Model);
+      expect(await copy.recommendMany(histories)).toEqual(alone);
+    }
+  });
+
+  test('5. a seed gives one model', async () => {
+    const bytes = async (seed) => (await fitted(DATA, { seed, threads: 2, dim: 64 })).toBytes();
+    expect(Buffer.compare(await bytes(1), await bytes(1))).toBe(0);
+    expect(Buffer.compare(await bytes(1), await bytes(2)) !== 0).toBe(learns);
+  });
+
+  testIfLearns('5. stopping anywhere and going on gives the model of an unbroken run', async () => {
+    const checkpoint = path(`${name}.checkpoint`);
+    for (const steps of [2, 3, 4]) {
+      const stop = new AbortController();
+      let taken = 0;
+      const onStep = () => ++taken === steps && stop.abort();
+      await expect(create().fit(DATA, { checkpoint, signal: stop.signal, onStep })).rejects.toMatchObject({
+        name: 'AbortError',
+      });
+    }
+    const epochs = [];
+    const resumed = await fitted(DATA, {}, { checkpoint, onEpoch: ({ epoch }) => epochs.push(epoch) });
+    expect(epochs).toEqual([2, 3]);
+    expect(Buffer.compare(await resumed.toBytes(), await model.toBytes())).toBe(0);
+  });
+
+  test.each([
+    ['five sequences of three items', [[1, 2, 3], [2, 3], [3, 1], [1], [1, 2, 3, 1]], 3],
+    ['one item', [['a', 'a', 'a']], 1],
+    [
+      'users who have seen everything',
+      [
+        [1, 2],
+        [2, 1],
+      ],
+      2,
+    ],
+  ])('6. %s train, with no option', async (_, data, items) => {
+    const tiny = new Model();
+    await tiny.fit(data);
+    const list = await tiny.recommend([data[0][0]], { excludeSeen: false });
+    expect(list.map(({ score }) => Number.isFinite(score))).toEqual(Array(items).fill(true));
+    expect(await tiny.recommend(data[0])).toEqual([]);
+  });
+
+  testIfLearns('6. a loss that stops being finite says what to change, and the old model stays', async () => {
+    await expect(fitted(DATA, { learningRate: 1e30 })).rejects.toThrow(/no longer finite.*Lower learningRate/);
+    await expect(fitted([[1], [2]])).rejects.toThrow('two events');
+  });
+
+  test('7. sampled evaluation is repeatable, and no harder than the whole catalogue', async () => {
+    const { test } = leaveOneOut(DATA);
+    const score = async (options) => (await evaluate(model, test, options)).metrics['ndcg@10'];
+    expect(await score({ sampled: 12 })).toBe(await score({ sampled: 12 }));
+    expect(await score({ sampled: 12 })).toBeGreaterThan(await score({}));
+    expect(await score({ sampled: 1000 })).toBe(await score({}));
+  });
+
+  test('8. calls leave no tensor behind, and dispose frees the rest', async () => {
+    const before = tf.memory().numTensors;
+    const own = await fitted(DATA);
+    await own.recommend(['i1']);
+    const held = tf.memory().numTensors;
+    await own.fit(DATA);
+    await Promise.all([
+      own.recommendMany(DATA),
+      own.similar('i1'),
+      own.toBytes(),
+      evaluate(own, leaveOneOut(DATA).test),
+    ]);
+    expect(tf.memory().numTensors).toBe(held);
+    const pending = own.recommendMany(DATA);
+    own.dispose();
+    expect(await pending).toHaveLength(DATA.length);
+    expect(tf.memory().numTensors).toBe(before);
+    await expect(own.recommend(['i1'])).rejects.toThrow('not trained');
+  });
+
+  testIfLearns('8. the largest tensor does not grow with the users or their prefixes', async () => {
+    const peak = async (users) => {
+      const data = ring({ users, items: 300, length: 4, noise: 1 });
+      const before = tf.memory().numBytes;
+      const { kernels } = await tf.profile(async () =>
+        (await fitted(data, { epochs: 1, subsequences: 'prefix', targets: 'last' })).recommendMany(data),
+      );
+      return kernels.reduce((most, { totalBytesSnapshot }) => Math.max(most, totalBytesSnapshot - before), 0);
+    };
+    expect(await peak(1600)).toBeLessThan(1.3 * (await peak(400)));
+  });
+
+  testIfLearns('9. fit gives the event loop a turn between steps, and two fits share a process', async () => {
+    let [turns, running] = [0, true];
+    const tick = () => running && (turns++, setImmediate(tick));
+    tick();
+    const seen = [];
+    const [first] = await Promise.all([
+      fitted(DATA, {}, { onStep: () => seen.push(turns) }),
+      fitted(ring({ items: 9 }), { dim: 8, threads: 1 }),
+    ]);
+    running = false;
+    expect(new Set(seen).size).toBe(seen.length);
+    expect(await first.recommend(['i1'])).toEqual(await model.recommend(['i1']));
+  });
+
+  test("9. fit obeys a signal, and leaves the application's back end alone", async () => {
+    await expect(create().fit(DATA, { signal: AbortSignal.abort('enough') })).rejects.toBe('enough');
+    await model.recommend(['i1']);
+    expect(tf.getBackend()).not.toBe('rec-native');
+  });
+
+  test('10. a wrong or misspelt option fails at once', async () => {
+    expect(() => new Model({ sede: 1 })).toThrow(/'sede'.*seed/);
+    expect(() => new Model({ seed: -1 })).toThrow(/seed must be a whole number.*-1/);
+    expect(() => new Model({ device: 'tpu' })).toThrow(/'auto', 'native'.*'tpu'/);
+    await expect(create().fit(DATA, { epoch: 1 })).rejects.toThrow(/'epoch'.*epochs/);
+    await expect(create().fit([])).rejects.toThrow(/no events|empty/);
+    await expect(model.recommend(['i1'], { k: 0 })).rejects.toThrow(/k must be.*0/);
+    await expect(model.recommend(['i1'], { exclude: 'i2' })).rejects.toThrow(
+      "exclude must be a list of item ids, not 'i2'",
+    );
+    await expect(model.recommend('i1')).rejects.toThrow('must be a list');
+    await expect(evaluate(model, leaveOneOut(DATA).test, { K: 5 })).rejects.toThrow(/'K'.*k/);
+    if (!learns) return;
+    expect(() => new Model({ loss: 'hinge' })).toThrow(/'softmax'.*'hinge'/);
+    expect(() => new Model({ dim: 50, heads: 4 })).toThrow('heads is 4 and dim is 50');
+    expect(() => new Model({ dropout: 1 })).toThrow(/dropout.*not 1/);
+  });
+});

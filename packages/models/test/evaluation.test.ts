@@ -1,0 +1,88 @@
+import { leaveOneOut, splitByUser } from '@rec/data';
+import { ndcg, recall } from '@rec/metrics';
+import { evaluate, Popularity, SASRec } from '@rec/models';
+import * as tf from '@tensorflow/tfjs-core';
+import fc from 'fast-check';
+import { evaluationNegatives } from '../src/evaluation/negatives';
+import { topK } from '../src/serving/top-k';
+import { itemsOf, modelWith, ring, SMALL } from './support';
+
+async function popularity(counts) {
+  const model = new Popularity();
+  await model.fit(Object.entries(counts).map(([item, count]) => Array(count).fill(item)));
+  return model;
+}
+
+test('ranks by hand: seen items, ties, repeats and unknown targets', async () => {
+  const model = await popularity({ a: 5, b: 4, c: 3, d: 3, e: 1 });
+  const rank = async (history, options) =>
+    1 / (await evaluate(model, leaveOneOut([history]).test, options)).metrics['mrr@10'];
+  expect(await rank(['a', 'e', 'b'])).toBe(1);
+  expect(await rank(['a', 'e', 'b'], { excludeSeen: false })).toBe(2);
+  expect([await rank(['a', 'e', 'c']), await rank(['a', 'e', 'd'])]).toEqual([3, 3]);
+  expect(await rank(['a', 'e', 'a'])).toBe(Infinity);
+  expect(await rank(['a', 'e', 'new'])).toBe(Infinity);
+  expect(await rank(['new', 'newer', 'b'])).toBe(2);
+});
+
+test.each([0, NaN])('a scorer that always says %d does not beat chance', async (value) => {
+  const { train, test } = leaveOneOut(ring());
+  const model = new (modelWith((x, { random }) => (random ? x : tf.fill(x.shape, value, 'float32'))))({ epochs: 1 });
+  await model.fit(train);
+  for (const options of [{}, { sampled: 15 }]) expect((await evaluate(model, test, options)).metrics['hr@10']).toBe(0);
+});
+
+test('with several targets, the figures are those of the lists that recommend gives', async () => {
+  const { train, test } = splitByUser(ring({ length: 12, noise: 0.5 }), { testShare: 0.3 });
+  const model = new SASRec(SMALL);
+  await model.fit(train);
+  const ids = (from, to) => Array.from(test.data.events.subarray(from, to), (item) => test.data.items.ids[item]);
+  const lists = await model.recommendMany(Array.from(test.cut, (cut, q) => ids(test.start[q], cut)));
+  const mean = (metric) =>
+    lists.reduce((sum, list, q) => sum + metric(itemsOf(list), ids(test.cut[q], test.end[q]), 5), 0) / lists.length;
+  const { metrics } = await evaluate(model, test, { k: 5 });
+  expect([metrics['ndcg@5'], metrics['recall@5']]).toEqual([
+    expect.closeTo(mean(ndcg), 9),
+    expect.closeTo(mean(recall), 9),
+  ]);
+});
+
+test('the protocol is named, and many repeats bring a warning', async () => {
+  const [model, { test }] = [await popularity({ a: 2, b: 1 }), leaveOneOut([['a', 'b', 'a']])];
+  expect(await evaluate(model, test)).toMatchObject({
+    protocol: 'leave-one-out, whole catalogue ranked, seen items excluded',
+    warnings: [expect.stringContaining('100% of the targets repeat')],
+  });
+  expect(await evaluate(model, test, { excludeSeen: false, sampled: 9, sampleBy: 'popularity' })).toMatchObject({
+    protocol: 'leave-one-out, ranked against 9 sampled negatives (popularity), seen items included',
+    warnings: [],
+  });
+});
+
+test("sampled negatives are distinct, outside the user's events, and follow popularity when asked", () => {
+  const histories = [...ring({ users: 100 }), Array(2000).fill('hit')];
+  const { test } = leaveOneOut(histories);
+  const drawn = (count, by) =>
+    histories
+      .slice(0, 100)
+      .map((_, query) => evaluationNegatives(test, count, by, 0)(query).map((item) => test.data.items.ids[item]));
+  for (const by of ['uniform', 'popularity']) {
+    drawn(22, by).forEach((negatives, q) =>
+      expect(new Set([...negatives, ...histories[q]]).size).toBe(22 + new Set(histories[q]).size),
+    );
+  }
+  const hits = (by) => drawn(1, by).filter(([item]) => item === 'hit').length;
+  expect([hits('uniform') < 15, hits('popularity') > 60]).toEqual([true, true]);
+});
+
+test('topK is a stable sort, cut short', () => {
+  const scores = fc.array(fc.constantFrom(NaN, -Infinity, -1, 0, 1, 2, 3, Infinity), { maxLength: 60, size: 'max' });
+  const property = fc.property(scores, fc.integer({ min: 1, max: 8 }), (values, k) => {
+    const value = (item) => (Number.isNaN(values[item]) ? -Infinity : values[item]);
+    const sorted = [...values.keys()]
+      .filter((item) => item % 5 !== 0)
+      .sort((a, b) => Number(value(a) < value(b)) - Number(value(a) > value(b)));
+    expect(topK(Float32Array.from(values), k, (item) => item % 5 === 0)).toEqual(sorted.slice(0, k));
+  });
+  fc.assert(property, { seed: 1 });
+});

@@ -1,0 +1,135 @@
+import { leaveOneOut } from '@rec/data';
+import { evaluate, fromBytes, GSASRec, SASRec } from '@rec/models';
+import { Random } from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
+import { writeFileSync, readFileSync } from 'node:fs';
+import { itemsOf, modelWith, ring, scratchFolder, SMALL } from './support';
+
+const path = scratchFolder();
+const DATA = ring({ users: 300 });
+const hinge = (positive, negatives) => tf.mean(tf.relu(tf.add(3, tf.sub(negatives, tf.expandDims(positive, 1)))));
+
+async function fitted(options, data = DATA, fit = {}) {
+  const model = new SASRec({ ...SMALL, ...options });
+  await model.fit(data, fit);
+  return model;
+}
+
+test.each([
+  { loss: 'sampled-softmax' },
+  { loss: 'sampled-softmax', negatives: 4, sparse: true, tied: false },
+  { loss: 'bce', sampler: 'unseen' },
+  { loss: hinge, negatives: 8 },
+  { optimizer: 'sgd', learningRate: 0.02, clipNorm: 5, schedule: 'cosine', warmupSteps: 10 },
+  { subsequences: 'prefix', targets: 'last', epochs: 4 },
+  { subsequences: 'slide', window: 3, block: 'pre-norm', positions: 'absolute', epochs: 4 },
+  { preset: 'paper', learningRate: 0.01, dropout: 0.1 },
+])('%o learns the ring', async (options) => {
+  const model = await fromBytes(await (await fitted({ epochs: 25, ...options })).toBytes());
+  const lists = await model.recommendMany(
+    Array.from({ length: 28 }, (_, i) => [`i${i}`, `i${i + 1}`]),
+    { k: 3 },
+  );
+  expect(lists.filter((list, i) => itemsOf(list).includes(`i${i + 2}`)).length).toBeGreaterThan(24);
+});
+
+test.each([{ loss: 'softmax' }, { loss: 'gbce', t: 1, negatives: 2, shareNegatives: 1 }, { loss: 'gbce', t: 1 }])(
+  '%j recovers true probabilities',
+  async (options) => {
+    const { uniform } = new Random(1);
+    const data = Array.from({ length: 3000 }, (_, user) => ['start', uniform() < 0.6 ? 'often' : `rare${user % 8}`]);
+    const model = await fitted({ ...options, dropout: 0, batchSize: 100, epochs: 12 }, data);
+    const list = await model.recommend(['start'], { probabilities: true, excludeSeen: false });
+    expect(list[0]).toEqual({ item: 'often', score: expect.closeTo(0.6, 1) });
+    expect(list.reduce((sum, { score }) => sum + score, 0)).toBeCloseTo(1, 1);
+  },
+);
+
+test('a model that is not calibrated refuses probabilities', async () => {
+  const model = new GSASRec(SMALL);
+  await model.fit(DATA);
+  await expect(model.recommend(['i1'], { probabilities: true })).rejects.toThrow(/not calibrated.*t: 1/);
+});
+
+test('sparse updates equal dense ones where an untouched row would not move anyway', async () => {
+  const options = {
+    loss: 'bce',
+    optimizer: 'sgd',
+    momentum: 0,
+    weightDecay: 0,
+    learningRate: 0.01,
+    batchSize: 4,
+    epochs: 1,
+  };
+  const data = ring({ users: 40, items: 200 });
+  const [dense, sparse] = [await fitted(options, data), await fitted({ ...options, sparse: true }, data)];
+  const expected = await dense.recommend(data[0]);
+  expect(await sparse.recommend(data[0])).toEqual(
+    expected.map(({ item, score }) => ({ item, score: expect.closeTo(score, 3) })),
+  );
+});
+
+test('training stops after `patience` epochs without progress, and keeps the best', async () => {
+  const { train, valid } = leaveOneOut(ring({ noise: 0.7 }));
+  const model = new SASRec({ ...SMALL, epochs: 100, patience: 3, learningRate: 0.02 });
+  const { epochs, bestEpoch, history } = await model.fit(train, { valid, ranking: { excludeSeen: true } });
+  const scores = history.map((record) => record.valid['ndcg@10']);
+  expect([epochs, bestEpoch]).toEqual([bestEpoch + 3, scores.indexOf(Math.max(...scores)) + 1]);
+  expect((await evaluate(model, valid)).metrics['ndcg@10']).toBe(Math.max(...scores));
+});
+
+test('an abort keeps the best finished epoch, and a failed fit keeps the old model', async () => {
+  const [model, stop] = [new SASRec(SMALL), new AbortController()];
+  await expect(
+    model.fit(DATA, { signal: stop.signal, onStep: ({ epoch }) => epoch === 2 && stop.abort() }),
+  ).rejects.toThrow('aborted');
+  const expected = await (await fitted({ epochs: 1 })).recommend(['i1']);
+  expect(await model.recommend(['i1'])).toEqual(expected);
+  await expect(model.fit(DATA, { onEpoch: () => Promise.reject(new Error('mine')) })).rejects.toThrow('mine');
+  expect(await model.recommend(['i1'])).toEqual(expected);
+});
+
+describe('checkpoints', () => {
+  test('a sparse run goes on for more epochs, bit for bit', async () => {
+    const options = {
+      loss: 'gbce',
+      negatives: 3,
+      sparse: true,
+      batchSize: 4,
+      schedule: 'inverse-sqrt',
+      warmupSteps: 5,
+    };
+    const [data, checkpoint] = [ring({ items: 300 }), path('sparse')];
+    await fitted({ ...options, epochs: 1 }, data, { checkpoint });
+    const [resumed, unbroken] = [await fitted(options, data, { checkpoint }), await fitted(options, data)];
+    expect(Buffer.compare(await resumed.toBytes(), await unbroken.toBytes())).toBe(0);
+  });
+
+  test('one from another run is refused and left whole, naming the difference', async () => {
+    const checkpoint = path('other');
+    await fitted({ epochs: 1 }, DATA, { checkpoint });
+    const before = readFileSync(checkpoint);
+    await expect(fitted({ dim: 8 }, DATA, { checkpoint })).rejects.toThrow('dim was 16 and is now 8');
+    await expect(fitted({}, DATA.slice(1), { checkpoint })).rejects.toThrow('the fingerprint of the data was');
+    expect(before.equals(readFileSync(checkpoint))).toBe(true);
+    expect((await fitted({ dim: 8 }, DATA, { checkpoint, resume: false })).options.dim).toBe(8);
+  });
+
+  test('a path that will not do is reported before training', async () => {
+    const onStep = jest.fn();
+    writeFileSync(path('notes'), 'my notes');
+    await expect(fitted({}, DATA, { checkpoint: path('nowhere/file'), onStep })).rejects.toThrow(
+      'no such file or folder',
+    );
+    await expect(fitted({}, DATA, { checkpoint: path('notes'), onStep })).rejects.toThrow('Cannot resume from');
+    expect(onStep).not.toHaveBeenCalled();
+  });
+});
+
+test('an encoder that is not causal trains on prefixes, and refuses a loss at every position', async () => {
+  const Model = modelWith((x) => tf.tanh(x), false);
+  await expect(new Model({ targets: 'all' }).fit(DATA)).rejects.toThrow(/not causal.*own label/);
+  const model = new Model({ epochs: 1 });
+  await model.fit(DATA);
+  expect(model.options).toMatchObject({ targets: 'last', subsequences: 'prefix' });
+});

@@ -1,0 +1,260 @@
+import * as core from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
+
+const ids = (count, limit) => Int32Array.from({ length: count }, (_, i) => (i * 7919 + (i >> 2)) % limit);
+const drop = (dropout) => ({ dropout, random: new core.Random(5) });
+const test = (name, shapes, op) => ({ name: `${name} ${JSON.stringify(shapes)}`, shapes, op });
+
+const matrices = [
+  [1, 1],
+  [1, 50],
+  [5, 3],
+  [33, 64],
+  [700, 67],
+];
+const products = [
+  [1, 1, 1],
+  [1, 50, 50],
+  [7, 3, 17],
+  [13, 50, 3],
+  [200, 64, 130],
+  [101, 150, 70],
+];
+const catalogues = [
+  [1, 1, 1],
+  [1, 3, 50],
+  [5, 3, 4],
+  [97, 200, 50],
+  [200, 97, 64],
+  [3, 1000, 7],
+];
+
+function attentionCases([lengths, heads, size]) {
+  const offsets = Int32Array.from([0, ...lengths].map((_, s) => lengths.slice(0, s).reduce((a, b) => a + b, 0)));
+  const rows = [offsets.at(-1), heads * size];
+  const lastOnly = { queryOffsets: offsets.map((_, s) => s) };
+  const attend = (options) => (q, k, v, bias) => core.attention(q, k, v, { offsets, heads, bias, ...options() });
+  return [true, false].flatMap((causal) => [
+    test(
+      `attention causal=${causal}`,
+      [rows, rows, rows],
+      attend(() => ({ causal })),
+    ),
+    test(
+      `attention causal=${causal}, bias, dropout`,
+      [rows, rows, rows, [heads, 9]],
+      attend(() => ({ causal, ...drop(0.3) })),
+    ),
+    test(
+      `attention causal=${causal}, last rows`,
+      [[lengths.length, rows[1]], rows, rows, [heads, 4]],
+      attend(() => ({ causal, ...lastOnly, ...drop(0.2) })),
+    ),
+  ]);
+}
+
+/** Our own ops. */
+export const OPS = [
+  ...matrices.flatMap(([n, d]) => [
+    test('dropout', [[n, d]], (x) => core.dropout(x, drop(0.4))),
+    test('layerNorm', [[n, d], [d], [d]], (x, gain, bias) => core.layerNorm(x, gain, bias, 0.01)),
+    test('normalizeRows', [[n, d]], (x) => core.normalizeRows(x, 3)),
+    test('gatherRows', [[n, d]], (x) => core.gatherRows(x, ids(2 * n + 1, n))),
+    test('logSumExpRows', [[n, d]], (x) => core.logSumExpRows(x)),
+    test('softplusRowSums', [[n, d]], (x) => core.softplusRowSums(tf.mul(x, 4))),
+  ]),
+  ...products.flatMap(([n, k, m]) => [
+    test(
+      'linear',
+      [
+        [n, k],
+        [k, m],
+      ],
+      (x, w) => core.linear(x, w),
+    ),
+    ...['identity', 'relu', 'gelu'].map((activation) =>
+      test(`linear ${activation}`, [[n, k], [k, m], [m], [n, m]], (x, w, bias, residual) =>
+        core.linear(x, tf.div(w, Math.sqrt(k)), { bias, residual, activation, ...drop(0.25) }),
+      ),
+    ),
+  ]),
+  ...[
+    [[1], 1, 1],
+    [[3, 1, 4], 2, 3],
+    [[1, 26, 9], 1, 50],
+    [[70, 2, 49, 17], 2, 32],
+  ].flatMap(attentionCases),
+  ...catalogues.flatMap(([n, items, d]) => [
+    test(
+      'softmaxCrossEntropy',
+      [
+        [n, d],
+        [items, d],
+      ],
+      (q, table) => core.softmaxCrossEntropy(q, table, ids(n, items)),
+    ),
+    test(
+      'softmaxCrossEntropy weighted',
+      [
+        [n, d],
+        [items, d],
+      ],
+      (q, table) =>
+        core.softmaxCrossEntropy(
+          q,
+          table,
+          ids(n, items),
+          tf.tensor1d(Float32Array.from(ids(n, 5), (w) => (w + 1) / n)),
+        ),
+    ),
+    ...[
+      [1, 1],
+      [3, 5],
+      [32, 37],
+    ].map(([groupSize, count]) =>
+      test(
+        `candidateScores ${count} for each ${groupSize}`,
+        [
+          [n, d],
+          [items, d],
+        ],
+        (q, table) => {
+          const candidates = ids(Math.ceil(n / groupSize) * count, items);
+          const scores = core.candidateScores(q, table, candidates, {
+            groupSize,
+            skip: count > 1 ? ids(n, items) : undefined,
+          });
+          return tf.maximum(scores, -50); // or the skipped scores would set the scale of the comparison
+        },
+      ),
+    ),
+  ]),
+];
+
+const positive = (x) => tf.add(tf.square(x), 1);
+const broadcasts = [
+  [[], []],
+  [
+    [5, 3],
+    [5, 3],
+  ],
+  [[5, 19], [19]],
+  [
+    [5, 1],
+    [5, 19],
+  ],
+  [
+    [4, 1],
+    [1, 9],
+  ],
+  [
+    [2, 3, 4],
+    [3, 1],
+  ],
+  [[300, 101], []],
+  [[300, 101], [101]],
+];
+
+/** Stock ops whose kernels the native back end replaces, or whose gradients we register. */
+export const STOCK_OPS = [
+  ...broadcasts.flatMap((shapes) => [
+    ...['add', 'sub', 'mul'].map((name) => test(name, shapes, (a, b) => tf[name](a, b))),
+    test('div', shapes, (a, b) => tf.div(a, positive(b))),
+  ]),
+  ...[
+    [1, 1, 1],
+    [7, 3, 17],
+    [2, 50, 300],
+    [400, 9, 70],
+  ].flatMap(([n, k, m]) =>
+    [
+      [false, false],
+      [true, false],
+      [false, true],
+      [true, true],
+    ].map(([ta, tb]) =>
+      test(
+        `matMul ${ta} ${tb}`,
+        [
+          [2, ...(ta ? [k, n] : [n, k])],
+          [2, ...(tb ? [m, k] : [k, m])],
+        ],
+        (a, b) => tf.matMul(a, b, ta, tb),
+      ),
+    ),
+  ),
+  test(
+    'matMul broadcast',
+    [
+      [2, 3, 4],
+      [4, 5],
+    ],
+    (a, b) => tf.matMul(a, b),
+  ),
+  ...['sum', 'mean', 'max', 'min'].flatMap((name) =>
+    [undefined, 0, 1, -1, [0, 2], [1, 2]].map((axis) =>
+      test(`${name} over ${axis}`, [[3, 2, 5]], (x) => tf[name](x, axis, axis === 1)),
+    ),
+  ),
+  test('sum', [[5000]], (x) => tf.sum(x)),
+  ...[0, 1].map((axis) =>
+    test(`gather along ${axis}`, [[4, 3, 2]], (x) =>
+      tf.gather(
+        x,
+        tf.tensor2d(
+          [
+            [2, 0],
+            [2, 1],
+          ],
+          [2, 2],
+          'int32',
+        ),
+        axis,
+      ),
+    ),
+  ),
+  ...[
+    'neg',
+    'abs',
+    'square',
+    'exp',
+    'erf',
+    'relu',
+    'sigmoid',
+    'tanh',
+    'softplus',
+    'logSigmoid',
+    'softmax',
+    'transpose',
+    'logSumExp',
+  ].map((name) => test(name, [[3, 4]], (x) => tf[name](x))),
+  ...['sqrt', 'rsqrt', 'log', 'log1p'].map((name) => test(name, [[3, 4]], (x) => tf[name](positive(x)))),
+  ...['maximum', 'minimum'].map((name) => test(name, [[3, 4], [4]], (a, b) => tf[name](a, b))),
+  test('pow', [[3, 4], [4]], (a, b) => tf.pow(positive(a), b)),
+  test(
+    'where',
+    [
+      [3, 4],
+      [3, 4],
+    ],
+    (a, b) => tf.where(tf.greater(a, 0), a, b),
+  ),
+  test('clipByValue', [[3, 4]], (x) => tf.clipByValue(x, -0.5, 0.5)),
+  test('slice, expandDims, tile', [[3, 4]], (x) => tf.tile(tf.expandDims(tf.slice(x, [1, 1], [2, -1]), 1), [2, 3, 1])),
+  test(
+    'concat, split',
+    [
+      [3, 4],
+      [3, 2],
+    ],
+    (a, b) => tf.split(tf.concat([a, b], 1), 2, 1)[1],
+  ),
+  test(
+    'stack, unstack',
+    [
+      [3, 4],
+      [3, 4],
+    ],
+    (a, b) => tf.unstack(tf.stack([a, b], 1), 2)[1],
+  ),
+];

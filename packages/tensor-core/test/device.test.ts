@@ -1,0 +1,50 @@
+import { linear, openDevice, Random } from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
+import './support';
+
+test("the application's back end is back after a run, even one that throws", async () => {
+  await tf.setBackend('cpu');
+  const device = await openDevice({ device: 'native' });
+  expect(device.run(() => tf.getBackend())).toBe('rec-native');
+  expect(() => device.run(() => linear(tf.ones([2, 3]), tf.ones([4, 1])))).toThrow(
+    'x has shape [2, 3]; it must be [2, 4]',
+  );
+  expect(tf.getBackend()).toBe('cpu');
+});
+
+test('values that were read, sliced or adopted are never recycled', async () => {
+  const device = await openDevice({ device: 'native' });
+  const adopted = Float32Array.of(1, 2, 3, 4);
+  const [read, slice] = device.run(() => {
+    const doubled = tf.mul(tf.tensor(adopted), 2);
+    return [doubled.dataSync(), tf.slice(doubled, 1, 2)];
+  });
+  device.run(() => void Array.from({ length: 20 }, () => tf.add(tf.ones([4]), 100)));
+  expect([[...adopted], [...read], slice.arraySync()]).toEqual([
+    [1, 2, 3, 4],
+    [2, 4, 6, 8],
+    [4, 6],
+  ]);
+});
+
+test('denormals are flushed inside kernels only', async () => {
+  const device = await openDevice({ device: 'native' });
+  const tiny = Float32Array.of(1e-30);
+  expect(device.run(() => tf.mul(tf.tensor(tiny), 1e-10).arraySync())).toEqual([0]);
+  expect(tiny.map((x) => x * 1e-10)[0]).toBeGreaterThan(0);
+});
+
+test.each([
+  [{ device: 'tpu' }, /'tpu'.*auto, native, current/],
+  [{ threads: 0 }, /threads is 0/],
+  [{ instructionSet: 'mmx' }, /cannot run 'mmx'/],
+])('%j is refused', (options, message) => expect(openDevice(options)).rejects.toThrow(message));
+
+test('a seed and a stream name one sequence of well-spread numbers', () => {
+  const draw = (...keys) => Array.from({ length: 4 }, new Random(...keys).uniform);
+  expect(draw(1, 2)).toEqual(draw(1, 2));
+  expect(new Set([draw(1), draw(2), draw(1, 0), draw(1, 2), draw(2, 1), draw(1 + 2 ** 32)].flat()).size).toBe(24);
+  const normals = Array.from({ length: 20000 }, (_, step) => new Random(0, step).normal());
+  expect(normals.reduce((sum, x) => sum + x, 0) / 20000).toBeCloseTo(0, 1.3);
+  expect(normals.reduce((sum, x) => sum + x * x, 0) / 20000).toBeCloseTo(1, 1.2);
+});

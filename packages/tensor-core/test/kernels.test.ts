@@ -1,0 +1,136 @@
+import { AdamW, clipGradients, instructionSets, openDevice, Random, SGD, WeightAverage } from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
+import { loadAddon } from '../src/platform.node';
+import { OPS, STOCK_OPS } from './cases';
+import { distance, normals, valueAndGradients, watchKernels } from './support';
+
+let portable, natives, watch;
+beforeAll(async () => {
+  await tf.setBackend('cpu');
+  portable = await openDevice({ device: 'current' });
+  const builds = instructionSets().flatMap((instructionSet) => [1, 3].map((threads) => ({ instructionSet, threads })));
+  natives = await Promise.all(builds.map((build) => openDevice({ device: 'native', ...build })));
+  watch = watchKernels();
+});
+afterAll(() => watch.restore());
+
+function expectAgreement(compute) {
+  const expected = compute(portable);
+  for (const native of natives) {
+    compute(native).forEach((values, i) => {
+      const where = `${native.instructionSet} on ${native.threads} threads, result ${i}`;
+      expect([where, distance(values, expected[i]) < 3e-5]).toEqual([where, true]);
+    });
+  }
+}
+
+describe('each kernel agrees with its portable form, on every instruction set', () => {
+  test.each([...OPS, ...STOCK_OPS])('$name', (item) => {
+    const before = tf.memory().numTensors;
+    expectAgreement((device) => valueAndGradients(device, item));
+    expect(tf.memory().numTensors).toBe(before);
+  });
+
+  test.each([
+    [1, 1],
+    [3, 50],
+    [900, 33],
+  ])('optimisers on [%i, %i]', (rows, width) => {
+    for (const Optimizer of [AdamW, SGD]) {
+      expectAgreement((device) =>
+        device.run(() => {
+          const parameters = { w: tf.variable(tf.tensor(normals([rows, width], 1), [rows, width])) };
+          const [optimizer, average] = [
+            new Optimizer(parameters, { weightDecay: 0.1 }),
+            new WeightAverage(parameters, 0.9),
+          ];
+          for (const touched of [undefined, Int32Array.of(rows - 1), Int32Array.of(0), undefined]) {
+            const shape = [touched?.length ?? rows, width];
+            const gradients = clipGradients({ w: { values: tf.tensor(normals(shape, 2), shape), rows: touched } }, 2);
+            average.beforeStep(gradients);
+            optimizer.step(gradients, 0.1);
+          }
+          return [parameters.w.dataSync(), average.current().w.dataSync()];
+        }),
+      );
+    }
+  });
+});
+
+describe('no argument can crash the process', () => {
+  const detached = new Float32Array(64);
+  structuredClone(detached.buffer, { transfer: [detached.buffer] });
+  const NUMBERS = [0, 1, 2, -1, 0.5, 7, 255, 65536, 2 ** 31 - 1, 2 ** 31, 2 ** 32, 2 ** 53, 1e300, NaN, Infinity];
+  const STRANGERS = [
+    undefined,
+    null,
+    'x',
+    true,
+    {},
+    [],
+    1n,
+    Symbol(),
+    () => 0,
+    new Float64Array(4),
+    new Uint8Array(4),
+    new DataView(new ArrayBuffer(8)),
+    detached,
+  ];
+  const isSmall = ({ args }) => args.every((arg) => !(arg?.length > 3000));
+
+  function spoil(arg, args, pick) {
+    if (pick([true, false, false, false])) return pick([...STRANGERS, ...args]);
+    if (!ArrayBuffer.isView(arg)) return pick([...NUMBERS, arg + 1, arg - 1]);
+    const changed = arg.slice();
+    changed[pick([0, arg.length >> 1, arg.length - 1])] = pick(NUMBERS);
+    return pick([changed, changed, arg.slice(1), new arg.constructor(arg.length + 1), new arg.constructor(0)]);
+  }
+
+  beforeAll(() => {
+    for (const item of [...OPS, ...STOCK_OPS]) valueAndGradients(natives[1], item);
+  });
+
+  test('spoilt copies of real calls run, or throw a RangeError', () => {
+    const random = new Random(1);
+    const pick = (list) => list[random.uint32() % list.length];
+    const byKernel = new Map();
+    for (const call of watch.calls.filter(isSmall))
+      byKernel.get(call.name)?.push(call) ?? byKernel.set(call.name, [call]);
+    const outcomes = new Set();
+    for (const calls of byKernel.values()) {
+      for (let round = 0; round < 1500; round++) {
+        const { kernel, args } = pick(calls);
+        const spoilt = [...args];
+        for (let change = pick([1, 1, 2, 4]); change > 0; change--) {
+          const i = random.uint32() % (args.length + 1);
+          spoilt[i] = spoil(args[i], args, pick);
+        }
+        try {
+          kernel(...spoilt.slice(0, pick([99, 99, 99, 99, args.length - 1, 0])));
+          outcomes.add('ran');
+        } catch (error) {
+          outcomes.add(error.name);
+        }
+      }
+    }
+    expect([...outcomes].sort()).toEqual(['RangeError', 'ran']);
+    const all = Object.keys(Object.values(loadAddon().instructionSets)[0]);
+    expect(all.filter((name) => !byKernel.has(name))).toEqual(['multiplyAddPeak']);
+  });
+
+  test('an output that overlaps the indices cannot redirect a kernel', () => {
+    const { kernel } = watch.calls.find(({ name }) => name === 'gatherRows');
+    const memory = new ArrayBuffer(4 * 65);
+    const output = new Float32Array(memory, 4, 64);
+    kernel(1, 64, 1, 1, new Int32Array(memory, 0, 64), Float32Array.of(1e30), output);
+    expect(new Set(output)).toEqual(new Set([Math.fround(1e30)]));
+  });
+
+  test('an error names the kernel and the argument', () => {
+    const { kernel } = watch.calls.find(({ name }) => name === 'gatherRows');
+    expect(() => kernel(1, 1, 3, 1, Int32Array.of(3), new Float32Array(3), new Float32Array(1))).toThrow(
+      'gatherRows: ids holds an index out of range',
+    );
+    expect(() => loadAddon().misalignment(3)).toThrow('must be an ArrayBuffer');
+  });
+});
