@@ -16,7 +16,7 @@ const MEALS = [
 ];
 
 /** A made-up shop's log, as CSV. Each customer shops for a few meals, forgets some things and adds others on a whim. */
-export function groceryLog(customers = 400): string {
+export function groceryLog(customers = 250): string {
   const { uniform } = new Random(1);
   const pick = <T>(list: T[]): T => list[Math.floor(uniform() * list.length)];
   const lines = ['customer,product,date'];

@@ -21,7 +21,7 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
 
   testIfLearns('it learns a planted pattern', async () => {
     const { train, valid, test } = leaveOneOut(ring({ users: 300 }));
-    const { metrics } = await evaluate(await fitted(train, { epochs: 15 }, { valid }), test, {
+    const { metrics } = await evaluate(await fitted(train, { dim: 32, epochs: 20 }, { valid }), test, {
       k: 1,
       excludeSeen: false,
     });

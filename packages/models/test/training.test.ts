@@ -78,6 +78,18 @@ test('training stops after `patience` epochs without progress, and keeps the bes
   expect((await evaluate(model, valid)).metrics['ndcg@10']).toBe(Math.max(...scores));
 });
 
+test('on its own small sample, a later epoch that is as good within noise is kept', async () => {
+  const { epochs, bestEpoch, history } = await new SASRec({
+    ...SMALL,
+    epochs: 100,
+    patience: 6,
+    learningRate: 0.02,
+  }).fit(DATA);
+  const scores = history.map((record) => record.valid['ndcg@10']);
+  expect(bestEpoch).toBeGreaterThan(epochs - 6);
+  expect(scores[bestEpoch - 1]).toBeGreaterThan(0.97 * Math.max(...scores));
+});
+
 test('an abort keeps the best finished epoch, and a failed fit keeps the old model', async () => {
   const [model, stop] = [new SASRec(SMALL), new AbortController()];
   await expect(

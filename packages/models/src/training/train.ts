@@ -38,6 +38,13 @@ function median(values: number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** The first epoch with the highest validation score. */
+function peakOf(history: EpochRecord[]): { epoch: number; score: number } {
+  const scores = history.map(({ valid }) => valid!['ndcg@10']);
+  const score = scores.reduce((a, b) => Math.max(a, b), -Infinity);
+  return { epoch: scores.indexOf(score) + 1, score };
+}
+
 /** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
 function identify({ model, settings, data }: Job, { valid, ranking }: Validation): RunIdentity {
   const { epochs, ...fixed } = storableOptions({ ...settings, patience: undefined });
@@ -91,7 +98,9 @@ class Run {
 
   private lastEpoch(): number {
     const { epochs, patience } = this.job.settings;
-    return this.validation.valid ? Math.min(epochs, Math.max(1, this.progress.bestEpoch) + patience) : epochs;
+    return this.validation.valid
+      ? Math.min(epochs, Math.max(1, peakOf(this.progress.history).epoch) + patience)
+      : epochs;
   }
 
   private async step(): Promise<void> {
@@ -124,7 +133,7 @@ class Run {
 
   private async closeEpoch(): Promise<EpochRecord> {
     const { scorer } = this.job;
-    const { valid, ranking } = this.validation;
+    const { valid, ranking, tolerance = 0 } = this.validation;
     const { open, history, bestEpoch } = this.progress;
     scorer.change((parameters) => this.trainer.copyAverageTo(parameters));
     const metrics = valid && meanMetrics(await targetRanks(this.job, valid, ranking, this.options.signal), [10]);
@@ -134,7 +143,7 @@ class Run {
       seconds: open.seconds,
       ...(metrics && { valid: metrics }),
     };
-    const better = !metrics || bestEpoch === 0 || metrics['ndcg@10'] > history[bestEpoch - 1].valid!['ndcg@10'];
+    const better = !metrics || metrics['ndcg@10'] > (1 - tolerance) * peakOf(history).score;
     if (better) this.best = await scorer.weights();
     this.progress = { history: [...history, record], bestEpoch: better ? record.epoch : bestEpoch, open: newEpoch() };
     return record;

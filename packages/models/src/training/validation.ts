@@ -12,11 +12,16 @@ const FEWEST_HELD_BACK = 50;
 /** With more repeats than this among the targets, people are expected to ask for seen items too. */
 export const MANY_REPEATS = 0.1;
 
+/** On a held-back sample of n queries, scores within about this share over √n of each other differ by luck. */
+const NOISE = 0.2;
+
 export interface Validation {
   /** What is left to learn from. */
   train: Dataset;
   valid?: Holdout;
   ranking: RankingOptions;
+  /** A later epoch is kept if it falls short of the highest score by less than this share. */
+  tolerance?: number;
 }
 
 function heldBackSample(data: Dataset, seed: number): Pick<Validation, 'train' | 'valid'> {
@@ -30,9 +35,7 @@ export function planValidation(data: Dataset, seed: number, options: FitOptions)
   checkOptions('fit: ranking', ranking, RANKING_RULES);
   const { train, valid } = options.valid ? { train: data, valid: options.valid } : heldBackSample(data, seed);
   if (!valid?.user.length) return { train, ranking };
-  return {
-    train,
-    valid,
-    ranking: { ...ranking, excludeSeen: ranking.excludeSeen ?? repeatShare(valid) <= MANY_REPEATS },
-  };
+  const { excludeSeen = repeatShare(valid) <= MANY_REPEATS } = ranking;
+  const tolerance = options.valid ? 0 : NOISE / Math.sqrt(valid.user.length);
+  return { train, valid, ranking: { ...ranking, excludeSeen }, tolerance };
 }
