@@ -1,0 +1,59 @@
+// The built packages, in processes of their own, as ESM and as CommonJS.
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+
+const root = join(__dirname, '..');
+
+describe.each([
+  ['module', 'const get = (name) => import(name);'],
+  ['commonjs', 'const get = require;'],
+])('as %s', (type, preamble) => {
+  function run(body) {
+    const script = `${preamble} (async () => { const tf = await get('@tensorflow/tfjs-core'); ${body} })().then((r) => console.log(JSON.stringify(r)));`;
+    const { stdout, stderr } = spawnSync(process.execPath, [`--input-type=${type}`, '-e', script], {
+      cwd: root,
+      encoding: 'utf8',
+    });
+    expect(stderr).toBe('');
+    return JSON.parse(stdout);
+  }
+
+  test('importing prints nothing and registers nothing', () => {
+    const imports = ['data', 'metrics', 'tensor-core', 'layers', 'losses', 'models'].map(
+      (name) => `await get('@rec/${name}');`,
+    );
+    expect(run(`${imports.join('')} return [tf.engine().backendNames(), typeof tf.getGradient('Add')];`)).toEqual([
+      [],
+      'undefined',
+    ]);
+  });
+
+  test("a model trains on the native kernels and leaves the application's back end alone", () => {
+    const result = run(`
+      await get('@tensorflow/tfjs-backend-wasm');
+      await tf.setBackend('wasm');
+      const model = new (await get('@rec/models')).SASRec({ dim: 8, epochs: 60 });
+      await model.fit([['a', 'b', 'c'], ['d', 'e', 'f']]);
+      return [(await model.recommend(['d', 'e']))[0].item, model.backend, tf.getBackend()];`);
+    expect(result).toEqual(['f', 'native', 'wasm']);
+  });
+
+  test.each(['cpu', 'wasm'])('gbce differentiates with tfjs-core and the stock %s back end alone', (backend) => {
+    const [positive, negative] = run(`
+      await get('@tensorflow/tfjs-backend-${backend}');
+      tf.env().set('PROD', true);
+      await tf.setBackend('${backend}');
+      const { gbce } = await get('@rec/losses');
+      const gradients = tf.grads((p, n) => gbce(p, n, { numItems: 3416, t: 0.75 }))([tf.zeros([1]), tf.zeros([1, 256])]);
+      return gradients.map((gradient) => 257 * gradient.dataSync()[0]);`);
+    expect([positive, negative]).toEqual([expect.closeTo(-0.306223 / 2, 5), expect.closeTo(0.5, 5)]);
+  });
+});
+
+test('the demo trains on a log that it labels as generated, and recommends', () => {
+  const { stdout } = spawnSync(process.execPath, ['--import', 'tsx', 'examples/demo.ts'], {
+    cwd: root,
+    encoding: 'utf8',
+  });
+  expect(stdout).toMatch(/generated, not real[^]*spaghetti tomatoes\n.*\n1 +garlic/);
+});
