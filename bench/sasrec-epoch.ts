@@ -32,7 +32,7 @@ const OPTIONS = {
     positions: 'relative',
     activation: 'gelu',
   },
-  ...{ scaleInput: false, tied: true, scoring: 'cosine', cosineScale: 12, loss: 'softmax', dropout: 0.4 },
+  ...{ scaleInput: false, tied: true, scoring: 'cosine', cosineScale: 10, loss: 'softmax', dropout: 0.25 },
   ...{ batchSize: 256, learningRate: 0.003, weightDecay: 0, warmupSteps: 0 },
 };
 /** Keeps glibc from returning each batch's large tensors to the system, which would cost PyTorch a third of its time. */

@@ -30,10 +30,11 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     layers: 2,
     heads: dim % 2 === 0 ? 2 : 1,
     maxLength,
-    dropout: 0.4,
+    dropout: data.events.length / items > 100 ? 0.2 : 0.25,
     tied: true,
     scoring: 'cosine',
-    cosineScale: 12,
+    // A smaller scale regularises, but one item can stand out from all the others only if it exceeds log(items).
+    cosineScale: Math.max(10, Math.round(Math.log(items)) + 1),
     init: 'normal',
     loss,
     negatives,

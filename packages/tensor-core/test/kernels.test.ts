@@ -93,9 +93,9 @@ describe('no argument can crash the process', () => {
   test('spoilt copies of real calls run, or throw a RangeError', () => {
     const random = new Random(1);
     const pick = (list) => list[random.uint32() % list.length];
-    const byKernel = new Map();
-    for (const call of watch.calls.filter(isSmall))
-      byKernel.get(call.name)?.push(call) ?? byKernel.set(call.name, [call]);
+    const small = watch.calls.filter(isSmall);
+    const byKernel = new Map(small.map(({ name }) => [name, []]));
+    for (const call of small) byKernel.get(call.name).push(call);
     const outcomes = new Set();
     for (const calls of byKernel.values()) {
       for (let round = 0; round < 1500; round++) {
