@@ -12,3 +12,4 @@ export {
   type Rule,
   type Rules,
 } from './options';
+export { SUBSEQUENCE_RULES } from './training/subsequences';

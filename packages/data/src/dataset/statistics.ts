@@ -1,6 +1,8 @@
-import type { Dataset } from './types';
+import { toDataset } from './to-dataset';
+import type { Dataset, DatasetInput } from './types';
 
-export function summarize(data: Dataset): { users: number; items: number; interactions: number } {
+export function summarize(input: DatasetInput): { users: number; items: number; interactions: number } {
+  const data = toDataset(input);
   return { users: data.users.size, items: data.items.size, interactions: data.events.length };
 }
 

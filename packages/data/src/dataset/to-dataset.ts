@@ -1,4 +1,5 @@
 import { DataError, show, showList } from '../errors';
+import { columnsFor } from '../read/table/names';
 import { TimeColumn } from '../time/time-column';
 import { EventLog } from './event-log';
 import type { Id } from './id-map';
@@ -13,12 +14,21 @@ export function isIterable(input: unknown): input is Iterable<unknown> {
   return typeof input === 'object' && input !== null && Symbol.iterator in input;
 }
 
+function refuseMisnamedTime(fields: string[]): void {
+  const [column] = columnsFor('time', fields).flat();
+  if (column === undefined) return;
+  throw new DataError(
+    `The field ${show(fields[column])} would be ignored. Name it time, or pass the events through readInteractions, which detects it.`,
+  );
+}
+
 function addEvent(log: EventLog, times: TimeColumn, event: Interaction, index: number): void {
   const { user, item, time, rating, context } = event;
   if (user === undefined || item === undefined) {
     throw new DataError(`An event needs a user and an item (found: ${showList(Object.keys(event))}).`);
   }
   const timed = time !== undefined && time !== null;
+  if (log.length === 0 && !('time' in event)) refuseMisnamedTime(Object.keys(event));
   if (log.length > 0 && timed !== log.times.length > 0) {
     throw new DataError('Some events have a time and some have none. Give a time to all or to none.');
   }

@@ -1,5 +1,6 @@
 import { Column } from '../dataset/column';
-import type { Dataset } from '../dataset/types';
+import { toDataset } from '../dataset/to-dataset';
+import type { DatasetInput } from '../dataset/types';
 import { needsOption } from '../errors';
 import { checkOptions, checkValue, flag, oneOf, wholeNumber, type Rules } from '../options';
 
@@ -70,7 +71,8 @@ function cutHistory(events: Int32Array, first: number, last: number, options: Su
  * Split" (arXiv 2604.05309), except `'chunk'`: windows laid from the newest event backwards that overlap by one event,
  * so that every transition is in exactly one.
  */
-export function subsequences(data: Dataset, options: SubsequenceOptions): Fragments {
+export function subsequences(input: DatasetInput, options: SubsequenceOptions): Fragments {
+  const data = toDataset(input);
   checkOptions('subsequences', options, SUBSEQUENCE_RULES);
   checkValue('subsequences: mode', options.mode, SUBSEQUENCE_RULES.mode);
   if (options.window === undefined && !['none', 'prefix', 'suffix'].includes(options.mode)) {

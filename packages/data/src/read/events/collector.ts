@@ -1,11 +1,11 @@
 import { EventLog } from '../../dataset/event-log';
 import { detach, type Id } from '../../dataset/id-map';
 import type { Dataset } from '../../dataset/types';
-import { isDate, needsOption, show } from '../../errors';
+import { needsOption, show } from '../../errors';
 import { TimeColumn } from '../../time/time-column';
 import { EVENT_ROLES, type ReadOptions } from '../options';
 import type { Reading } from '../reading';
-import { hasDigit, isMissing, isNumeric, toNumber, toText } from '../table/cells';
+import { dayOf, hasDigit, isMissing, isNumeric, toNumber, toText } from '../table/cells';
 import { idReader, type IdReader } from '../table/ids';
 import { listSplitter } from '../table/lists';
 import { misfit, shareOf, valuesOf, type Row, type Rows, type Table } from '../table/table';
@@ -180,7 +180,7 @@ export class Collector {
   private addTime(row: Row, line: number): string | undefined {
     let cell = row[this.plan.time];
     if (this.plan.clock >= 0 && !isMissing(cell)) {
-      cell = `${isDate(cell) ? toText(cell)?.slice(0, 10) : toText(cell)} ${toText(row[this.plan.clock]) ?? ''}`;
+      cell = `${dayOf(cell)} ${toText(row[this.plan.clock]) ?? ''}`;
     }
     const number = toNumber(cell);
     if (this.times.push(Number.isNaN(number) ? cell : number, line)) {

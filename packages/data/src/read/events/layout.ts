@@ -32,9 +32,17 @@ function detectLayout(reading: Reading, table: Table): Layout {
   if (timed > 0.5 || rows.every((row) => row.length <= 2)) return 'events';
   const firsts = rows.map((row) => row[0]);
   if (share >= 0.9 && !allDifferent(firsts)) return 'events';
-  if (allDifferent(firsts) && (table.format === 'text' || (share < 0.9 && shareOf(firsts, hasDigit) > 0.9)))
-    return 'sequences';
-  throw unclear(reading, 'has no header');
+  const numbered = shareOf(firsts, hasDigit) > 0.9;
+  if (!allDifferent(firsts) || (table.format !== 'text' && !(share < 0.9 && numbered)))
+    throw unclear(reading, 'has no header');
+  if (share >= 0.9 && firsts.every(isUnixTime))
+    throw unclear(reading, 'has no header, and its lines seem to start with a time');
+  if (numbered) return 'sequences';
+  const later = new Set(rows.flatMap((row) => row.slice(1)));
+  if (firsts.some((first) => later.has(first)))
+    throw unclear(reading, 'has lines that start with what is an item elsewhere');
+  reading.note("The first word of each line was taken as the user. If it is an item, choose the layout 'lists'.");
+  return 'sequences';
 }
 
 function unclear(reading: Reading, why: string): Error {
@@ -66,7 +74,7 @@ function historyTable(reading: Reading, table: Table, hasUser: boolean, guessed:
 /** The table as it is if its rows are events, and otherwise with each line's items gathered in one cell. */
 export function applyLayout(reading: Reading, table: Table, options: ReadOptions): Table {
   if (table.kind !== 'grid') return table;
-  const chosen = Object.values(options.columns ?? {}).some((choice) => choice !== undefined);
+  const chosen = Object.values(options.columns ?? {}).some((choice) => choice !== undefined && choice !== false);
   const layout = options.layout ?? (chosen ? 'events' : detectLayout(reading, table));
   return layout === 'events' ? table : historyTable(reading, table, layout === 'sequences', !options.layout);
 }

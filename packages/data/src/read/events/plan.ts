@@ -138,12 +138,24 @@ class Planner {
       const complete = (roles.item ?? roles.items) !== undefined && (roles.user ?? roles.items) !== undefined;
       if (complete && doubtful.length > 0) throw this.undecided('time', doubtful, true);
     } else if (roles.time >= 0) {
-      if (mostly(isDayOnly)(roles.time)) this.assign('clock', () => this.named('clock', clock));
+      if (mostly(isDayOnly)(roles.time)) this.clockByName(clock);
       if (chosen || others.length === 0) return;
       reading.note(
         `${show(table.names[roles.time])} orders the events, not ${showList(others.map((column) => table.names[column]))}.`,
       );
     }
+  }
+
+  /** The time of day that goes with a column of days. */
+  private clockByName(holdsClock: (column: number) => boolean): void {
+    this.assign('clock', () => this.named('clock', holdsClock));
+    if (this.roles.clock !== undefined) return;
+    const unused = [...this.named('clock'), ...this.free().filter(holdsClock)];
+    if (unused.length === 0) return;
+    const name = show(this.table.names[unused[0]]);
+    this.reading.note(
+      `Events of one day keep the order of the rows. If ${name} is the time of day, choose it as the clock column.`,
+    );
   }
 
   /** A counter orders a history only if it does not start again within it, as the lines of a customer's orders do. */

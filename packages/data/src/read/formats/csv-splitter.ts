@@ -15,18 +15,29 @@ export interface Splitter {
   end(reading: Reading): void;
 }
 
+/** The dashes that database shells and Markdown draw under a header. */
+function isRule(row: string[]): boolean {
+  return row[row.length >> 1].includes('--') && row.every((cell) => /^[-+: ]*$/.test(cell));
+}
+
 function addRow(out: Rows, row: string[], line: number): void {
-  if (isBlank(row)) return;
+  if (isBlank(row) || isRule(row)) return;
   out.rows.push(row);
   out.lines.push(line);
 }
 
-/** For formats without quoting. */
-export function plainSplitter(separator: string | RegExp): Splitter {
+/** Words between spaces, where quotes keep several together, as R writes them. */
+export function words(line: string): string[] {
+  if (!line.includes('"')) return line.split(/\s+/);
+  return Array.from(line.matchAll(/"([^"]{0,1000})"(?!\S)|\S+/g), ([word, quoted]) => quoted ?? word);
+}
+
+/** For formats in which a line is always one row. */
+export function plainSplitter(cellsOf: (line: string) => string[]): Splitter {
   return {
     split({ text, firstLine, unfinished }) {
       const out: Rows = { rows: [], lines: [], unfinished };
-      text.split('\n').forEach((line, i) => addRow(out, line.trim().split(separator), firstLine + i));
+      text.split('\n').forEach((line, i) => addRow(out, cellsOf(line.trim()), firstLine + i));
       return out;
     },
     end() {},

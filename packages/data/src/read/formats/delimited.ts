@@ -3,7 +3,7 @@ import type { Block } from '../input/text';
 import type { Reading } from '../reading';
 import { bestHeader, gridTable } from '../table/header';
 import { shareOf, usualWidth, type Rows, type Table } from '../table/table';
-import { CsvSplitter, plainSplitter, type Splitter } from './csv-splitter';
+import { CsvSplitter, plainSplitter, words, type Splitter } from './csv-splitter';
 
 const SPACES = ' ';
 /** Stands for lines such as `7: 1, 2, 3` and `7<tab>1 2 3`, in which spaces and other separators mix. */
@@ -17,9 +17,9 @@ const SNIFF_LINES = 200;
 const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*(?=\n|$)/i;
 
 function splitterFor(delimiter: string): Splitter {
-  if (delimiter === SPACES) return plainSplitter(/\s+/);
-  if (delimiter === MIXED) return plainSplitter(/[\s,:]+/);
-  return delimiter === '::' ? plainSplitter(delimiter) : new CsvSplitter(delimiter);
+  if (delimiter === SPACES) return plainSplitter(words);
+  if (delimiter === MIXED) return plainSplitter((line) => line.split(/[\s,:]+/));
+  return delimiter === '::' ? plainSplitter((line) => line.split(delimiter)) : new CsvSplitter(delimiter);
 }
 
 function isMixedList(lines: string[]): boolean {

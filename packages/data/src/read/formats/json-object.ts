@@ -14,9 +14,9 @@ function ownerKeys(reading: Reading, keys: string[], subject: Subject): string[]
 }
 
 /** `{ "user": [1, 1], "item": [5, 6] }`, or pandas's `{ "user": { "0": 1, "1": 1 }, ... }`. */
-function fromColumns(reading: Reading, root: Fields): Fields[] {
+function fromColumns(reading: Reading, root: Fields, rowKeys: string[]): Fields[] {
   const columns = Object.entries(root) as [string, Fields][];
-  const rows = Object.keys(columns[0][1]);
+  const rows = rowKeys.length > 0 ? rowKeys : Object.keys(columns[0][1]);
   const uneven = columns.find(([, values]) => Object.keys(values).length !== rows.length);
   if (uneven) throw reading.error(`has columns of different lengths: ${showList([columns[0][0], uneven[0]])}.`);
   return rows.map((row) => Object.fromEntries(columns.map(([name, values]) => [name, values[row]])));
@@ -31,7 +31,7 @@ function fromIds(root: Fields, subject: Subject): Fields[] {
 }
 
 /** The records of a file that is one JSON object: one record, columns, a wrapped list, or an entry for each id. */
-export function recordsOfObject(reading: Reading, root: Fields, subject: Subject): unknown[] {
+export function recordsOfObject(reading: Reading, root: Fields, subject: Subject, rowKeys: string[]): unknown[] {
   const keys = Object.keys(root);
   const { columns, data } = root;
   if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray)) {
@@ -47,7 +47,7 @@ export function recordsOfObject(reading: Reading, root: Fields, subject: Subject
 
   if (ownerKeys(reading, keys, subject).length > 0 || (keys.includes('users') && lists.length === 0)) {
     const columnar = keys.every((key) => typeof root[key] === 'object' && root[key] !== null) && lists.length === 0;
-    return columnar ? fromColumns(reading, root) : [root];
+    return columnar ? fromColumns(reading, root, rowKeys) : [root];
   }
   if (wrapped.length > 1 && !(subject === 'events' && keys.every((key) => /\d/.test(key)))) {
     throw reading.error(

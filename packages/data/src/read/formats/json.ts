@@ -18,15 +18,27 @@ class ExactTokenizer extends Tokenizer {
   }
 }
 
-/** A streaming parser that passes on the elements of a top-level array, or else the one top-level value. */
-function streamingParser(elements: boolean, onValue: (value: unknown) => void, onTooDeep: () => Error): Tokenizer {
+/**
+ * A streaming parser that passes on the elements of a top-level array, or else the one top-level value.
+ * `firstKeys` receives the keys of the first nested value in the order written, which an object loses for numbers.
+ */
+function streamingParser(
+  elements: boolean,
+  onValue: (value: unknown) => void,
+  onTooDeep: () => Error,
+  firstKeys?: string[],
+): Tokenizer {
   const tokenizer = new ExactTokenizer();
   const parser = new TokenParser({ paths: [elements ? '$.*' : '$'], keepStack: false });
   let depth = 0;
+  let previous: unknown;
   tokenizer.onToken = (token) => {
     if (token.token === TokenType.LEFT_BRACE || token.token === TokenType.LEFT_BRACKET) depth++;
     else if (token.token === TokenType.RIGHT_BRACE || token.token === TokenType.RIGHT_BRACKET) depth--;
     if (depth > MAX_DEPTH) throw onTooDeep();
+    if (depth === 2 && token.token === TokenType.COLON) firstKeys?.push(previous as string);
+    if (depth === 1 && token.token === TokenType.COMMA) firstKeys = undefined;
+    previous = token.value;
     parser.write(token);
   };
   tokenizer.onEnd = () => {
@@ -101,10 +113,12 @@ async function* jsonDocument(
   const limit = isArray ? MAX_RECORD : MAX_JSON_OBJECT;
   let values: unknown[] = [];
   let [count, sinceValue] = [0, 0];
+  const rowKeys: string[] = [];
   const parser = streamingParser(
     isArray,
     (value) => values.push(value),
     () => tooDeep(reading, count + values.length + 1),
+    rowKeys,
   );
   const guarded = (step: () => void, problem: string): void => {
     try {
@@ -117,7 +131,7 @@ async function* jsonDocument(
   const flush = (): Records => {
     const records = isArray
       ? values
-      : values.flatMap((root) => recordsOfObject(reading, root as Record<string, unknown>, subject));
+      : values.flatMap((root) => recordsOfObject(reading, root as Record<string, unknown>, subject, rowKeys));
     values = [];
     return { values: records, lines: records.map(() => ++count) };
   };

@@ -38,6 +38,9 @@ class Flattener {
     if (typeof record !== 'object' || record === null) {
       throw new DataError(`Expected an object or a list of ids on ${this.reading.where(line)}, not ${show(record)}.`);
     }
+    if (ArrayBuffer.isView(record) && (record as Uint8Array).BYTES_PER_ELEMENT === 1) {
+      throw new DataError(`${this.reading.name} is a stream of bytes, not of events. Pass the file's path instead.`);
+    }
     const fields = (isIterable(record) ? { items: [...record] } : record) as Fields;
     const nested = this.unnest ? Object.keys(fields).find((key) => this.holdsEvents(key, fields[key])) : undefined;
     const parent: Row = [];

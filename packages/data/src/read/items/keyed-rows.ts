@@ -2,7 +2,7 @@ import { IdMap } from '../../dataset/id-map';
 import { needsOption, showList } from '../../errors';
 import type { Reading } from '../reading';
 import { idReader } from '../table/ids';
-import { columnsFor, type NamedRole } from '../table/names';
+import { columnsFor, plainName, ROLE_NAMES, type NamedRole } from '../table/names';
 import { choicesOf, misfit, type Row, type Table } from '../table/table';
 
 /** The id column of a file of items or users: the first of the best-named ones, or the first column without a header. */
@@ -10,8 +10,21 @@ export function findIdColumn(reading: Reading, table: Table, role: NamedRole): n
   if (!table.headed) return 0;
   const tiers = columnsFor(role, table.names);
   const own = columnsFor('ownId', table.names).flat();
-  // `item_id` beats `id`, which beats `product_name`.
-  const best = tiers[0]?.find((column) => /id\W*(:token)?$/i.test(table.names[column])) ?? own[0] ?? tiers[0]?.[0];
+  // `item_id` beats `id`, which beats `product_name`. Between `id` and `sku` there is no telling.
+  const named = tiers[0]?.find((column) => /id\W*(:token)?$/i.test(table.names[column]));
+  const codes =
+    role === 'item'
+      ? [...own, ...(tiers[0] ?? []).filter((column) => ROLE_NAMES.item[0].test(plainName(table.names[column])))]
+      : [];
+  if (named === undefined && codes.length > 1) {
+    const names = showList(codes.map((column) => table.names[column]));
+    throw needsOption(
+      `${reading.name} has several columns that could be the id that the events use: ${names}.`,
+      'columns.item',
+      choicesOf(table, codes),
+    );
+  }
+  const best = named ?? own[0] ?? tiers[0]?.[0];
   if (best !== undefined) return best;
   const problem = `${reading.name} has no ${role} id column (found: ${showList(table.names)}).`;
   throw role === 'item'

@@ -87,8 +87,9 @@ export const isClock = (cell: unknown): boolean =>
 export const isWrittenDate = (cell: unknown): boolean =>
   isDate(cell) || (typeof cell === 'string' && !isNumeric(cell) && parseDate(cell) !== undefined);
 
-export const isDayOnly = (cell: unknown): boolean =>
-  isWrittenDate(cell) && (isDate(cell) ? cell.getTime() % 86400e3 === 0 : !`${cell}`.includes(':'));
+/** A date as text, without the midnight that databases add to a day. */
+export const dayOf = (cell: unknown): string => (toText(cell) ?? '').replace(/[T ]00:00(:00(\.0+)?)?Z?$/, '');
+export const isDayOnly = (cell: unknown): boolean => !dayOf(cell).includes(':') && parseDate(dayOf(cell)) !== undefined;
 
 /** Whether a number is a Unix time between 1990 and 2040, in seconds or a smaller unit. */
 export function isUnixTime(cell: unknown): boolean {

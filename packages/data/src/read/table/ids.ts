@@ -9,7 +9,8 @@ export type IdReader = (cell: unknown, line: number) => Id | undefined;
 
 const DIGITS = /^\d+$/;
 const FULL_WIDTH_DIGITS = /^[０-９]+$/;
-const WHOLE_WITH_POINT = /^(-?\d+)[.,]0+$/;
+/** Not 1,000 or 1.000, which may be a thousand. */
+const WHOLE_WITH_POINT = /^(?!\d{1,3}[.,]000$)(-?\d+)[.,]0+$/;
 const FRACTION = /^\d+[.,]0*[1-9]\d*$/;
 const EXPONENT = /^(\d)(?:[.,](\d+))?e\+(\d\d?)$/i;
 /** Spreadsheets round numbers to exponent form from twelve digits on. */

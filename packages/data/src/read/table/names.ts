@@ -40,7 +40,7 @@ export const ROLE_NAMES = {
     names(`(?:${VERB})?times?${ZONE}|(?:${VERB}|${LASTING_VERB})(?:at|on)${ZONE}|created`),
     names(`(?:${VERB}|${LASTING_VERB})?dates?${ZONE}|dateof${VERB}|date${VERB}|tdat|dt|when|datum|fecha`),
   ],
-  clock: [names(`(?:${VERB})?time|timestamp|timeofday|clock|uhrzeit|zeit|hora|heure`)],
+  clock: [names(`(?:${VERB})?time|timestamp|timeofday|clock|hour|uhrzeit|zeit|hora|heure`)],
   order: [
     names('timeframe|addtocartorder|step|seq|pos|position|order|(?:seq|sequence|event|line)(?:no|num|number|index)'),
   ],
