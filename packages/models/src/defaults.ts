@@ -19,11 +19,15 @@ export function withDefaults<Chosen extends Partial<Settings>>(
   const { targets = causal ? 'all' : 'last', subsequences: mode = targets === 'all' ? 'chunk' : 'prefix' } = chosen;
 
   const { start, end } = subsequences(data, { mode, window, step, keepTail });
+  if (end.length === 0) {
+    throw new RangeError(
+      `No history fills a window of ${window} events, so there is nothing to train on. Lower window, or set keepTail.`,
+    );
+  }
   const targetCount =
     targets === 'all' ? end.reduce((sum, e, f) => sum + Math.min(maxLength, e - start[f] - 1), 0) : end.length;
   const targetsPerStep = clamp(targetCount / 80, 128, 1500);
   const { batchSize = clamp(2 ** Math.round(Math.log2((targetsPerStep * end.length) / targetCount)), 4, 256) } = chosen;
-  const stepsPerEpoch = Math.ceil(end.length / batchSize);
 
   const defaults: Settings = {
     dim,
@@ -58,7 +62,8 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     averaging: 0.995,
     sparse: loss !== 'softmax' && items > MOST_ITEMS_FOR_SOFTMAX,
     epochs: 200,
-    patience: clamp(Math.ceil(400 / stepsPerEpoch), 5, 30),
+    // On small data the validation score is noisy, and waiting costs little.
+    patience: clamp(Math.ceil(600_000 / targetCount), 5, 30),
     seed: 0,
   };
   return { ...defaults, ...chosen };
