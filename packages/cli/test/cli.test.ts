@@ -70,6 +70,12 @@ test('evaluate tests beside the baseline, and --from repeats it', async () => {
   );
 });
 
+test('--from refuses a test set that holds the events which chose the epoch', async () => {
+  await json('evaluate orders.csv --model popularity --split user --test-share 0.1 --valid-share 0.3 --out users');
+  const { err } = await rec('evaluate orders.csv --from users --split user --test-share 0.3 --valid-share 0.1');
+  expect(err).toMatch('may have seen the test events');
+});
+
 test.each([
   ['--split time --test-from 2024-03-23', /split by time.*2024-03-23.*whole catalogue/],
   ['--split user', /split by user[^]*RECALL@10/],
@@ -138,6 +144,7 @@ test.each([
   ['train orders.csv --out m --config orders.csv', 'as a config file'],
   ['train orders.csv --out nowhere/m', 'cannot be written'],
   ['train orders.csv --out ./orders.csv', 'would replace'],
+  ['split orders.csv --mode none --profiles users.csv --out users.csv', 'would replace'],
   ['recommend orders.csv p1', 'safetensors'],
   ['recommend shop.safetensors mug', 'Give one of their ids: p8, p9'],
   ['evaluate orders.csv --from shop.safetensors', 'may have seen the test events'],

@@ -1,5 +1,5 @@
 import type { SubsequenceMode } from '@rec/data';
-import { flag, oneOf, rule, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
+import { flag, oneOf, rule, SUBSEQUENCE_RULES, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
 import type { Schedule } from '@rec/tensor-core';
 import type { Tensor, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
 
@@ -72,6 +72,7 @@ function number(allowed: string, test: (value: number) => boolean): Rule {
 export const fraction = number('a number from 0 up to, but not including, 1', (x) => x >= 0 && x < 1);
 const positive = number('a number above 0', (x) => x > 0);
 const notNegative = number('a number, 0 or more', (x) => x >= 0);
+const { mode, ...windowRules } = SUBSEQUENCE_RULES;
 const lossName = oneOf(LOSSES);
 
 export const SETTING_RULES: Rules<Settings> = {
@@ -89,10 +90,8 @@ export const SETTING_RULES: Rules<Settings> = {
   sampler: oneOf(['uniform', 'unseen']),
   shareNegatives: wholeNumber(1),
   t: number('a number from 0 to 1', (x) => x >= 0 && x <= 1),
-  subsequences: oneOf(['chunk', 'none', 'prefix', 'suffix', 'slide', 'slide-plus-full']),
-  window: wholeNumber(2),
-  step: wholeNumber(1),
-  keepTail: flag,
+  subsequences: mode,
+  ...windowRules,
   targets: oneOf(['all', 'last']),
   batchSize: wholeNumber(1),
   optimizer: oneOf(['adamw', 'sgd']),

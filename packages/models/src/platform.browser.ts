@@ -1,4 +1,4 @@
-async function noFiles(path: string): Promise<never> {
+async function noFiles(path: string | URL): Promise<never> {
   throw new Error(`Cannot open ${path}: there is no file system here. Use toBytes and fromBytes.`);
 }
 

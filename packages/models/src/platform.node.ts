@@ -1,10 +1,11 @@
 import { fileProblem, printable, writeOutput } from '@rec/data/internal';
 import { readFile } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
 
 export { checkWritable } from '@rec/data/internal';
 
 /** An error's `cause` is that of the file system. */
-export async function readBytes(path: string): Promise<Uint8Array> {
+export async function readBytes(path: string | URL): Promise<Uint8Array> {
   try {
     return await readFile(path);
   } catch (cause) {
@@ -12,8 +13,8 @@ export async function readBytes(path: string): Promise<Uint8Array> {
   }
 }
 
-export function writeBytes(path: string, bytes: Uint8Array): Promise<void> {
-  return writeOutput(path, [bytes]);
+export function writeBytes(path: string | URL, bytes: Uint8Array): Promise<void> {
+  return writeOutput(typeof path === 'string' ? path : fileURLToPath(path), [bytes]);
 }
 
 export function nextTurn(): Promise<void> {

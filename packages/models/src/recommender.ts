@@ -1,9 +1,19 @@
-import { fingerprint, IdMap, itemCounts, toDataset, type Dataset, type DatasetInput, type Id } from '@rec/data';
+import {
+  fingerprint,
+  IdMap,
+  itemCounts,
+  toDataset,
+  type Dataset,
+  type DatasetInput,
+  type Holdout,
+  type Id,
+} from '@rec/data';
 import { checkOptions, oneOf, rule, show, type Rules } from '@rec/data/internal';
 import type { DeviceOptions } from '@rec/tensor-core';
 import { writeBytes } from '#platform';
 import { storableOptions } from './files/container';
 import { decodeModel, encodeModel, type ModelFile } from './files/model-file';
+import { provenanceOf, queryFingerprint, type Provenance } from './provenance';
 import {
   recommendEach,
   similarItems,
@@ -43,7 +53,7 @@ export interface Learned {
 
 interface Trained extends Ranker {
   options: object;
-  trainedOn: string;
+  provenance: Provenance;
   /** One for the model, and one for each call in progress. The last to let go disposes of the scorer. */
   holders: number;
 }
@@ -141,9 +151,12 @@ export abstract class Recommender<Options extends object = object> {
     return titles?.[items.indexOf(item)];
   }
 
-  /** Whether `fit` was given exactly this data. */
-  wasTrainedOn(data: DatasetInput): boolean {
-    return this.current().trainedOn === fingerprint(toDataset(data));
+  /** Whether `fit` was given exactly this data and, if `valid` is passed, no other validation queries. */
+  wasTrainedOn(data: DatasetInput, valid?: Holdout): boolean {
+    const { trainedOn, validatedOn } = this.current().provenance;
+    return (
+      trainedOn === fingerprint(toDataset(data)) && (!valid || !validatedOn || validatedOn === queryFingerprint(valid))
+    );
   }
 
   /**
@@ -157,10 +170,11 @@ export abstract class Recommender<Options extends object = object> {
     const data = toDataset(input);
     if (data.events.length === 0) throw new RangeError('There are no events to learn from.');
     const catalogue = { items: new IdMap(data.items.ids), counts: itemCounts(data), titles: data.titles };
+    const provenance = provenanceOf(data, options.valid);
     this.fitting = true;
     try {
       const { scorer, options: chosen, summary, aborted } = await this.learn(data, catalogue, options);
-      this.adopt({ catalogue, scorer, options: chosen, trainedOn: fingerprint(data), holders: 1 });
+      this.adopt({ catalogue, scorer, options: chosen, provenance, holders: 1 });
       if (aborted) throw options.signal?.reason;
       return summary;
     } finally {
@@ -183,13 +197,13 @@ export abstract class Recommender<Options extends object = object> {
 
   toBytes(): Promise<Uint8Array> {
     return this[WITH_RANKER](async ({ scorer, catalogue }) => {
-      const { options, trainedOn } = this.current();
-      return encodeModel({ model: this.name, options, trainedOn, catalogue, weights: await scorer.weights() });
+      const { options, provenance } = this.current();
+      return encodeModel({ model: this.name, options, provenance, catalogue, weights: await scorer.weights() });
     });
   }
 
   /** Writes a safetensors file. An existing file is replaced in one step, or not at all. */
-  async save(path: string): Promise<void> {
+  async save(path: string | URL): Promise<void> {
     await writeBytes(path, await this.toBytes());
   }
 
@@ -211,8 +225,8 @@ export abstract class Recommender<Options extends object = object> {
 
   /** @internal */
   async [RESTORE](file: ModelFile): Promise<void> {
-    const { catalogue, trainedOn } = file;
-    this.adopt({ catalogue, scorer: await this.rebuild(file), options: this.given, trainedOn, holders: 1 });
+    const { catalogue, provenance } = file;
+    this.adopt({ catalogue, scorer: await this.rebuild(file), options: this.given, provenance, holders: 1 });
   }
 
   private adopt(trained: Trained | undefined): void {

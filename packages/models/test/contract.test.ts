@@ -21,10 +21,14 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
 
   testIfLearns('it learns a planted pattern', async () => {
     const { train, valid, test } = leaveOneOut(ring({ users: 300 }));
-    const { metrics } = await evaluate(await fitted(train, { dim: 32, epochs: 20 }, { valid }), test, {
-      k: 1,
-      excludeSeen: false,
-    });
+    const { metrics } = await evaluate(
+      await fitted(train, { dim: 32, epochs: 20 }, { valid, ranking: { excludeSeen: false } }),
+      test,
+      {
+        k: 1,
+        excludeSeen: false,
+      },
+    );
     expect(metrics['hr@1']).toBeGreaterThan(0.8); // 0.9 is the most possible, and 0.03 is chance
   });
 
@@ -119,7 +123,7 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
     expect(await tiny.recommend(data[0])).toEqual([]);
   });
 
-  testIfLearns('6. a loss that stops being finite says what to change, and the old model stays', async () => {
+  testIfLearns('6. a loss that stops being finite says what to change', async () => {
     await expect(fitted(DATA, { learningRate: 1e30 })).rejects.toThrow(/no longer finite.*Lower learningRate/);
     await expect(fitted([[1], [2]])).rejects.toThrow('two events');
   });

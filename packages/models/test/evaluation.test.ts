@@ -27,8 +27,10 @@ test('ranks by hand: seen items, ties, repeats and unknown targets', async () =>
 
 test.each([0, NaN])('a scorer that always says %d does not beat chance', async (value) => {
   const { train, test } = leaveOneOut(ring());
-  const model = new (modelWith((x, { random }) => (random ? x : tf.fill(x.shape, value, 'float32'))))({ epochs: 1 });
+  let broken = false;
+  const model = new (modelWith((x) => (broken ? tf.fill(x.shape, value, 'float32') : x)))({ epochs: 1 });
   await model.fit(train);
+  broken = true;
   for (const options of [{}, { sampled: 15 }]) expect((await evaluate(model, test, options)).metrics['hr@10']).toBe(0);
 });
 
@@ -55,7 +57,7 @@ test('the protocol is named, and many repeats bring a warning', async () => {
   });
   expect(await evaluate(model, test, { excludeSeen: false, sampled: 9, sampleBy: 'popularity' })).toMatchObject({
     protocol: 'leave-one-out, ranked against 9 sampled negatives (popularity), seen items included',
-    warnings: [],
+    warnings: [expect.stringContaining('fewer than 9 negatives')],
   });
 });
 
@@ -73,6 +75,13 @@ test("sampled negatives are distinct, outside the user's events, and follow popu
   }
   const hits = (by) => drawn(1, by).filter(([item]) => item === 'hit').length;
   expect([hits('uniform') < 15, hits('popularity') > 60]).toEqual([true, true]);
+});
+
+test('training on the held-out events does not pass unnoticed', async () => {
+  const [model, { valid, test }] = [new Popularity(), leaveOneOut(ring({ noise: 0 }))];
+  await expect(model.fit(ring({ noise: 0 }), { valid })).rejects.toThrow('holds the validation targets');
+  await model.fit(ring({ noise: 0 }));
+  expect((await evaluate(model, test)).warnings).toEqual([expect.stringContaining('trained on these very targets')]);
 });
 
 test('topK is a stable sort, cut short', () => {

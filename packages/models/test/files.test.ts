@@ -5,6 +5,7 @@ import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { modelWith, ring, scratchFolder, SMALL } from './support';
 
 tf.env().set('PROD', true); // silences the stock back end's advice
@@ -58,7 +59,7 @@ test("a user's own model loads once its class is given", async () => {
   const Own = modelWith((x) => tf.tanh(x));
   const own = new Own({ epochs: 1 });
   await own.fit(ring());
-  await own.save(path('own'));
+  await own.save(pathToFileURL(path('own')));
   await expect(load(path('own'))).rejects.toThrow(/'Own'.*\{ models \}/);
   expect(await (await load(path('own'), { models: [Own] })).recommend(['i1'])).toEqual(await own.recommend(['i1']));
 });

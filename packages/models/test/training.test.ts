@@ -101,6 +101,13 @@ test('an abort keeps the best finished epoch, and a failed fit keeps the old mod
   expect(await model.recommend(['i1'])).toEqual(expected);
 });
 
+test('a run that cannot give a usable model fails', async () => {
+  await expect(fitted({ subsequences: 'slide', keepTail: false })).rejects.toThrow('window of 51 events');
+  await expect(fitted({ epochs: 1, batchSize: 1000, learningRate: 1e25 })).rejects.toThrow(
+    /scores overflow.*learningRate/,
+  );
+});
+
 describe('checkpoints', () => {
   test('a sparse run goes on for more epochs, bit for bit', async () => {
     const options = {

@@ -40,11 +40,11 @@ function resultTable(results: Result[], cutoffs: number[], { test }: Split): str
   return table([['model', ...names.map((name) => name.toUpperCase()), 'best epoch', 'epochs', 'seconds'], ...rows]);
 }
 
-async function loadForTest(path: string, { train }: Split, threads?: number): Promise<Recommender> {
+async function loadForTest(path: string, { train, valid }: Split, threads?: number): Promise<Recommender> {
   const model = await (await import('@rec/models')).load(path, { threads });
-  if (model.wasTrainedOn(train)) return model;
+  if (model.wasTrainedOn(train, valid)) return model;
   throw new Error(
-    `${path} was not trained on exactly this split's training events, so it may have seen the test events. ` +
+    `${path} was not trained and validated on exactly this split, so it may have seen the test events. ` +
       'Test a model saved by rec evaluate --out, with the same data and split flags.',
   );
 }
@@ -55,7 +55,7 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
   if (out !== undefined && names.length === 0)
     throw new Error('--out saves a model that this command trains: name one with --model.');
   const models = await createModels([...new Set([...names, BASELINE])], flags);
-  if (out !== undefined) await checkOutput(out, [source, flags.items, flags.config, from]);
+  if (out !== undefined) await checkOutput(out, source, flags);
   const data = announce(await readData(source, flags));
   const split = splitData(data, flags);
   if (split.test.user.length === 0)
@@ -78,7 +78,9 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
       await evaluate(model, split.valid, { k, ...ranking }),
       await evaluate(model, split.test, { k, ...ranking }),
     ];
-    if (!first) for (const warning of test.warnings) note(`warning: ${warning} Pass --include-seen to rank them.`);
+    if (!first)
+      for (const warning of test.warnings)
+        note(`warning: ${warning}${warning.includes('seen items') ? ' Pass --include-seen to rank them.' : ''}`);
     first ??= test;
     results[all.indexOf(model)] = {
       model: model.name,

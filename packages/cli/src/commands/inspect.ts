@@ -1,6 +1,6 @@
 import { summarize, type Dataset } from '@rec/data';
 import type { Command } from 'commander';
-import { addDataFlags, readData, remarks, type DataFlags } from '../flags/data';
+import { addDataFlags, columnsOf, readData, remarks, type DataFlags } from '../flags/data';
 import { count, note, print, printJson } from '../output/text';
 
 interface Flags extends DataFlags {
@@ -27,9 +27,7 @@ function describe(data: Dataset): string[] {
     .sort();
   const facts = {
     format: data.source?.format,
-    columns: Object.entries(data.source?.columns ?? {})
-      .map(([role, name]) => `${role} = ${name}`)
-      .join(', '),
+    columns: columnsOf(data),
     users: count(users),
     items: count(items) + (data.titles ? ` (${count(data.titles.filter(Boolean).length)} with a title)` : ''),
     interactions: count(interactions),

@@ -18,7 +18,7 @@ interface Flags extends DataFlags, SplitFlags {
 
 async function split(source: string, flags: Flags): Promise<void> {
   const { mode, out, window, step, keepTail, targets } = flags;
-  await checkOutput(out, [source, flags.items]);
+  await checkOutput(out, source, flags);
   const { train, test } = splitData(announce(await readData(source, flags)), flags);
   const written = await writeSubsequences(train, out, { mode, window, step, keepTail, targets });
   if (flags.json) await printJson({ out, protocol: test.protocol, ...written });

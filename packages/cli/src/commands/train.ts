@@ -28,13 +28,13 @@ function checkCheckpoint({ checkpoint, resume }: Flags): void {
   }
 }
 
-function describe({ epochs, bestEpoch, seconds, history }: FitSummary): string[] {
+function describe({ epochs, bestEpoch, seconds, history, protocol }: FitSummary): string[] {
   if (epochs === 0) return [];
   const score = history[bestEpoch - 1].valid?.['ndcg@10'];
   const kept =
     score === undefined
       ? 'The data is too small to validate on.'
-      : `Kept epoch ${bestEpoch}: NDCG@10 ${score.toFixed(4)} on a held-back sample, whole catalogue ranked.`;
+      : `Kept epoch ${bestEpoch}: NDCG@10 ${score.toFixed(4)} (${protocol}).`;
   return [`Trained ${counted(epochs, 'epoch')} in ${duration(seconds)}. ${kept}`];
 }
 
@@ -52,7 +52,7 @@ async function keepAfterInterrupt(model: Recommender, { out, checkpoint }: Flags
 async function train(source: string, flags: Flags): Promise<void> {
   const { out, checkpoint } = flags;
   const [model] = await createModels([flags.model], flags);
-  await checkOutput(out, [source, flags.items, flags.config, checkpoint]);
+  await checkOutput(out, source, flags);
   checkCheckpoint(flags);
   const data = announce(await readData(source, flags));
 

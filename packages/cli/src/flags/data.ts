@@ -80,9 +80,12 @@ function showDownload({ name, url, path, terms, received, total, done }: Downloa
 export async function readItemFile(flags: DataFlags): Promise<Items | undefined> {
   if (flags.items === undefined) return undefined;
   const options: ItemOptions = readerOptions(flags, ITEM_FLAGS, 'items');
-  return readItems(flags.items, options).catch((cause) =>
+  const items = await readItems(flags.items, options).catch((cause) =>
     Promise.reject(new Error(explain(cause, 'items-'), { cause })),
   );
+  note(`Read ${counted(items.ids.size, 'item')} from ${flags.items}. Columns: ${columnsOf(items) || 'none'}.`);
+  for (const line of remarks(items)) note(line);
+  return items;
 }
 
 export async function readData(source: string, flags: DataFlags): Promise<Dataset> {
@@ -100,8 +103,14 @@ export function announce(data: Dataset): Dataset {
   return data;
 }
 
+export function columnsOf({ source }: Dataset | Items): string {
+  return Object.entries(source?.columns ?? {})
+    .map(([role, name]) => `${role} = ${name}`)
+    .join(', ');
+}
+
 /** The rows that the reader skipped, and its decisions and doubts. */
-export function remarks({ source }: Dataset): string[] {
+export function remarks({ source }: Dataset | Items): string[] {
   const skipped = (source?.skipped ?? []).map(({ reason, count, lines }) => {
     const where =
       lines.length === 0

@@ -4,7 +4,7 @@ import { meanMetrics, type Metrics } from '@rec/metrics';
 import { WITH_RANKER, type Recommender } from '../recommender';
 import { FIT_RULES } from '../training/fit-options';
 import { MANY_REPEATS } from '../training/validation';
-import { HOLDOUT, RANKING_RULES, targetRanks, type RankingOptions } from './ranks';
+import { describeProtocol, HOLDOUT, RANKING_RULES, targetRanks, type RankingOptions } from './ranks';
 
 export interface EvaluateOptions extends RankingOptions {
   /** The cut-offs. Default 10. */
@@ -27,17 +27,20 @@ const CUTOFFS = rule(
   (value) => [value].flat().length > 0 && [value].flat().every(wholeNumber(1).test),
 );
 
-function describe(holdout: Holdout, { excludeSeen = true, sampled, sampleBy = 'uniform' }: RankingOptions): string {
-  const rivals = sampled ? `ranked against ${sampled} sampled negatives (${sampleBy})` : 'whole catalogue ranked';
-  return `${holdout.protocol}, ${rivals}, seen items ${excludeSeen ? 'excluded' : 'included'}`;
-}
-
-function warningsFor(holdout: Holdout, { excludeSeen = true }: RankingOptions): string[] {
+function warningsFor(model: Recommender, holdout: Holdout, { excludeSeen = true, sampled }: RankingOptions): string[] {
+  const { data, user } = holdout;
   const repeats = excludeSeen ? repeatShare(holdout) : 0;
-  if (repeats <= MANY_REPEATS) return [];
+  const untouched = (u: number): number =>
+    data.items.size - new Set(data.events.subarray(data.offsets[u], data.offsets[u + 1])).size;
+  const short = sampled ? user.filter((u) => untouched(u) < sampled).length : 0;
   return [
-    `${Math.round(100 * repeats)}% of the targets repeat an earlier item. Excluding seen items hides them, so each counts as a miss.`,
-  ];
+    model.wasTrainedOn(data) &&
+      'The model was trained on these very targets, so the figures mean nothing. Fit it on the train part of the split.',
+    short > 0 &&
+      `${short} of ${user.length} cases have fewer than ${sampled} negatives to draw, which raises their figures.`,
+    repeats > MANY_REPEATS &&
+      `${Math.round(100 * repeats)}% of the targets repeat an earlier item. Excluding seen items hides them, so each counts as a miss.`,
+  ].filter((warning) => warning !== false);
 }
 
 /** Ranks the held-out targets. One that the model does not know is a miss, and a tie goes against the target. */
@@ -64,7 +67,7 @@ export async function evaluate(
   return {
     metrics: meanMetrics(ranks, [k].flat()),
     queries: ranks.length,
-    protocol: describe(holdout, ranking),
-    warnings: warningsFor(holdout, ranking),
+    protocol: describeProtocol(holdout, ranking),
+    warnings: warningsFor(model, holdout, ranking),
   };
 }

@@ -26,6 +26,14 @@ export const HOLDOUT = rule('the valid or test part of a split, as from leaveOne
   ArrayBuffer.isView((value as Holdout | null)?.cut),
 );
 
+export function describeProtocol(
+  holdout: Holdout,
+  { excludeSeen = true, sampled, sampleBy = 'uniform' }: RankingOptions,
+): string {
+  const rivals = sampled ? `ranked against ${sampled} sampled negatives (${sampleBy})` : 'whole catalogue ranked';
+  return `${holdout.protocol}, ${rivals}, seen items ${excludeSeen ? 'excluded' : 'included'}`;
+}
+
 /** A rival counts against a target unless it scores strictly lower, so that neither a tie nor NaN favours the target. */
 function rivalsAmongAll(scores: Float32Array, score: number): number {
   let lower = 0;

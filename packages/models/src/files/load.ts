@@ -44,7 +44,7 @@ export async function fromBytes(bytes: Uint8Array | ArrayBuffer, options: LoadOp
 }
 
 /** Opens any model file. */
-export async function load(path: string, options: LoadOptions = {}): Promise<Recommender> {
+export async function load(path: string | URL, options: LoadOptions = {}): Promise<Recommender> {
   const bytes = await readBytes(path);
   return fromBytes(bytes, options).catch((cause) =>
     Promise.reject(new Error(`Cannot load ${path}. ${cause.message}`, { cause })),

@@ -1,6 +1,7 @@
 import { IdMap, type Id } from '@rec/data';
 import { checkValue, rule } from '@rec/data/internal';
 import type { HostTensor, HostTensors } from '@rec/tensor-core';
+import type { Provenance } from '../provenance';
 import type { Catalogue } from '../serving/scorer';
 import { pack, storableOptions, underPrefix, unpack, withPrefix } from './container';
 
@@ -8,8 +9,7 @@ import { pack, storableOptions, underPrefix, unpack, withPrefix } from './contai
 export interface ModelFile {
   model: string;
   options: object;
-  /** The fingerprint of the data given to `fit`. */
-  trainedOn: string;
+  provenance: Provenance;
   catalogue: Catalogue;
   weights: HostTensors;
 }
@@ -25,7 +25,7 @@ function parseList<T>({ data }: HostTensor): T[] {
   return JSON.parse(new TextDecoder().decode(data));
 }
 
-export function encodeModel({ model, options, trainedOn, catalogue, weights }: ModelFile): Uint8Array {
+export function encodeModel({ model, options, provenance, catalogue, weights }: ModelFile): Uint8Array {
   const { items, counts, titles } = catalogue;
   const about = {
     ids: jsonTensor(items.ids),
@@ -34,7 +34,12 @@ export function encodeModel({ model, options, trainedOn, catalogue, weights }: M
   };
   return pack('rec-model', {
     tensors: { ...withPrefix('catalogue', about), ...withPrefix('weights', weights) },
-    metadata: { model, options: JSON.stringify(storableOptions(options)), trained_on: trainedOn },
+    metadata: {
+      model,
+      options: JSON.stringify(storableOptions(options)),
+      trained_on: provenance.trainedOn,
+      validated_on: provenance.validatedOn ?? '',
+    },
   });
 }
 
@@ -52,7 +57,7 @@ export function decodeModel(bytes: Uint8Array | ArrayBuffer): ModelFile {
   return {
     model: metadata.model,
     options: JSON.parse(metadata.options),
-    trainedOn: metadata.trained_on,
+    provenance: { trainedOn: metadata.trained_on, validatedOn: metadata.validated_on || undefined },
     catalogue: {
       items,
       counts: Int32Array.from(counts.data),

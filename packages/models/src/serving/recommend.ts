@@ -1,5 +1,5 @@
 import type { Id } from '@rec/data';
-import { checkOptions, flag, oneOf, rule, show, wholeNumber, type Rules } from '@rec/data/internal';
+import { checkOptions, flag, oneOf, rule, show, text, wholeNumber, type Rules } from '@rec/data/internal';
 import { scoreEach, type Catalogue, type Ranker } from './scorer';
 import { topK } from './top-k';
 
@@ -50,7 +50,7 @@ const RULES: Rules<RecommendOptions> = {
   excludeSeen: flag,
   unknown: oneOf(['skip', 'error']),
   probabilities: flag,
-  time: rule('a number, a Date or a date as text', (value) => !Number.isNaN(new Date(value as number).getTime())),
+  time: rule('a number, a Date or a date as text', (value) => text.test(value) || Number.isFinite(value?.valueOf())),
   profile: rule('an object', (value) => typeof value === 'object' && value !== null),
 };
 

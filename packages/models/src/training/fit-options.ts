@@ -54,6 +54,8 @@ export interface FitSummary {
   /** The median time of an epoch, without validation. */
   epochSeconds: number;
   history: EpochRecord[];
+  /** How the validation figures came about, if there are any. */
+  protocol?: string;
 }
 
 export const FIT_RULES: Rules<FitOptions> = {

@@ -2,10 +2,11 @@ import { fingerprint, type Dataset } from '@rec/data';
 import { meanMetrics } from '@rec/metrics';
 import { assignTensors, type HostTensors } from '@rec/tensor-core';
 import { checkWritable, nextTurn } from '#platform';
-import { targetRanks } from '../evaluation/ranks';
+import { describeProtocol, targetRanks } from '../evaluation/ranks';
 import { readCheckpoint, writeCheckpoint, type RunIdentity } from '../files/checkpoint';
 import { storableOptions, underPrefix, withPrefix } from '../files/container';
 import type { Settings } from '../options';
+import { queryFingerprint } from '../provenance';
 import type { NetworkScorer } from '../serving/network-scorer';
 import type { Catalogue } from '../serving/scorer';
 import type { EpochRecord, FitOptions, FitSummary } from './fit-options';
@@ -48,7 +49,7 @@ function peakOf(history: EpochRecord[]): { epoch: number; score: number } {
 /** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
 function identify({ model, settings, data }: Job, { valid, ranking }: Validation): RunIdentity {
   const { epochs, ...fixed } = storableOptions({ ...settings, patience: undefined });
-  const queries = valid && fingerprint({ ...valid.data, offsets: valid.cut, times: undefined });
+  const queries = valid && queryFingerprint(valid);
   return {
     model,
     'the fingerprint of the data': fingerprint(data),
@@ -111,13 +112,7 @@ class Run {
     this.options.signal?.throwIfAborted();
     const { loss, targets } = await this.trainer.step(history.length * steps + open.steps);
     const epoch = history.length + 1;
-    if (!Number.isFinite(loss)) {
-      const { learningRate, loss: kind } = this.job.settings;
-      const advice = `Lower learningRate (now ${learningRate})${typeof kind === 'function' ? ', check the loss function,' : ''} or set clipNorm.`;
-      throw new RangeError(
-        `The loss is no longer finite: it became ${loss} in step ${open.steps + 1} of epoch ${epoch}. ${advice}`,
-      );
-    }
+    if (!Number.isFinite(loss)) throw this.diverged(`it became ${loss} in step ${open.steps + 1} of epoch ${epoch}`);
     open.steps++;
     open.lossSum += loss * targets;
     open.targets += targets;
@@ -131,11 +126,22 @@ class Run {
     });
   }
 
+  private diverged(how: string): Error {
+    const { learningRate, loss } = this.job.settings;
+    const ownLoss = typeof loss === 'function' ? ', check the loss function,' : '';
+    return new RangeError(
+      `The loss is no longer finite: ${how}. Lower learningRate (now ${learningRate})${ownLoss} or set clipNorm.`,
+    );
+  }
+
   private async closeEpoch(): Promise<EpochRecord> {
     const { scorer } = this.job;
     const { valid, ranking, tolerance = 0 } = this.validation;
     const { open, history, bestEpoch } = this.progress;
     scorer.change((parameters) => this.trainer.copyAverageTo(parameters));
+    await scorer.score([this.job.data.events.subarray(0, 1)], (scores) => {
+      if (!scores.every(Number.isFinite)) throw this.diverged(`scores overflow after epoch ${history.length + 1}`);
+    });
     const metrics = valid && meanMetrics(await targetRanks(this.job, valid, ranking, this.options.signal), [10]);
     const record = {
       epoch: history.length + 1,
@@ -172,9 +178,10 @@ export async function train(job: Job, options: FitOptions): Promise<{ summary: F
   }
   job.scorer.change((parameters) => assignTensors(parameters, run.best));
   const { history, bestEpoch } = run.progress;
+  const protocol = validation.valid && describeProtocol(validation.valid, validation.ranking);
   const epochSeconds = median(history.map(({ seconds }) => seconds));
   return {
-    summary: { epochs: history.length, bestEpoch, seconds: secondsSince(start), epochSeconds, history },
+    summary: { epochs: history.length, bestEpoch, seconds: secondsSince(start), epochSeconds, history, protocol },
     aborted,
   };
 }

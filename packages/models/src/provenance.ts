@@ -1,0 +1,25 @@
+import { fingerprint, type Dataset, type Holdout } from '@rec/data';
+
+/** Fingerprints of all that a model learned from, by which a leak into a test set can be ruled out. */
+export interface Provenance {
+  trainedOn: string;
+  /** The queries that chose the epoch, if the caller gave any. */
+  validatedOn?: string;
+}
+
+export function queryFingerprint({ data, cut, end }: Holdout): string {
+  const bounds = new Int32Array(2 * cut.length);
+  bounds.set(cut);
+  bounds.set(end, cut.length);
+  return fingerprint({ ...data, offsets: bounds });
+}
+
+export function provenanceOf(train: Dataset, valid?: Holdout): Provenance {
+  const trainedOn = fingerprint(train);
+  if (valid?.cut.length && trainedOn === fingerprint(valid.data)) {
+    throw new RangeError(
+      'The training data holds the validation targets. Pass the train part of the split, not the whole data set.',
+    );
+  }
+  return { trainedOn, validatedOn: valid && queryFingerprint(valid) };
+}
