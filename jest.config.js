@@ -6,7 +6,7 @@ export default {
   // Tests name a package as users do, and get its source.
   moduleNameMapper: {
     '^@rec/data$': '<rootDir>/packages/data/src/node.ts',
-    '^@rec/data/internal$': '<rootDir>/packages/data/src/internal.node.ts',
+    '^@rec/data/internal$': '<rootDir>/packages/data/src/internal-node.ts',
     '^@rec/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
     '^@rec/([a-z-]+)/([a-z-]+)$': '<rootDir>/packages/$1/src/$2.ts',
   },

@@ -12,7 +12,7 @@ async function writeLicences(): Promise<void> {
 }
 
 const [node, browser] = library(
-  ['src/node.ts', 'src/index.ts', 'src/safetensors.ts', 'src/internal.node.ts'],
+  ['src/node.ts', 'src/index.ts', 'src/safetensors.ts', 'src/internal-node.ts'],
   ['src/index.ts', 'src/safetensors.ts', 'src/internal.ts'],
 );
 

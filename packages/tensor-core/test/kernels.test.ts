@@ -1,6 +1,6 @@
 import { AdamW, clipGradients, instructionSets, openDevice, Random, SGD, WeightAverage } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
-import { loadAddon } from '../src/platform.node';
+import { loadAddon } from '../src/platform-node';
 import { OPS, STOCK_OPS } from './cases';
 import { distance, normals, valueAndGradients, watchKernels } from './support';
 

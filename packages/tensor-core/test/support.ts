@@ -1,7 +1,7 @@
 import { Random } from '@rec/tensor-core';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
-import { loadAddon } from '../src/platform.node';
+import { loadAddon } from '../src/platform-node';
 
 tf.env().set('PROD', true); // silences the stock back end's advice
 
