@@ -32,7 +32,7 @@ if (given.length === 0) {
   writeFileSync(generated, groceryLog());
   console.log('This grocery log is generated, not real. To use your own: npm run demo -- orders.csv');
 }
-rec('train', ...(given.length > 0 ? given : [generated]), '--out', modelFile);
+rec('train', ...(given.length > 0 ? given : [generated, '--epochs', '12', '--set', 'dim=32']), '--out', modelFile);
 const histories =
   given.length > 0
     ? [await sampleHistory(modelFile)]
