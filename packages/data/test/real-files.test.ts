@@ -1,6 +1,9 @@
 // Runs only when REC_TEST_DATA names a folder with the public data sets, which may not be redistributed.
+import { createReadStream } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { fingerprint, leaveOneOut, readInteractions, readItems, subsequences, summarize } from '@rec/data';
+import { freshPath } from './helpers';
 
 const root = process.env.REC_TEST_DATA;
 const at = (file: string) => join(root!, file);
@@ -20,6 +23,18 @@ const at = (file: string) => join(root!, file);
     ['parquet/ml-1m-pairs.spark.parquet', 6040, 3706, 1_000_209],
   ])('%s', async (file, users, items, interactions) => {
     expect(summarize(await readInteractions(at(file)))).toEqual({ users, items, interactions });
+  });
+
+  test.each([
+    ['beauty', 22_363],
+    ['sports', 35_598],
+    ['lastfm', 1090],
+  ])('%s passes its checksum, and is then read from the cache', async (name, users) => {
+    const server = createServer((request, response) => createReadStream(at(`sequences${request.url}`)).pipe(response));
+    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+    const options = { cacheDir: freshPath('cache'), mirror: `http://127.0.0.1:${server.address().port}` };
+    const downloaded = await readInteractions(name, options).finally(() => server.close());
+    expect([downloaded.users.size, (await readInteractions(name, options)).users.size]).toEqual([users, users]);
   });
 
   test('three copies of MovieLens 100K are the same', async () => {
