@@ -107,6 +107,14 @@ export const OPS = [
           tf.tensor1d(Float32Array.from(ids(n, 5), (w) => (w + 1) / n)),
         ),
     ),
+    test(
+      'softmaxCrossEntropy of scores far apart',
+      [
+        [n, d],
+        [items, d],
+      ],
+      (q, table) => core.softmaxCrossEntropy(tf.mul(q, 6), table, ids(n, items)),
+    ),
     ...[
       [1, 1],
       [3, 5],

@@ -4,8 +4,8 @@
 
 namespace {
 
-// e^x for x <= 0. Exactly 0 below -87, where the result would be denormal. NaN stays NaN.
-inline Vec expNonPositive(Vec x) {
+// e^x for x < 88. Exactly 0 below -87, where the result would be denormal. NaN stays NaN.
+inline Vec expBelow88(Vec x) {
   constexpr float kLog2e = 1.44269504f, kLn2High = 0.693359375f, kLn2Low = -2.12194440e-4f;
   constexpr float kRounder = 12582912.f + 127;  // adding it leaves round(y) + the exponent bias in the low bits
   Vec rounded = x * kLog2e + kRounder;
@@ -39,7 +39,7 @@ inline ValueAndSlope relu(Vec x) { return {x < 0 ? Vec{} : x, x > 0 ? splat(1) :
 // x Phi(x), with the normal tail from Abramowitz and Stegun 7.1.26 (error below 1.5e-7).
 inline ValueAndSlope gelu(Vec x) {
   constexpr float kRootHalf = 0.70710678f, kNormalPeak = 0.39894228f;
-  Vec bell = expNonPositive(-0.5f * x * x);
+  Vec bell = expBelow88(-0.5f * x * x);
   Vec t = 1 / (1 + 0.3275911f * kRootHalf * absolute(x));
   Vec series = t * (0.254829592f + t * (-0.284496736f + t * (1.421413741f + t * (-1.453152027f + t * 1.061405429f))));
   Vec tail = 0.5f * series * bell;
@@ -49,7 +49,7 @@ inline ValueAndSlope gelu(Vec x) {
 
 // max(x, 0) + log(1 + e^-|x|), whose slope is the sigmoid.
 inline ValueAndSlope softplus(Vec x) {
-  Vec e = expNonPositive(-absolute(x));
+  Vec e = expBelow88(-absolute(x));
   return {(x < 0 ? Vec{} : x) + log1pUnit(e), (x < 0 ? e : splat(1)) / (1 + e)};
 }
 
@@ -59,7 +59,7 @@ inline float softmaxRow(const float* x, float* y, Size n) {
   forVectors(n, [&](auto at) { tops = max(tops, at.pad(at.get(x), -kInfinity)); });
   float top = max(maxLanes(tops), -__FLT_MAX__);
   forVectors(n, [&](auto at) {
-    Vec e = expNonPositive(at.pad(at.get(x) - top, -kInfinity));
+    Vec e = expBelow88(at.pad(at.get(x) - top, -kInfinity));
     at.put(y, e);
     sums += e;
   });
