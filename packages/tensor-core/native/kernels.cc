@@ -1,7 +1,9 @@
 // The list of kernels. Compiled once per instruction set, with REC_KERNELS naming one of the lists in abi.h.
 // Kernels use no standard library and have internal linkage, so the builds share no code.
+#include "kernels/activations.h"
 #include "kernels/attention.h"
 #include "kernels/candidates.h"
+#include "kernels/convolution.h"
 #include "kernels/cross_entropy.h"
 #include "kernels/dropout.h"
 #include "kernels/elementwise.h"
@@ -9,8 +11,11 @@
 #include "kernels/norm.h"
 #include "kernels/optimizers.h"
 #include "kernels/peak.h"
+#include "kernels/recurrence.h"
 #include "kernels/reduce.h"
+#include "kernels/rotary.h"
 #include "kernels/rows.h"
+#include "kernels/sparse.h"
 
 namespace {
 
@@ -22,6 +27,8 @@ template <void (*Body)(Call&)> void entry(rec::Invocation& invocation) {
 }  // namespace
 
 const rec::Kernel rec::REC_KERNELS[] = {
+    {"activate", entry<activate>},
+    {"adagradStep", entry<adagradStep>},
     {"adamStep", entry<adamStep>},
     {"attention", entry<attention>},
     {"attentionBackward", entry<attentionBackward>},
@@ -29,7 +36,11 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"binary", entry<binary>},
     {"candidateScores", entry<candidateScores>},
     {"candidateScoresBackward", entry<candidateScoresBackward>},
+    {"circularConvolution", entry<circularConvolution>},
+    {"circularConvolutionBackward", entry<circularConvolutionBackward>},
     {"dropout", entry<dropout>},
+    {"gatedRecurrence", entry<gatedRecurrence>},
+    {"gatedRecurrenceBackward", entry<gatedRecurrenceBackward>},
     {"gatherRows", entry<gatherRows>},
     {"layerNorm", entry<layerNorm>},
     {"layerNormBackward", entry<layerNormBackward>},
@@ -40,9 +51,11 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"momentumStep", entry<momentumStep>},
     {"multiplyAddPeak", entry<multiplyAddPeak>},
     {"normalizeRows", entry<normalizeRows>},
+    {"rotatePairs", entry<rotatePairs>},
     {"scatterRows", entry<scatterRows>},
     {"softmaxCrossEntropy", entry<softmaxCrossEntropy>},
     {"softplusRowSums", entry<softplusRowSums>},
+    {"sparseProduct", entry<sparseProduct>},
     {"sumMiddle", entry<sumMiddle>},
     {"sumOfSquares", entry<sumOfSquares>},
     {nullptr, nullptr},

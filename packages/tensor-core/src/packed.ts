@@ -17,6 +17,27 @@ export function distancesFromEnd(offsets: Offsets): Int32Array {
   return distances;
 }
 
+/** The number of rows in the longest sequence. */
 export function longestSequence(offsets: Offsets): number {
   return offsets.reduce((longest, end, s) => (s === 0 ? 0 : Math.max(longest, end - offsets[s - 1])), 0);
+}
+
+/** For each of the given rows (ascending; by default all), how many rows of its sequence come before it. */
+export function placesInSequence(offsets: Offsets, rows?: Int32Array): Int32Array {
+  const places = new Int32Array(rows?.length ?? offsets[offsets.length - 1]);
+  for (let i = 0, s = 0; i < places.length; i++) {
+    const row = rows ? rows[i] : i;
+    while (row >= offsets[s + 1]) s++;
+    places[i] = row - offsets[s];
+  }
+  return places;
+}
+
+/** The offsets that remain when only the given rows (ascending) are kept. */
+export function offsetsAmong(offsets: Offsets, rows: Int32Array): Offsets {
+  let kept = 0;
+  return offsets.map((start) => {
+    while (rows[kept] < start) kept++;
+    return kept;
+  });
 }

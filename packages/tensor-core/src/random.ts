@@ -34,4 +34,17 @@ export class Random {
   normal(): number {
     return Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
   }
+
+  /** Fills an array with standard normals, by Marsaglia's polar method, which gives two for each logarithm. */
+  fillNormal(values: Float32Array): Float32Array {
+    for (let i = 0; i < values.length;) {
+      const [u, v] = [2 * this.uniform() - 1, 2 * this.uniform() - 1];
+      const square = u * u + v * v;
+      if (square >= 1 || square === 0) continue;
+      const scale = Math.sqrt((-2 * Math.log(square)) / square);
+      values[i++] = u * scale;
+      if (i < values.length) values[i++] = v * scale;
+    }
+    return values;
+  }
 }

@@ -2,6 +2,8 @@ import * as core from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 
 const ids = (count, limit) => Int32Array.from({ length: count }, (_, i) => (i * 7919 + (i >> 2)) % limit);
+const offsetsOf = (lengths) =>
+  Int32Array.from([0, ...lengths].map((_, s) => lengths.slice(0, s).reduce((a, b) => a + b, 0)));
 const drop = (dropout) => ({ dropout, random: new core.Random(5) });
 const test = (name, shapes, op) => ({ name: `${name} ${JSON.stringify(shapes)}`, shapes, op });
 
@@ -30,9 +32,12 @@ const catalogues = [
 ];
 
 function attentionCases([lengths, heads, size]) {
-  const offsets = Int32Array.from([0, ...lengths].map((_, s) => lengths.slice(0, s).reduce((a, b) => a + b, 0)));
+  const offsets = offsetsOf(lengths);
   const rows = [offsets.at(-1), heads * size];
-  const lastOnly = { queryOffsets: offsets.map((_, s) => s) };
+  const lastOnly = { queryRows: core.lastRows(offsets) };
+  const some = Int32Array.from({ length: Math.ceil(rows[0] / 3) }, (_, i) => 3 * i);
+  const padding = Int32Array.from(lengths, (length) => length >> 1);
+  const buckets = ids(some.length * Math.max(...lengths), 5);
   const attend = (options) => (q, k, v, bias) => core.attention(q, k, v, { offsets, heads, bias, ...options() });
   return [true, false].flatMap((causal) => [
     test(
@@ -50,6 +55,24 @@ function attentionCases([lengths, heads, size]) {
       [[lengths.length, rows[1]], rows, rows, [heads, 4]],
       attend(() => ({ causal, ...lastOnly, ...drop(0.2) })),
     ),
+    test(
+      `attention causal=${causal}, padding`,
+      [rows, rows, rows],
+      attend(() => ({ causal, padding })),
+    ),
+    ...[0, 0.3].map((pointwise) =>
+      test(
+        `attention causal=${causal}, pointwise=${pointwise}, some rows, pair bias`,
+        [[some.length, rows[1]], rows, rows, [heads, 4], [5]],
+        (q, k, v, bias, table) =>
+          attend(() => ({ causal, pointwise, queryRows: some, pairBias: { table, buckets }, ...drop(0.2) }))(
+            q,
+            k,
+            v,
+            bias,
+          ),
+      ),
+    ),
   ]);
 }
 
@@ -58,6 +81,17 @@ export const OPS = [
   ...matrices.flatMap(([n, d]) => [
     test('dropout', [[n, d]], (x) => core.dropout(x, drop(0.4))),
     test('layerNorm', [[n, d], [d], [d]], (x, gain, bias) => core.layerNorm(x, gain, bias, 0.01)),
+    test('layerNorm without gain', [[n, d]], (x) => core.layerNorm(x, undefined, undefined, 0.01)),
+    test('rmsNorm', [[n, d], [d]], (x, gain) => core.rmsNorm(x, gain, 0.01)),
+    ...['gelu-tanh', 'silu', 'sigmoid', 'tanh', 'elu', 'softplus', 'exp'].map((name) =>
+      test(`activate ${name}`, [[n, d]], (x) => core.activate(x, name)),
+    ),
+    test('rotate', [[n, 4 * d]], (x) => core.rotate(x, ids(n, 60), 2 * d)),
+    test('sparseProduct', [[n, d]], (x) => {
+      const offsets = offsetsOf([...ids(n + 2, 4)]);
+      const indices = ids(offsets.at(-1), n);
+      return core.sparseProduct({ offsets, indices, values: Float32Array.from(indices, (_, e) => Math.cos(e)) }, x);
+    }),
     test('normalizeRows', [[n, d]], (x) => core.normalizeRows(x, 3)),
     test('gatherRows', [[n, d]], (x) => core.gatherRows(x, ids(2 * n + 1, n))),
     test('logSumExpRows', [[n, d]], (x) => core.logSumExpRows(x)),
@@ -72,7 +106,7 @@ export const OPS = [
       ],
       (x, w) => core.linear(x, w),
     ),
-    ...['identity', 'relu', 'gelu'].map((activation) =>
+    ...['identity', 'relu', 'gelu', 'silu'].map((activation) =>
       test(`linear ${activation}`, [[n, k], [k, m], [m], [n, m]], (x, w, bias, residual) =>
         core.linear(x, tf.div(w, Math.sqrt(k)), { bias, residual, activation, ...drop(0.25) }),
       ),
@@ -84,6 +118,34 @@ export const OPS = [
     [[1, 26, 9], 1, 50],
     [[70, 2, 49, 17], 2, 32],
   ].flatMap(attentionCases),
+  ...[
+    [1, 1, 1],
+    [2, 5, 3],
+    [1, 2, 50],
+    [9, 50, 37],
+  ].flatMap(([sequences, length, d]) =>
+    [false, true].map((lastOnly) =>
+      test(
+        `circularConvolution lastOnly=${lastOnly}`,
+        [
+          [sequences * length, d],
+          [length, d],
+        ],
+        (x, taps) => core.circularConvolution(x, taps, lastOnly),
+      ),
+    ),
+  ),
+  ...[
+    [[1], 1],
+    [[3, 0, 1, 4], 2],
+    [[2, 19], 50],
+    [[...ids(320, 5)], 16],
+  ].map(([lengths, size]) => {
+    const offsets = offsetsOf(lengths);
+    return test('gatedRecurrence', [[offsets.at(-1), 3 * size], [size, 3 * size], [3 * size]], (inputs, weight, bias) =>
+      core.gatedRecurrence(inputs, tf.div(weight, Math.sqrt(size)), bias, offsets),
+    );
+  }),
   ...catalogues.flatMap(([n, items, d]) => [
     test(
       'softmaxCrossEntropy',

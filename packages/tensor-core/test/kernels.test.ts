@@ -1,4 +1,13 @@
-import { AdamW, clipGradients, instructionSets, openDevice, Random, SGD, WeightAverage } from '@rec/tensor-core';
+import {
+  Adagrad,
+  AdamW,
+  clipGradients,
+  instructionSets,
+  openDevice,
+  Random,
+  SGD,
+  WeightAverage,
+} from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { loadAddon } from '../src/platform-node';
 import { OPS, STOCK_OPS } from './cases';
@@ -36,7 +45,7 @@ describe('each kernel agrees with its portable form, on every instruction set', 
     [3, 50],
     [900, 33],
   ])('optimisers on [%i, %i]', (rows, width) => {
-    for (const Optimizer of [AdamW, SGD]) {
+    for (const Optimizer of [Adagrad, AdamW, SGD]) {
       expectAgreement((device) =>
         device.run(() => {
           const parameters = { w: tf.variable(tf.tensor(normals([rows, width], 1), [rows, width])) };

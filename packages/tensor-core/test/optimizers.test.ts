@@ -1,4 +1,4 @@
-import { AdamW, clipGradients, learningRateAt, openDevice, SGD, WeightAverage } from '@rec/tensor-core';
+import { Adagrad, AdamW, clipGradients, learningRateAt, openDevice, SGD, WeightAverage } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { distance } from './support';
 import vectors from './vectors/optimizers.json';
@@ -8,7 +8,8 @@ beforeAll(async () => (device = await openDevice({ device: 'native' })));
 
 test.each([
   ['adamw', (parameters) => new AdamW(parameters, { beta2: 0.98, weightDecay: 0.1 })],
-  ['sgd', (parameters) => new SGD(parameters, { momentum: 0.85 })],
+  ['adagrad', (parameters) => new Adagrad(parameters)],
+ ['sgd', (parameters) => new SGD(parameters, { momentum: 0.85 })],
 ])('%s with clipping takes the steps that PyTorch takes', (name, create) => {
   const weights = device.run(() => {
     const w = tf.variable(tf.tensor(vectors.start));

@@ -1,9 +1,9 @@
-// Multi-head softmax attention over packed sequences. The queries of a sequence stand for its last rows.
+// Multi-head attention over packed sequences, with softmax or pointwise (SiLU) weights.
 // No weights are stored: the backward pass recomputes them, a block of queries at a time.
 #pragma once
+#include "activations.h"
 #include "dropout.h"
 #include "gemm.h"
-#include "math.h"
 
 namespace {
 
@@ -11,19 +11,19 @@ constexpr Size kQueryBlock = 24;  // small, so that a causal block computes litt
 
 // One head of one sequence.
 struct Head {
-  Size number, firstQuery, queries, keys;
+  Size number, firstQuery, queries, keys, padding;
   Size queryStart, keyStart;  // of its first float in the query and the key or value matrix
 };
 
 // The arguments that both passes take, and the steps that they share.
 struct Attention {
-  Size sequences, queryRows, keyRows, heads, headSize, buckets, width;
+  Size sequences, queryRows, keyRows, heads, headSize, buckets, pairBuckets, longest, width;
   bool causal;
+  float scale, pointwise;  // the factor of q.k, and that of the SiLU weights or 0 for a softmax
   Dropout drop;
-  const int32_t *queryOffsets, *keyOffsets;
-  const float *q, *k, *v, *bias;
-  Size longest = 0, stride = 0, lineLength = 0;
-  float scale = 0;
+  const int32_t *queryOffsets, *keyOffsets, *places, *padding, *pairs;
+  const float *q, *k, *v, *bias, *pairBias;
+  Size stride, lineLength;
 
   explicit Attention(Call& call)
       : sequences(call.count("sequences")),
@@ -32,27 +32,34 @@ struct Attention {
         heads(call.width("heads")),
         headSize(call.width("headSize")),
         buckets(call.width("buckets")),
+        pairBuckets(call.width("pairBuckets")),
+        longest(call.integer("longest", 0, keyRows)),
         width(call.product(heads, headSize)),
         causal(call.flag("causal")),
+        scale(call.number("scale")),
+        pointwise(call.number("pointwise")),
         drop(call),
         queryOffsets(call.offsets("queryOffsets", sequences, queryRows)),
         keyOffsets(call.offsets("keyOffsets", sequences, keyRows)),
+        places(call.indices("places", queryRows, longest)),
+        padding(call.indices("padding", sequences, longest + 1, kOptional)),
+        pairs(call.indices("pairs", queryRows * longest, pairBuckets, kOptional)),
         q(call.floats("q", queryRows * width)),
         k(call.floats("k", keyRows * width)),
         v(call.floats("v", keyRows * width)),
-        bias(call.floats("bias", heads * buckets, kOptional)) {}
+        bias(call.floats("bias", heads * buckets, kOptional)),
+        pairBias(call.floats("pairBias", pairBuckets, pairs ? kRequired : kOptional)),
+        stride(wholeLines(longest) | kLineFloats),  // an odd number of cache lines spreads the rows over the cache
+        lineLength(2 * stride) {}
 
   // To be called once every argument is read.
-  bool ready(Call& call) {
+  bool ready(Call& call) const {
     if (!call.ready()) return false;
     for (Size s = 0; s < sequences; s++) {
       Size keys = keyOffsets[s + 1] - keyOffsets[s];
-      call.require(queryOffsets[s + 1] - queryOffsets[s] <= keys, "queryOffsets", "gives more queries than keys");
-      longest = max(longest, keys);
+      call.require(keys <= longest, "longest", "is shorter than a sequence");
+      for (Size i = queryOffsets[s]; i < queryOffsets[s + 1]; i++) call.require(places[i] < keys, "places", "lies beyond a sequence");
     }
-    stride = wholeLines(longest) | kLineFloats;  // an odd number of cache lines spreads the rows over the cache
-    lineLength = 2 * stride;
-    scale = 1 / __builtin_sqrtf(headSize);
     return call.ready();
   }
 
@@ -66,42 +73,88 @@ struct Attention {
     Range mine = share(keyRows == 0 ? 0 : sequences * heads, part, parts);
     for (Size i = mine.begin; i < mine.end; i++) {
       Size s = i / heads, h = i % heads, firstQuery = queryOffsets[s], firstKey = keyOffsets[s];
-      body(Head{h, firstQuery, queryOffsets[s + 1] - firstQuery, keyOffsets[s + 1] - firstKey,
+      body(Head{h, firstQuery, queryOffsets[s + 1] - firstQuery, keyOffsets[s + 1] - firstKey, padding ? padding[s] : 0,
                 firstQuery * width + h * headSize, firstKey * width + h * headSize});
     }
   }
 
   // A head's biases are laid out as a line, so that those of one query lie side by side from `lineStart` on.
-  Size bucketAt(Size place) const {
-    Size distance = longest - 1 - place;
+  Size bucketAt(Size spot) const {
+    Size distance = longest - 1 - spot;
     return max<Size>(0, min(buckets - 1, distance + (causal ? 0 : buckets / 2)));
   }
-  Size lineStart(const Head& head, Size query) const { return head.number * lineLength + longest - 1 - position(head, query); }
+  Size lineStart(const Head& head, Size query) const { return head.number * lineLength + longest - 1 - place(head, query); }
   void layOutBias(float* lines) const {
     for (Size h = 0; bias && h < heads; h++)
-      for (Size place = 0; place < lineLength; place++) lines[h * lineLength + place] = bias[h * buckets + bucketAt(place)];
+      for (Size spot = 0; spot < lineLength; spot++) lines[h * lineLength + spot] = bias[h * buckets + bucketAt(spot)];
   }
 
-  Size position(const Head& head, Size query) const { return head.keys - head.queries + query; }
-  Size visible(const Head& head, Size query) const { return causal ? position(head, query) + 1 : head.keys; }
+  Size place(const Head& head, Size query) const { return places[head.firstQuery + query]; }
+  const int32_t* pairsOf(const Head& head, Size query) const { return pairs + (head.firstQuery + query) * longest; }
   Size maskStart(const Head& head, Size query) const { return (head.firstQuery + query) * heads * longest + head.number * longest; }
+  Vec mask(Size index) const { return drop.active() ? drop.mask(index) : splat(1); }
 
-  // Attention weights before dropout for `count` queries from `first` on, zero beyond what each may see.
-  void weigh(const Head& head, Size first, Size count, const float* keysT, const float* lines, float* weights) const {
-    Size span = roundUp(visible(head, first + count - 1), kLanes);
-    gemm(count, span, headSize, rowsOf(q + head.queryStart + first * width, width), keysT, stride, weights, stride);
+  // A padding row sees the whole sequence. No other row sees padding.
+  Range visible(const Head& head, Size query) const {
+    if (place(head, query) < head.padding) return {0, head.keys};
+    return {head.padding, causal ? place(head, query) + 1 : head.keys};
+  }
+
+  // Scores `count` queries from `first` on, with -infinity for what each may not see. Returns how far any sees.
+  Size score(const Head& head, Size first, Size count, const float* keysT, const float* lines, float* scores) const {
+    Size reach = 0;
+    for (Size i = 0; i < count; i++) reach = max(reach, visible(head, first + i).end);
+    gemm(count, roundUp(reach, kLanes), headSize, rowsOf(q + head.queryStart + first * width, width), keysT, stride, scores, stride);
     for (Size i = 0; i < count; i++) {
-      float* row = weights + i * stride;
+      float* row = scores + i * stride;
       const float* line = lines + lineStart(head, first + i);
-      Size seen = visible(head, first + i);
-      for (Size j = 0; j < span; j += kLanes) {
-        Vec score = load(row + j) * scale + (bias ? load(line + j) : Vec{});
-        store(row + j, laneNumbers() < int32_t(seen - j) ? score : splat(-kInfinity));
+      Range seen = visible(head, first + i);
+      for (Size j = 0; j < reach; j += kLanes) {
+        Vec sum = load(row + j) * scale + (bias ? load(line + j) : Vec{});
+        store(row + j, UintVec(laneNumbers()) + uint32_t(j - seen.begin) < uint32_t(seen.size()) ? sum : splat(-kInfinity));
       }
-      softmaxRow(row, row, span);
+      for (Size j = seen.begin; pairs && j < seen.end; j++) row[j] += pairBias[pairsOf(head, first + i)[j]];
     }
+    return reach;
+  }
+
+  ValueAndSlope weighPointwise(Vec scores) const {
+    ValueAndSlope weight = silu(scores);
+    IntVec hidden = scores == -kInfinity;
+    return {hidden ? Vec{} : weight.value * pointwise, hidden ? Vec{} : weight.slope * pointwise};
   }
 };
+
+// Turns one query's scores into weights after dropout.
+inline void weighRow(const Attention& a, Size maskStart, Size span, float* row) {
+  if (a.pointwise == 0) softmaxRow(row, row, span);
+  for (Size j = 0; a.pointwise != 0 && j < span; j += kLanes) store(row + j, a.weighPointwise(load(row + j)).value);
+  for (Size j = 0; a.drop.active() && j < span; j += kLanes) store(row + j, load(row + j) * a.drop.mask(maskStart + j));
+}
+
+// Does the same, and turns the gradient of those weights into that of the scores.
+inline void weighRowBackward(const Attention& a, Size maskStart, Size span, float* row, float* gradient) {
+  if (a.pointwise != 0) {
+    for (Size j = 0; j < span; j += kLanes) {
+      ValueAndSlope weight = a.weighPointwise(load(row + j));
+      store(row + j, weight.value * a.mask(maskStart + j));
+      store(gradient + j, load(gradient + j) * weight.slope * a.mask(maskStart + j));
+    }
+    return;
+  }
+  softmaxRow(row, row, span);
+  Vec expected{};
+  for (Size j = 0; j < span; j += kLanes) {
+    Vec weighted = load(gradient + j) * load(row + j) * a.mask(maskStart + j);
+    store(gradient + j, weighted);
+    expected += weighted;
+  }
+  float mean = sumLanes(expected);
+  for (Size j = 0; j < span; j += kLanes) {
+    store(gradient + j, load(gradient + j) - mean * load(row + j));
+    store(row + j, load(row + j) * a.mask(maskStart + j));
+  }
+}
 
 void attention(Call& call) {
   Attention a(call);
@@ -118,36 +171,13 @@ void attention(Call& call) {
     a.forHeads(part, parts, [&](const Head& head) {
       transposePadded(head.keys, a.headSize, a.k + head.keyStart, a.width, keysT, a.stride);
       for (Size first = 0; first < head.queries; first += kQueryBlock) {
-        Size count = min(kQueryBlock, head.queries - first), seen = a.visible(head, first + count - 1);
-        a.weigh(head, first, count, keysT, lines, weights);
-        for (Size i = 0; a.drop.active() && i < count; i++) {
-          float* row = weights + i * a.stride;
-          Size maskStart = a.maskStart(head, first + i);
-          for (Size j = 0; j < seen; j += kLanes) store(row + j, load(row + j) * a.drop.mask(maskStart + j));
-        }
-        gemm(count, a.headSize, seen, rowsOf(weights, a.stride), a.v + head.keyStart, a.width,
+        Size count = min(kQueryBlock, head.queries - first), reach = a.score(head, first, count, keysT, lines, weights);
+        for (Size i = 0; i < count; i++) weighRow(a, a.maskStart(head, first + i), roundUp(reach, kLanes), weights + i * a.stride);
+        gemm(count, a.headSize, reach, rowsOf(weights, a.stride), a.v + head.keyStart, a.width,
              y + head.queryStart + first * a.width, a.width);
       }
     });
   });
-}
-
-// Turns one query's weights into those after dropout, and their gradient into that of q.k.
-inline void softmaxBackward(const Attention& a, Size maskStart, Size span, float* weights, float* gradient, float* dLine) {
-  auto mask = [&](Size j) { return a.drop.active() ? a.drop.mask(maskStart + j) : splat(1); };
-  Vec expected{};
-  for (Size j = 0; j < span; j += kLanes) {
-    Vec weighted = load(gradient + j) * load(weights + j) * mask(j);
-    store(gradient + j, weighted);
-    expected += weighted;
-  }
-  float mean = sumLanes(expected);
-  for (Size j = 0; j < span; j += kLanes) {
-    Vec dScore = load(gradient + j) - mean * load(weights + j);
-    if (a.bias) store(dLine + j, load(dLine + j) + dScore);
-    store(gradient + j, dScore * a.scale);
-    store(weights + j, load(weights + j) * mask(j));
-  }
 }
 
 void attentionBackward(Call& call) {
@@ -157,19 +187,23 @@ void attentionBackward(Call& call) {
   float* dk = call.floats("dk", a.keyRows * a.width);
   float* dv = call.floats("dv", a.keyRows * a.width);
   float* dBias = call.floats("dBias", a.heads * a.buckets, kOptional);
+  float* dPairBias = call.floats("dPairBias", a.pairBuckets, kOptional);
   if (!a.ready(call)) return;
   if (dBias) fillZero(dBias, a.heads * a.buckets);
+  if (dPairBias) fillZero(dPairBias, a.pairBuckets);
   if (a.keyRows == 0) return;
 
   int parts = a.parts(call);
-  Size allLines = a.heads * a.lineLength, perPart = allLines + 2 * (a.headSize + kQueryBlock) * a.stride;
+  Size allLines = a.heads * a.lineLength, sums = allLines + (a.pairs ? wholeLines(a.pairBuckets) : 0);
+  Size perPart = sums + 2 * (a.headSize + kQueryBlock) * a.stride;
   float* lines = call.scratch(allLines + parts * perPart);
   if (!lines) return;
   a.layOutBias(lines);
   call.parallel(parts, [&](int part) {
-    float *dLines = lines + allLines + part * perPart, *keysT = dLines + allLines, *valuesT = keysT + a.headSize * a.stride;
+    float *dLines = lines + allLines + part * perPart, *dPairs = dLines + allLines;
+    float *keysT = dLines + sums, *valuesT = keysT + a.headSize * a.stride;
     float *weights = valuesT + a.headSize * a.stride, *gradient = weights + kQueryBlock * a.stride;
-    fillZero(dLines, allLines);
+    fillZero(dLines, sums);
     a.forHeads(part, parts, [&](const Head& head) {
       transposePadded(head.keys, a.headSize, a.k + head.keyStart, a.width, keysT, a.stride);
       transposePadded(head.keys, a.headSize, a.v + head.keyStart, a.width, valuesT, a.stride);
@@ -179,21 +213,25 @@ void attentionBackward(Call& call) {
       }
       for (Size first = 0; first < head.queries; first += kQueryBlock) {
         Size count = min(kQueryBlock, head.queries - first), start = head.queryStart + first * a.width;
-        Size seen = a.visible(head, first + count - 1), span = roundUp(seen, kLanes);
-        a.weigh(head, first, count, keysT, lines, weights);
+        Size reach = a.score(head, first, count, keysT, lines, weights), span = roundUp(reach, kLanes);
         gemm(count, span, a.headSize, rowsOf(dy + start, a.width), valuesT, a.stride, gradient, a.stride);
-        for (Size i = 0; i < count; i++)
-          softmaxBackward(a, a.maskStart(head, first + i), span, weights + i * a.stride, gradient + i * a.stride,
-                          dLines + a.lineStart(head, first + i));
-        gemm(count, a.headSize, seen, rowsOf(gradient, a.stride), a.k + head.keyStart, a.width, dq + start, a.width);
-        gemm(seen, a.headSize, count, columnsOf(gradient, a.stride), a.q + start, a.width, dk + head.keyStart, a.width, kAccumulate);
-        gemm(seen, a.headSize, count, columnsOf(weights, a.stride), dy + start, a.width, dv + head.keyStart, a.width, kAccumulate);
+        for (Size i = 0; i < count; i++) {
+          float* dScores = gradient + i * a.stride;
+          weighRowBackward(a, a.maskStart(head, first + i), span, weights + i * a.stride, dScores);
+          if (a.bias) addScaled(dLines + a.lineStart(head, first + i), dScores, span);
+          for (Size j = 0; a.pairs && j < reach; j++) dPairs[a.pairsOf(head, first + i)[j]] += dScores[j];
+          for (Size j = 0; j < span; j += kLanes) store(dScores + j, load(dScores + j) * a.scale);
+        }
+        gemm(count, a.headSize, reach, rowsOf(gradient, a.stride), a.k + head.keyStart, a.width, dq + start, a.width);
+        gemm(reach, a.headSize, count, columnsOf(gradient, a.stride), a.q + start, a.width, dk + head.keyStart, a.width, kAccumulate);
+        gemm(reach, a.headSize, count, columnsOf(weights, a.stride), dy + start, a.width, dv + head.keyStart, a.width, kAccumulate);
       }
     });
   });
   for (int part = 0; dBias && part < parts; part++)
     for (Size i = 0; i < allLines; i++)
       dBias[i / a.lineLength * a.buckets + a.bucketAt(i % a.lineLength)] += lines[allLines + part * perPart + i];
+  if (dPairBias && a.pairs) call.sumParts(dPairBias, lines + 2 * allLines, a.pairBuckets, parts, perPart);
 }
 
 }  // namespace

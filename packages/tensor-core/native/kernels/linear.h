@@ -1,17 +1,15 @@
 // y = residual + dropout(activation(x w + bias)), and plain matrix products.
 #pragma once
+#include "activations.h"
 #include "dropout.h"
 #include "gemm.h"
-#include "math.h"
 
 namespace {
-
-enum Activation { kIdentity, kRelu, kGelu };
 
 // With `slope`, also writes dy/dz for z = x w + bias, which is all that the backward pass needs of the rest.
 void linear(Call& call) {
   Size rows = call.count("rows"), in = call.width("in"), out = call.width("out");
-  Size activation = call.integer("activation", kIdentity, kGelu);
+  Activation activation = readActivation(call);
   Dropout drop(call);
   const float* x = call.floats("x", rows * in);
   const float* w = call.floats("weight", in * out);
@@ -21,10 +19,10 @@ void linear(Call& call) {
   float* slope = call.floats("slope", rows * out, kOptional);
   if (!call.ready()) return;
 
-  auto finishRow = [=](Size first, auto activate) {
+  auto finishRow = [=](Size first, auto function) {
     forVectors(out, [&](auto at) {
       Vec z = at.get(y + first);
-      ValueAndSlope result = activate(bias ? z + at.get(bias) : z);
+      ValueAndSlope result = function(bias ? z + at.get(bias) : z);
       Vec mask = drop.active() ? drop.mask(first + at.start) : splat(1);
       at.put(y + first, result.value * mask + (residual ? at.get(residual + first) : Vec{}));
       if (slope) at.put(slope + first, result.slope * mask);
@@ -36,11 +34,9 @@ void linear(Call& call) {
     for (Size row = mine.begin; row < mine.end; row += kRowBlock) {
       Size height = min(kRowBlock, mine.end - row);
       gemm(height, out, in, rowsOf(x + row * in, in), w, out, y + row * out, out);
-      for (Size r = row; r < row + height; r++) {
-        if (activation == kGelu) finishRow(r * out, [](Vec z) { return gelu(z); });
-        else if (activation == kRelu) finishRow(r * out, [](Vec z) { return relu(z); });
-        else finishRow(r * out, [](Vec z) { return ValueAndSlope{z, splat(1)}; });
-      }
+      withActivation(activation, [&](auto function) {
+        for (Size r = row; r < row + height; r++) finishRow(r * out, function);
+      });
     }
   });
 }

@@ -30,29 +30,6 @@ inline Vec squareRoot(Vec x) {
   return load(lanes);
 }
 
-struct ValueAndSlope {
-  Vec value, slope;
-};
-
-inline ValueAndSlope relu(Vec x) { return {x < 0 ? Vec{} : x, x > 0 ? splat(1) : Vec{}}; }
-
-// x Phi(x), with the normal tail from Abramowitz and Stegun 7.1.26 (error below 1.5e-7).
-inline ValueAndSlope gelu(Vec x) {
-  constexpr float kRootHalf = 0.70710678f, kNormalPeak = 0.39894228f;
-  Vec bell = expBelow88(-0.5f * x * x);
-  Vec t = 1 / (1 + 0.3275911f * kRootHalf * absolute(x));
-  Vec series = t * (0.254829592f + t * (-0.284496736f + t * (1.421413741f + t * (-1.453152027f + t * 1.061405429f))));
-  Vec tail = 0.5f * series * bell;
-  Vec phi = x < 0 ? tail : 1 - tail;
-  return {x * phi, phi + x * kNormalPeak * bell};
-}
-
-// max(x, 0) + log(1 + e^-|x|), whose slope is the sigmoid.
-inline ValueAndSlope softplus(Vec x) {
-  Vec e = expBelow88(-absolute(x));
-  return {(x < 0 ? Vec{} : x) + log1pUnit(e), (x < 0 ? e : splat(1)) / (1 + e)};
-}
-
 // Writes softmax(x) to y, which may be x, and returns log(sum(e^x)).
 inline float softmaxRow(const float* x, float* y, Size n) {
   Vec tops = splat(-kInfinity), sums{};

@@ -8,8 +8,8 @@ struct Moments {
   float mean, inverseDeviation;
 };
 
-inline Moments momentsOf(const float* x, Size width, float epsilon) {
-  float mean = total(x, width) / width;
+inline Moments momentsOf(const float* x, Size width, float epsilon, bool centre) {
+  float mean = centre ? total(x, width) / width : 0;
   Vec squares{};
   forVectors(width, [&](auto at) {
     Vec centred = at.pad(at.get(x) - mean, 0);
@@ -18,20 +18,21 @@ inline Moments momentsOf(const float* x, Size width, float epsilon) {
   return {mean, 1 / __builtin_sqrtf(sumLanes(squares) / width + epsilon)};
 }
 
-// y = gain (x - mean) / sqrt(variance + epsilon) + bias
+// y = gain (x - mean) / sqrt(variance + epsilon) + bias. Without `centre`, the mean is taken to be 0.
 void layerNorm(Call& call) {
   Size rows = call.count("rows"), width = call.width("width");
   float epsilon = call.number("epsilon");
+  bool centre = call.flag("centre");
   const float* x = call.floats("x", rows * width);
   const float* gain = call.floats("gain", width);
-  const float* bias = call.floats("bias", width);
+  const float* bias = call.floats("bias", width, kOptional);
   float* y = call.floats("y", rows * width);
   if (!call.ready()) return;
   call.parallelRanges(rows, width, [&](Range mine) {
     for (Size i = mine.begin * width; i < mine.end * width; i += width) {
-      Moments m = momentsOf(x + i, width, epsilon);
+      Moments m = momentsOf(x + i, width, epsilon, centre);
       forVectors(width, [&](auto at) {
-        at.put(y + i, (at.get(x + i) - m.mean) * m.inverseDeviation * at.get(gain) + at.get(bias));
+        at.put(y + i, (at.get(x + i) - m.mean) * m.inverseDeviation * at.get(gain) + (bias ? at.get(bias) : Vec{}));
       });
     }
   });
@@ -40,6 +41,7 @@ void layerNorm(Call& call) {
 void layerNormBackward(Call& call) {
   Size rows = call.count("rows"), width = call.width("width");
   float epsilon = call.number("epsilon");
+  bool centre = call.flag("centre");
   const float* x = call.floats("x", rows * width);
   const float* gain = call.floats("gain", width);
   const float* dy = call.floats("dy", rows * width);
@@ -57,7 +59,7 @@ void layerNormBackward(Call& call) {
     fillZero(myDGain, 2 * line);
     Range mine = share(rows, part, parts);
     for (Size i = mine.begin * width; i < mine.end * width; i += width) {
-      Moments m = momentsOf(x + i, width, epsilon);
+      Moments m = momentsOf(x + i, width, epsilon, centre);
       auto normal = [&](auto at) { return (at.get(x + i) - m.mean) * m.inverseDeviation; };
       Vec sum{}, alongNormal{};
       forVectors(width, [&](auto at) {
@@ -67,7 +69,7 @@ void layerNormBackward(Call& call) {
         at.put(myDGain, at.get(myDGain) + upstream * normal(at));
         at.put(myDBias, at.get(myDBias) + upstream);
       });
-      float mean = sumLanes(sum) / width, projection = sumLanes(alongNormal) / width;
+      float mean = centre ? sumLanes(sum) / width : 0, projection = sumLanes(alongNormal) / width;
       forVectors(width, [&](auto at) {
         at.put(dx + i, (at.get(dy + i) * at.get(gain) - mean - normal(at) * projection) * m.inverseDeviation);
       });

@@ -60,6 +60,25 @@ void momentumStep(Call& call) {
   });
 }
 
+// sum += g^2;  velocity = momentum velocity + g / sqrt(sum + epsilon);  w = shrink w - rate velocity
+void adagradStep(Call& call) {
+  Selection s(call);
+  float shrink = call.number("shrink"), rate = call.number("rate");
+  float momentum = call.number("momentum"), epsilon = call.number("epsilon");
+  const float* gradient = call.floats("gradient", s.count * s.width);
+  float* w = call.floats("weights", s.rows * s.width);
+  float* sum = call.floats("sum", s.rows * s.width);
+  float* velocity = call.floats("velocity", s.rows * s.width);
+  if (!call.ready()) return;
+  s.forEach(call, [=](Size, Size row, Size selected, auto at) {
+    Vec g = at.get(gradient + selected), squares = at.get(sum + row) + g * g;
+    Vec u = momentum * at.get(velocity + row) + g / squareRoot(squares + epsilon);
+    at.put(sum + row, squares);
+    at.put(velocity + row, u);
+    at.put(w + row, shrink * at.get(w + row) - rate * u);
+  });
+}
+
 // average = w + kept (average - w), with one value of `kept` for each selected row.
 void averageStep(Call& call) {
   Selection s(call);

@@ -1,7 +1,6 @@
 // Reductions of a matrix.
 #pragma once
-#include "call.h"
-#include "math.h"
+#include "activations.h"
 
 namespace {
 

@@ -1,17 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { activeNative } from '../native/active';
+import { activationCode, ACTIVATIONS, type Activation } from './activations';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
 import { applyMask, drawMask, type DropoutOptions } from './dropout';
-
-/** In the order of the kernel's enumeration. */
-const ACTIVATIONS = {
-  identity: (z: tf.Tensor): tf.Tensor => z,
-  relu: (z: tf.Tensor): tf.Tensor => tf.relu(z),
-  gelu: (z: tf.Tensor): tf.Tensor => tf.mul(tf.mul(z, 0.5), tf.add(tf.erf(tf.mul(z, Math.SQRT1_2)), 1)),
-};
-
-export type Activation = keyof typeof ACTIVATIONS;
 
 export interface LinearOptions extends DropoutOptions {
   bias?: tf.Tensor1D;
@@ -27,9 +19,7 @@ export function linear(x: tf.Tensor2D, weight: tf.Tensor2D, options: LinearOptio
   checkShape('x', x, [rows, inputs]);
   checkShape('bias', bias, [outputs]);
   checkShape('residual', residual, [rows, outputs]);
-  const code = Object.keys(ACTIVATIONS).indexOf(activation);
-  if (code < 0)
-    throw new RangeError(`activation is '${activation}'; it must be one of ${Object.keys(ACTIVATIONS).join(', ')}.`);
+  const code = activationCode(activation);
   const mask = drawMask(options);
 
   const native = activeNative();

@@ -3,32 +3,47 @@ import { activeNative } from '../native/active';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
 
-/** gain (x - mean) / sqrt(variance + epsilon) + bias, along each row. */
-export function layerNorm(x: tf.Tensor2D, gain: tf.Tensor1D, bias: tf.Tensor1D, epsilon = 1e-5): tf.Tensor2D {
+function standardize(
+  x: tf.Tensor2D,
+  gain: tf.Tensor1D,
+  bias: tf.Tensor1D | undefined,
+  epsilon: number,
+  centre: boolean,
+): tf.Tensor2D {
   const [rows, width] = x.shape;
   checkShape('gain', gain, [width]);
   checkShape('bias', bias, [width]);
   const native = activeNative();
   if (!native) {
     return portably(() => {
-      const centred = tf.sub(x, tf.mean(x, 1, true));
+      const centred = centre ? tf.sub(x, tf.mean(x, 1, true)) : x;
       const normal = tf.mul(centred, tf.rsqrt(tf.add(tf.mean(tf.square(centred), 1, true), epsilon)));
-      return tf.add(tf.mul(normal, gain), bias);
+      return tf.add(tf.mul(normal, gain), bias ?? 0);
     });
   }
   return customOp({ x, gain, bias }, () => {
     const value = native.empty<tf.Tensor2D>(x.shape);
-    native.call('layerNorm', rows, width, epsilon, x, gain, bias, value);
+    native.call('layerNorm', rows, width, epsilon, centre, x, gain, bias, value);
     return {
       value,
       saved: { x, gain },
       backward(dy, { x, gain }) {
         const d = { x: native.empty(x.shape), gain: native.empty([width]), bias: native.empty([width]) };
-        native.call('layerNormBackward', rows, width, epsilon, x, gain, dy, d.x, d.gain, d.bias);
+        native.call('layerNormBackward', rows, width, epsilon, centre, x, gain, dy, d.x, d.gain, d.bias);
         return d;
       },
     };
   });
+}
+
+/** gain (x - mean) / sqrt(variance + epsilon) + bias, along each row. */
+export function layerNorm(x: tf.Tensor2D, gain?: tf.Tensor1D, bias?: tf.Tensor1D, epsilon = 1e-5): tf.Tensor2D {
+  return tf.tidy(() => standardize(x, gain ?? tf.ones([x.shape[1]]), bias, epsilon, true));
+}
+
+/** gain x / sqrt(mean(x²) + epsilon), along each row. */
+export function rmsNorm(x: tf.Tensor2D, gain: tf.Tensor1D, epsilon = 1e-5): tf.Tensor2D {
+  return standardize(x, gain, undefined, epsilon, false);
 }
 
 const SQUARED_LENGTH_FLOOR = 1e-12;

@@ -107,3 +107,28 @@ export class SGD extends Optimizer {
     };
   }
 }
+
+const ADAGRAD_EPSILON = 1e-6;
+
+/** Adagrad with momentum, as GRU4Rec has it. */
+export class Adagrad extends Optimizer {
+  constructor(
+    parameters: Record<string, tf.Variable>,
+    private readonly options: SGDOptions = {},
+  ) {
+    super(parameters, ['sum', 'velocity'], options.weightDecay);
+  }
+
+  protected rule(g: tf.Tensor, learningRate: number, shrink: number): Update {
+    const { momentum = 0 } = this.options;
+    return {
+      kernel: 'adagradStep',
+      arguments: [shrink, learningRate, momentum, ADAGRAD_EPSILON, g],
+      portable(w, sum, velocity) {
+        const squares = tf.add(sum, tf.square(g));
+        const u = tf.add(tf.mul(velocity, momentum), tf.mul(g, tf.rsqrt(tf.add(squares, ADAGRAD_EPSILON))));
+        return [tf.sub(tf.mul(w, shrink), tf.mul(u, learningRate)), squares, u];
+      },
+    };
+  }
+}

@@ -1,0 +1,76 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { activeNative } from '../native/active';
+import { longestSequence, type Offsets } from '../packed';
+import { checkShape } from './checks';
+import { customOp, portably } from './custom-op';
+import { gatherRows } from './rows';
+
+/** Every sequence takes every step. One that has ended reads any row, and its states are left out of the result. */
+function portable(inputs: tf.Tensor2D, weight: tf.Tensor2D, bias: tf.Tensor1D, offsets: Offsets): tf.Tensor {
+  const [starts, [rows]] = [offsets.subarray(0, -1), inputs.shape];
+  const states: tf.Tensor[] = [];
+  for (let time = 0, longest = longestSequence(offsets); time < longest; time++) {
+    const before = states.at(-1) ?? tf.zeros([starts.length, weight.shape[0]]);
+    const now = gatherRows(
+      inputs,
+      starts.map((start) => Math.min(rows - 1, start + time)),
+    );
+    const [fromInput, fromState] = [now, tf.add(tf.matMul(before, weight), bias)].map((parts) => tf.split(parts, 3, 1));
+    const [reset, update] = [0, 1].map((part) => tf.sigmoid(tf.add(fromInput[part], fromState[part])));
+    const candidate = tf.tanh(tf.add(fromInput[2], tf.mul(reset, fromState[2])));
+    states.push(tf.add(candidate, tf.mul(update, tf.sub(before, candidate))));
+  }
+  const order = new Int32Array(rows);
+  starts.forEach((start, s) => {
+    for (let row = start; row < offsets[s + 1]; row++) order[row] = (row - start) * starts.length + s;
+  });
+  return gatherRows(tf.concat(states), order);
+}
+
+/**
+ * The states [rows, size] of PyTorch's GRU cell along each packed sequence, from a state of zeros.
+ * `inputs` [rows, 3 size] is x Wᵢ + bᵢ; `weight` and `bias` apply to the state. Each has a reset, an update and a
+ * candidate part, in that order.
+ */
+export function gatedRecurrence(
+  inputs: tf.Tensor2D,
+  weight: tf.Tensor2D,
+  bias: tf.Tensor1D,
+  offsets: Offsets,
+): tf.Tensor2D {
+  const [[rows], [size]] = [inputs.shape, weight.shape];
+  checkShape('inputs', inputs, [offsets.at(-1), 3 * size]);
+  checkShape('weight', weight, [size, 3 * size]);
+  checkShape('bias', bias, [3 * size]);
+  const native = activeNative();
+  if (!native) return portably(() => portable(inputs, weight, bias, offsets));
+  const layout = [offsets.length - 1, rows, size, offsets];
+  return customOp({ inputs, weight, bias }, () => {
+    const [value, products] = [native.empty<tf.Tensor2D>([rows, size]), native.empty(inputs.shape)];
+    native.call('gatedRecurrence', ...layout, inputs, weight, bias, value, products);
+    return {
+      value,
+      saved: { inputs, weight, value, products },
+      backward(dy, { inputs, weight, value, products }) {
+        const d = {
+          inputs: native.empty(inputs.shape),
+          weight: native.empty(weight.shape),
+          bias: native.empty([3 * size]),
+        };
+        native.call(
+          'gatedRecurrenceBackward',
+          ...layout,
+          inputs,
+          weight,
+          value,
+          products,
+          dy,
+          d.inputs,
+          d.weight,
+          d.bias,
+        );
+        return d;
+      },
+    };
+  });
+}

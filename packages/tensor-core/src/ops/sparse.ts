@@ -1,0 +1,45 @@
+import * as tf from '@tensorflow/tfjs-core';
+import { sumRowsInto } from '../gradients';
+import { activeNative } from '../native/active';
+import { checkIndices } from './checks';
+import { customOp } from './custom-op';
+
+/** A matrix stored by rows: row r has `values[e]` in column `indices[e]`, for e from `offsets[r]` up to `offsets[r + 1]`. */
+export interface SparseMatrix {
+  offsets: Int32Array;
+  indices: Int32Array;
+  values: Float32Array;
+}
+
+function portable(
+  { offsets, indices, values }: SparseMatrix,
+  x: tf.Tensor2D,
+  outputs: number,
+  transpose: boolean,
+): tf.Tensor {
+  if (values.length === 0) return tf.zeros([outputs, x.shape[1]]);
+  checkIndices('indices', indices, values.length, transpose ? outputs : x.shape[0]);
+  const rows = new Int32Array(values.length);
+  offsets.forEach((start, row) => rows.fill(row, start, offsets[row + 1]));
+  const [from, to] = (transpose ? [rows, indices] : [indices, rows]).map((list) => tf.tensor1d(list, 'int32'));
+  return sumRowsInto(tf.mul(tf.gather(x, from), tf.tensor(values, [values.length, 1])), to, [outputs, x.shape[1]]);
+}
+
+/** matrix x, for a constant sparse matrix that has a column for each row of x. */
+export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D {
+  const { offsets, indices, values } = matrix;
+  const [rows, [columns, width]] = [offsets.length - 1, x.shape];
+  const native = activeNative();
+  const multiply = (dense: tf.Tensor2D, transpose: boolean): tf.Tensor2D => {
+    const outputs = transpose ? columns : rows;
+    if (!native) return portable(matrix, dense, outputs, transpose) as tf.Tensor2D;
+    const y = native.empty<tf.Tensor2D>([outputs, width]);
+    native.call('sparseProduct', rows, columns, values.length, width, transpose, offsets, indices, values, dense, y);
+    return y;
+  };
+  return customOp({ x }, () => ({
+    value: multiply(x, false),
+    saved: {},
+    backward: (dy) => ({ x: multiply(dy, true) }),
+  }));
+}
