@@ -1,5 +1,7 @@
 // The built packages, in processes of their own, as ESM and as CommonJS.
 import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const root = join(__dirname, '..');
@@ -19,7 +21,7 @@ describe.each([
   }
 
   test('importing prints nothing and registers nothing', () => {
-    const imports = ['data', 'metrics', 'tensor-core', 'layers', 'losses', 'models'].map(
+    const imports = ['data', 'metrics', 'tensor-core', 'layers', 'losses', 'diffusion', 'models'].map(
       (name) => `await get('@rec/${name}');`,
     );
     expect(run(`${imports.join('')} return [tf.engine().backendNames(), typeof tf.getGradient('Add')];`)).toEqual([
@@ -56,4 +58,30 @@ test('the demo trains on a log that it labels as generated, and recommends', () 
     encoding: 'utf8',
   });
   expect(stdout).toMatch(/generated, not real[^]*spaghetti tomatoes\n.*\n1 +garlic/);
+});
+
+test('the splitting study prints one table, without the cells that would leak', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'rec-study-'));
+  const file = join(folder, 'histories.txt');
+  writeFileSync(
+    file,
+    Array.from({ length: 30 }, (_, u) => `u${u} ${[0, 1, 2, 3, 4, 5].map((i) => (u + i) % 20).join(' ')}\n`).join(''),
+  );
+  const flags = ['--modes', 'none,prefix', '--losses', 'softmax', '--options', '{"dim":8,"epochs":1}'];
+  const { stdout } = spawnSync(process.execPath, ['--import', 'tsx', 'examples/splitting-study.ts', file, ...flags], {
+    cwd: root,
+    encoding: 'utf8',
+  });
+  rmSync(folder, { recursive: true });
+  const rows = [...stdout.matchAll(/^\| (\w+) \| (\w+) \| softmax( \| [\d.]+ \/ [\d.]+){2} \|$/gm)].map(
+    ([, model, targets]) => `${model} ${targets}`,
+  );
+  expect(rows).toEqual([
+    'sasrec single',
+    'sasrec multi',
+    'gru4rec single',
+    'gru4rec multi',
+    'bsarec single',
+    'fmlprec single',
+  ]);
 });

@@ -1,4 +1,4 @@
-"""Trains SASRec in PyTorch, and prints a line of JSON for each epoch. bench/sasrec-epoch.ts runs it.
+"""Trains a model in PyTorch, and prints a line of JSON for each epoch. bench/epoch.ts runs it.
 
 Usage: epoch.py JOB.json, where the job holds the options and the very sequences that rec trains on.
 """
@@ -10,10 +10,11 @@ import time
 
 import torch
 import torch.nn.functional as F
+from prefix_models import MODELS
 from sasrec import Layout, SASRec
 
 GROUP_SIZE = 64  # sequences padded together in attention
-LOSS_ROWS = 128  # rows of scores at a time: they stay in cache, which is much faster than one product for the batch
+LOSS_ROWS = 128  # rows of scores at a time: they stay in cache
 
 
 class ChunkedSoftmax(torch.autograd.Function):
@@ -48,21 +49,23 @@ torch.manual_seed(0)
 torch.set_num_threads(job["threads"])
 torch.set_flush_denormal(True)
 sequences = [torch.tensor(sequence) for sequence in job["sequences"]]
-inputs, targets = [s[:-1] for s in sequences], [s[1:] for s in sequences]
+inputs, targets = [s[:-1] for s in sequences], [s[1 if options["targets"] == "all" else -1 :] for s in sequences]
 lengths = torch.tensor([len(s) for s in inputs])
-model = SASRec(job["items"], options)
+model = {"sasrec": SASRec, **MODELS}[job["model"]](job["items"], options)
 optimizer = torch.optim.AdamW(model.parameters(), options["learningRate"], weight_decay=options["weightDecay"], fused=True)
 
 for _ in range(job["epochs"]):
     start, loss_sum = time.perf_counter(), 0.0
     for batch in torch.randperm(len(sequences)).split(options["batchSize"]):
-        batch = batch[lengths[batch].argsort()]
+        batch = batch[lengths[batch].argsort(descending=True)]
         picks = batch.tolist()
-        queries, table = model(torch.cat([inputs[i] for i in picks]), Layout(lengths[batch], GROUP_SIZE))
-        loss = LOSSES[job["loss"]](queries, table, torch.cat([targets[i] for i in picks]))
+        tokens, wanted = (torch.cat([part[i] for i in picks]) for part in (inputs, targets))
+        layout = [Layout(lengths[batch], GROUP_SIZE)] if job["model"] == "sasrec" else [lengths[batch], wanted]
+        queries, table = model(tokens, *layout)
+        loss = LOSSES[job["loss"]](queries, table, wanted)
         optimizer.zero_grad()
         loss.backward()
         optimizer.step()
         loss_sum += loss.item() * len(queries)
     seconds, megabytes = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    print(json.dumps(dict(seconds=seconds, loss=loss_sum / int(lengths.sum()), megabytes=megabytes, version=torch.__version__)), flush=True)
+    print(json.dumps(dict(seconds=seconds, loss=loss_sum / sum(map(len, targets)), megabytes=megabytes, version=torch.__version__)), flush=True)

@@ -1,8 +1,13 @@
-"""Writes the test vectors that hold rec to PyTorch's results. Run from the repository's root."""
+"""Writes the test vectors that hold rec to PyTorch's results.
+
+Run it from the repository's root, after `pip install torch transformers 'rectools[torch]'`.
+"""
 
 import json
 from pathlib import Path
 
+import library_models
+import prefix_models
 import torch
 import torch.nn.functional as F
 from sasrec import Layout, SASRec
@@ -10,9 +15,17 @@ from sasrec import Layout, SASRec
 torch.manual_seed(0)
 torch.set_default_dtype(torch.float64)
 
+ITEMS = 7
+HISTORIES = [[0, 1, 2, 3, 4, 1], [5, 6, 3, 3], [5, 2]]
+TIMES = [[1_000_000_000 + gap for gap in gaps] for gaps in ([0, 0, 2, 70, 4000, 40_000_000], [5, 9, 90_000, 90_001], [3, 700])]
+LENGTHS = torch.tensor([len(history) - 1 for history in HISTORIES])
+TOKENS = torch.tensor([item for history in HISTORIES for item in history[:-1]])
+LAST_ROWS = LENGTHS.cumsum(0) - 1
+COMMON = dict(dim=6, heads=2, layers=2, maxLength=5, dropout=0, cosineScale=12, loss="softmax", scoring="dot", subsequences="none")
+
 
 def write(path, vectors):
-    rounded = json.loads(json.dumps(vectors, default=torch.Tensor.tolist), parse_float=lambda x: float(f"{float(x):.8g}"))
+    rounded = json.loads(json.dumps(vectors, default=torch.Tensor.tolist), parse_float=lambda x: float(f"{float(x):.7g}"))
     Path(path).write_text(json.dumps(rounded, separators=(",", ":")) + "\n")
 
 
@@ -21,6 +34,7 @@ def optimizers():
     for name, create in {
         "adamw": lambda w: torch.optim.AdamW(w, 0.05, (0.9, 0.98), weight_decay=0.1),
         "sgd": lambda w: torch.optim.SGD(w, 0.05, momentum=0.85),
+        "adagrad": lambda w: torch.optim.Adagrad(w, 0.05, initial_accumulator_value=1e-6, eps=0),
     }.items():
         w = vectors["start"].clone().requires_grad_()
         optimizer = create([w])
@@ -32,38 +46,99 @@ def optimizers():
     return vectors
 
 
-def as_in_rec(model, pick):
-    """rec keeps a matrix as [inputs, outputs], and calls a norm's weight its gain."""
-    tensors = {}
+def randomize(model):
     for name, parameter in model.named_parameters():
-        tensor = pick(parameter)
-        if name.endswith("weight"):
-            name, tensor = (name, tensor.T) if tensor.dim() == 2 else (name.replace("weight", "gain"), tensor)
-        name = {"items": name, "outputItems": name, "positions": "encoder.positions.table"}.get(name, f"encoder.{name}")
-        tensors[name] = {"shape": list(tensor.shape), "data": tensor.flatten()}
-    return tensors
+        parameter.data = torch.randn(parameter.shape).mul(0 if "token_type" in name else 0.5).round(decimals=2)
+    return model.eval()
 
 
-def training_step(**options):
-    histories = [[0, 1, 2, 3, 4, 1], [5, 2], [6, 0, 3, 3]]
-    options = dict(dim=6, heads=2, layers=2, maxLength=5, dropout=0, expansion=2, cosineScale=12, loss="softmax", **options)
-    model = SASRec(7, options)
-    for parameter in model.parameters():
-        parameter.data = torch.randn(parameter.shape).mul(0.5).round(decimals=2)
-    layout = Layout(torch.tensor([len(h) - 1 for h in histories]), group_size=2)
-    queries, table = model(torch.tensor([item for h in histories for item in h[:-1]]), layout)
-    loss = F.cross_entropy(queries @ table.T, torch.tensor([item for h in histories for item in h[1:]]))
+def by_own_names(model):
+    """For the models of this folder, whose names follow rec's."""
+    special = {name: name for name in ("items", "outputItems", "tokens")} | {"positions": "encoder.positions.table"}
+    gru = {"weight_ih": "input.weight", "bias_ih": "input.bias", "weight_hh": "stateWeight", "bias_hh": "stateBias"}
+
+    def as_in_rec(pick):
+        tensors = {}
+        for name, parameter in model.named_parameters():
+            tensor = pick(parameter).t() if "weight" in name else pick(parameter)
+            name = f"blocks.{name[-1]}.{gru[name[4:-3]]}" if name.startswith("gru.") else name.replace("projection", "head.projection")
+            tensors[special.get(name, f"encoder.{name.replace('weight', 'gain') if tensor.dim() == 1 else name}")] = tensor
+        return tensors
+
+    return as_in_rec
+
+
+def finish(loss, as_in_rec, **vector):
     loss.backward()
-    weights, gradients = as_in_rec(model, lambda p: p), as_in_rec(model, lambda p: p.grad)
-    return dict(options=options, histories=histories, loss=loss, weights=weights, gradients=gradients)
+    listed = lambda pick: {name: {"shape": list(t.shape), "data": t.flatten()} for name, t in as_in_rec(pick).items()}
+    return dict(vector, loss=loss, weights=listed(lambda p: p), gradients=listed(lambda p: p.grad))
+
+
+def step(model, options, scores, as_in_rec):
+    """`scores` has a row for every position, or for the last of each history."""
+    targets = torch.tensor([item for history in HISTORIES for item in history[1:]])
+    every = len(scores) == len(targets)
+    loss = F.cross_entropy(scores, targets if every else targets[LAST_ROWS])
+    options = dict(options, targets="all" if every else "last")
+    return finish(loss, as_in_rec, model=model, options=options, histories=HISTORIES, times=TIMES, scores=scores[LAST_ROWS] if every else scores)
+
+
+def sasrec(**options):
+    options = COMMON | dict(expansion=2, **options)
+    model = randomize(SASRec(ITEMS, options))
+    queries, table = model(TOKENS, Layout(LENGTHS, group_size=2))
+    return step("sasrec", options, queries @ table.T, by_own_names(model))
+
+
+def prefix_model(name, **options):
+    model = randomize(prefix_models.MODELS[name](ITEMS, COMMON | options))
+    queries, table = model(TOKENS, LENGTHS)
+    return step(name, COMMON | options, queries @ table.T, by_own_names(model))
+
+
+def library_model(name, Encoder, **options):
+    options, masks = COMMON | options, name == "bert4rec"
+    encoder = randomize(Encoder(options))
+    rows = {"items": ITEMS, "tokens": int(masks), "outputItems": 0 if options.get("tied", True) else ITEMS}
+    shapes = {key: (count, options["dim"]) for key, count in rows.items() if count} | ({"itemBias": (ITEMS, 1)} if options.get("itemBias") else {})
+    own = {key: torch.randn(shape).mul(0.5).round(decimals=2).requires_grad_() for key, shape in shapes.items()}
+    states = []
+    for history, times in zip(HISTORIES, TIMES):
+        x = own["items"][history[:-1]]
+        states.append(encoder(torch.cat([x, own["tokens"]])[None], times)[0, -1:] if masks else encoder(x[None], times)[0])
+    queries, table = torch.cat(states), own.get("outputItems", own["items"])
+    if options["scoring"] == "cosine":
+        queries, table = options["cosineScale"] * F.normalize(queries), F.normalize(table)
+    as_in_rec = lambda pick: {key: pick(p) for key, p in own.items()} | {f"encoder.{key}": t for key, t in encoder.as_in_rec(pick).items()}
+    return step(name, options, queries @ table.T + (own["itemBias"].T if "itemBias" in own else 0), as_in_rec)
+
+
+def denoiser():
+    """DiffuRec's steps and noise are random, so the vector fixes them and calls the denoiser alone."""
+    options = COMMON | dict(expansion=2, diffusionSteps=32)
+    model = randomize(prefix_models.DiffuRec(ITEMS, options))
+    inputs = dict(x=torch.randn(3, 6), steps=torch.tensor([0, 17, 31]), mixing=torch.randn(len(TOKENS), 6), projection=torch.randn(3, 6))
+    output = model.denoise(model.inputNorm(model.items[TOKENS]), inputs["x"], inputs["steps"], inputs["mixing"], LENGTHS)
+    return finish((output * inputs["projection"]).sum(), by_own_names(model), options=options, histories=HISTORIES, output=output, **inputs)
 
 
 write("packages/tensor-core/test/vectors/optimizers.json", optimizers())
+write("packages/models/test/vectors/denoiser.json", denoiser())
 write(
-    "packages/models/test/vectors/sasrec.json",
+    "packages/models/test/vectors/steps.json",
     [
-        training_step(block="post-norm", positions="relative", activation="gelu", scoring="cosine", tied=True, scaleInput=False),
-        training_step(block="pre-norm", positions="absolute", activation="gelu", scoring="dot", tied=False, scaleInput=False),
-        training_step(block="original", positions="absolute", activation="relu", scoring="dot", tied=True, scaleInput=True),
+        sasrec(block="post-norm", positions="relative", activation="gelu", scoring="cosine", tied=True, scaleInput=False),
+        sasrec(block="pre-norm", positions="absolute", activation="gelu", tied=False, scaleInput=False),
+        sasrec(block="original", positions="absolute", activation="relu", tied=True, scaleInput=True),
+        library_model("bert4rec", library_models.PaperBert, maxLength=6, expansion=2, positions="absolute", projectOutput=True, itemBias=True),
+        library_model("bert4rec", library_models.BlogBert, maxLength=6, expansion=2, positions="sinusoidal", block="wide-head", tied=False, itemBias=True),
+        library_model("reclm", library_models.Llama, dim=8, layers=2, heads=2, keyValueHeads=1),
+        library_model("esasrec", library_models.LiGR, expansion=2, positions="absolute"),
+        library_model("hstu", library_models.HSTU, scoring="cosine", absolutePositions=True, timeBias=True),
+        prefix_model("bsarec", expansion=2, alpha=0.7, cutoff=3),
+        prefix_model("bsarec", expansion=2, alpha=0.3, cutoff=4, maxLength=8),
+        prefix_model("fmlprec", expansion=2),
+        prefix_model("fmlprec", expansion=2, maxLength=6),
+        prefix_model("gru4rec", hiddenDim=5),
     ],
 )

@@ -87,7 +87,7 @@ class SASRec(nn.Module):
         self.outputItems = None if o["tied"] else table(num_items)
         self.positions = table(o["maxLength"]) if o["positions"] == "absolute" else None
         self.blocks = nn.ModuleList(Block(o) for _ in range(o["layers"]))
-        self.norm = nn.LayerNorm(o["dim"], 1e-8)
+        self.add_module("inputNorm" if o["block"] == "post-norm" else "head", nn.LayerNorm(o["dim"], 1e-8))
         for linear in (m for m in self.modules() if isinstance(m, nn.Linear)):
             nn.init.normal_(linear.weight, std=0.02)
             nn.init.zeros_(linear.bias)
@@ -100,11 +100,11 @@ class SASRec(nn.Module):
             x = x * math.sqrt(o["dim"])
         if self.positions is not None:
             x = x + self.positions[layout.from_end]
-        x = F.dropout(self.norm(x) if o["block"] == "post-norm" else x, o["dropout"])
+        x = F.dropout(self.inputNorm(x) if o["block"] == "post-norm" else x, o["dropout"])
         for block in self.blocks:
             x = block(x, layout)
         if o["block"] != "post-norm":
-            x = self.norm(x)
+            x = self.head(x)
         table = self.items if o["tied"] else self.outputItems
         if o["scoring"] == "dot":
             return x, table

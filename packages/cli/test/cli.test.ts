@@ -156,3 +156,28 @@ test.each([
   expect([status, out, err.match(/^error: .*/gm)]).toEqual([1, '', [expect.stringContaining(message)]]);
   expect(err).not.toMatch(/^\s+at |epoch 1/m);
 });
+
+test('train --from grows the catalogue and learns the new events', async () => {
+  write('later.csv', [
+    'Customer,SKU,Date',
+    ...ORDERS,
+    ...Array.from({ length: 60 }, (_, i) => `n${i >> 1},${i % 2 ? 'fresh' : 'p1'},2024-05-0${1 + (i % 2)}`),
+  ]);
+  const { out } = await rec(
+    'train later.csv --from shop.safetensors --since 2024-05-01 --epochs 40 --out later.safetensors',
+  );
+  expect(out).toContain('Added 1 item.');
+  expect(await json('recommend later.safetensors p1 --k 1')).toMatchObject([{ item: 'fresh' }]);
+  expect((await rec('train later.csv --from shop.safetensors --set dim=8 --out x')).err).toContain('not dim');
+  expect((await rec('train later.csv --since 2024-05-01 --out x')).err).toContain('--since needs --from');
+});
+
+test('evaluate says which time HSTU was given, and prints the details', async () => {
+  const { out } = await rec(`evaluate orders.csv --model hstu --request-time target --details ${SMALL}`);
+  expect(out).toMatch(/time of the target[^]*\nhead +\d+ +[\d.]+ +[\d.]+\n[^]*\ncoverage@10 /);
+});
+
+test('the help names every model', async () => {
+  const names = (await rec('train orders.csv --model none --out x')).err.match(/The models are (.*)\./)[1];
+  expect((await rec('train --help')).out.replace(/\s+/g, ' ')).toContain(`one of ${names};`);
+});

@@ -4,6 +4,7 @@ export {
   callback,
   checkOptions,
   checkValue,
+  finite,
   flag,
   oneOf,
   rule,
@@ -13,3 +14,6 @@ export {
   type Rules,
 } from './options';
 export { SUBSEQUENCE_RULES } from './training/subsequences';
+export { firstAt } from './split/by-time';
+export { MOMENT, toSeconds } from './time/moment';
+export { checkOverlap } from './dataset/items';

@@ -3,12 +3,12 @@ import type { Rank, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
 
 export class Linear extends Module {
   readonly weight: Tensor2D;
-  readonly bias: Tensor1D;
+  readonly bias?: Tensor1D;
 
-  constructor(inputs: number, outputs: number, init: Initializer) {
+  constructor(inputs: number, outputs: number, init: Initializer, { bias = true } = {}) {
     super();
     this.weight = init([inputs, outputs]);
-    this.bias = parameter<Rank.R1>([outputs], 0);
+    if (bias) this.bias = parameter<Rank.R1>([outputs], 0);
   }
 
   /** residual + dropout(activation(x weight + bias)), in one kernel. */

@@ -1,5 +1,5 @@
-import { attention, Module, parameter, type Initializer } from '@rec/tensor-core';
-import { add, type Rank, type Tensor2D } from '@tensorflow/tfjs-core';
+import { attention, gatherRows, Module, parameter, placesInSequence, rotate, type Initializer } from '@rec/tensor-core';
+import { add, reshape, type Rank, type Tensor2D } from '@tensorflow/tfjs-core';
 import { Linear } from './linear';
 import type { Pass } from './pass';
 
@@ -13,6 +13,16 @@ export interface SelfAttentionOptions {
   attentionDropout: number;
   /** Learn a bias for each head and each of this many distances between a query and a key. */
   distances?: number;
+  /** Where those biases start, by head and by how far the key lies before the query. Default 0. */
+  firstBias?(head: number, distance: number): number;
+  /** Turn queries and keys by their positions. */
+  rotary?: boolean;
+  /** Default `heads`. With fewer, consecutive heads share their keys and values (Ainslie et al., 2023). */
+  keyValueHeads?: number;
+  /** Default dim / heads. */
+  headSize?: number;
+  /** Whether the projections have biases. Default true. */
+  bias?: boolean;
   /** Default true. The original SASRec has no output projection. */
   project?: boolean;
 }
@@ -24,32 +34,50 @@ export class SelfAttention extends Module {
   readonly value: Linear;
   readonly output?: Linear;
   readonly distanceBias?: Tensor2D;
+  private readonly headSize: number;
 
   constructor(
     private readonly options: SelfAttentionOptions,
     init: Initializer,
+    outputInit = init,
   ) {
     super();
-    const { dim, heads, distances, project = true } = options;
-    if (dim % heads !== 0) throw new RangeError(`heads must divide dim, but heads is ${heads} and dim is ${dim}.`);
-    [this.query, this.key, this.value] = [0, 1, 2].map(() => new Linear(dim, dim, init));
-    if (project) this.output = new Linear(dim, dim, init);
-    if (distances) this.distanceBias = parameter<Rank.R2>([heads, distances], 0);
+    const { dim, heads, keyValueHeads = heads, headSize = dim / heads, distances, bias, project = true } = options;
+    if (headSize % 1 !== 0) throw new RangeError(`heads must divide dim, but heads is ${heads} and dim is ${dim}.`);
+    if (heads % keyValueHeads !== 0)
+      throw new RangeError(`keyValueHeads must divide heads, but they are ${keyValueHeads} and ${heads}.`);
+    this.headSize = headSize;
+    [this.query, this.key, this.value] = [heads, keyValueHeads, keyValueHeads].map(
+      (count) => new Linear(dim, count * headSize, init, { bias }),
+    );
+    if (project) this.output = new Linear(heads * headSize, dim, outputInit, { bias });
+    if (!distances) return;
+    const nearest = options.causal ? 0 : distances >> 1;
+    const first = (i: number): number => options.firstBias?.(Math.floor(i / distances), (i % distances) - nearest) ?? 0;
+    this.distanceBias = parameter<Rank.R2>([heads, distances], first);
   }
 
   /** `queries` has a row for each row that the pass wants; `context` [tokens, dim] gives the keys and values. */
-  forward(queries: Tensor2D, context: Tensor2D, { offsets, random, lastOnly }: Pass, residual?: Tensor2D): Tensor2D {
-    const { heads, causal, dropout, attentionDropout } = this.options;
-    const mixed = attention(this.query.forward(queries), this.key.forward(context), this.value.forward(context), {
-      offsets,
-      queryOffsets: lastOnly ? offsets.map((_, sequence) => sequence) : offsets,
-      heads,
-      causal,
-      bias: this.distanceBias,
-      dropout: attentionDropout,
-      random,
+  forward(queries: Tensor2D, context: Tensor2D, pass: Pass, residual?: Tensor2D): Tensor2D {
+    const { offsets, wanted, padding, random } = pass;
+    const { heads, causal, dropout, attentionDropout, rotary } = this.options;
+    const turn = (x: Tensor2D, rows?: Int32Array): Tensor2D =>
+      rotary ? rotate(x, placesInSequence(offsets, rows), this.headSize) : x;
+    const q = turn(this.query.forward(queries), wanted);
+    const [k, v] = [turn(this.key.forward(context)), this.value.forward(context)].map((x) => this.forEveryHead(x));
+    const mixed = attention(q, k, v, {
+      ...{ offsets, queryRows: wanted, padding, heads, causal },
+      ...{ bias: this.distanceBias, dropout: attentionDropout, random },
     });
     if (this.output) return this.output.forward(mixed, { dropout, random, residual });
     return residual ? add(residual, mixed) : mixed;
+  }
+
+  /** [tokens, keyValueHeads × headSize] to [tokens, heads × headSize] */
+  private forEveryHead(x: Tensor2D): Tensor2D {
+    const { heads, keyValueHeads = heads } = this.options;
+    if (keyValueHeads === heads) return x;
+    const sources = new Int32Array(x.shape[0] * heads).map((_, head) => (head * keyValueHeads) / heads);
+    return reshape(gatherRows(reshape(x, [-1, this.headSize]), sources), [x.shape[0], -1]);
   }
 }

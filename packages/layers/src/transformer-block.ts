@@ -1,11 +1,16 @@
-import { Module, type Initializer } from '@rec/tensor-core';
+import { dropout, Module, type Initializer } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
 import { FeedForward, type FeedForwardOptions } from './feed-forward';
-import { LayerNorm } from './layer-norm';
+import { LayerNorm } from './norms';
 import { wantedRows, type Pass } from './pass';
 import { SelfAttention, type SelfAttentionOptions } from './self-attention';
 
-export type TransformerBlockOptions = SelfAttentionOptions & FeedForwardOptions;
+export interface TransformerBlockOptions extends SelfAttentionOptions, FeedForwardOptions {
+  /** Of the norms. Default 1e-8. */
+  epsilon?: number;
+  /** On the result of a pre-norm block. */
+  outputDropout?: number;
+}
 
 /** Attention, then a feed-forward layer. The subclasses differ in where they normalise. */
 export abstract class TransformerBlock extends Module {
@@ -14,12 +19,14 @@ export abstract class TransformerBlock extends Module {
   readonly norm1: LayerNorm;
   readonly norm2: LayerNorm;
 
-  constructor(options: TransformerBlockOptions, init: Initializer) {
+  constructor(
+    protected readonly options: TransformerBlockOptions,
+    init: Initializer,
+  ) {
     super();
     this.attention = new SelfAttention(options, init);
     this.feedForward = new FeedForward(options, init);
-    this.norm1 = new LayerNorm(options.dim);
-    this.norm2 = new LayerNorm(options.dim);
+    [this.norm1, this.norm2] = [0, 1].map(() => new LayerNorm(options.dim, options.epsilon));
   }
 
   /** x: [tokens, dim] */
@@ -40,7 +47,8 @@ export class PreNormBlock extends TransformerBlock {
   forward(x: Tensor2D, pass: Pass): Tensor2D {
     const normal = this.norm1.forward(x);
     const mixed = this.attention.forward(wantedRows(normal, pass), normal, pass, wantedRows(x, pass));
-    return this.feedForward.forward(this.norm2.forward(mixed), pass, mixed);
+    const y = this.feedForward.forward(this.norm2.forward(mixed), pass, mixed);
+    return dropout(y, { dropout: this.options.outputDropout, random: pass.random });
   }
 }
 
@@ -54,5 +62,18 @@ export class SASRecBlock extends TransformerBlock {
     const normal = this.norm1.forward(wantedRows(x, pass));
     const mixed = this.norm2.forward(this.attention.forward(normal, x, pass, normal));
     return this.feedForward.forward(mixed, pass, mixed);
+  }
+}
+
+/** The block of Saglani's BERT4Rec: pre-norm, but only for the queries, with no attention biases and heads `dim` wide. */
+export class WideHeadBlock extends TransformerBlock {
+  constructor(options: TransformerBlockOptions, init: Initializer) {
+    super({ headSize: options.dim, bias: false, ...options }, init);
+  }
+
+  forward(x: Tensor2D, pass: Pass): Tensor2D {
+    const rows = wantedRows(x, pass);
+    const mixed = this.attention.forward(this.norm1.forward(rows), x, pass, rows);
+    return this.feedForward.forward(this.norm2.forward(mixed), pass, mixed);
   }
 }

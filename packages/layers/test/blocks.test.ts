@@ -1,4 +1,4 @@
-import { PostNormBlock, PreNormBlock, SASRecBlock } from '@rec/layers';
+import { LiGRBlock, PostNormBlock, PreNormBlock, SASRecBlock, WideHeadBlock } from '@rec/layers';
 import { normalInitializer, openDevice, Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 
@@ -6,6 +6,7 @@ const OPTIONS = {
   dim: 6,
   heads: 2,
   expansion: 2,
+  hiddenDim: 9,
   activation: 'gelu',
   dropout: 0.5,
   attentionDropout: 0.5,
@@ -19,7 +20,7 @@ const ROWS = Array.from({ length: 5 }, () => Array.from({ length: 6 }, () => ran
 let device;
 beforeAll(async () => (device = await openDevice({ device: 'native' })));
 
-describe.each([PostNormBlock, PreNormBlock, SASRecBlock])('%p', (Block) => {
+describe.each([PostNormBlock, PreNormBlock, SASRecBlock, WideHeadBlock, LiGRBlock])('%p', (Block) => {
   const run = (rows, pass = {}, options = {}) =>
     device.run(() =>
       new Block({ ...OPTIONS, ...options }, normalInitializer(new Random(2), 0.5))
@@ -36,9 +37,9 @@ describe.each([PostNormBlock, PreNormBlock, SASRecBlock])('%p', (Block) => {
     expect(rowsMovedBy(1, { causal: false })).toEqual([0, 1, 2]);
   });
 
-  test('lastOnly gives the last rows of the whole result', () => {
+  test('the wanted rows are those of the whole result', () => {
     const whole = run(ROWS);
-    expect(run(ROWS, { lastOnly: true })).toEqual([whole[2], whole[4]]);
+    expect(run(ROWS, { wanted: Int32Array.of(0, 2, 3) })).toEqual([whole[0], whole[2], whole[3]]);
   });
 
   test('dropout applies only when the pass brings random numbers', () => {
@@ -46,5 +47,6 @@ describe.each([PostNormBlock, PreNormBlock, SASRecBlock])('%p', (Block) => {
     expect(run(ROWS, { random: new Random(3) })).not.toEqual(run(ROWS));
   });
 
-  test('heads must divide dim', () => expect(() => run(ROWS, {}, { heads: 4 })).toThrow('heads is 4 and dim is 6'));
+  if (Block !== WideHeadBlock)
+    test('heads must divide dim', () => expect(() => run(ROWS, {}, { heads: 4 })).toThrow('heads is 4 and dim is 6'));
 });

@@ -1,4 +1,13 @@
 export { registerGradients } from '@rec/tensor-core';
 export { fullSoftmax } from './full-softmax';
 export type { LossOptions } from './reduction';
-export { bce, gbce, sampledSoftmax, type GbceOptions } from './sampled';
+export {
+  bce,
+  bpr,
+  bprMax,
+  gbce,
+  sampledSoftmax,
+  type BprMaxOptions,
+  type GbceOptions,
+  type SampledSoftmaxOptions,
+} from './sampled';

@@ -1,4 +1,4 @@
-import { logSumExpRows, registerGradients, softplusRowSums } from '@rec/tensor-core';
+import { activate, logSumExpRows, registerGradients, softplusRowSums } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { checkOptions, clearMasked, positionWeights, type LossOptions } from './reduction';
 
@@ -8,6 +8,25 @@ export interface GbceOptions extends LossOptions {
   /** From 0, plain BCE, to 1, where sigmoid(score) estimates the item's probability. Default 0.75. */
   t?: number;
 }
+
+export interface SampledSoftmaxOptions extends LossOptions {
+  /**
+   * The LogQ correction (Yi et al., 2019): the log of the probability with which each candidate is sampled, shaped like
+   * its scores. It is subtracted from them, so that a popular item is not punished for being drawn often.
+   */
+  logQ?: { positive: tf.Tensor; negatives: tf.Tensor };
+}
+
+export interface BprMaxOptions extends LossOptions {
+  /** The weight of the penalty on the negatives' squared scores. Default 1. */
+  regularization?: number;
+}
+
+const OWN_OPTIONS: Record<string, string[]> = {
+  gbce: ['numItems', 't'],
+  sampledSoftmax: ['logQ'],
+  bprMax: ['regularization'],
+};
 
 /** The loss of each position, from its positive score [n, 1] and its negative scores [n, k]. */
 type PositionLoss = (positive: tf.Tensor2D, negatives: tf.Tensor2D) => tf.Tensor;
@@ -25,7 +44,7 @@ function sampledLoss(
       `${name} takes positive scores [n] and negative scores [n, k], not [${positive.shape}] and [${negatives.shape}].`,
     );
   }
-  checkOptions(name, options, n, name === 'gbce' ? ['numItems', 't'] : []);
+  checkOptions(name, options, n, OWN_OPTIONS[name]);
   registerGradients();
   return tf.tidy(() => {
     const losses = loss(
@@ -62,8 +81,48 @@ export function bce(positive: tf.Tensor, negatives: tf.Tensor, options: LossOpti
 }
 
 /** logsumexp(s⁺, s⁻...) - s⁺, computed as softplus(logsumexp(s⁻) - s⁺). */
-export function sampledSoftmax(positive: tf.Tensor, negatives: tf.Tensor, options: LossOptions = {}): tf.Tensor {
-  return sampledLoss('sampledSoftmax', positive, negatives, options, (right, wrong) =>
-    softplusRowSums(tf.sub(tf.reshape(logSumExpRows(wrong), right.shape), right)),
+export function sampledSoftmax(
+  positive: tf.Tensor,
+  negatives: tf.Tensor,
+  options: SampledSoftmaxOptions = {},
+): tf.Tensor {
+  const corrected = (scores: tf.Tensor, side: 'positive' | 'negatives'): tf.Tensor => {
+    if (!options.logQ) return scores;
+    const logs = options.logQ[side];
+    if (logs?.shape && tf.util.arraysEqual(logs.shape, scores.shape)) return tf.sub(scores, logs);
+    throw new RangeError(`sampledSoftmax: logQ.${side} must be a tensor of shape [${scores.shape}].`);
+  };
+  registerGradients();
+  return tf.tidy(() =>
+    sampledLoss(
+      'sampledSoftmax',
+      corrected(positive, 'positive'),
+      corrected(negatives, 'negatives'),
+      options,
+      (right, wrong) => softplusRowSums(tf.sub(tf.reshape(logSumExpRows(wrong), right.shape), right)),
+    ),
   );
+}
+
+/** Bayesian personalised ranking (Rendle et al., 2009): the mean over the negatives of softplus(s⁻ - s⁺). */
+export function bpr(positive: tf.Tensor, negatives: tf.Tensor, options: LossOptions = {}): tf.Tensor {
+  return sampledLoss('bpr', positive, negatives, options, (right, wrong) =>
+    tf.div(softplusRowSums(tf.sub(wrong, right)), wrong.shape[1]),
+  );
+}
+
+/**
+ * BPR-max (Hidasi and Karatzoglou, 2018): -log Σ w sigmoid(s⁺ - s⁻) + regularization Σ w (s⁻)², where w is the softmax
+ * of the negatives' scores. The first sum is taken in logarithms, so it never underflows.
+ */
+export function bprMax(positive: tf.Tensor, negatives: tf.Tensor, options: BprMaxOptions = {}): tf.Tensor {
+  const { regularization = 1 } = options;
+  if (!Number.isFinite(regularization) || regularization < 0)
+    throw new RangeError(`bprMax: regularization must be a number, 0 or more, not ${regularization}.`);
+  return sampledLoss('bprMax', positive, negatives, options, (right, wrong) => {
+    const logWeights = tf.sub(wrong, tf.reshape(logSumExpRows(wrong), right.shape));
+    const logWins = logSumExpRows(tf.sub(logWeights, activate(tf.sub(wrong, right), 'softplus')));
+    const penalty = tf.sum(tf.mul(tf.mul(activate(logWeights, 'exp'), wrong), wrong), 1);
+    return tf.sub(tf.mul(penalty, regularization), logWins);
+  });
 }

@@ -1,4 +1,4 @@
-import { bce, fullSoftmax, gbce, sampledSoftmax } from '@rec/losses';
+import { bce, bpr, bprMax, fullSoftmax, gbce, sampledSoftmax } from '@rec/losses';
 import { openDevice } from '@rec/tensor-core';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
@@ -43,6 +43,31 @@ describe.each(['current', 'native'])('on the %s device', (name) => {
       close([(-beta * 0.5) / 3]),
       close([0.5 / 3, sigmoid(2) / 3]),
     ]);
+  });
+
+  test('BPR, BPR-max and LogQ give the values of their definitions, and BPR-max its slopes', () => {
+    const [right, wrong] = [1, [0.5, 2, -1]];
+    const defined = (s, negatives) => {
+      const total = negatives.reduce((sum, x) => sum + Math.exp(x), 0);
+      const mean = (f) => negatives.reduce((sum, x) => sum + (Math.exp(x) / total) * f(x), 0);
+      return -Math.log(mean((x) => sigmoid(s - x))) + 0.3 * mean((x) => x * x);
+    };
+    const slope = (f) => (f(1e-6) - f(-1e-6)) / 2e-6;
+    expect(run((a, b) => bprMax(a, b, { regularization: 0.3 }), [right], [wrong])).toEqual([
+      close([defined(right, wrong)]),
+      close([slope((by) => defined(right + by, wrong))]),
+      close(wrong.map((x, j) => slope((by) => defined(right, wrong.with(j, x + by))))),
+    ]);
+    expect(run(bpr, [right], [wrong])[0]).toEqual(close([-Math.log(sigmoid(0.5) * sigmoid(-1) * sigmoid(2)) / 3]));
+    const logQ = () => ({ positive: tf.log(tf.tensor([0.5])), negatives: tf.log(tf.tensor([[0.25, 0.1]])) });
+    expect(run((a, b) => sampledSoftmax(a, b, { logQ: logQ() }), [0], [[0, 0]])[0]).toEqual(
+      close([-Math.log(2 / (2 + 4 + 10))]),
+    );
+  });
+
+  test('BPR and BPR-max stay finite, with a live gradient, when the target is far behind', () => {
+    for (const loss of [bpr, (a, b) => bprMax(a, b, { regularization: 0 })])
+      expect(run(loss, [-200], [[100]])).toEqual([close([300], 3), close([-1]), close([1])]);
   });
 
   test.each([1, 2])('gBCE is plain BCE when the negatives outnumber a catalogue of %i', (numItems) => {

@@ -4,7 +4,7 @@ import type { Settings } from './options';
 /** Above this, a softmax over the whole catalogue costs more than it gains. */
 const MOST_ITEMS_FOR_SOFTMAX = 50_000;
 
-const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
 /** Fills in what `chosen` leaves open, from the shape of the data and from the choices already made. */
 export function withDefaults<Chosen extends Partial<Settings>>(
@@ -13,10 +13,18 @@ export function withDefaults<Chosen extends Partial<Settings>>(
   causal: boolean,
 ): Chosen & Settings {
   const items = data.items.size;
-  const { dim = 64, maxLength = 50, window = maxLength + 1, step = 1, keepTail = true } = chosen;
-  const { loss = items > MOST_ITEMS_FOR_SOFTMAX || chosen.sparse ? 'sampled-softmax' : 'softmax' } = chosen;
-  const { negatives = loss === 'bce' ? 1 : 256, sampler = 'uniform' } = chosen;
-  const { targets = causal ? 'all' : 'last', subsequences: mode = targets === 'all' ? 'chunk' : 'prefix' } = chosen;
+  const { targets = causal ? 'all' : 'last', subsequences: mode = targets === 'last' ? 'prefix' : 'chunk' } = chosen;
+  const {
+    dim = 64,
+    maxLength = 50,
+    window = maxLength + Number(targets !== 'masked'),
+    step = 1,
+    keepTail = true,
+  } = chosen;
+  const { sampler = 'uniform' } = chosen;
+  const samples = items > MOST_ITEMS_FOR_SOFTMAX || chosen.sparse || sampler !== 'uniform';
+  const { loss = samples ? 'sampled-softmax' : 'softmax', negatives = loss === 'bce' || loss === 'bpr' ? 1 : 256 } =
+    chosen;
 
   const { start, end } = subsequences(data, { mode, window, step, keepTail });
   if (end.length === 0) {
@@ -25,9 +33,10 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     );
   }
   const targetCount =
-    targets === 'all' ? end.reduce((sum, e, f) => sum + Math.min(maxLength, e - start[f] - 1), 0) : end.length;
+    targets !== 'last' ? end.reduce((sum, e, f) => sum + Math.min(maxLength, e - start[f] - 1), 0) : end.length;
   const targetsPerStep = clamp(targetCount / 80, 128, 1500);
-  const { batchSize = clamp(2 ** Math.round(Math.log2((targetsPerStep * end.length) / targetCount)), 4, 256) } = chosen;
+  const sequencesPerStep = 2 ** Math.round(Math.log2((targetsPerStep * end.length) / targetCount));
+  const { batchSize = clamp(sequencesPerStep, 4, targets === 'last' ? 1024 : 256) } = chosen;
 
   const defaults: Settings = {
     dim,
@@ -36,6 +45,8 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     maxLength,
     dropout: data.events.length / items > 100 ? 0.2 : 0.25,
     tied: true,
+    itemBias: false,
+    features: true,
     scoring: 'cosine',
     // A smaller scale regularises, but one item can stand out from all the others only if it exceeds log(items).
     cosineScale: Math.max(10, Math.round(Math.log(items)) + 1),
@@ -43,8 +54,11 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     loss,
     negatives,
     sampler,
-    shareNegatives: negatives >= 16 && sampler === 'uniform' ? 32 : 1,
+    samplerExponent: 1,
+    logQ: Number(loss === 'sampled-softmax' && (sampler === 'popularity' || sampler === 'in-batch')),
+    shareNegatives: negatives >= 16 && sampler !== 'unseen' ? 32 : 1,
     t: 0.75,
+    regularization: 0.01,
     subsequences: mode,
     window,
     step,
@@ -67,4 +81,18 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     seed: 0,
   };
   return { ...defaults, ...chosen };
+}
+
+/** Whether histories are as long as those of MovieLens, for which most papers have a recipe of its own. */
+export function hasLongHistories({ events, users }: Dataset): boolean {
+  return events.length / users.size > 100;
+}
+
+/** For the models that pay for padding: a length that holds nine histories in ten, from 10 to 50. */
+export function paddedLength({ offsets }: Dataset): number {
+  const lengths = offsets
+    .subarray(1)
+    .map((end, user) => end - offsets[user])
+    .sort();
+  return clamp(5 * Math.ceil(lengths[Math.floor(0.9 * (lengths.length - 1))] / 5), 10, 50);
 }

@@ -6,7 +6,7 @@ import type { Tensor, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
 /** A scalar loss from the targets' scores [n] and those of sampled negatives [n, k], in tfjs ops. */
 export type LossFunction = (positive: Tensor1D, negatives: Tensor2D) => Tensor;
 
-const LOSSES = ['softmax', 'sampled-softmax', 'bce', 'gbce'] as const;
+const LOSSES = ['softmax', 'sampled-softmax', 'bce', 'gbce', 'bpr', 'bpr-max'] as const;
 
 /** The options of every trained model, with none left open. docs/models.md gives their defaults. */
 export interface Settings {
@@ -18,6 +18,10 @@ export interface Settings {
   dropout: number;
   /** Whether the items being scored share their vectors with the items being read. */
   tied: boolean;
+  /** Add a learned number to each item's score. */
+  itemBias: boolean;
+  /** Draw on the words, categories and vectors of the `items` given to `fit`. If false, they give only titles. */
+  features: boolean;
   scoring: 'cosine' | 'dot';
   /** What cosines are multiplied by. */
   cosineScale: number;
@@ -28,25 +32,31 @@ export interface Settings {
   /** Sampled for each target, by every loss but 'softmax'. No more are drawn than there are items. */
   negatives: number;
   /** 'unseen' is uniform over the items that the user has no training event for. */
-  sampler: 'uniform' | 'unseen';
+  sampler: 'uniform' | 'unseen' | 'popularity' | 'in-batch';
+  /** 'popularity' draws in proportion to an item's count to this power. */
+  samplerExponent: number;
+  /** The strength of sampled softmax's correction for how often each item is drawn: 1 in full, 0 not at all. */
+  logQ: number;
   /** How many consecutive targets share one draw of negatives. */
   shareNegatives: number;
   /** gBCE's calibration, from 0 to 1. */
   t: number;
+  /** BPR-max's penalty on the negatives' squared scores. */
+  regularization: number;
 
   /** How histories are cut into training sequences. `window` counts the target. */
   subsequences: SubsequenceMode;
   window: number;
   step: number;
   keepTail: boolean;
-  /** A loss at every position of a sequence, or at its last. */
-  targets: 'all' | 'last';
+  /** A loss at every position of a sequence, at its last, or at those that BERT4Rec masks. */
+  targets: 'all' | 'last' | 'masked';
   /** Sequences in a step. */
   batchSize: number;
 
-  optimizer: 'adamw' | 'sgd';
+  optimizer: 'adamw' | 'sgd' | 'adagrad';
   learningRate: number;
-  /** AdamW's first beta, or SGD's momentum. */
+  /** AdamW's first beta, or the momentum of the others. */
   momentum: number;
   beta2: number;
   weightDecay: number;
@@ -70,8 +80,9 @@ function number(allowed: string, test: (value: number) => boolean): Rule {
 }
 
 export const fraction = number('a number from 0 up to, but not including, 1', (x) => x >= 0 && x < 1);
-const positive = number('a number above 0', (x) => x > 0);
-const notNegative = number('a number, 0 or more', (x) => x >= 0);
+export const positive = number('a number above 0', (x) => x > 0);
+export const unitShare = number('a number from 0 to 1', (x) => x >= 0 && x <= 1);
+export const notNegative = number('a number, 0 or more', (x) => x >= 0);
 const { mode, ...windowRules } = SUBSEQUENCE_RULES;
 const lossName = oneOf(LOSSES);
 
@@ -82,19 +93,24 @@ export const SETTING_RULES: Rules<Settings> = {
   maxLength: wholeNumber(1),
   dropout: fraction,
   tied: flag,
+  itemBias: flag,
+  features: flag,
   scoring: oneOf(['cosine', 'dot']),
   cosineScale: positive,
   init: oneOf(['normal', 'xavier', 'pytorch']),
   loss: rule(`${lossName.allowed}, or a function`, (value) => typeof value === 'function' || lossName.test(value)),
   negatives: wholeNumber(1),
-  sampler: oneOf(['uniform', 'unseen']),
+  sampler: oneOf(['uniform', 'unseen', 'popularity', 'in-batch']),
+  samplerExponent: notNegative,
+  logQ: unitShare,
   shareNegatives: wholeNumber(1),
-  t: number('a number from 0 to 1', (x) => x >= 0 && x <= 1),
+  t: unitShare,
+  regularization: notNegative,
   subsequences: mode,
   ...windowRules,
-  targets: oneOf(['all', 'last']),
+  targets: oneOf(['all', 'last', 'masked']),
   batchSize: wholeNumber(1),
-  optimizer: oneOf(['adamw', 'sgd']),
+  optimizer: oneOf(['adamw', 'sgd', 'adagrad']),
   learningRate: positive,
   momentum: fraction,
   beta2: fraction,
@@ -110,11 +126,26 @@ export const SETTING_RULES: Rules<Settings> = {
 };
 
 /** Refuses options that are each allowed but do not go together. */
-export function checkCombination({ dim, heads, loss, sparse, sampler, shareNegatives = 1 }: Partial<Settings>): void {
+export function checkCombination({
+  dim,
+  heads,
+  loss,
+  sparse,
+  sampler,
+  logQ,
+  shareNegatives = 1,
+}: Partial<Settings>): void {
   if (dim && heads && dim % heads !== 0)
     throw new RangeError(`heads must divide dim, but heads is ${heads} and dim is ${dim}.`);
   if (sparse && loss === 'softmax') {
     throw new RangeError("sparse: true needs a sampled loss, such as 'sampled-softmax': 'softmax' touches every item.");
+  }
+  if (logQ && loss && loss !== 'sampled-softmax')
+    throw new RangeError(`logQ corrects the loss 'sampled-softmax' alone, so it must be 0 here, not ${logQ}.`);
+  if (loss === 'softmax' && sampler && sampler !== 'uniform') {
+    throw new RangeError(
+      `sampler: '${sampler}' needs a sampled loss, such as 'sampled-softmax': 'softmax' draws no negatives.`,
+    );
   }
   if (sampler === 'unseen' && shareNegatives > 1) {
     throw new RangeError(

@@ -2,7 +2,8 @@ import { fingerprint, type Dataset, type Holdout } from '@rec/data';
 
 /** Fingerprints of all that a model learned from, by which a leak into a test set can be ruled out. */
 export interface Provenance {
-  trainedOn: string;
+  /** The data of `fit`, then that of each `update`. */
+  trainedOn: string[];
   /** The queries that chose the epoch, if the caller gave any. */
   validatedOn?: string;
 }
@@ -14,12 +15,12 @@ export function queryFingerprint({ data, cut, end }: Holdout): string {
   return fingerprint({ ...data, offsets: bounds });
 }
 
-export function provenanceOf(train: Dataset, valid?: Holdout): Provenance {
+export function provenanceOf(train: Dataset, valid?: Holdout, earlier?: Provenance): Provenance {
   const trainedOn = fingerprint(train);
   if (valid?.cut.length && trainedOn === fingerprint(valid.data)) {
     throw new RangeError(
       'The training data holds the validation targets. Pass the train part of the split, not the whole data set.',
     );
   }
-  return { trainedOn, validatedOn: valid && queryFingerprint(valid) };
+  return { trainedOn: [...(earlier?.trainedOn ?? []), trainedOn], validatedOn: valid && queryFingerprint(valid) };
 }

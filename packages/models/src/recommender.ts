@@ -1,29 +1,31 @@
-import {
-  fingerprint,
-  IdMap,
-  itemCounts,
-  toDataset,
-  type Dataset,
-  type DatasetInput,
-  type Holdout,
-  type Id,
-} from '@rec/data';
-import { checkOptions, oneOf, rule, show, type Rules } from '@rec/data/internal';
-import type { DeviceOptions } from '@rec/tensor-core';
+import { fingerprint, toDataset, type Dataset, type DatasetInput, type Holdout, type Id, type Items } from '@rec/data';
+import { checkOptions, checkOverlap, checkValue, oneOf, rule, show, type Rules } from '@rec/data/internal';
+import type { DeviceOptions, HostTensors } from '@rec/tensor-core';
 import { writeBytes } from '#platform';
+import { emptyCatalogue, grown, type Catalogue } from './catalogue/catalogue';
 import { storableOptions } from './files/container';
-import { decodeModel, encodeModel, type ModelFile } from './files/model-file';
+import { decodeModel, encodeModel, type Knowledge, type ModelFile } from './files/model-file';
+import { withNewRows } from './network/new-rows';
 import { provenanceOf, queryFingerprint, type Provenance } from './provenance';
+import type { History } from './serving/history';
 import {
   recommendEach,
   similarItems,
-  type History,
   type Recommendation,
   type RecommendOptions,
   type SimilarOptions,
 } from './serving/recommend';
-import type { Catalogue, Ranker, Scorer } from './serving/scorer';
-import { FIT_RULES, type FitOptions, type FitSummary } from './training/fit-options';
+import type { Ranker, Scorer } from './serving/scorer';
+import {
+  FIT_RULES,
+  ITEMS,
+  untrained,
+  UPDATE_RULES,
+  type FitOptions,
+  type FitSummary,
+  type UpdateOptions,
+} from './training/fit-options';
+import { countOldEvents, newTransitions } from './training/new-events';
 
 /** Where a model runs. A model file does not record it. */
 export type Placement = Pick<DeviceOptions, 'device' | 'threads'>;
@@ -42,6 +44,24 @@ export interface ModelClass<Model extends Recommender = Recommender> {
   readonly modelName?: string;
 }
 
+/** Where an update starts from. */
+export interface Start {
+  options: object;
+  /** Options for this update alone. */
+  overrides: object;
+  /** With rows for the new items. */
+  weights: HostTensors;
+  /** For each user, how many of their events were learned from before. */
+  oldEvents: Int32Array;
+}
+
+/** What to learn from. The catalogue holds every item of the data. */
+export interface Lesson {
+  data: Dataset;
+  catalogue: Catalogue;
+  start?: Start;
+}
+
 /** The outcome of training. After an abort it is the best so far, if there is any. */
 export interface Learned {
   scorer: Scorer;
@@ -50,6 +70,8 @@ export interface Learned {
   summary: FitSummary;
   aborted?: boolean;
 }
+
+type Outcome = Learned & Pick<Knowledge, 'catalogue' | 'provenance'>;
 
 interface Trained extends Ranker {
   options: object;
@@ -83,6 +105,10 @@ export async function restoreModel<Model extends Recommender>(
   return model;
 }
 
+function defined<T extends object>(options: T): T {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as T;
+}
+
 function release(trained: Trained | undefined): void {
   if (trained && --trained.holders === 0) trained.scorer.dispose();
 }
@@ -93,17 +119,19 @@ export abstract class Recommender<Options extends object = object> {
   protected readonly given: Options;
   protected readonly placement: Placement;
   private state?: Trained;
-  private fitting = false;
+  private changing = false;
 
   protected constructor(options: Options & Placement, rules: Rules<Options>) {
     checkOptions(modelName(new.target), options, { ...rules, ...PLACEMENT_RULES } as Rules<Options & Placement>);
     const { device, threads, ...rest } = options;
     this.placement = { device, threads };
-    this.given = Object.fromEntries(Object.entries(rest).filter(([, value]) => value !== undefined)) as Options;
+    this.given = defined(rest) as Options;
   }
 
-  protected abstract learn(data: Dataset, catalogue: Catalogue, options: FitOptions): Promise<Learned>;
-  protected abstract rebuild(file: ModelFile): Promise<Scorer>;
+  protected abstract learn(lesson: Lesson, options: FitOptions): Promise<Learned>;
+  protected abstract rebuild(knowledge: Knowledge): Promise<Scorer>;
+  /** Adds to the catalogue of a fresh fit what else the model reads, such as item features. */
+  protected describe?(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue;
 
   /** Opens the bytes of a file of this model, without pulling the other models into a bundle. */
   static async fromBytes<Model extends Recommender>(
@@ -151,12 +179,11 @@ export abstract class Recommender<Options extends object = object> {
     return titles?.[items.indexOf(item)];
   }
 
-  /** Whether `fit` was given exactly this data and, if `valid` is passed, no other validation queries. */
+  /** Whether `fit` or `update` was given exactly this data and, if `valid` is passed, no other data or queries. */
   wasTrainedOn(data: DatasetInput, valid?: Holdout): boolean {
     const { trainedOn, validatedOn } = this.current().provenance;
-    return (
-      trainedOn === fingerprint(toDataset(data)) && (!valid || !validatedOn || validatedOn === queryFingerprint(valid))
-    );
+    const nothingElse = !valid || (trainedOn.length === 1 && (!validatedOn || validatedOn === queryFingerprint(valid)));
+    return nothingElse && trainedOn.includes(fingerprint(toDataset(data)));
   }
 
   /**
@@ -165,21 +192,48 @@ export abstract class Recommender<Options extends object = object> {
    */
   async fit(input: DatasetInput, options: FitOptions = {}): Promise<FitSummary> {
     checkOptions('fit', options, FIT_RULES);
-    options.signal?.throwIfAborted();
-    if (this.fitting) throw new Error('This model is already being trained. Wait for that call to fit, or abort it.');
-    const data = toDataset(input);
-    if (data.events.length === 0) throw new RangeError('There are no events to learn from.');
-    const catalogue = { items: new IdMap(data.items.ids), counts: itemCounts(data), titles: data.titles };
-    const provenance = provenanceOf(data, options.valid);
-    this.fitting = true;
-    try {
-      const { scorer, options: chosen, summary, aborted } = await this.learn(data, catalogue, options);
-      this.adopt({ catalogue, scorer, options: chosen, provenance, holders: 1 });
-      if (aborted) throw options.signal?.reason;
-      return summary;
-    } finally {
-      this.fitting = false;
-    }
+    const { items, valid, signal } = options;
+    return this.change(signal, async () => {
+      const data = toDataset(input);
+      if (data.events.length === 0) throw new RangeError('There are no events to learn from.');
+      if (items) checkOverlap('item', data.items, items.ids);
+      const plain = grown(emptyCatalogue(), { data, items });
+      const [catalogue, provenance] = [this.describe?.(plain, data, items) ?? plain, provenanceOf(data, valid)];
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue }, options)) };
+    });
+  }
+
+  /**
+   * Goes on training from the present weights, with the options that `fit` settled. New items join the catalogue.
+   * `input` holds whole histories, as the model stores none. It serves and aborts as `fit` does.
+   */
+  async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
+    checkOptions('update', options, UPDATE_RULES);
+    const { since, items, valid, signal, epochs, learningRate } = options;
+    return this.change(signal, async () => {
+      const data = toDataset(input);
+      const [old, oldEvents] = [await this.knowledge(), countOldEvents(data, since)];
+      const catalogue = grown(old.catalogue, { data, oldEvents, items });
+      const provenance = provenanceOf(data, valid, old.provenance);
+      if (epochs === 0 || newTransitions(data, oldEvents) === 0) return this.grow({ ...old, catalogue, provenance });
+      const weights = withNewRows(old.weights, catalogue);
+      const start = { options: old.options, overrides: defined({ epochs, learningRate }), weights, oldEvents };
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start }, options)) };
+    });
+  }
+
+  /** Adds items that have no events yet, by their descriptions alone. Nothing is trained, and no other score changes. */
+  async addItems(items: Items): Promise<void> {
+    checkValue('addItems: items', items, ITEMS);
+    await this.change(undefined, async () => {
+      const old = await this.knowledge();
+      if (!old.catalogue.features) {
+        throw new Error(
+          'This model has no item features, so a new item needs events. Use update, or fit it with { items }.',
+        );
+      }
+      return this.grow({ ...old, catalogue: grown(old.catalogue, { items }) });
+    });
   }
 
   /** What comes after a history. Unknown items are skipped, and a history with none known gets the popular items. */
@@ -195,11 +249,8 @@ export abstract class Recommender<Options extends object = object> {
     return this[WITH_RANKER]((ranker) => similarItems(ranker, item, options));
   }
 
-  toBytes(): Promise<Uint8Array> {
-    return this[WITH_RANKER](async ({ scorer, catalogue }) => {
-      const { options, provenance } = this.current();
-      return encodeModel({ model: this.name, options, provenance, catalogue, weights: await scorer.weights() });
-    });
+  async toBytes(): Promise<Uint8Array> {
+    return encodeModel({ model: this.name, ...(await this.knowledge()) });
   }
 
   /** Writes a safetensors file. An existing file is replaced in one step, or not at all. */
@@ -225,8 +276,36 @@ export abstract class Recommender<Options extends object = object> {
 
   /** @internal */
   async [RESTORE](file: ModelFile): Promise<void> {
-    const { catalogue, provenance } = file;
-    this.adopt({ catalogue, scorer: await this.rebuild(file), options: this.given, provenance, holders: 1 });
+    const [{ catalogue, provenance }, options] = [file, this.given];
+    this.adopt({ catalogue, scorer: await this.rebuild({ ...file, options }), options, provenance, holders: 1 });
+  }
+
+  private knowledge(): Promise<Knowledge> {
+    return this[WITH_RANKER](async ({ scorer, catalogue }) => {
+      const { options, provenance } = this.current();
+      return { options, provenance, catalogue, weights: await scorer.weights() };
+    });
+  }
+
+  /** The present weights, under a larger catalogue. */
+  private async grow({ options, provenance, catalogue, weights }: Knowledge): Promise<Outcome> {
+    const scorer = await this.rebuild({ options, provenance, catalogue, weights: withNewRows(weights, catalogue) });
+    return { options, provenance, catalogue, scorer, summary: untrained() };
+  }
+
+  /** Runs one change at a time, and then serves its outcome. */
+  private async change(signal: AbortSignal | undefined, work: () => Promise<Outcome>): Promise<FitSummary> {
+    signal?.throwIfAborted();
+    if (this.changing) throw new Error('This model is already being trained. Wait for that call, or abort it.');
+    this.changing = true;
+    try {
+      const { summary, aborted, ...trained } = await work();
+      this.adopt({ ...trained, holders: 1 });
+      if (aborted) throw signal?.reason;
+      return summary;
+    } finally {
+      this.changing = false;
+    }
   }
 
   private adopt(trained: Trained | undefined): void {

@@ -1,26 +1,22 @@
-import type { Dataset } from '@rec/data';
+import type { Dataset, Items } from '@rec/data';
 import { oneOf, type Rule, type Rules } from '@rec/data/internal';
-import {
-  assignTensors,
-  normalInitializer,
-  openDevice,
-  Random,
-  uniformInitializer,
-  type Device,
-  type Initializer,
-} from '@rec/tensor-core';
+import { assignTensors, openDevice, type Device, type HostTensors } from '@rec/tensor-core';
+import { grown, trainedItems, type Catalogue } from './catalogue/catalogue';
+import { learnFeatures } from './catalogue/features';
 import { withDefaults } from './defaults';
-import type { ModelFile } from './files/model-file';
-import { Network, type Encoder } from './network';
+import type { Knowledge } from './files/model-file';
+import { nextItemFraming, type Framing } from './inputs/framing';
+import { initializers, type Initializers } from './network/initializers';
+import { Network, type Encoder } from './network/network';
 import { checkCombination, SETTING_RULES, type Settings } from './options';
-import { Recommender, type Learned, type Placement } from './recommender';
+import { Recommender, type Learned, type Lesson, type Placement } from './recommender';
 import { NetworkScorer } from './serving/network-scorer';
-import type { Catalogue, Scorer } from './serving/scorer';
+import type { Scorer } from './serving/scorer';
 import type { FitOptions } from './training/fit-options';
 import { calibration } from './training/objective';
-import { STREAMS } from './training/streams';
-import { Trainer } from './training/trainer';
+import { PLAIN_PROCEDURE, type Procedure } from './training/procedure';
 import { train } from './training/train';
+import { Trainer } from './training/trainer';
 
 export interface Preset {
   /** 'paper' gives the published architecture and settings. Other options override it. */
@@ -28,26 +24,15 @@ export interface Preset {
 }
 
 /** What a constructor takes, for a model that adds the settings `Own` to the common ones. */
-export type ModelOptions<Own = object> = Partial<Settings & Own> & Preset & Placement;
+export type ModelOptions<Own = object> = Partial<Settings & Own> & Omit<Preset, keyof Own> & Placement;
 
-/** Draws the first weights: `table` for look-up tables, and `matrix` for the rest. */
-export interface Initializers {
-  table: Initializer;
-  matrix: Initializer;
-}
-
-function initializers({ init, seed }: Settings): Initializers {
-  const random = new Random(seed, STREAMS.weights);
-  if (init === 'pytorch')
-    return { table: normalInitializer(random, 1), matrix: uniformInitializer(random, (inputs) => inputs ** -0.5) };
-  const both = init === 'xavier' ? uniformInitializer(random) : normalInitializer(random, 0.02);
-  return { table: both, matrix: both };
-}
+/** What the published recipes share, where ours departs from it. */
+const PAPERS: Partial<Settings> = { scoring: 'dot', learningRate: 0.001, averaging: 0 };
 
 /** A trained model: an item table, a sequence encoder and an objective. A subclass supplies the encoder. */
 export abstract class SequenceModel<Own extends object = object> extends Recommender<Partial<Settings & Own> & Preset> {
   /** `ownRules` says what each of the subclass's own options may hold. */
-  constructor(options: ModelOptions<Own> = {}, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
+  constructor(options: ModelOptions<Own> = {} as ModelOptions<Own>, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
     super(options, { preset: oneOf(['paper']), ...SETTING_RULES, ...ownRules } as Rules<
       Partial<Settings & Own> & Preset
     >);
@@ -56,41 +41,54 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
 
   protected abstract createEncoder(settings: Settings & Own, init: Initializers): Encoder;
 
-  /** Values for the subclass's own options, and any common defaults that it changes. */
-  protected defaults(): Partial<Settings & Own> {
-    return {};
-  }
+  /** Values for the subclass's own options, and any common defaults that it changes, for data of this shape. */
+  protected defaults?(data: Dataset): Partial<Settings & Own>;
 
-  /** The settings of `preset: 'paper'`, for data of this shape. */
+  /** The settings of `preset: 'paper'`, beyond dot products, a learning rate of 0.001 and no averaging. */
   protected paper?(data: Dataset): Partial<Settings & Own>;
 
-  protected async learn(data: Dataset, catalogue: Catalogue, options: FitOptions): Promise<Learned> {
+  /** @internal For a model that reads more than items, or predicts other items than the next. */
+  protected createFraming?(settings: Settings & Own, catalogue: Catalogue): Framing;
+
+  /** @internal */
+  protected createProcedure?(settings: Settings & Own): Procedure;
+
+  /** @internal Refuses data that lacks what the settings need. */
+  protected checkData?(settings: Settings & Own, data: Dataset): void;
+
+  protected override describe(catalogue: Catalogue, _: Dataset, items?: Items): Catalogue {
+    if (!items || this.given.features === false) return catalogue;
+    const whole = grown(catalogue, { items }, true);
+    const features = learnFeatures(whole.items.ids, whole.counts, items);
+    return features ? { ...whole, features } : catalogue;
+  }
+
+  protected async learn({ data, catalogue, start }: Lesson, options: FitOptions): Promise<Learned> {
     const device = await openDevice(this.placement);
-    const settings = this.settle(data, device, options.epochs);
-    const trainer = (training: Dataset): Trainer =>
-      new Trainer(device, this.createNetwork(device, catalogue, settings), training, settings);
+    const kept = (start?.options as Settings & Own) ?? this.settle(data, device, options.epochs);
+    const settings = { ...kept, ...start?.overrides };
+    this.checkData?.(settings, data);
     const scorer = this.createScorer(device, catalogue, settings);
+    const createTrainer = (training: Dataset): Trainer => {
+      const network = this.createNetwork(device, catalogue, settings, start?.weights);
+      const procedure = this.createProcedure?.(settings) ?? PLAIN_PROCEDURE;
+      const parts = { device, network, framing: scorer.framing, procedure, catalogue, settings };
+      return new Trainer({ ...parts, oldEvents: start?.oldEvents }, training);
+    };
     try {
       const outcome = await train(
-        { model: this.name, data, settings, catalogue, scorer, createTrainer: trainer },
+        { model: this.name, data, settings, catalogue, start, scorer, createTrainer },
         options,
       );
-      return { scorer, options: settings, ...outcome };
+      return { scorer, options: kept, ...outcome };
     } catch (error) {
       scorer.dispose();
       throw error;
     }
   }
 
-  protected async rebuild({ catalogue, weights }: ModelFile): Promise<Scorer> {
-    const scorer = this.createScorer(await openDevice(this.placement), catalogue, this.given as Settings & Own);
-    try {
-      scorer.change((parameters) => assignTensors(parameters, weights));
-      return scorer;
-    } catch (error) {
-      scorer.dispose();
-      throw error;
-    }
+  protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
+    return this.createScorer(await openDevice(this.placement), catalogue, options as Settings & Own, weights);
   }
 
   /** The user's options, then the preset's, then the model's defaults, then the common ones. */
@@ -101,12 +99,15 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       );
     }
     if (this.given.preset && !this.paper) throw new RangeError(`${this.name} has no preset 'paper'.`);
+    const own = this.defaults?.(data);
     const chosen = {
-      ...this.defaults(),
-      ...(this.given.preset && this.paper?.(data)),
+      ...own,
+      ...(this.given.preset && { ...PAPERS, ...this.paper?.(data) }),
       ...this.given,
       ...(epochs && { epochs }),
     };
+    if (chosen.targets === 'masked' && own?.targets !== 'masked')
+      throw new RangeError(`${this.name} has no mask token, so targets must be 'all' or 'last'. BERT4Rec has one.`);
     const complete = (causal: boolean): Settings & Own => withDefaults(chosen, data, causal) as Settings & Own;
     let settings = complete(true);
     checkCombination(settings);
@@ -121,13 +122,37 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     return settings;
   }
 
-  private createNetwork(device: Device, { items }: Catalogue, settings: Settings & Own): Network {
-    const init = initializers(settings);
-    return device.run(() => new Network(items.size, this.createEncoder(settings, init), settings, init.table));
+  private framingFor(settings: Settings & Own, catalogue: Catalogue): Framing {
+    return this.createFraming?.(settings, catalogue) ?? nextItemFraming(settings);
   }
 
-  private createScorer(device: Device, catalogue: Catalogue, settings: Settings & Own): NetworkScorer {
-    const network = this.createNetwork(device, catalogue, settings);
-    return new NetworkScorer(device, network, settings.maxLength, calibration(settings, catalogue.items.size));
+  private createNetwork(
+    device: Device,
+    catalogue: Catalogue,
+    settings: Settings & Own,
+    weights?: HostTensors,
+  ): Network {
+    const [init, { tokens }] = [initializers(settings), this.framingFor(settings, catalogue)];
+    const network = device.run(
+      () => new Network(catalogue, tokens, this.createEncoder(settings, init), settings, init.table),
+    );
+    try {
+      if (weights) device.run(() => assignTensors(network.parameters(), weights));
+      return network;
+    } catch (error) {
+      network.dispose();
+      throw error;
+    }
+  }
+
+  private createScorer(
+    device: Device,
+    catalogue: Catalogue,
+    settings: Settings & Own,
+    weights?: HostTensors,
+  ): NetworkScorer {
+    const network = this.createNetwork(device, catalogue, settings, weights);
+    const probability = calibration(settings, trainedItems(catalogue).length);
+    return new NetworkScorer(device, network, this.framingFor(settings, catalogue), probability);
   }
 }

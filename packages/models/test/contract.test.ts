@@ -1,8 +1,8 @@
 // The ten behaviours that users rely on, on every built-in model. A model joins by being listed in MODELS.
 import { leaveOneOut, toDataset } from '@rec/data';
-import { evaluate, fromBytes, load, MODELS, Popularity } from '@rec/models';
+import { evaluate, fromBytes, HSTU, load, MODELS, Popularity } from '@rec/models';
 import * as tf from '@tensorflow/tfjs-core';
-import { itemsOf, ring, scratchFolder, SMALL } from './support';
+import { describing, itemsOf, ring, scratchFolder, SMALL, THEMED } from './support';
 
 const path = scratchFolder();
 const DATA = ring();
@@ -22,7 +22,11 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
   testIfLearns('it learns a planted pattern', async () => {
     const { train, valid, test } = leaveOneOut(ring({ users: 300 }));
     const { metrics } = await evaluate(
-      await fitted(train, { dim: 32, epochs: 20 }, { valid, ranking: { excludeSeen: false } }),
+      await fitted(
+        train,
+        { dim: 32, epochs: 20, patience: 3, batchSize: undefined },
+        { valid, ranking: { excludeSeen: false } },
+      ),
       test,
       {
         k: 1,
@@ -30,6 +34,36 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
       },
     );
     expect(metrics['hr@1']).toBeGreaterThan(0.8); // 0.9 is the most possible, and 0.03 is chance
+  });
+
+  testIfLearns('an item is added by its text, without training and without changing another score', async () => {
+    const trained = await fitted(
+      THEMED.histories,
+      { epochs: 12, learningRate: 0.01 },
+      { items: describing(THEMED.texts) },
+    );
+    const own = await fromBytes(await trained.toBytes());
+    await own.addItems(describing({ novel: 'A green novelty', red1: 'blue' }));
+    const history = ['blue0', 'red1'];
+    expect(itemsOf(await own.recommend(history, { k: 6 }))).toContain('novel');
+    expect(await own.recommend(history, { exclude: ['novel'] })).toEqual(await trained.recommend(history));
+  });
+
+  test('an update grows the catalogue, which alone changes no score, and learns the new events', async () => {
+    const news = Array(160).fill(['i1', 'i2', 'new']);
+    const [grown, updated] = [await fromBytes(await model.toBytes()), await fromBytes(await model.toBytes())];
+    await grown.update([['new']], { epochs: 0 });
+    expect(grown.items).toEqual([...model.items, 'new']);
+    expect(await grown.recommend(['i1'], { exclude: ['new'] })).toEqual(await model.recommend(['i1']));
+    await updated.update(news, { epochs: 10, learningRate: 0.01 });
+    expect(itemsOf(await updated.recommend(['i1', 'i2'], { k: 1 }))).toEqual(['new']);
+  });
+
+  testIfLearns('it trains under every loss', async () => {
+    for (const loss of ['softmax', 'sampled-softmax', 'bce', 'gbce', 'bpr', 'bpr-max']) {
+      const { history } = await create({ loss, learningRate: 0.01, batchSize: 64, epochs: 5 }).fit(THEMED.histories);
+      expect([loss, history.at(-1).loss < history[0].loss]).toEqual([loss, true]);
+    }
   });
 
   test('1. callers see their own ids, also after saving', async () => {
@@ -52,7 +86,9 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
     expect(
       DATA.map((_, user) => Array.from(indices.subarray(offsets[user], offsets[user + 1]), (item) => items.ids[item])),
     ).toEqual(DATA);
-    expect(await (await fitted(events)).recommend(['i3'])).toEqual(await model.recommend(['i3']));
+    expect(await (await fitted(events, Model === HSTU && { timeBias: false })).recommend(['i3'])).toEqual(
+      await model.recommend(['i3']),
+    );
   });
 
   test('3. unknown items are skipped, and a list is short rather than filled', async () => {
@@ -90,7 +126,9 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
 
   testIfLearns('5. stopping anywhere and going on gives the model of an unbroken run', async () => {
     const checkpoint = path(`${name}.checkpoint`);
-    for (const steps of [2, 3, 4]) {
+    let perEpoch;
+    await fitted(DATA, { epochs: 1 }, { onStep: ({ steps }) => (perEpoch = steps) });
+    for (const steps of [2, perEpoch - 2, 3]) {
       const stop = new AbortController();
       let taken = 0;
       const onStep = () => ++taken === steps && stop.abort();
@@ -115,9 +153,9 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
       ],
       2,
     ],
-  ])('6. %s train, with no option', async (_, data, items) => {
+  ])('6. %s train, with the default options', async (_, data, items) => {
     const tiny = new Model();
-    await tiny.fit(data);
+    await tiny.fit(data, { epochs: 10 });
     const list = await tiny.recommend([data[0][0]], { excludeSeen: false });
     expect(list.map(({ score }) => Number.isFinite(score))).toEqual(Array(items).fill(true));
     expect(await tiny.recommend(data[0])).toEqual([]);
@@ -142,6 +180,7 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
     await own.recommend(['i1']);
     const held = tf.memory().numTensors;
     await own.fit(DATA);
+    await own.update(DATA, { epochs: 1 });
     await Promise.all([
       own.recommendMany(DATA),
       own.similar('i1'),
@@ -161,11 +200,13 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
       const data = ring({ users, items: 300, length: 4, noise: 1 });
       const before = tf.memory().numBytes;
       const { kernels } = await tf.profile(async () =>
-        (await fitted(data, { epochs: 1, subsequences: 'prefix', targets: 'last' })).recommendMany(data),
+        (await fitted(data, { epochs: 1, batchSize: 128, subsequences: 'prefix', targets: 'last' })).recommendMany(
+          data,
+        ),
       );
       return kernels.reduce((most, { totalBytesSnapshot }) => Math.max(most, totalBytesSnapshot - before), 0);
     };
-    expect(await peak(1600)).toBeLessThan(1.3 * (await peak(400)));
+    expect(await peak(1000)).toBeLessThan(1.3 * (await peak(250)));
   });
 
   testIfLearns('9. fit gives the event loop a turn between steps, and two fits share a process', async () => {

@@ -5,7 +5,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { evaluationNegatives } from '../src/evaluation/negatives';
 import { topK } from '../src/serving/top-k';
-import { itemsOf, modelWith, ring, SMALL } from './support';
+import { describing, itemsOf, modelWith, ring, SMALL } from './support';
 
 async function popularity(counts) {
   const model = new Popularity();
@@ -94,4 +94,33 @@ test('topK is a stable sort, cut short', () => {
     expect(topK(Float32Array.from(values), k, (item) => item % 5 === 0)).toEqual(sorted.slice(0, k));
   });
   fc.assert(property, { seed: 1 });
+});
+
+test('slices and the variety of the lists, by hand', async () => {
+  // The training counts are a 4, b 2, c 1, d 0 and e 0; over all the data, a has 6 and is the only head item.
+  const histories = [
+    ['a', 'a', 'b', 'c', 'a'],
+    ['a', 'b', 'd', 'a'],
+    ['a', 'e', 'b'],
+    ['c', 'd', 'e'],
+  ];
+  const { train, test } = leaveOneOut(histories);
+  const model = new Popularity();
+  await model.fit(train);
+  const items = { ...describing({ a: '', b: '' }), categories: [['x', 'y'], ['y']] };
+  const { slices, variety } = await evaluate(model, test, { k: [1, 2], excludeSeen: false, items });
+  expect(slices.map(({ name, queries, metrics }) => [name, queries, metrics['hr@2']])).toEqual([
+    ['head', 2, 1],
+    ['tail', 2, 0.5],
+    ['length 3', 2, 0.5],
+    ['length 4', 1, 1],
+    ['length 5', 1, 1],
+  ]);
+  expect(variety).toMatchObject({
+    'coverage@1': 0.2,
+    'coverage@2': 0.4,
+    'diversity@2': 2,
+    'popularityBias@1': 5 / 3.5,
+  });
+  expect(variety['novelty@2']).toBeCloseTo((Math.log2(12 / 5) + 2) / 2);
 });

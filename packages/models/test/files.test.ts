@@ -1,6 +1,6 @@
 import { toDataset } from '@rec/data';
 import { decodeSafetensors, encodeSafetensors } from '@rec/data/safetensors';
-import { fromBytes, GSASRec, load, SASRec } from '@rec/models';
+import { fromBytes, GSASRec, load, MODELS, SASRec } from '@rec/models';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { readdirSync, readFileSync } from 'node:fs';
@@ -79,7 +79,7 @@ describe('files of format version 1 still open', () => {
   const fixture = (name) => join(__dirname, 'fixtures', name);
   const expected = JSON.parse(readFileSync(fixture('v1-lists.json'), 'utf8'));
 
-  test.each(Object.keys(expected))('%s', async (name) => {
+  test.each(Object.keys(MODELS))('%s', async (name) => {
     const old = await load(fixture(`v1-${name}.safetensors`));
     expect(await old.recommend(['i1', 'i2'], { k: 3 })).toEqual(near(expected[name]));
   });

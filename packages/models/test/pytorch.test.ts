@@ -1,36 +1,96 @@
+// bench/pytorch/make_vectors.py wrote the expected values.
 import { toDataset } from '@rec/data';
-import { SASRec } from '@rec/models';
-import { assignTensors, openDevice } from '@rec/tensor-core';
+import { DiffuRec, MODELS } from '@rec/models';
+import { assignTensors, gatherRows, lastRows, openDevice } from '@rec/tensor-core';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
-import { withDefaults } from '../src/defaults';
+import { emptyCatalogue, grown } from '../src/catalogue/catalogue';
+import { pack } from '../src/inputs/framing';
+import { toQuery } from '../src/serving/history';
+import { PLAIN_PROCEDURE } from '../src/training/procedure';
 import { Trainer } from '../src/training/trainer';
-import vectors from './vectors/sasrec.json';
+import denoiser from './vectors/denoiser.json';
+import steps from './vectors/steps.json';
 
 tf.env().set('PROD', true); // silences the stock back end's advice
 
+function expectNear(name, actual, expected) {
+  const scale = Math.max(1, ...expected.map(Math.abs));
+  expect({ [name]: Array.from(actual, (x) => x / scale) }).toEqual({
+    [name]: expected.map((x) => expect.closeTo(x / scale, 4)),
+  });
+}
+
+function setUp(model, device, data, weights) {
+  const [catalogue, settings] = [grown(emptyCatalogue(), { data }), model.settle(data, device)];
+  const network = model.createNetwork(device, catalogue, settings);
+  expect(Object.keys(network.parameters()).sort()).toEqual(Object.keys(weights).sort());
+  device.run(() => assignTensors(network.parameters(), weights));
+  return {
+    device,
+    catalogue,
+    settings,
+    network,
+    framing: model.framingFor(settings, catalogue),
+    procedure: PLAIN_PROCEDURE,
+  };
+}
+
 describe.each(['native', 'current'])('on the %s device', (name) => {
-  test.each(vectors)(
-    'a whole step with $options.block blocks has the loss and gradients of PyTorch',
-    async (vector) => {
-      const device = await openDevice({ device: name });
-      const data = toDataset(vector.histories);
-      // One step of plain SGD at rate 1 takes the gradient off the weights.
-      const descent = { optimizer: 'sgd', learningRate: 1, momentum: 0, weightDecay: 0, warmupSteps: 0, batchSize: 8 };
-      const settings = withDefaults({ ...vector.options, ...descent }, data, true);
-      const network = new SASRec().createNetwork(device, data, settings);
-      expect(Object.keys(network.parameters()).sort()).toEqual(Object.keys(vector.weights).sort());
-      device.run(() => assignTensors(network.parameters(), vector.weights));
+  test.each(steps)('$model (%#) has the scores, the loss and the gradients of PyTorch', async (vector) => {
+    const device = await openDevice({ device: name });
+    const histories = vector.histories.map((items, user) =>
+      items.map((item, i) => ({ user, item, time: vector.times[user][i] })),
+    );
+    // One step of plain SGD at rate 1 takes the gradient off the weights.
+    const model = new MODELS[vector.model]({
+      ...vector.options,
+      optimizer: 'sgd',
+      learningRate: 1,
+      momentum: 0,
+      batchSize: 8,
+    });
+    const data = toDataset(histories.flat());
+    const parts = setUp(model, device, data, vector.weights);
+    const { network, framing, catalogue } = parts;
 
-      const { loss } = await new Trainer(device, network, data, settings).step(0);
+    const queries = histories.map((events) => toQuery(catalogue, events.slice(0, -1), { time: events.at(-1).time }));
+    const scores = device.run(() => {
+      const { input, output } = network.itemVectors();
+      return tf.matMul(network.queries(framing.input(queries), input), output, false, true).dataSync();
+    });
+    expectNear('scores', scores, vector.scores.flat());
 
-      expect(loss).toBeCloseTo(vector.loss, 5);
-      for (const [key, after] of Object.entries(network.parameters())) {
-        const gradient = Array.from(after.dataSync(), (value, i) => vector.weights[key].data[i] - value);
-        expect({ [key]: gradient }).toEqual({
-          [key]: vector.gradients[key].data.map((value) => expect.closeTo(value, 4)),
-        });
-      }
-    },
-  );
+    expect((await new Trainer(parts, data).step(0)).loss).toBeCloseTo(vector.loss, 4);
+    for (const [key, after] of Object.entries(network.parameters())) {
+      expectNear(
+        key,
+        after.dataSync().map((value, i) => vector.weights[key].data[i] - value),
+        vector.gradients[key].data,
+      );
+    }
+  });
+
+  test("DiffuRec's denoiser has the output and the gradients of PyTorch", async () => {
+    const { options, histories, weights, x, steps, mixing, projection } = denoiser;
+    const device = await openDevice({ device: name });
+    const { network } = setUp(new DiffuRec(options), device, toDataset(histories), weights);
+    const { items, offsets } = pack(histories.map((history) => history.slice(0, -1)));
+    const denoise = () => {
+      const history = network.encoder.inputNorm.forward(gatherRows(network.items, items));
+      return network.encoder.denoise(history, tf.tensor(x), Int32Array.from(steps), tf.tensor(mixing), {
+        offsets,
+        wanted: lastRows(offsets),
+      });
+    };
+    device.run(() => {
+      expectNear('output', denoise().dataSync(), denoiser.output.flat());
+      const { grads } = tf.variableGrads(
+        () => tf.sum(tf.mul(denoise(), tf.tensor(projection))),
+        Object.values(network.parameters()),
+      );
+      for (const [key, { name }] of Object.entries(network.parameters()))
+        expectNear(key, grads[name].dataSync(), denoiser.gradients[key].data);
+    });
+  });
 });

@@ -1,3 +1,4 @@
+import { IdMap } from '@rec/data';
 import { SequenceModel } from '@rec/models';
 import { Module, Random } from '@rec/tensor-core';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -37,3 +38,22 @@ export function modelWith(forward, causal = true) {
     }
   };
 }
+
+/** Items as readItems gives them, from a text for each id. */
+export function describing(texts) {
+  const all = Object.values(texts);
+  return { ids: new IdMap(Object.keys(texts)), titles: all, texts: all, categories: all.map(() => []) };
+}
+
+const COLOURS = ['red', 'green', 'blue'];
+const { uniform: chance } = new Random(7);
+
+/** Five items of each colour. Any green one follows a red one, any blue one a green one, and any red one a blue one. */
+export const THEMED = {
+  texts: Object.fromEntries(
+    COLOURS.flatMap((colour) => [0, 1, 2, 3, 4].map((i) => [`${colour}${i}`, `${colour} thing`])),
+  ),
+  histories: Array.from({ length: 150 }, (_, user) =>
+    [0, 1, 2, 3].map((i) => `${COLOURS[(user + i) % 3]}${Math.floor(5 * chance())}`),
+  ),
+};

@@ -19,6 +19,9 @@ test.each([
   { loss: 'sampled-softmax' },
   { loss: 'sampled-softmax', negatives: 4, sparse: true, tied: false },
   { loss: 'bce', sampler: 'unseen' },
+  { loss: 'bpr', negatives: 4 },
+  { loss: 'bpr-max', sampler: 'popularity', samplerExponent: 0.5 },
+  { sampler: 'in-batch', sparse: true },
   { loss: hinge, negatives: 8 },
   { optimizer: 'sgd', learningRate: 0.02, clipNorm: 5, schedule: 'cosine', warmupSteps: 10 },
   { subsequences: 'prefix', targets: 'last', epochs: 4 },
@@ -44,6 +47,21 @@ test.each([{ loss: 'softmax' }, { loss: 'gbce', t: 1, negatives: 2, shareNegativ
     expect(list.reduce((sum, { score }) => sum + score, 0)).toBeCloseTo(1, 1);
   },
 );
+
+test.each(['popularity', 'in-batch'])('%s negatives hide popularity, and LogQ brings it back', async (sampler) => {
+  const { uniform } = new Random(1);
+  const data = Array.from({ length: 3000 }, (_, user) => ['start', uniform() < 0.3 ? 'often' : `rare${user % 7}`]);
+  const lead = async (logQ) => {
+    const model = await fitted({ sampler, logQ, shareNegatives: 4, dropout: 0, batchSize: 100, epochs: 8 }, data);
+    const [often, rare] = [
+      await model.recommend(['start'], { only: ['often'] }),
+      await model.recommend(['start'], { only: ['rare3'] }),
+    ];
+    return often[0].score - rare[0].score;
+  };
+  expect(await lead(undefined)).toBeCloseTo(Math.log(3), 0);
+  expect(await lead(0)).toBeLessThan(0.5);
+});
 
 test('a model that is not calibrated refuses probabilities', async () => {
   const model = new GSASRec(SMALL);
@@ -104,7 +122,7 @@ test('an abort keeps the best finished epoch, and a failed fit keeps the old mod
 test('a run that cannot give a usable model fails', async () => {
   await expect(fitted({ subsequences: 'slide', keepTail: false })).rejects.toThrow('window of 51 events');
   await expect(fitted({ epochs: 1, batchSize: 1000, learningRate: 1e25 })).rejects.toThrow(
-    /scores overflow.*learningRate/,
+    /weights overflow.*learningRate/,
   );
 });
 

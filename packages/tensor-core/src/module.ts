@@ -27,7 +27,10 @@ function isModule(value: unknown): value is Module {
 }
 
 /** A trainable float32 variable. tfjs numbers it, because its names are global and several models share a process. */
-export function parameter<R extends tf.Rank>(shape: tf.ShapeMap[R], initial: number | ((index: number) => number)): tf.Variable<R> {
+export function parameter<R extends tf.Rank>(
+  shape: tf.ShapeMap[R],
+  initial: number | ((index: number) => number),
+): tf.Variable<R> {
   const values = new Float32Array(tf.util.sizeFromShape(shape));
   if (typeof initial !== 'number') for (let i = 0; i < values.length; i++) values[i] = initial(i);
   else if (initial !== 0) values.fill(initial);

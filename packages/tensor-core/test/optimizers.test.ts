@@ -9,7 +9,7 @@ beforeAll(async () => (device = await openDevice({ device: 'native' })));
 test.each([
   ['adamw', (parameters) => new AdamW(parameters, { beta2: 0.98, weightDecay: 0.1 })],
   ['adagrad', (parameters) => new Adagrad(parameters)],
- ['sgd', (parameters) => new SGD(parameters, { momentum: 0.85 })],
+  ['sgd', (parameters) => new SGD(parameters, { momentum: 0.85 })],
 ])('%s with clipping takes the steps that PyTorch takes', (name, create) => {
   const weights = device.run(() => {
     const w = tf.variable(tf.tensor(vectors.start));

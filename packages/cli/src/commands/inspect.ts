@@ -1,6 +1,6 @@
 import { summarize, type Dataset } from '@rec/data';
 import type { Command } from 'commander';
-import { addDataFlags, columnsOf, readData, remarks, type DataFlags } from '../flags/data';
+import { addDataFlags, columnsOf, readData, readItemFile, remarks, type DataFlags } from '../flags/data';
 import { count, note, print, printJson } from '../output/text';
 
 interface Flags extends DataFlags {
@@ -38,7 +38,7 @@ function describe(data: Dataset): string[] {
 }
 
 async function inspect(source: string, flags: Flags): Promise<void> {
-  const data = await readData(source, flags);
+  const data = await readData(source, flags, await readItemFile(flags));
   if (!flags.sequences) return flags.json ? printJson({ ...summarize(data), ...data.source }) : print(describe(data));
   for (const line of remarks(data)) note(line);
   await printSequences(data);

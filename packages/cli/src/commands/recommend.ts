@@ -1,9 +1,9 @@
 import type { Dataset, Id } from '@rec/data';
-import type { Recommendation, Recommender, RecommendOptions } from '@rec/models';
+import type { HistoryEvent, Recommendation, Recommender, RecommendOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
 import { addThreadsFlag } from '../flags/model';
-import { wholeNumber } from '../flags/parsers';
+import { assignments, wholeNumber } from '../flags/parsers';
 import { counted, note, print, printJson, table } from '../output/text';
 
 interface Flags extends DataFlags {
@@ -11,6 +11,8 @@ interface Flags extends DataFlags {
   input?: string;
   includeSeen?: boolean;
   probabilities?: boolean;
+  time?: string;
+  profile?: RecommendOptions['profile'];
   threads?: number;
   json?: boolean;
 }
@@ -68,7 +70,7 @@ async function forOneHistory(
   json?: boolean,
 ): Promise<void> {
   const history = words.flatMap((word) => identify(word, titles));
-  if (history.length === 0) note('With no known item to go on, these are the most popular ones.');
+  if (history.length === 0 && !options.profile) note('With no known item to go on, these are the most popular ones.');
   const list = await model.recommend(history, options);
   if (json) return printJson(titled(list, titles));
   const rows = cells(list, titles);
@@ -80,6 +82,18 @@ async function forOneHistory(
   );
 }
 
+function historyOf({ items, offsets, events, times, ratings, context = {} }: Dataset, user: number): HistoryEvent[] {
+  return Array.from(events.subarray(offsets[user], offsets[user + 1]), (item, i) => {
+    const e = offsets[user] + i;
+    return {
+      item: items.ids[item],
+      time: times && new Date(1000 * times[e]),
+      rating: Number.isNaN(ratings?.[e]) ? undefined : ratings?.[e],
+      context: Object.fromEntries(Object.entries(context).map(([name, { values, codes }]) => [name, values[codes[e]]])),
+    };
+  });
+}
+
 /** Prints as it goes: a line of JSON a user, or tab-separated lines. */
 async function forEveryUser(
   model: Recommender,
@@ -88,30 +102,30 @@ async function forEveryUser(
   options: RecommendOptions,
   json?: boolean,
 ): Promise<void> {
-  const { users, items, offsets, events } = data;
+  const { users, items, profiles } = data;
   const unknown = items.ids.filter((item) => !titles.has(String(item))).length;
   if (unknown > 0) note(`warning: skipped ${counted(unknown, 'item')} that the model does not know.`);
   if (!json) await print([['user', 'rank', 'item', 'score', 'title']]);
   for (let first = 0; first < users.size; first += USERS_AT_ONCE) {
     const group = users.ids.slice(first, first + USERS_AT_ONCE);
-    const histories = group.map((_, u) =>
-      Array.from(events.subarray(offsets[first + u], offsets[first + u + 1]), (item) => items.ids[item]),
-    );
-    const lists = await model.recommendMany(histories, options);
+    const histories = group.map((_, u) => historyOf(data, first + u));
+    const withProfile = (history: HistoryEvent[], u: number): Promise<Recommendation[]> =>
+      model.recommend(history, { profile: profiles![first + u], ...options });
+    const lists = await (profiles ? Promise.all(histories.map(withProfile)) : model.recommendMany(histories, options));
     if (json) await print(group.map((user, u) => JSON.stringify({ user, items: titled(lists[u], titles) })));
     else await print(group.flatMap((user, u) => cells(lists[u], titles).map((row) => [String(user), ...row])));
   }
 }
 
 async function recommend(path: string, words: string[], flags: Flags): Promise<void> {
-  const { k, input, includeSeen, probabilities, threads, json } = flags;
+  const { k, input, includeSeen, probabilities, time, profile, threads, json } = flags;
   if (input !== undefined && words.length > 0) throw new Error('Give either items or --input, not both.');
   const { load } = await import('@rec/models');
   const model = await load(path, { threads });
-  const [titles, options] = [await titlesOf(model, flags), { k, excludeSeen: !includeSeen, probabilities }];
+  const titles = await titlesOf(model, flags);
+  const options = { k, excludeSeen: !includeSeen, probabilities, time, ...(profile && { profile }) };
   if (input === undefined) await forOneHistory(model, words, titles, options, json);
-  else
-    await forEveryUser(model, announce(await readData(input, { ...flags, items: undefined })), titles, options, json);
+  else await forEveryUser(model, announce(await readData(input, flags)), titles, options, json);
 }
 
 export function addRecommend(program: Command): void {
@@ -124,6 +138,12 @@ export function addRecommend(program: Command): void {
     .option('--input <data>', 'recommend for every user of this file')
     .option('--include-seen', 'allow items of the history')
     .option('--probabilities', 'give probabilities in place of scores')
+    .option('--time <date>', "with --input: when the request is made; default: at each history's last event")
+    .option(
+      '--profile <field=value>',
+      "the person's profile, for a model trained with --profiles (repeatable)",
+      assignments,
+    )
     .option('--json', 'print the result as JSON; with --input, a line for each user');
   addDataFlags(addThreadsFlag(command)).action(recommend);
 }

@@ -1,6 +1,6 @@
 import { writeSubsequences, type SubsequenceMode } from '@rec/data';
 import { Option, type Command } from 'commander';
-import { addDataFlags, announce, readData, type DataFlags } from '../flags/data';
+import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
 import { checkOutput } from '../flags/output-file';
 import { boolean, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
@@ -19,7 +19,7 @@ interface Flags extends DataFlags, SplitFlags {
 async function split(source: string, flags: Flags): Promise<void> {
   const { mode, out, window, step, keepTail, targets } = flags;
   await checkOutput(out, source, flags);
-  const { train, test } = splitData(announce(await readData(source, flags)), flags);
+  const { train, test } = splitData(announce(await readData(source, flags, await readItemFile(flags))), flags);
   const written = await writeSubsequences(train, out, { mode, window, step, keepTail, targets });
   if (flags.json) await printJson({ out, protocol: test.protocol, ...written });
   else

@@ -1,16 +1,18 @@
 import { summarize } from '@rec/data';
-import type { FitSummary, Recommender } from '@rec/models';
+import type { FitSummary, Recommender, UpdateOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
-import { addDataFlags, announce, readData, type DataFlags } from '../flags/data';
-import { addModelFlags, createModels, type ModelFlags } from '../flags/model';
+import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
+import { addModelFlags, createModels, MODEL_NAMES, modelOptions, type ModelFlags } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { redraw, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
 
 interface Flags extends DataFlags, ModelFlags {
   out: string;
-  model: string;
+  model?: string;
+  from?: string;
+  since?: string;
   checkpoint?: string;
   resume?: boolean;
   json?: boolean;
@@ -49,21 +51,44 @@ async function keepAfterInterrupt(model: Recommender, { out, checkpoint }: Flags
   if (checkpoint) note(`Add --resume to go on from ${checkpoint}.`);
 }
 
+/** The model to train and, if it is a saved one, the options of its update. */
+async function openModel(flags: Flags): Promise<{ model: Recommender; update?: UpdateOptions }> {
+  const { from, since, model: name } = flags;
+  if (from === undefined) {
+    if (since !== undefined) throw new Error('--since needs --from FILE, the model to update.');
+    return { model: (await createModels([name ?? 'sasrec'], flags))[0] };
+  }
+  const { threads, epochs, learningRate, ...fixed } = (await modelOptions(flags)).all;
+  const [refused] = Object.keys(fixed);
+  if (refused)
+    throw new Error(
+      `With --from, the model keeps its options: only epochs and learningRate can be set, not ${refused}.`,
+    );
+  const model = await (await import('@rec/models')).load(from, { threads: threads as number });
+  if (name !== undefined && name !== model.name)
+    throw new Error(`${from} holds ${model.name}, not ${name}. Leave --model out.`);
+  return { model, update: { since, epochs, learningRate } as UpdateOptions };
+}
+
 async function train(source: string, flags: Flags): Promise<void> {
   const { out, checkpoint } = flags;
-  const [model] = await createModels([flags.model], flags);
+  const { model, update } = await openModel(flags);
   await checkOutput(out, source, flags);
   checkCheckpoint(flags);
-  const data = announce(await readData(source, flags));
+  const items = await readItemFile(flags);
+  // An update's item file may list only items that are not in its events.
+  const data = announce(await readData(source, flags, update ? undefined : items));
+  const known = update ? model.items.length : 0;
 
   const interrupt = new AbortController();
   // npx passes Ctrl-C on although the terminal has already sent it, so a second signal must not kill us.
   for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => interrupt.abort());
   let summary: FitSummary;
   try {
-    summary = await model
-      .fit(data, { ...trainingProgress(model.name), checkpoint, signal: interrupt.signal })
-      .finally(() => redraw());
+    const options = { ...trainingProgress(model.name), items, checkpoint, signal: interrupt.signal };
+    summary = await (update ? model.update(data, { ...options, ...update }) : model.fit(data, options)).finally(() =>
+      redraw(),
+    );
   } catch (error) {
     if (error === interrupt.signal.reason) return keepAfterInterrupt(model, flags);
     throw error;
@@ -78,7 +103,12 @@ async function train(source: string, flags: Flags): Promise<void> {
       options: model.options,
       ...summary,
     });
-  else await print([...describe(summary), `Saved ${model.name} as ${out}`]);
+  else
+    await print([
+      ...(update ? [`Added ${counted(model.items.length - known, 'item')}.`] : []),
+      ...describe(summary),
+      `Saved ${model.name} as ${out}`,
+    ]);
 }
 
 export function addTrain(program: Command): void {
@@ -87,7 +117,9 @@ export function addTrain(program: Command): void {
     .description('train a model for production, on all the data')
     .argument('<data>', 'a file of events, or the name of a public data set')
     .requiredOption('--out <file>', 'where to save the model')
-    .option('--model <name>', 'sasrec, gsasrec or popularity', 'sasrec')
+    .option('--model <name>', `one of ${MODEL_NAMES}; default: sasrec`)
+    .option('--from <file>', 'go on from a saved model; the data holds whole histories')
+    .option('--since <date>', 'with --from: the time from which events are new; default: all are')
     .option('--checkpoint <file>', "save the trainer's whole state after each epoch")
     .option('--resume', 'go on from the checkpoint')
     .option('--json', 'print the result as JSON');

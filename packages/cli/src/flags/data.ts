@@ -43,7 +43,12 @@ const DATA_FLAGS = [
   new Option('--cache-dir <folder>', 'where public data sets are kept'),
   new Option('--mirror <address>', 'where to download public data sets from'),
 ];
-const ITEM_FLAGS = fileFlags('items-');
+const ITEM_FLAGS = [
+  ...fileFlags('items-'),
+  new Option('--items-vectors <file>', 'a .npy or .safetensors file with a vector for each item'),
+  new Option('--items-tensor <name>', 'which tensor of a safetensors file holds them'),
+  new Option('--items-first-id <n>', 'the id of the first vector, if they go by number').argParser(wholeNumber(0)),
+];
 
 export interface DataFlags {
   items?: string;
@@ -54,7 +59,7 @@ export interface DataFlags {
 export function addDataFlags(command: Command): Command {
   command.optionsGroup('Reading the data:');
   for (const flag of DATA_FLAGS) command.addOption(flag);
-  command.optionsGroup('Reading an item file:').option('--items <file>', 'titles for the items');
+  command.optionsGroup('Reading an item file:').option('--items <file>', 'titles, text and categories of the items');
   for (const flag of ITEM_FLAGS) command.addOption(flag);
   return command;
 }
@@ -88,8 +93,7 @@ export async function readItemFile(flags: DataFlags): Promise<Items | undefined>
   return items;
 }
 
-export async function readData(source: string, flags: DataFlags): Promise<Dataset> {
-  const items = await readItemFile(flags);
+export async function readData(source: string, flags: DataFlags, items?: Items): Promise<Dataset> {
   const options: ReadOptions = readerOptions(flags, DATA_FLAGS, '');
   const data = await readInteractions(source, options).finally(() => redraw());
   return items ? withItems(data, items) : data;

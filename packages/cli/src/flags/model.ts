@@ -12,6 +12,9 @@ export interface ModelFlags {
 }
 
 export const BASELINE = 'popularity';
+/** For the help, which must not wait for tfjs to load. A test holds it to the library's list. */
+export const MODEL_NAMES =
+  'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, popularity';
 
 export function addThreadsFlag(command: Command): Command {
   return command.option('--threads <n>', 'default: the processors, up to 8', wholeNumber(1));
@@ -35,18 +38,27 @@ async function readConfig(path: string): Promise<object> {
   }
 }
 
-/** Constructs the models, which checks their options before any data is read. Beside others, the baseline gets none. */
-export async function createModels(
-  names: string[],
-  { config, set, epochs, seed, threads }: ModelFlags,
-): Promise<Recommender[]> {
-  const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
+/** The options that the flags give: those of --config and --set, and those that have flags of their own. */
+export async function modelOptions({
+  config,
+  set,
+  epochs,
+  seed,
+  threads,
+}: ModelFlags): Promise<Record<'own' | 'all', Record<string, unknown>>> {
   const own = { ...(config !== undefined && (await readConfig(config))), ...set };
   const flags = Object.entries({ epochs, seed, threads }).filter(([, value]) => value !== undefined);
+  return { own, all: { ...own, ...Object.fromEntries(flags) } };
+}
+
+/** Constructs the models, which checks their options before any data is read. Beside others, the baseline gets none. */
+export async function createModels(names: string[], flags: ModelFlags): Promise<Recommender[]> {
+  const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
+  const { own, all } = await modelOptions(flags);
   return names.map((name) => {
     if (!Object.hasOwn(MODELS, name))
       throw new Error(`There is no model '${name}'. The models are ${Object.keys(MODELS).join(', ')}.`);
-    const options = name !== BASELINE ? { ...own, ...Object.fromEntries(flags) } : names.length === 1 ? own : {};
+    const options = name !== BASELINE ? all : names.length === 1 ? own : {};
     return new MODELS[name](options as never);
   });
 }

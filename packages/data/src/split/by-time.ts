@@ -1,10 +1,9 @@
 import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { Dataset, DatasetInput, Holdout, Split } from '../dataset/types';
-import { DataError, isDate, needsOption } from '../errors';
-import { checkOptions, oneOf, rule, share, type Rules } from '../options';
-import { parseDate } from '../time/parse-date';
-import { numberToSeconds } from '../time/time-column';
+import { DataError, needsOption } from '../errors';
+import { checkOptions, oneOf, share, type Rules } from '../options';
+import { MOMENT, toSeconds } from '../time/moment';
 import { Queries } from './holdout';
 
 const TARGETS = { last: 'last event', first: 'first event', each: 'each event', all: 'all events at once' };
@@ -22,17 +21,6 @@ export interface TimeSplitOptions {
   targets?: keyof typeof TARGETS;
 }
 
-/** Unix seconds; NaN for anything else, and for a date such as 01/02/2024. */
-function toSeconds(time: unknown): number {
-  if (isDate(time)) return time.getTime() / 1000;
-  if (typeof time === 'number') return numberToSeconds(time);
-  if (typeof time !== 'string') return NaN;
-  const date = parseDate(time);
-  if (date) return date.swapped === undefined ? date.seconds : NaN;
-  return /^\d+(\.\d+)?$/.test(time) ? numberToSeconds(+time) : NaN;
-}
-
-const MOMENT = rule("a Date, a Unix time or a date such as '2024-03-01'", (value) => Number.isFinite(toSeconds(value)));
 const RULES: Rules<TimeSplitOptions> = {
   testFrom: MOMENT,
   validFrom: MOMENT,
@@ -42,7 +30,7 @@ const RULES: Rules<TimeSplitOptions> = {
 };
 
 /** The first index in `from..to` whose time is `time` or later. */
-function firstAt(times: Float64Array, time: number, from = 0, to = times.length): number {
+export function firstAt(times: Float64Array, time: number, from = 0, to = times.length): number {
   while (from < to) {
     const middle = (from + to) >>> 1;
     if (times[middle] < time) from = middle + 1;

@@ -9,12 +9,19 @@ const MIN_TRAINING_EVENTS = 2;
 /**
  * A small sample for early stopping: up to `count` one-target queries from the ends of randomly chosen histories.
  * Every user gives one event before any gives a second, and keeps at least two. All other events train.
+ * With `firstEvents`, a user's events before that index into `data.events` are never taken.
  */
-export function holdBack(data: Dataset, count: number, random: () => number): { train: Dataset; valid: Holdout } {
+export function holdBack(
+  data: Dataset,
+  count: number,
+  random: () => number,
+  firstEvents = data.offsets,
+): { train: Dataset; valid: Holdout } {
   checkValue('holdBack: count', count, wholeNumber(0));
   const { offsets } = data;
   const trainEnd = offsets.slice(1);
-  const canGive = (user: number): boolean => trainEnd[user] - offsets[user] > MIN_TRAINING_EVENTS;
+  const canGive = (user: number): boolean =>
+    trainEnd[user] - offsets[user] > MIN_TRAINING_EVENTS && trainEnd[user] > firstEvents[user];
   let users = shuffledOrder(data.users.size, random).filter(canGive);
   for (let left = count; left > 0 && users.length > 0; users = users.filter(canGive)) {
     for (let i = 0; i < users.length && left > 0; i++, left--) trainEnd[users[i]]--;

@@ -1,14 +1,20 @@
-import { repeatShare, type Holdout } from '@rec/data';
+import { repeatShare, type Holdout, type Id, type Items } from '@rec/data';
 import { checkOptions, checkValue, rule, wholeNumber } from '@rec/data/internal';
 import { meanMetrics, type Metrics } from '@rec/metrics';
 import { WITH_RANKER, type Recommender } from '../recommender';
-import { FIT_RULES } from '../training/fit-options';
+import { topK } from '../serving/top-k';
+import { FIT_RULES, ITEMS } from '../training/fit-options';
 import { MANY_REPEATS } from '../training/validation';
+import { slicesOf, varietyOf, type Slice, type Variety } from './details';
 import { describeProtocol, HOLDOUT, RANKING_RULES, targetRanks, type RankingOptions } from './ranks';
 
 export interface EvaluateOptions extends RankingOptions {
   /** The cut-offs. Default 10. */
   k?: number | readonly number[];
+  /** Gives the categories for the lists' diversity. */
+  items?: Items;
+  /** For DiffuRec, in place of its option. */
+  reverseSteps?: number;
   signal?: AbortSignal;
 }
 
@@ -16,6 +22,10 @@ export interface Evaluation {
   /** HR, Recall, Precision, NDCG, MRR and MAP, keyed like `'ndcg@10'`. */
   metrics: Metrics;
   queries: number;
+  /** The same metrics by head and tail target, and by five lengths of history. */
+  slices: Slice[];
+  /** Of the lists over the whole catalogue, even if the targets were ranked against sampled negatives. */
+  variety: Variety;
   /** How the figures came about, to be shown beside them. */
   protocol: string;
   /** Reasons why the figures may mislead. */
@@ -55,19 +65,39 @@ export async function evaluate(
     rule('a rec model', (value) => WITH_RANKER in Object(value)),
   );
   checkValue('evaluate: the held-out data', holdout, HOLDOUT);
-  checkOptions('evaluate', options, { k: CUTOFFS, ...RANKING_RULES, signal: FIT_RULES.signal });
-  const { k = 10, signal, ...ranking } = options;
+  checkOptions('evaluate', options, {
+    k: CUTOFFS,
+    ...RANKING_RULES,
+    items: ITEMS,
+    reverseSteps: wholeNumber(1),
+    signal: FIT_RULES.signal,
+  });
+  const { k = 10, items, reverseSteps, signal, ...ranking } = options;
   if (ranking.sampleBy && !ranking.sampled)
     throw new RangeError('evaluate: sampleBy needs sampled, the number of negatives.');
   if (holdout.cut.length === 0)
     throw new RangeError(
       `There is nothing to evaluate: no history is long enough for the split (${holdout.protocol}).`,
     );
-  const ranks = await model[WITH_RANKER]((ranker) => targetRanks(ranker, holdout, ranking, signal));
-  return {
-    metrics: meanMetrics(ranks, [k].flat()),
-    queries: ranks.length,
-    protocol: describeProtocol(holdout, ranking),
-    warnings: warningsFor(model, holdout, ranking),
-  };
+  const cutoffs = [k].flat();
+  return model[WITH_RANKER](async (ranker) => {
+    const lists: Id[][] = [];
+    const onScores = (_: number, scores: Float32Array, seen: Set<number>): void =>
+      void lists.push(
+        topK(scores, Math.max(...cutoffs), (item) => seen.has(item)).map((item) => ranker.catalogue.items.ids[item]),
+      );
+    const results = await targetRanks(ranker, holdout, ranking, { signal, hints: { reverseSteps }, onScores });
+    const chosen = results.map(({ targets }) => targets.map((item) => holdout.data.items.ids[item]));
+    return {
+      metrics: meanMetrics(
+        results.map(({ ranks }) => ranks),
+        cutoffs,
+      ),
+      queries: results.length,
+      slices: slicesOf(results, holdout, cutoffs),
+      variety: varietyOf(lists, chosen, ranker.catalogue, cutoffs, items),
+      protocol: describeProtocol(ranker, holdout, ranking),
+      warnings: warningsFor(model, holdout, ranking),
+    };
+  });
 }

@@ -1,5 +1,6 @@
 import type { Holdout } from '@rec/data';
-import { flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { finite, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { queryIn, type Hints, type Query } from '../inputs/query';
 import { scoreEach, type Ranker } from '../serving/scorer';
 import { evaluationNegatives } from './negatives';
 
@@ -13,6 +14,25 @@ export interface RankingOptions {
   sampleBy?: 'uniform' | 'popularity';
   /** Of the sampling. Default 0. */
   seed?: number;
+  /** For a model that reads times: when each request is made. Default 'last-event'; 'target' gives away the true time. */
+  requestTime?: 'last-event' | 'target';
+  /** Targets rated below this are left out. By default, the model's option of the same name. */
+  dislikedBelow?: number;
+}
+
+/** A query that has a target, with the 1-based rank of each; Infinity for one that the model could never recommend. */
+export interface Ranked {
+  query: number;
+  /** As items of the held-out data. */
+  targets: number[];
+  ranks: number[];
+}
+
+interface Extras {
+  signal?: AbortSignal;
+  hints?: Hints;
+  /** Is lent each ranked query's scores, and the items that were left out. */
+  onScores?(query: number, scores: Float32Array, seen: Set<number>): void;
 }
 
 export const RANKING_RULES: Rules<RankingOptions> = {
@@ -20,18 +40,30 @@ export const RANKING_RULES: Rules<RankingOptions> = {
   sampled: wholeNumber(1),
   sampleBy: oneOf(['uniform', 'popularity']),
   seed: wholeNumber(0),
+  requestTime: oneOf(['last-event', 'target']),
+  dislikedBelow: finite,
 };
 
 export const HOLDOUT = rule('the valid or test part of a split, as from leaveOneOut', (value) =>
   ArrayBuffer.isView((value as Holdout | null)?.cut),
 );
 
-export function describeProtocol(
-  holdout: Holdout,
-  { excludeSeen = true, sampled, sampleBy = 'uniform' }: RankingOptions,
-): string {
-  const rivals = sampled ? `ranked against ${sampled} sampled negatives (${sampleBy})` : 'whole catalogue ranked';
-  return `${holdout.protocol}, ${rivals}, seen items ${excludeSeen ? 'excluded' : 'included'}`;
+export function describeProtocol({ scorer: { framing } }: Ranker, holdout: Holdout, options: RankingOptions): string {
+  const {
+    excludeSeen = true,
+    sampled,
+    sampleBy = 'uniform',
+    requestTime,
+    dislikedBelow = framing?.dislikedBelow,
+  } = options;
+  const parts = [
+    holdout.protocol,
+    dislikedBelow !== undefined && `targets rated ${dislikedBelow} or more`,
+    sampled ? `ranked against ${sampled} sampled negatives (${sampleBy})` : 'whole catalogue ranked',
+    `seen items ${excludeSeen ? 'excluded' : 'included'}`,
+    framing?.readsTimes && `requests made at the time of the ${requestTime === 'target' ? 'target' : 'last event'}`,
+  ];
+  return parts.filter(Boolean).join(', ');
 }
 
 /** A rival counts against a target unless it scores strictly lower, so that neither a tie nor NaN favours the target. */
@@ -47,36 +79,59 @@ function rivalsAmong(items: Iterable<number>, scores: Float32Array, score: numbe
   return rivals;
 }
 
-/** For each query, the 1-based rank of each distinct target; Infinity for one that the model could never recommend. */
+/** Returns a function from a query's number to its history, less the items that the model does not know. */
+function historiesOf(
+  { data, user, start, cut }: Holdout,
+  inModel: Int32Array,
+  timeIsGiven: boolean,
+): (query: number) => Query {
+  return (query) => {
+    const events: number[] = [];
+    for (let e = start[query]; e < cut[query]; e++) if (inModel[data.events[e]] >= 0) events.push(e);
+    const items = new Int32Array(events).map((e) => inModel[data.events[e]]);
+    const whole = queryIn(data, user[query], items, (event) => events[event] ?? cut[query]);
+    return timeIsGiven ? whole : { ...whole, time: (event) => (event < items.length ? whole.time!(event) : undefined) };
+  };
+}
+
 export async function targetRanks(
   ranker: Ranker,
   holdout: Holdout,
   options: RankingOptions,
-  signal?: AbortSignal,
-): Promise<number[][]> {
-  const { excludeSeen = true, sampled, sampleBy = 'uniform', seed = 0 } = options;
-  const { data, start, cut, end } = holdout;
+  { signal, hints, onScores }: Extras,
+): Promise<Ranked[]> {
+  const { excludeSeen = true, sampled, sampleBy = 'uniform', seed = 0, requestTime } = options;
+  const { dislikedBelow = ranker.scorer.framing?.dislikedBelow ?? -Infinity } = options;
+  const { data, cut, end } = holdout;
   const inModel = Int32Array.from(data.items.ids, (id) => ranker.catalogue.items.indexOf(id));
   const known = (items: Iterable<number>): number[] =>
     Array.from(items, (item) => inModel[item]).filter((item) => item >= 0);
   const negativesOf = sampled ? evaluationNegatives(holdout, sampled, sampleBy, seed) : undefined;
+  const historyOf = historiesOf(holdout, inModel, requestTime === 'target');
 
-  const ranks = new Array<number[]>(cut.length);
-  const historyOf = (query: number): Int32Array =>
-    Int32Array.from(known(data.events.subarray(start[query], cut[query])));
-  const rank = (query: number, history: Int32Array, scores: Float32Array): void => {
-    const wanted = new Set(data.events.subarray(cut[query], end[query]));
+  const results = Array.from(cut, (first, query): Ranked => {
+    const liked = data.events
+      .subarray(first, end[query])
+      .filter((_, i) => !(data.ratings && data.ratings[first + i] < dislikedBelow));
+    return { query, targets: [...new Set(liked)], ranks: [] };
+  }).filter(({ targets }) => targets.length > 0);
+  if (results.length === 0)
+    throw new RangeError(`No held-out target is rated ${dislikedBelow} or more. Lower dislikedBelow.`);
+
+  const rank = (index: number, { items: history }: Query, scores: Float32Array): void => {
+    const result = results[index];
     const seen = new Set(excludeSeen ? history : []);
-    const targets = known(wanted).filter((item) => !seen.has(item));
-    const negatives = negativesOf && known(negativesOf(query));
+    const targets = known(result.targets).filter((item) => !seen.has(item));
+    const negatives = negativesOf && known(negativesOf(result.query));
     const rivals = targets.map((target) => {
       const score = scores[target];
       if (negatives) return rivalsAmong(negatives, scores, score);
       return rivalsAmongAll(scores, score) - rivalsAmong(seen, scores, score) - rivalsAmong(targets, scores, score);
     });
     const places = rivals.sort((a, b) => a - b).map((count, targetsAhead) => count + targetsAhead + 1);
-    ranks[query] = [...places, ...new Array<number>(wanted.size - targets.length).fill(Infinity)];
+    result.ranks = [...places, ...new Array<number>(result.targets.length - targets.length).fill(Infinity)];
+    onScores?.(result.query, scores, seen);
   };
-  await scoreEach(ranker, cut.length, historyOf, rank, signal);
-  return ranks;
+  await scoreEach(ranker, results.length, (index) => ({ ...historyOf(results[index].query), hints }), rank, signal);
+  return results;
 }

@@ -32,7 +32,7 @@ export async function readCheckpoint<Progress>(
   try {
     const { tensors, metadata } = unpack('rec-checkpoint', bytes);
     const differences = Object.entries(JSON.parse(metadata.run))
-      .filter(([name, value]) => value !== run[name])
+      .filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(run[name]))
       .map(([name, value]) => `${show(name).slice(1, -1)} was ${show(value)} and is now ${show(run[name])}`);
     if (differences.length > 0) throw new Error(`It comes from another run: ${differences.join('; ')}.`);
     return { progress: JSON.parse(metadata.progress), tensors };

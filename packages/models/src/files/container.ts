@@ -18,7 +18,7 @@ const byName = <T>(record: Record<string, T>): [string, T][] =>
   Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1));
 
 /** CRC-32 of the metadata, then of each tensor's name, shape and bytes, in order of name. */
-function checksumOf({ tensors, metadata }: Contents): string {
+export function checksumOf({ tensors, metadata }: Contents): string {
   let crc = crc32.str(JSON.stringify(byName(metadata)));
   for (const [name, { shape, data }] of byName(tensors)) {
     crc = crc32.str(JSON.stringify([name, shape]), crc);

@@ -1,7 +1,15 @@
 import { checkOptions, rule, show } from '@rec/data/internal';
 import { readBytes } from '#platform';
+import { BERT4Rec } from '../models/bert4rec';
+import { BSARec } from '../models/bsarec';
+import { DiffuRec } from '../models/diffurec';
+import { ESASRec } from '../models/esasrec';
+import { FMLPRec } from '../models/fmlprec';
+import { GRU4Rec } from '../models/gru4rec';
 import { GSASRec } from '../models/gsasrec';
+import { HSTU } from '../models/hstu';
 import { Popularity } from '../models/popularity';
+import { RecLM } from '../models/reclm';
 import { SASRec } from '../models/sasrec';
 import {
   modelName,
@@ -17,6 +25,14 @@ import { decodeModel } from './model-file';
 export const MODELS: Readonly<Record<string, ModelClass>> = {
   sasrec: SASRec,
   gsasrec: GSASRec,
+  esasrec: ESASRec,
+  bert4rec: BERT4Rec,
+  reclm: RecLM,
+  hstu: HSTU,
+  gru4rec: GRU4Rec,
+  fmlprec: FMLPRec,
+  bsarec: BSARec,
+  diffurec: DiffuRec,
   popularity: Popularity,
 };
 

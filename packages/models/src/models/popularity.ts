@@ -1,8 +1,9 @@
-import type { Dataset } from '@rec/data';
 import { wholeNumber } from '@rec/data/internal';
-import type { ModelFile } from '../files/model-file';
-import { Recommender, type Learned, type Placement } from '../recommender';
-import type { Catalogue, Scorer } from '../serving/scorer';
+import type { Catalogue } from '../catalogue/catalogue';
+import type { Knowledge } from '../files/model-file';
+import { Recommender, type Learned, type Lesson, type Placement } from '../recommender';
+import type { Scorer } from '../serving/scorer';
+import { untrained } from '../training/fit-options';
 
 /** They change nothing, and are accepted so that one set of options serves a model and its baseline. */
 export interface PopularityOptions extends Placement {
@@ -31,12 +32,11 @@ export class Popularity extends Recommender<{ seed?: number }> {
     super(options, { seed: wholeNumber(0) });
   }
 
-  protected async learn(_: Dataset, catalogue: Catalogue): Promise<Learned> {
-    const summary = { epochs: 0, bestEpoch: 0, seconds: 0, epochSeconds: 0, history: [] };
-    return { scorer: countScorer(catalogue), options: {}, summary };
+  protected async learn({ catalogue }: Lesson): Promise<Learned> {
+    return { scorer: countScorer(catalogue), options: {}, summary: untrained() };
   }
 
-  protected async rebuild({ catalogue }: ModelFile): Promise<Scorer> {
+  protected async rebuild({ catalogue }: Knowledge): Promise<Scorer> {
     return countScorer(catalogue);
   }
 }

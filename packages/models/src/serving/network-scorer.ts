@@ -1,18 +1,20 @@
-import { consume, normalizeRows, readTensors, gatherRows, type Device, type HostTensors } from '@rec/tensor-core';
+import { consume, gatherRows, normalizeRows, readTensors, type Device, type HostTensors } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
-import type { Network } from '../network';
+import type { Framing } from '../inputs/framing';
+import type { Query } from '../inputs/query';
+import type { Network } from '../network/network';
 import type { Scorer } from './scorer';
 
 /** Serves a network, which it owns. */
 export class NetworkScorer implements Scorer {
   readonly backend: string;
-  /** [dim, items], made on first use, so that scoring is one plain product. */
-  private columns?: tf.Tensor2D;
+  /** Made on first use. `columns` is [dim, items], so that scoring is one plain product. */
+  private tables?: { input: tf.Tensor2D; columns: tf.Tensor2D };
 
   constructor(
     private readonly device: Device,
     private readonly network: Network,
-    private readonly maxLength: number,
+    readonly framing: Framing,
     readonly probability: Scorer['probability'],
   ) {
     this.backend = device.backend;
@@ -20,28 +22,26 @@ export class NetworkScorer implements Scorer {
 
   /** Runs a function that assigns new weights. */
   change(assign: (parameters: Record<string, tf.Variable>) => void): void {
-    this.columns?.dispose();
-    this.columns = undefined;
+    tf.dispose(this.tables);
+    this.tables = undefined;
     this.device.run(() => assign(this.network.parameters()));
   }
 
-  score(histories: readonly Int32Array[], use: (scores: Float32Array) => void): Promise<void> {
-    const recent = histories.map((history) => history.subarray(-this.maxLength));
-    const offsets = new Int32Array(recent.length + 1);
-    recent.forEach((history, s) => (offsets[s + 1] = offsets[s] + history.length));
-    const items = new Int32Array(offsets[recent.length]);
-    recent.forEach((history, s) => items.set(history, offsets[s]));
-
+  score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
     const scores = this.device.run(() => {
-      this.columns ??= tf.keep(tf.transpose(this.network.itemVectors()));
-      return tf.matMul(this.network.queries(items, { offsets, lastOnly: true }), this.columns);
+      if (!this.tables) {
+        const { input, output } = this.network.itemVectors();
+        this.tables = { input: tf.keep(tf.clone(input)), columns: tf.keep(tf.transpose(output)) };
+      }
+      return tf.matMul(this.network.queries(this.framing.input(queries), this.tables.input), this.tables.columns);
     });
     return consume(scores, use);
   }
 
   similarities(item: number): Promise<Float32Array> {
+    const { items, outputItems } = this.network;
     const cosines = this.device.run(() => {
-      const units = normalizeRows(this.network.itemVectors());
+      const units = normalizeRows(this.network.itemVectors({ items, outputItems }).output);
       return tf.matMul(gatherRows(units, Int32Array.of(item)), units, false, true);
     });
     return consume(cosines, (values) => values.slice());
@@ -52,7 +52,7 @@ export class NetworkScorer implements Scorer {
   }
 
   dispose(): void {
-    this.columns?.dispose();
+    tf.dispose(this.tables);
     this.network.dispose();
     this.device.trim();
   }

@@ -1,20 +1,16 @@
-import type { IdMap } from '@rec/data';
 import type { HostTensors } from '@rec/tensor-core';
 import { nextTurn } from '#platform';
-
-/** The items that a model knows. Inside the package an item is its index here. */
-export interface Catalogue {
-  items: IdMap;
-  /** Events for each item in the training data. */
-  counts: Int32Array;
-  titles?: readonly (string | undefined)[];
-}
+import type { Catalogue } from '../catalogue/catalogue';
+import type { Framing } from '../inputs/framing';
+import type { Query } from '../inputs/query';
 
 /** What training leaves behind. Ranking, evaluation and model files are written against this alone. */
 export interface Scorer {
   readonly backend: string;
-  /** Lends `use` the scores [histories, items]. No history is empty. */
-  score(histories: readonly Int32Array[], use: (scores: Float32Array) => void): Promise<void>;
+  /** What it reads besides items. */
+  readonly framing?: Pick<Framing, 'answers' | 'readsTimes' | 'dislikedBelow'>;
+  /** Lends `use` the scores [queries, items]. No query is empty, unless the framing answers it. */
+  score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void>;
   /** How like the given item each item is. */
   similarities(item: number): Promise<Float32Array>;
   /** Present if the model is calibrated: given all the scores of a history, the probability of one of them. */
@@ -31,15 +27,19 @@ export interface Ranker {
 const MOST_SCORES_AT_ONCE = 2 ** 21;
 const MOST_HISTORIES_AT_ONCE = 128;
 
+export function canAnswer({ framing }: Scorer, query: Query): boolean {
+  return query.items.length > 0 || Boolean(framing?.answers?.(query));
+}
+
 /**
- * Scores any number of histories in blocks of bounded size, giving the event loop a turn between blocks.
- * An empty history gets the item counts as its scores. `use` must not keep or change what it is lent.
+ * Scores any number of queries in blocks of bounded size, giving the event loop a turn between blocks.
+ * One with nothing to go on gets the item counts as its scores. `use` must not keep or change what it is lent.
  */
 export async function scoreEach(
   { catalogue, scorer }: Ranker,
   count: number,
-  historyOf: (query: number) => Int32Array,
-  use: (query: number, history: Int32Array, scores: Float32Array) => void,
+  queryAt: (index: number) => Query,
+  use: (index: number, query: Query, scores: Float32Array) => void,
   signal?: AbortSignal,
 ): Promise<void> {
   const items = catalogue.items.size;
@@ -48,19 +48,19 @@ export async function scoreEach(
   for (let first = 0; first < count; first += block) {
     if (first > 0) await nextTurn();
     signal?.throwIfAborted();
-    const [queries, histories]: [number[], Int32Array[]] = [[], []];
-    for (let query = first; query < Math.min(count, first + block); query++) {
-      const history = historyOf(query);
-      if (history.length === 0) {
-        use(query, history, (popularity ??= Float32Array.from(catalogue.counts)));
-      } else {
+    const [indices, queries]: [number[], Query[]] = [[], []];
+    for (let index = first; index < Math.min(count, first + block); index++) {
+      const query = queryAt(index);
+      if (canAnswer(scorer, query)) {
+        indices.push(index);
         queries.push(query);
-        histories.push(history);
+      } else {
+        use(index, query, (popularity ??= Float32Array.from(catalogue.counts)));
       }
     }
     if (queries.length === 0) continue;
-    await scorer.score(histories, (scores) => {
-      queries.forEach((query, row) => use(query, histories[row], scores.subarray(row * items, (row + 1) * items)));
+    await scorer.score(queries, (scores) => {
+      indices.forEach((index, row) => use(index, queries[row], scores.subarray(row * items, (row + 1) * items)));
     });
   }
 }

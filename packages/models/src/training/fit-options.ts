@@ -1,7 +1,8 @@
-import type { Holdout } from '@rec/data';
-import { callback, flag, rule, text, wholeNumber, type Rules } from '@rec/data/internal';
+import type { Holdout, Items } from '@rec/data';
+import { callback, flag, MOMENT, rule, text, wholeNumber, type Rules } from '@rec/data/internal';
 import type { Metrics } from '@rec/metrics';
 import { HOLDOUT, type RankingOptions } from '../evaluation/ranks';
+import { SETTING_RULES } from '../options';
 
 export interface EpochRecord {
   /** From 1. */
@@ -30,6 +31,8 @@ export interface StepReport {
 }
 
 export interface FitOptions {
+  /** Titles, and the words, categories and vectors that items' vectors draw on. Its items join the catalogue. */
+  items?: Items;
   /** The queries that choose the epoch. By default a small sample is held back from the data. */
   valid?: Holdout;
   /** How to rank them. By default seen items are excluded, unless many targets repeat an earlier item. */
@@ -45,6 +48,13 @@ export interface FitOptions {
   resume?: boolean;
 }
 
+export interface UpdateOptions extends FitOptions {
+  /** The time from which events are new. Earlier ones serve as history. By default every event is new. */
+  since?: number | Date | string;
+  /** For this update alone, as is `epochs`, which may be 0 to grow the catalogue and learn nothing. */
+  learningRate?: number;
+}
+
 export interface FitSummary {
   epochs: number;
   /** The epoch whose weights were kept. */
@@ -58,7 +68,15 @@ export interface FitSummary {
   protocol?: string;
 }
 
+export const untrained = (): FitSummary => ({ epochs: 0, bestEpoch: 0, seconds: 0, epochSeconds: 0, history: [] });
+
+export const ITEMS = rule('the result of await readItems(...)', (value) => {
+  const { ids, titles, texts, categories } = (value ?? {}) as Partial<Items>;
+  return typeof ids?.indexOf === 'function' && [titles, texts, categories].every((list) => list?.length === ids.size);
+});
+
 export const FIT_RULES: Rules<FitOptions> = {
+  items: ITEMS,
   valid: HOLDOUT,
   ranking: rule('an object', (value) => typeof value === 'object' && value !== null),
   epochs: wholeNumber(1),
@@ -67,4 +85,11 @@ export const FIT_RULES: Rules<FitOptions> = {
   signal: rule('an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'),
   checkpoint: text,
   resume: flag,
+};
+
+export const UPDATE_RULES: Rules<UpdateOptions> = {
+  ...FIT_RULES,
+  epochs: wholeNumber(0),
+  since: MOMENT,
+  learningRate: SETTING_RULES.learningRate,
 };

@@ -1,16 +1,30 @@
-import { sampleUnseen, uniformSampler, type Batch, type Dataset } from '@rec/data';
-import { bce, fullSoftmax, gbce, sampledSoftmax } from '@rec/losses';
-import { candidateScores, type Random } from '@rec/tensor-core';
+import { inBatchSampler, popularitySampler, sampleUnseen, uniformSampler, type Dataset } from '@rec/data';
+import {
+  bce,
+  bpr,
+  bprMax,
+  fullSoftmax,
+  gbce,
+  sampledSoftmax,
+  type LossOptions,
+  type SampledSoftmaxOptions,
+} from '@rec/losses';
+import { candidateScores, gatherRows, type Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
-import type { LossFunction, Settings } from '../options';
+import type { Examples } from '../inputs/framing';
+import type { Settings } from '../options';
 import type { Scorer } from '../serving/scorer';
 
-/** How a batch's queries are scored and judged. */
-export interface Objective {
-  /** The items other than targets that the loss will read. */
-  drawNegatives(batch: Batch, random: Random): Int32Array;
-  loss(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, negatives: Int32Array): tf.Tensor;
+/** The candidates of one batch. The trainer may renumber `targets` and `negatives` in place before it asks for the loss. */
+export interface Draw {
+  negatives: Int32Array;
+  loss(queries: tf.Tensor2D, table: tf.Tensor2D, options?: LossOptions): tf.Tensor;
 }
+
+/** How a batch's queries are scored and judged. */
+export type Objective = (batch: Examples, random: Random) => Draw;
+
+type SampledLoss = (positive: tf.Tensor1D, negatives: tf.Tensor2D, options: SampledSoftmaxOptions) => tf.Tensor;
 
 /** More negatives than items add nothing, and would put gBCE out of calibration. */
 function negativeCount({ negatives }: Settings, numItems: number): number {
@@ -22,45 +36,71 @@ function negativeCount({ negatives }: Settings, numItems: number): number {
  * Without it they spend their first epochs pushing all scores down, and cosines cannot go low enough at all.
  */
 function baseScore(settings: Settings, numItems: number): number {
-  if (settings.scoring === 'dot' && settings.init !== 'normal') return 0;
+  if (settings.scoring === 'dot') return 0;
   const k = negativeCount(settings, numItems);
   const t = settings.loss === 'gbce' ? settings.t : 0;
   return Math.log((1 - t * (1 - k / numItems)) / k);
 }
 
-function sampledLoss(settings: Settings, numItems: number): LossFunction {
-  const { loss, t } = settings;
-  if (typeof loss === 'function') return loss;
+function sampledLoss(settings: Settings, numItems: number): SampledLoss {
+  const { loss, t, regularization } = settings;
+  if (typeof loss === 'function') {
+    return (positive, negatives) => {
+      const value = loss(positive, negatives);
+      if (value?.size === 1) return value;
+      throw new TypeError('A loss function must return a scalar tensor. Take the mean over the positions.');
+    };
+  }
   if (loss === 'sampled-softmax') return sampledSoftmax;
+  if (loss === 'bpr') return bpr;
+  if (loss === 'bpr-max') return (right, wrong, options) => bprMax(right, wrong, { ...options, regularization });
   const base = baseScore(settings, numItems);
   // Negatives are drawn from all the items and skipped where they hit the target, so gBCE's α is k / numItems.
-  const binary: LossFunction =
-    loss === 'bce' ? bce : (right, wrong) => gbce(right, wrong, { numItems: numItems + 1, t });
-  return (positive, negatives) => binary(tf.add(positive, base), tf.add(negatives, base));
+  const binary: SampledLoss =
+    loss === 'bce' ? bce : (right, wrong, options) => gbce(right, wrong, { ...options, numItems: numItems + 1, t });
+  return (positive, negatives, options) => binary(tf.add(positive, base), tf.add(negatives, base), options);
 }
 
 export function createObjective(settings: Settings, data: Dataset): Objective {
   if (settings.loss === 'softmax') {
-    return {
-      drawNegatives: () => new Int32Array(0),
-      loss: (queries, table, targets) => fullSoftmax(queries, table, targets),
-    };
+    return ({ targets }) => ({
+      negatives: new Int32Array(0),
+      loss: (queries, table, options) => fullSoftmax(queries, table, targets, options),
+    });
   }
+  const { sampler: kind, shareNegatives: groupSize, logQ: strength } = settings;
   const numItems = data.items.size;
-  const [count, groupSize] = [negativeCount(settings, numItems), settings.shareNegatives];
-  const [sampler, judge] = [uniformSampler(numItems), sampledLoss(settings, numItems)];
-  return {
-    drawNegatives: ({ targetUsers }, { uniform }) =>
-      settings.sampler === 'unseen'
+  const [count, judge] = [negativeCount(settings, numItems), sampledLoss(settings, numItems)];
+  // Over a whole run, in-batch negatives come up as often as they occur in the data, whatever one batch holds.
+  const exponent = kind === 'popularity' ? settings.samplerExponent : 1;
+  const sampler =
+    kind === 'popularity' || kind === 'in-batch' ? popularitySampler(data, { exponent }) : uniformSampler(numItems);
+  const logsOf = (items: Int32Array): Float32Array =>
+    new Float32Array(strength > 0 ? items.length : 0).map((_, i) => strength * Math.log(sampler.probability(items[i])));
+
+  return ({ targets, targetUsers }, { uniform }) => {
+    const groups = Math.ceil(targets.length / groupSize);
+    const negatives =
+      kind === 'unseen'
         ? sampleUnseen(sampler, data, targetUsers, count, uniform)
-        : sampler.sample(Math.ceil(targetUsers.length / groupSize) * count, uniform),
-    loss(queries, table, targets, negatives) {
-      const positive = tf.reshape<tf.Rank.R1>(candidateScores(queries, table, targets), [targets.length]);
-      const loss = judge(positive, candidateScores(queries, table, negatives, { groupSize, skip: targets }));
-      if (loss?.size !== 1)
-        throw new TypeError('A loss function must return a scalar tensor. Take the mean over the positions.');
-      return loss;
-    },
+        : (kind === 'in-batch' ? inBatchSampler(targets) : sampler).sample(groups * count, uniform);
+    const [ofTargets, ofNegatives] = [logsOf(targets), logsOf(negatives)];
+    const logQ = (): SampledSoftmaxOptions['logQ'] => ({
+      positive: tf.tensor1d(ofTargets),
+      negatives: gatherRows(
+        tf.tensor2d(ofNegatives, [groups, count]),
+        targets.map((_, row) => row / groupSize),
+      ),
+    });
+    return {
+      negatives,
+      loss: (queries, table, options) =>
+        judge(
+          tf.reshape(candidateScores(queries, table, targets), [targets.length]),
+          candidateScores(queries, table, negatives, { groupSize, skip: targets }),
+          { ...options, ...(strength > 0 && { logQ: logQ() }) },
+        ),
+    };
   };
 }
 

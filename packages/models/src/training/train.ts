@@ -2,13 +2,15 @@ import { fingerprint, type Dataset } from '@rec/data';
 import { meanMetrics } from '@rec/metrics';
 import { assignTensors, type HostTensors } from '@rec/tensor-core';
 import { checkWritable, nextTurn } from '#platform';
+import type { Catalogue } from '../catalogue/catalogue';
 import { describeProtocol, targetRanks } from '../evaluation/ranks';
+import { encodeCatalogue } from '../files/catalogue-tensors';
 import { readCheckpoint, writeCheckpoint, type RunIdentity } from '../files/checkpoint';
-import { storableOptions, underPrefix, withPrefix } from '../files/container';
+import { checksumOf, storableOptions, underPrefix, withPrefix } from '../files/container';
 import type { Settings } from '../options';
 import { queryFingerprint } from '../provenance';
+import type { Start } from '../recommender';
 import type { NetworkScorer } from '../serving/network-scorer';
-import type { Catalogue } from '../serving/scorer';
 import type { EpochRecord, FitOptions, FitSummary } from './fit-options';
 import type { Trainer } from './trainer';
 import { planValidation, type Validation } from './validation';
@@ -18,6 +20,7 @@ export interface Job {
   data: Dataset;
   settings: Settings;
   catalogue: Catalogue;
+  start?: Start;
   /** It validates each epoch, and ends up with the best weights. */
   scorer: NetworkScorer;
   createTrainer(data: Dataset): Trainer;
@@ -30,6 +33,9 @@ interface Progress {
   /** Of the epoch under way. */
   open: { steps: number; lossSum: number; targets: number; seconds: number };
 }
+
+/** Norms turn larger weights into zeros, so the loss alone would not show that they have blown up. */
+const LARGEST_WEIGHT = 1e9;
 
 const newEpoch = (): Progress['open'] => ({ steps: 0, lossSum: 0, targets: 0, seconds: 0 });
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
@@ -47,12 +53,17 @@ function peakOf(history: EpochRecord[]): { epoch: number; score: number } {
 }
 
 /** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
-function identify({ model, settings, data }: Job, { valid, ranking }: Validation): RunIdentity {
+function identify({ model, settings, data, catalogue, start }: Job, { valid, ranking }: Validation): RunIdentity {
   const { epochs, ...fixed } = storableOptions({ ...settings, patience: undefined });
   const queries = valid && queryFingerprint(valid);
   return {
     model,
     'the fingerprint of the data': fingerprint(data),
+    'the checksum of the items and fields': checksumOf({
+      tensors: encodeCatalogue({ ...catalogue, titles: undefined }),
+      metadata: {},
+    }),
+    'the checksum of the first weights': start ? checksumOf({ tensors: start.weights, metadata: {} }) : 'none',
     'the validation': queries ? `${queries} ${JSON.stringify(Object.entries(ranking).sort())}` : 'none',
     ...fixed,
     epochs: ['linear', 'cosine'].includes(settings.schedule) ? epochs : 'any',
@@ -63,6 +74,7 @@ function identify({ model, settings, data }: Job, { valid, ranking }: Validation
 class Run {
   progress: Progress = { history: [], bestEpoch: 0, open: newEpoch() };
   best: HostTensors = {};
+  private identity?: RunIdentity;
 
   constructor(
     private readonly job: Job,
@@ -72,7 +84,7 @@ class Run {
   ) {}
 
   async resume(path: string): Promise<void> {
-    const saved = await readCheckpoint<Progress>(path, identify(this.job, this.validation));
+    const saved = await readCheckpoint<Progress>(path, (this.identity ??= identify(this.job, this.validation)));
     if (!saved) return;
     this.trainer.restore(saved.tensors);
     this.progress = saved.progress;
@@ -82,7 +94,7 @@ class Run {
   async save(): Promise<void> {
     if (!this.options.checkpoint) return;
     const tensors = { ...(await this.trainer.state()), ...withPrefix('best', this.best) };
-    await writeCheckpoint(this.options.checkpoint, identify(this.job, this.validation), {
+    await writeCheckpoint(this.options.checkpoint, (this.identity ??= identify(this.job, this.validation)), {
       progress: this.progress,
       tensors,
     });
@@ -121,7 +133,7 @@ class Run {
       epoch,
       step: open.steps,
       steps,
-      loss: open.lossSum / open.targets,
+      loss: open.lossSum / Math.max(1, open.targets),
       lastEpoch: this.lastEpoch(),
     });
   }
@@ -138,11 +150,19 @@ class Run {
     const { scorer } = this.job;
     const { valid, ranking, tolerance = 0 } = this.validation;
     const { open, history, bestEpoch } = this.progress;
+    if (open.targets === 0)
+      throw new RangeError('No training sequence has a target. Check dislikedBelow, window and keepTail.');
     scorer.change((parameters) => this.trainer.copyAverageTo(parameters));
-    await scorer.score([this.job.data.events.subarray(0, 1)], (scores) => {
-      if (!scores.every(Number.isFinite)) throw this.diverged(`scores overflow after epoch ${history.length + 1}`);
-    });
-    const metrics = valid && meanMetrics(await targetRanks(this.job, valid, ranking, this.options.signal), [10]);
+    const weights = await scorer.weights();
+    if (!Object.values(weights).every(({ data }) => data.every((weight) => Math.abs(weight) < LARGEST_WEIGHT)))
+      throw this.diverged(`the weights overflow after epoch ${history.length + 1}`);
+    const ranked = valid && (await targetRanks(this.job, valid, ranking, { signal: this.options.signal }));
+    const metrics =
+      ranked &&
+      meanMetrics(
+        ranked.map(({ ranks }) => ranks),
+        [10],
+      );
     const record = {
       epoch: history.length + 1,
       loss: open.lossSum / open.targets,
@@ -150,7 +170,7 @@ class Run {
       ...(metrics && { valid: metrics }),
     };
     const better = !metrics || metrics['ndcg@10'] > (1 - tolerance) * peakOf(history).score;
-    if (better) this.best = await scorer.weights();
+    if (better) this.best = weights;
     this.progress = { history: [...history, record], bestEpoch: better ? record.epoch : bestEpoch, open: newEpoch() };
     return record;
   }
@@ -162,7 +182,7 @@ export async function train(job: Job, options: FitOptions): Promise<{ summary: F
   const { checkpoint, resume, signal } = options;
   if (resume && !checkpoint) throw new RangeError('fit: resume needs a checkpoint to resume from.');
   if (checkpoint) await checkWritable(checkpoint);
-  const validation = planValidation(job.data, job.settings.seed, options);
+  const validation = planValidation(job.data, job.settings.seed, options, job.start?.oldEvents);
   const trainer = job.createTrainer(validation.train);
   const run = new Run(job, validation, trainer, options);
   let aborted = false;
@@ -178,7 +198,7 @@ export async function train(job: Job, options: FitOptions): Promise<{ summary: F
   }
   job.scorer.change((parameters) => assignTensors(parameters, run.best));
   const { history, bestEpoch } = run.progress;
-  const protocol = validation.valid && describeProtocol(validation.valid, validation.ranking);
+  const protocol = validation.valid && describeProtocol(job, validation.valid, validation.ranking);
   const epochSeconds = median(history.map(({ seconds }) => seconds));
   return {
     summary: { epochs: history.length, bestEpoch, seconds: secondsSince(start), epochSeconds, history, protocol },

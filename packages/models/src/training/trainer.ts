@@ -1,5 +1,6 @@
-import { makeBatch, shuffledOrder, subsequences, type Batch, type Dataset, type Fragments } from '@rec/data';
+import { IdMap, shuffledOrder, subsequences, type Dataset, type Fragments } from '@rec/data';
 import {
+  Adagrad,
   AdamW,
   assignTensors,
   clipGradients,
@@ -16,12 +17,42 @@ import {
   type Optimizer,
 } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
+import { renumbered, trainedItems, type Catalogue } from '../catalogue/catalogue';
 import { underPrefix, withPrefix } from '../files/container';
-import type { ItemTables, Network } from '../network';
+import type { Examples, Framing } from '../inputs/framing';
+import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/network';
 import type { Settings } from '../options';
 import { createObjective, type Objective } from './objective';
+import type { Procedure } from './procedure';
 import { STREAMS } from './streams';
 import { TouchedRows } from './touched-rows';
+
+export interface TrainerParts {
+  device: Device;
+  network: Network;
+  framing: Framing;
+  procedure: Procedure;
+  catalogue: Catalogue;
+  settings: Settings;
+  /** For each user, how many events were learned from before. A sequence that holds only such events is left out. */
+  oldEvents?: Int32Array;
+}
+
+function fragmentsOf(data: Dataset, { settings, oldEvents }: TrainerParts): Fragments {
+  const { subsequences: mode, window, step, keepTail } = settings;
+  const { user, start, end } = subsequences(data, { mode, window, step, keepTail });
+  if (!oldEvents) return { user, start, end };
+  const isNew = (_: number, f: number): boolean => end[f] > data.offsets[user[f]] + oldEvents[user[f]];
+  return { user: user.filter(isNew), start: start.filter(isNew), end: end.filter(isNew) };
+}
+
+function createOptimizer(
+  parameters: Record<string, tf.Variable>,
+  { optimizer, momentum, beta2, weightDecay }: Settings,
+): Optimizer {
+  if (optimizer === 'adamw') return new AdamW(parameters, { beta1: momentum, beta2, weightDecay });
+  return new (optimizer === 'sgd' ? SGD : Adagrad)(parameters, { momentum, weightDecay });
+}
 
 /**
  * Takes the steps of a run, on a network that it owns. The batch, the negatives, the dropout masks and the learning
@@ -30,6 +61,9 @@ import { TouchedRows } from './touched-rows';
 export class Trainer {
   readonly stepsPerEpoch: number;
   private readonly parameters: Record<string, tf.Variable>;
+  /** If some items are cold: the catalogue's rows of the others, which are all that `data` numbers. */
+  private readonly warmRows?: Int32Array;
+  private readonly data: Dataset;
   private readonly fragments: Fragments;
   private readonly objective: Objective;
   private readonly optimizer: Optimizer;
@@ -38,36 +72,38 @@ export class Trainer {
   private order?: { epoch: number; picks: Int32Array };
 
   constructor(
-    private readonly device: Device,
-    private readonly network: Network,
-    private readonly data: Dataset,
-    private readonly settings: Settings,
+    private readonly parts: TrainerParts,
+    data: Dataset,
   ) {
-    const { window, step, keepTail, momentum, beta2, weightDecay } = settings;
-    this.fragments = subsequences(data, { mode: settings.subsequences, window, step, keepTail });
+    const { device, network, catalogue, settings } = parts;
+    const warm = trainedItems(catalogue);
+    if (warm.length < catalogue.items.size) this.warmRows = warm;
+    const ids = catalogue.items.ids;
+    this.data = renumbered(data, this.warmRows ? new IdMap(Array.from(warm, (item) => ids[item])) : catalogue.items);
+    this.fragments = fragmentsOf(this.data, parts);
     this.stepsPerEpoch = Math.ceil(this.fragments.user.length / settings.batchSize);
-    this.objective = createObjective(settings, data);
-    if (settings.sparse) this.touched = new TouchedRows(data.items.size);
-    const parameters = (this.parameters = network.parameters());
-    this.optimizer = device.run(() =>
-      settings.optimizer === 'sgd'
-        ? new SGD(parameters, { momentum, weightDecay })
-        : new AdamW(parameters, { beta1: momentum, beta2, weightDecay }),
-    );
-    this.average = device.run(() => new WeightAverage(parameters, settings.averaging));
+    this.objective = createObjective(settings, this.data);
+    if (settings.sparse) this.touched = new TouchedRows(warm.length);
+    this.parameters = network.parameters();
+    this.optimizer = device.run(() => createOptimizer(this.parameters, settings));
+    this.average = device.run(() => new WeightAverage(this.parameters, settings.averaging));
   }
 
   /** Takes step `number` of the run, counted from 0. */
   async step(number: number): Promise<{ loss: number; targets: number }> {
-    const { seed, learningRate: peak, warmupSteps, schedule: decay, epochs, clipNorm } = this.settings;
-    const batch = this.batch(number);
+    const { device, framing, procedure, settings } = this.parts;
+    const { seed, learningRate: peak, warmupSteps, schedule: decay, epochs, clipNorm } = settings;
+    const random = new Random(seed, STREAMS.step, number);
+    const batch = framing.examples(this.data, this.fragments, this.picks(number), random);
+    if (batch.targets.length === 0) return { loss: 0, targets: 0 };
     const rate = learningRateAt(number, { peak, warmupSteps, decay, totalSteps: epochs * this.stepsPerEpoch });
-    const loss = this.device.run(() => {
-      const { value, gradients } = this.differentiate(batch, new Random(seed, STREAMS.step, number));
+    const loss = device.run(() => {
+      const { value, gradients } = this.differentiate(batch, random);
       this.average.beforeStep(gradients);
       this.optimizer.step(clipNorm > 0 ? clipGradients(gradients, clipNorm) : gradients, rate);
       return value;
     });
+    await procedure.afterStep?.();
     return { loss: await consume(loss, ([value]) => value), targets: batch.targets.length };
   }
 
@@ -81,24 +117,27 @@ export class Trainer {
       ...withPrefix('weights', await readTensors(this.parameters)),
       ...withPrefix('optimizer', await this.optimizer.state()),
       ...withPrefix('average', await this.average.state()),
+      ...withPrefix('procedure', this.parts.procedure.memory ?? {}),
     };
   }
 
   restore(state: HostTensors): void {
-    this.device.run(() => {
+    this.parts.device.run(() => {
       assignTensors(this.parameters, underPrefix('weights', state));
       this.optimizer.restore(underPrefix('optimizer', state));
       this.average.restore(underPrefix('average', state));
     });
+    for (const [name, { data }] of Object.entries(this.parts.procedure.memory ?? {}))
+      data.set(state[`procedure.${name}`].data);
   }
 
   dispose(): void {
-    for (const part of [this.network, this.optimizer, this.average]) part.dispose();
-    this.device.trim();
+    for (const part of [this.parts.network, this.optimizer, this.average]) part.dispose();
+    this.parts.device.trim();
   }
 
-  private batch(number: number): Batch {
-    const { seed, batchSize, maxLength, targets } = this.settings;
+  private picks(number: number): Int32Array {
+    const { seed, batchSize } = this.parts.settings;
     const epoch = Math.floor(number / this.stepsPerEpoch);
     if (this.order?.epoch !== epoch) {
       this.order = {
@@ -107,26 +146,30 @@ export class Trainer {
       };
     }
     const first = (number % this.stepsPerEpoch) * batchSize;
-    return makeBatch(this.data, this.fragments, this.order.picks.subarray(first, first + batchSize), {
-      maxLength,
-      targets,
-    });
+    return this.order.picks.subarray(first, first + batchSize);
   }
 
-  private differentiate(batch: Batch, random: Random): { value: tf.Tensor; gradients: Gradients } {
-    const { network, objective } = this;
-    const negatives = objective.drawNegatives(batch, random);
-    const rows = this.touched?.compact(batch.items, batch.targets, negatives);
-    const narrow = (table: tf.Tensor2D): tf.Tensor2D => (rows ? gatherRows(table, rows) : table);
-    const tables: ItemTables = {
-      items: narrow(network.items),
-      ...(network.outputItems && { outputItems: narrow(network.outputItems) }),
-    };
-    const leaves = Object.entries<tf.Tensor>({ ...this.parameters, ...tables });
+  private differentiate(batch: Examples, random: Random): { value: tf.Tensor; gradients: Gradients } {
+    const { network, procedure } = this.parts;
+    const draw = this.objective(batch, random);
+    const touched = this.touched?.compact(batch.items, batch.targets, draw.negatives);
+    const rows = touched?.map((item) => this.warmRows?.[item] ?? item) ?? this.warmRows;
+    const own = {} as Record<keyof ItemParameters, tf.Tensor2D>;
+    for (const name of ITEM_PARAMETERS) {
+      const table = network[name];
+      if (table) own[name] = rows ? gatherRows(table, rows) : table;
+    }
+    const leaves = Object.entries<tf.Tensor>({ ...this.parameters, ...own });
 
-    const pass = { offsets: batch.offsets, random, lastOnly: this.settings.targets === 'last' };
-    const loss = (): tf.Tensor =>
-      objective.loss(network.queries(batch.items, pass, tables), network.itemVectors(tables), batch.targets, negatives);
+    const loss = (): tf.Tensor => {
+      const vectors = network.itemVectors(own, rows);
+      return procedure.loss({
+        batch: { ...batch, random },
+        vectors,
+        encode: (input) => network.queries(input, vectors.input),
+        judge: (queries, options) => draw.loss(queries, vectors.output, options),
+      });
+    };
     const { value, grads } = tf.engine().gradients(
       loss,
       leaves.map(([, leaf]) => leaf),
@@ -134,7 +177,7 @@ export class Trainer {
 
     const gradients: Gradients = {};
     leaves.forEach(([name], i) => {
-      if (grads[i]) gradients[name] = { values: grads[i], rows: name in tables ? rows : undefined };
+      if (grads[i]) gradients[name] = { values: grads[i], rows: name in own ? rows : undefined };
     });
     return { value, gradients };
   }

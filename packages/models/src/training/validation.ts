@@ -3,6 +3,7 @@ import { checkOptions } from '@rec/data/internal';
 import { Random } from '@rec/tensor-core';
 import { RANKING_RULES, type RankingOptions } from '../evaluation/ranks';
 import type { FitOptions } from './fit-options';
+import { newTransitions } from './new-events';
 import { STREAMS } from './streams';
 
 const HELD_BACK_SHARE = 0.05;
@@ -24,16 +25,19 @@ export interface Validation {
   tolerance?: number;
 }
 
-function heldBackSample(data: Dataset, seed: number): Pick<Validation, 'train' | 'valid'> {
-  const count = Math.min(MOST_HELD_BACK, Math.floor(HELD_BACK_SHARE * (data.events.length - data.users.size)));
-  const sample = holdBack(data, Math.max(0, count), new Random(seed, STREAMS.holdBack).uniform);
+function heldBackSample(data: Dataset, seed: number, oldEvents?: Int32Array): Pick<Validation, 'train' | 'valid'> {
+  const count = Math.min(MOST_HELD_BACK, Math.floor(HELD_BACK_SHARE * newTransitions(data, oldEvents)));
+  const firstNew = oldEvents?.map((old, user) => data.offsets[user] + old);
+  const sample = holdBack(data, count, new Random(seed, STREAMS.holdBack).uniform, firstNew);
   return sample.valid.user.length < FEWEST_HELD_BACK ? { train: data } : sample;
 }
 
-export function planValidation(data: Dataset, seed: number, options: FitOptions): Validation {
+export function planValidation(data: Dataset, seed: number, options: FitOptions, oldEvents?: Int32Array): Validation {
   const { ranking = {} } = options;
   checkOptions('fit: ranking', ranking, RANKING_RULES);
-  const { train, valid } = options.valid ? { train: data, valid: options.valid } : heldBackSample(data, seed);
+  const { train, valid } = options.valid
+    ? { train: data, valid: options.valid }
+    : heldBackSample(data, seed, oldEvents);
   if (!valid?.user.length) return { train, ranking };
   const { excludeSeen = repeatShare(valid) <= MANY_REPEATS } = ranking;
   const tolerance = options.valid ? 0 : NOISE / Math.sqrt(valid.user.length);

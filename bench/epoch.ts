@@ -1,9 +1,10 @@
 /**
- * Times one SASRec epoch in rec and in PyTorch, in turn, and measures the machine's float32 peak.
+ * Times one epoch of a model with its default options, in rec and in PyTorch in turn, and measures the machine's float32 peak.
  *
- *   npm run bench -- DATA [--threads 2] [--rounds 3] [--epochs 3]
+ *   npm run bench -- DATA [--model sasrec] [--threads 2] [--rounds 3] [--epochs 3]
  */
 import { leaveOneOut, readInteractions, subsequences } from '@rec/data';
+import { MODELS, type Settings } from '@rec/models';
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -21,47 +22,49 @@ interface Epoch {
   version?: string;
 }
 
-const OPTIONS = {
-  ...{
-    dim: 64,
-    layers: 2,
-    heads: 2,
-    expansion: 4,
-    maxLength: 50,
-    block: 'post-norm',
-    positions: 'relative',
-    activation: 'gelu',
-  },
-  ...{ scaleInput: false, tied: true, scoring: 'cosine', cosineScale: 10, loss: 'softmax', dropout: 0.25 },
-  ...{ batchSize: 256, learningRate: 0.003, weightDecay: 0, warmupSteps: 0 },
-};
-/** Keeps glibc from returning each batch's large tensors to the system, which would cost PyTorch a third of its time. */
+type Options = Settings & { expansion: number };
+
+const PEERS = ['sasrec', 'bsarec', 'fmlprec', 'gru4rec', 'diffurec'];
+/** Keeps glibc from returning each batch's large tensors to the system, for PyTorch to page them in again. */
 const ALLOCATOR = { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) };
 
 const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
-/** Of the matrix products, forward and backward, on real tokens. */
-function operationsPerEpoch(sequences: number[][], items: number): number {
-  const { dim, layers, expansion } = OPTIONS;
+/** Of SASRec's matrix products, forward and backward, on real tokens. */
+function operationsPerEpoch(sequences: number[][], items: number, { dim, layers, expansion }: Options): number {
   const perToken = items * dim + layers * (4 + 2 * expansion) * dim * dim;
   return 6 * sequences.reduce((sum, { length }) => sum + (length - 1) * (perToken + layers * length * dim), 0);
 }
 
-const count = (fallback: string): { type: 'string'; default: string } => ({ type: 'string', default: fallback });
+const withDefault = (fallback: string): { type: 'string'; default: string } => ({ type: 'string', default: fallback });
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { threads: count('2'), rounds: count('3'), epochs: count('3') },
+  options: {
+    model: withDefault('sasrec'),
+    threads: withDefault('2'),
+    rounds: withDefault('3'),
+    epochs: withDefault('3'),
+  },
 });
 const [threads, rounds, epochs] = [values.threads, values.rounds, values.epochs].map(Number);
 const [data = 'beauty'] = positionals;
 if (!(threads >= 1 && rounds >= 1 && epochs >= 2))
   throw new Error('--threads and --rounds must be 1 or more, and --epochs 2 or more.');
 
+const { model } = values;
+if (!PEERS.includes(model)) throw new Error(`--model must be one of ${PEERS.join(', ')}.`);
+
 const { train } = leaveOneOut(await readInteractions(data));
-const { start, end } = subsequences(train, { mode: 'chunk', window: OPTIONS.maxLength + 1 });
-const sequences = Array.from(start, (first, f) => [...train.events.subarray(first, end[f])]);
-const job = { data, options: OPTIONS, threads, epochs, items: train.items.size };
+// The defaults depend on the data, and a fit settles them.
+const settled = new MODELS[model]({ threads, epochs: 1 } as never);
+await settled.fit(train);
+const options = { ...settled.options, epochs } as Options;
+const { start, end } = subsequences(train, { mode: options.subsequences, window: options.window });
+const sequences = Array.from(start, (first, f) => [
+  ...train.events.subarray(Math.max(first, end[f] - options.window), end[f]),
+]);
+const job = { data, model, options, threads, epochs, items: train.items.size };
 const python = [peerPython(), here('pytorch/epoch.py')];
 const contenders = [
   { name: 'rec', command: [process.execPath, ...process.execArgv, here('rec-epoch.ts')], job, env: {} },
@@ -97,21 +100,21 @@ try {
   rmSync(folder, { recursive: true });
 }
 
-const operations = operationsPerEpoch(sequences, train.items.size);
+const operations = model === 'sasrec' && operationsPerEpoch(sequences, train.items.size, options);
 const secondsOf = (runs: Epoch[][]): number =>
   median(runs.flatMap((run) => run.slice(1).map(({ seconds }) => seconds)));
 console.log(
-  `${cpus()[0].model}, ${peak.instructionSet}, ${threads} threads, PyTorch ${contenders[1].runs[0][0].version}`,
+  `${model}, ${cpus()[0].model}, ${peak.instructionSet}, ${threads} threads, PyTorch ${contenders[1].runs[0][0].version}`,
 );
 console.log(
-  `Peak: ${(peak.flops / 1e9).toFixed(0)} GFLOP/s. An epoch: ${(operations / 1e9).toFixed(0)} GFLOP. Medians, less each run's first epoch:`,
+  `Peak: ${(peak.flops / 1e9).toFixed(0)} GFLOP/s. ${operations ? `An epoch: ${(operations / 1e9).toFixed(0)} GFLOP. ` : ''}Medians, less each run's first epoch:`,
 );
 const rows = contenders.map(({ name, runs }) => [
   name,
   {
     seconds: +secondsOf(runs).toFixed(2),
     'times rec': +(secondsOf(runs) / secondsOf(contenders[0].runs)).toFixed(2),
-    '% of peak': Math.round((100 * operations) / secondsOf(runs) / peak.flops),
+    ...(operations && { '% of peak': Math.round((100 * operations) / secondsOf(runs) / peak.flops) }),
     'peak MB': Math.round(Math.max(...runs.flat().map(({ megabytes }) => megabytes))),
     'last loss': +runs[0].at(-1)!.loss.toFixed(3),
   },

@@ -1,0 +1,68 @@
+// Filters along time, for sequences padded to one length. Multiplying a real FFT by a response and transforming back is
+// a circular convolution, so neither filter needs an FFT. Both let every row see the rows after it.
+import { circularConvolution, Module, type Initializer } from '@rec/tensor-core';
+import { add, matMul, mul, square, sub, tensor2d, type Tensor2D } from '@tensorflow/tfjs-core';
+import { wantedRows, type Pass } from './pass';
+
+/** [length, bins]: the taps that the inverse real FFT makes of a 1 in each bin's real (cos) or imaginary (-sin) part. */
+function inverseTransform(length: number, bins: number, wave: (angle: number) => number): Float32Array {
+  return Float32Array.from({ length: length * bins }, (_, i) => {
+    const [lag, bin] = [Math.floor(i / bins), i % bins];
+    const mirrored = bin === 0 || 2 * bin === length ? 1 : 2;
+    return (mirrored * wave((2 * Math.PI * bin * lag) / length)) / length;
+  });
+}
+
+function convolve(x: Tensor2D, taps: Tensor2D, pass: Pass): Tensor2D {
+  const [{ offsets, wanted }, [length]] = [pass, taps.shape];
+  if (offsets.some((start, s) => start !== s * length))
+    throw new RangeError(`A frequency filter needs every sequence padded to ${length} rows.`);
+  const lastOnly = wanted?.length === offsets.length - 1 && wanted.every((row, s) => row === offsets[s + 1] - 1);
+  return lastOnly ? circularConvolution(x, taps, true) : wantedRows(circularConvolution(x, taps), pass);
+}
+
+/** FMLP-Rec's filter: irfft(W ⊙ rfft(x)), with a learned complex W [length / 2 + 1, dim]. */
+export class LearnedFilter extends Module {
+  readonly real: Tensor2D;
+  readonly imaginary: Tensor2D;
+  private readonly waves: Float32Array[];
+
+  constructor(
+    private readonly length: number,
+    dim: number,
+    init: Initializer,
+  ) {
+    super();
+    const bins = (length >> 1) + 1;
+    [this.real, this.imaginary] = [init([bins, dim]), init([bins, dim])];
+    this.waves = [Math.cos, (angle: number) => -Math.sin(angle)].map((wave) => inverseTransform(length, bins, wave));
+  }
+
+  forward(x: Tensor2D, pass: Pass): Tensor2D {
+    const [cosines, sines] = this.waves.map((values) => tensor2d(values, [this.length, this.real.shape[0]]));
+    return convolve(x, add(matMul(cosines, this.real), matMul(sines, this.imaginary)), pass);
+  }
+}
+
+/** BSARec's filter: low + β² ⊙ (x - low), where `low` keeps the frequency bins 0 to ⌊cutoff / 2⌋. */
+export class FrequencyRescaler extends Module {
+  /** [1, dim] */
+  readonly beta: Tensor2D;
+  private readonly lowPass: Float32Array;
+
+  constructor(length: number, dim: number, cutoff: number, init: Initializer) {
+    super();
+    this.beta = init([1, dim]);
+    const bins = (Math.min(cutoff, length) >> 1) + 1;
+    const cosines = inverseTransform(length, bins, Math.cos);
+    this.lowPass = Float32Array.from({ length }, (_, lag) =>
+      cosines.subarray(lag * bins, (lag + 1) * bins).reduce((a, b) => a + b),
+    );
+  }
+
+  forward(x: Tensor2D, pass: Pass): Tensor2D {
+    const impulse = this.lowPass.map((_, lag) => Number(lag === 0));
+    const [low, all] = [this.lowPass, impulse].map((taps) => tensor2d(taps, [taps.length, 1]));
+    return convolve(x, add(low, mul(sub(all, low), square(this.beta))), pass);
+  }
+}

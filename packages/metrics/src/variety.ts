@@ -1,0 +1,47 @@
+// What a recommender's lists are like, whether or not they are right. `12` and `'12'` are one item.
+type Id = string | number | bigint;
+type Lists<Item extends Id> = readonly (readonly Item[])[];
+
+/** 0 for no values: a recommender may give only empty lists. */
+const mean = (values: number[]): number => values.reduce((a, b) => a + b, 0) / Math.max(1, values.length);
+
+/** The share of the catalogue that is in at least one list. */
+export function catalogueCoverage(lists: Lists<Id>, catalogueSize: number): number {
+  const covered = new Set(lists.flat().map(String)).size;
+  if (!(catalogueSize >= Math.max(1, covered)))
+    throw new RangeError(`catalogueSize is ${catalogueSize}, but the lists hold ${covered} different items.`);
+  return covered / catalogueSize;
+}
+
+/** The mean number of different categories in a list. */
+export function categoryDiversity<Item extends Id>(
+  lists: Lists<Item>,
+  categoriesOf: (item: Item) => readonly string[],
+): number {
+  return mean(lists.map((list) => new Set(list.flatMap((item) => categoriesOf(item))).size));
+}
+
+/** The mean of -log₂(an item's share of all events) over the recommended items, in bits. Rare items raise it. */
+export function novelty<Item extends Id>(lists: Lists<Item>, shareOf: (item: Item) => number): number {
+  return mean(lists.flatMap((list) => list.map((item) => -Math.log2(shareOf(item)))));
+}
+
+/** The mean event count of the recommended items over that of the items really chosen. At 1 there is no bias. */
+export function popularityBias<Item extends Id>(
+  lists: Lists<Item>,
+  targets: Lists<Item>,
+  countOf: (item: Item) => number,
+): number {
+  const [recommended, chosen] = [lists, targets].map((all) =>
+    mean(all.flatMap((list) => list.map((item) => countOf(item)))),
+  );
+  return recommended / chosen;
+}
+
+/** The mean share of its items that a list has in common with each other list, such as other draws for one user. */
+export function listOverlap(lists: Lists<Id>): number {
+  if (lists.length < 2) throw new RangeError(`An overlap needs two lists or more, not ${lists.length}.`);
+  const sets = lists.map((list) => new Set(list.map(String)));
+  const shared = (a: Set<string>, b: Set<string>): number => mean([...a].map((item) => Number(b.has(item))));
+  return mean(sets.flatMap((a) => sets.filter((b) => b !== a).map((b) => shared(a, b))));
+}

@@ -1,0 +1,69 @@
+import { IdMap, type Dataset, type Items } from '@rec/data';
+import type { Field } from '../inputs/fields';
+import { extendFeatures, isDescribed, type ItemFeatures } from './features';
+
+/** What a model knows besides its weights. Inside the package an item is its index here. */
+export interface Catalogue {
+  items: IdMap;
+  /** Events for each item in the training data. */
+  counts: Int32Array;
+  titles?: readonly (string | undefined)[];
+  features?: ItemFeatures;
+  fields?: readonly Field[];
+}
+
+export interface Additions {
+  data?: Dataset;
+  /** For each user of `data`, how many of their events have been counted before. */
+  oldEvents?: Int32Array;
+  /** It gives titles. Its other items join too, if the catalogue has features. */
+  items?: Items;
+}
+
+export const emptyCatalogue = (): Catalogue => ({ items: new IdMap(), counts: new Int32Array(0) });
+
+/** New items go at the end, so every old one keeps its index, and its features. */
+export function grown(
+  old: Catalogue,
+  { data, oldEvents, items: described }: Additions,
+  takeAll = Boolean(old.features),
+): Catalogue {
+  const items = new IdMap(old.items.ids);
+  const indices = Int32Array.from(data?.items.ids ?? [], (id) => items.add(id));
+  if (takeAll) described?.ids.ids.forEach((id) => items.add(id));
+
+  const counts = new Int32Array(items.size);
+  counts.set(old.counts);
+  for (let user = 0; data && user < data.users.size; user++) {
+    for (let e = data.offsets[user] + (oldEvents?.[user] ?? 0); e < data.offsets[user + 1]; e++)
+      counts[indices[data.events[e]]]++;
+  }
+  const titles =
+    (described ?? data?.titles ?? old.titles) &&
+    items.ids.map(
+      (id, item) =>
+        described?.titles[described.ids.indexOf(id)] ?? data?.titles?.[data.items.indexOf(id)] ?? old.titles?.[item],
+    );
+  const features = old.features && extendFeatures(old.features, items.ids.slice(old.items.size), described);
+  return { ...old, items, counts, titles, features };
+}
+
+/**
+ * Whether an item has a description and no events. Training leaves it out, since it could only ever be a wrong answer
+ * there, and its vector comes from its description alone.
+ */
+export function isCold({ counts, features }: Catalogue, item: number): boolean {
+  return counts[item] === 0 && features !== undefined && isDescribed(features, item);
+}
+
+/** The items that are not cold. */
+export function trainedItems(catalogue: Catalogue): Int32Array {
+  return catalogue.counts.map((_, item) => item).filter((item) => !isCold(catalogue, item));
+}
+
+/** The same events, numbered as in `items`, which must hold every item that occurs. */
+export function renumbered(data: Dataset, items: IdMap): Dataset {
+  const indices = Int32Array.from(data.items.ids, (id) => items.indexOf(id));
+  const same = indices.every((index, item) => index === item);
+  return { ...data, items, titles: undefined, events: same ? data.events : data.events.map((item) => indices[item]) };
+}

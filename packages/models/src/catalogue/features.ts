@@ -1,0 +1,80 @@
+import type { Id, Items } from '@rec/data';
+import type { SparseMatrix } from '@rec/tensor-core';
+import { tfIdf, vocabularyOf, wordsOf, type Vocabulary } from './words';
+
+/** What describes each item of a catalogue. The vocabulary and the mean are fixed by `fit`, so growth changes no row. */
+export interface ItemFeatures extends Vocabulary {
+  /** [items, words] */
+  bags: SparseMatrix;
+  /** `rows` [items, mean.length] holds the given vectors less their mean, at length 1; zeros for an item with none. */
+  vectors?: { mean: Float32Array; rows: Float32Array };
+}
+
+function joined<T extends Int32Array | Float32Array>(first: T, second: T): T {
+  const both = new (first.constructor as new (length: number) => T)(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
+}
+
+function meanVector({ dim, data }: NonNullable<Items['vectors']>): Float32Array {
+  const sums = new Float64Array(dim);
+  for (let i = 0; i < data.length; i++) sums[i % dim] += data[i];
+  return Float32Array.from(sums, (sum) => (sum * dim) / data.length);
+}
+
+function unitRows(mean: Float32Array, rows: number[], given: Items['vectors']): Float32Array {
+  const dim = mean.length;
+  if (given && given.dim !== dim)
+    throw new RangeError(
+      `The item vectors have ${given.dim} numbers each, but the model was trained on vectors of ${dim}.`,
+    );
+  const units = new Float32Array(rows.length * dim);
+  rows.forEach((row, item) => {
+    if (!given || row < 0) return;
+    const centred = mean.map((centre, i) => given.data[row * dim + i] - centre);
+    const length = Math.sqrt(centred.reduce((sum, x) => sum + x * x, 0));
+    if (length > 0)
+      units.set(
+        centred.map((x) => x / length),
+        item * dim,
+      );
+  });
+  return units;
+}
+
+/** Appends a row for each id. It is empty for an item that `items` does not describe. */
+export function extendFeatures(features: ItemFeatures, ids: readonly Id[], items?: Items): ItemFeatures {
+  const { bags, vectors } = features;
+  const rows = ids.map((id) => items?.ids.indexOf(id) ?? -1);
+  const added = tfIdf(features, rows.length, (i) => (items ? wordsOf(items, rows[i]) : []));
+  return {
+    ...features,
+    bags: {
+      offsets: joined(
+        bags.offsets,
+        added.offsets.subarray(1).map((end) => bags.indices.length + end),
+      ),
+      indices: joined(bags.indices, added.indices),
+      values: joined(bags.values, added.values),
+    },
+    vectors: vectors && { ...vectors, rows: joined(vectors.rows, unitRows(vectors.mean, rows, items?.vectors)) },
+  };
+}
+
+/** Nothing if the items have no vectors and no word in common. */
+export function learnFeatures(ids: readonly Id[], counts: Int32Array, items: Items): ItemFeatures | undefined {
+  const wordsAt = (item: number): string[] => wordsOf(items, items.ids.indexOf(ids[item]));
+  const vocabulary = vocabularyOf(ids.length, wordsAt, (item) => counts[item] > 0);
+  if (vocabulary.words.length === 0 && !items.vectors) return undefined;
+  const vectors = items.vectors && { mean: meanVector(items.vectors), rows: new Float32Array(0) };
+  return extendFeatures({ ...vocabulary, bags: tfIdf(vocabulary, 0, wordsAt), vectors }, ids, items);
+}
+
+export function isDescribed({ bags, vectors }: ItemFeatures, item: number): boolean {
+  const dim = vectors?.mean.length ?? 0;
+  return (
+    bags.offsets[item + 1] > bags.offsets[item] ||
+    Boolean(vectors?.rows.subarray(item * dim, (item + 1) * dim).some(Boolean))
+  );
+}

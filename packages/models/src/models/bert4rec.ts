@@ -1,0 +1,126 @@
+import type { Dataset, Id } from '@rec/data';
+import { flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { LayerNorm, Linear, PostNormBlock, PreNormBlock, SinusoidalPositions, WideHeadBlock } from '@rec/layers';
+import { Module } from '@rec/tensor-core';
+import type { Tensor2D } from '@tensorflow/tfjs-core';
+import { hasLongHistories } from '../defaults';
+import type { Framing } from '../inputs/framing';
+import { maskedFraming, type MaskSettings } from '../inputs/masked';
+import type { Initializers } from '../network/initializers';
+import type { Encoder } from '../network/network';
+import { repeat, Stack } from '../network/stack';
+import { unitShare, type Settings } from '../options';
+import { WITH_RANKER } from '../recommender';
+import { SequenceModel, type ModelOptions } from '../sequence-model';
+import { completeSequence, type CompleteOptions } from '../serving/complete';
+import type { History } from '../serving/history';
+import { absolutePositions, blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
+
+const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, 'wide-head': WideHeadBlock };
+
+interface Own extends TransformerSettings, MaskSettings {
+  /** 'blog' gives the architecture and settings of Vatsal Saglani's BERT4Rec. */
+  preset?: 'paper' | 'blog';
+  block: keyof typeof BLOCKS;
+  /** A learned attention bias for each head and distance, a learned vector for each position, or fixed waves. */
+  positions: 'relative' | 'absolute' | 'sinusoidal';
+  /** Pass each masked row through the paper's dense layer and norm before it is scored. */
+  projectOutput: boolean;
+}
+
+export type BERT4RecOptions = ModelOptions<Own>;
+
+const RULES: Rules<Own & Pick<Settings, 'maxLength'>> = {
+  ...TRANSFORMER_RULES,
+  preset: oneOf(['paper', 'blog']),
+  maxLength: wholeNumber(2),
+  block: oneOf(Object.keys(BLOCKS)),
+  positions: oneOf(['relative', 'absolute', 'sinusoidal']),
+  projectOutput: flag,
+  maskShare: unitShare,
+  lastOnlyShare: unitShare,
+  firstOnlyShare: unitShare,
+};
+
+/**
+ * A masked row has no content to steer its attention by, and biases that start at 0 take thousands of steps to grow.
+ * So even heads start out favouring the nearest earlier items, and odd heads the nearest later ones.
+ */
+function firstBias(head: number, distance: number): number {
+  const onItsSide = head % 2 === 0 ? distance > 0 : distance < 0;
+  return -1.5 * Math.log(Math.max(1, Math.abs(distance))) - (onItsSide ? 0 : 2);
+}
+
+class OutputProjection extends Module {
+  readonly dense: Linear;
+  readonly norm: LayerNorm;
+
+  constructor(dim: number, epsilon: number, init: Initializers) {
+    super();
+    this.dense = new Linear(dim, dim, init.matrix);
+    this.norm = new LayerNorm(dim, epsilon);
+  }
+
+  forward(x: Tensor2D): Tensor2D {
+    return this.norm.forward(this.dense.forward(x, { activation: 'gelu' }));
+  }
+}
+
+/** BERT4Rec (Sun et al., 2019): a transformer that reads both ways, trained to fill in masked items. */
+export class BERT4Rec extends SequenceModel<Own> {
+  static readonly modelName: string = 'bert4rec';
+
+  constructor(options: BERT4RecOptions = {}) {
+    super(options, RULES);
+  }
+
+  /** Grows a sequence one item at a time. Returns its ids with the new ones attached: fewer if the catalogue runs out. */
+  complete(items: History, options: CompleteOptions = {}): Promise<Id[]> {
+    return this[WITH_RANKER]((ranker) => completeSequence(ranker, items, options));
+  }
+
+  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+    const { dim, layers, dropout, block, positions, projectOutput } = settings;
+    const epsilon = block === 'post-norm' ? 1e-12 : 1e-6;
+    const norm = (wanted: boolean): LayerNorm | undefined => (wanted ? new LayerNorm(dim, epsilon) : undefined);
+    const options = { ...blockOptions(settings, false), activation: 'gelu', epsilon, firstBias } as const;
+    return new Stack({
+      causal: false,
+      positions: positions === 'sinusoidal' ? new SinusoidalPositions() : absolutePositions(settings, init, 'oldest'),
+      inputNorm: norm(block === 'post-norm'),
+      dropout,
+      blocks: repeat(layers, () => new BLOCKS[block](options, init.matrix)),
+      head: projectOutput ? new OutputProjection(dim, epsilon, init) : norm(block !== 'post-norm'),
+    });
+  }
+
+  protected override createFraming(settings: Settings & Own): Framing {
+    return maskedFraming(settings);
+  }
+
+  /** Masking hides much of the input already, so it needs less dropout than the other models. */
+  protected override defaults(): Partial<Settings & Own> {
+    return {
+      ...{ block: 'post-norm', positions: 'relative', expansion: 4, projectOutput: false, dropout: 0.1 },
+      ...{ targets: 'masked', maskShare: 0.4, lastOnlyShare: 0.1, firstOnlyShare: 0.03 },
+    };
+  }
+
+  protected override paper(data: Dataset): Partial<Settings & Own> {
+    if (this.given.preset !== 'paper') {
+      return {
+        ...{ dim: 256, heads: 4, layers: 6, maxLength: 120, dropout: 0.1, block: 'wide-head', positions: 'sinusoidal' },
+        ...{ tied: false, itemBias: true, init: 'pytorch', maskShare: 0.2, batchSize: 512 },
+        ...{ optimizer: 'sgd', learningRate: 0.142, momentum: 0.85, clipNorm: 2, epochs: 5000, patience: 100 },
+      };
+    }
+    return {
+      ...(hasLongHistories(data)
+        ? { maxLength: 200, maskShare: 0.2, step: 100, dropout: 0.2 }
+        : { maxLength: 50, maskShare: 0.6, step: 5, dropout: 0.5 }),
+      ...{ attentionDropout: 0.2, positions: 'absolute', projectOutput: true, itemBias: true, subsequences: 'slide' },
+      ...{ lastOnlyShare: 1 / 11, firstOnlyShare: 0, batchSize: 256, learningRate: 1e-4, weightDecay: 0.01 },
+      ...{ clipNorm: 5, warmupSteps: 100, schedule: 'linear', epochs: 4000, patience: 200 },
+    };
+  }
+}

@@ -1,0 +1,139 @@
+import { Diffusion, noiseSchedule, spaceSteps, type NoiseSchedule, type StepSamplerKind } from '@rec/diffusion';
+import { LayerNorm, Linear, PreNormBlock, throughBlocks } from '@rec/layers';
+import { dropout, gatherRows, Module, Random } from '@rec/tensor-core';
+import { add, mul, tensor2d, type Tensor2D } from '@tensorflow/tfjs-core';
+import type { Input } from '../inputs/framing';
+import type { Initializers } from '../network/initializers';
+import type { Encoder } from '../network/network';
+import { repeat } from '../network/stack';
+import type { Settings } from '../options';
+import { STREAMS } from '../training/streams';
+import { blockOptions, type TransformerSettings } from './transformer-settings';
+
+export interface DiffuRecSettings extends TransformerSettings {
+  /** A learned attention bias for each head and distance. The paper's model has no sense of order. */
+  positions: 'relative' | 'none';
+  /** On the item vectors. By default, the same as `dropout`. */
+  inputDropout?: number;
+  diffusionSteps: number;
+  noiseSchedule: NoiseSchedule;
+  stepSampler: StepSamplerKind;
+  /** The paper's δ: the noisy target enters each position with a weight drawn from N(δ, δ²). */
+  noiseScale: number;
+  /** How many of the steps a recommendation visits. */
+  reverseSteps: number;
+}
+
+/** In training, each sequence brings its noised target [sequences, dim] and the step that it was noised to. */
+export interface NoisyInput extends Input {
+  noisy?: { x: Tensor2D; steps: Int32Array };
+}
+
+/** [steps, dim]: cosines and then sines of the step, scaled to 1,000 steps, at falling frequencies. */
+function stepWaves(steps: number, dim: number): Float32Array {
+  const half = Math.ceil(dim / 2);
+  return Float32Array.from({ length: steps * dim }, (_, i) => {
+    const angle = ((Math.floor(i / dim) * 1000) / steps) * 10_000 ** (-((i % dim) % half) / half);
+    return i % dim < half ? Math.cos(angle) : Math.sin(angle);
+  });
+}
+
+export function checkReverseSteps(reverseSteps: number, diffusionSteps: number): void {
+  if (reverseSteps > diffusionSteps)
+    throw new RangeError(`reverseSteps is ${reverseSteps}, but there are only ${diffusionSteps} diffusionSteps.`);
+}
+
+/** Predicts the next item's vector from a history and a noisy guess at it. In serving, it starts from pure noise. */
+export class DiffuRecEncoder extends Module implements Encoder {
+  readonly causal = false;
+  readonly inputNorm: LayerNorm;
+  readonly stepUp: Linear;
+  readonly stepDown: Linear;
+  readonly blocks: PreNormBlock[];
+  readonly head: LayerNorm;
+  private readonly diffusion: Diffusion;
+  private readonly waves: Float32Array;
+
+  constructor(
+    private readonly settings: Settings & DiffuRecSettings,
+    init: Initializers,
+  ) {
+    super();
+    const { dim, layers, dropout, diffusionSteps } = settings;
+    checkReverseSteps(settings.reverseSteps, diffusionSteps);
+    this.diffusion = new Diffusion(noiseSchedule(settings.noiseSchedule, diffusionSteps));
+    this.waves = stepWaves(diffusionSteps, dim);
+    const options = {
+      ...blockOptions(settings, false),
+      epsilon: 1e-12,
+      hiddenDropout: dropout,
+      outputDropout: dropout,
+    };
+    this.blocks = repeat(layers, () => new PreNormBlock({ ...options, activation: 'gelu-tanh' }, init.matrix));
+    [this.inputNorm, this.head] = repeat(2, () => new LayerNorm(dim, 1e-12));
+    [this.stepUp, this.stepDown] = [new Linear(dim, 4 * dim, init.matrix), new Linear(4 * dim, dim, init.matrix)];
+  }
+
+  forward(items: Tensor2D, pass: NoisyInput): Tensor2D {
+    const { noisy, random, offsets, queries = [] } = pass;
+    const { dim, diffusionSteps, inputDropout = this.settings.dropout } = this.settings;
+    const history = this.inputNorm.forward(dropout(items, { dropout: inputDropout, random })); // [tokens, dim]
+    const normals = (bounds: Int32Array, randomOf: (sequence: number) => Random): Tensor2D => {
+      const values = new Float32Array(bounds.at(-1)! * dim);
+      for (let s = 0; s + 1 < bounds.length; s++)
+        randomOf(s).fillNormal(values.subarray(bounds[s] * dim, bounds[s + 1] * dim));
+      return tensor2d(values, [values.length / dim, dim]);
+    };
+    const weights = (scale: number, randomOf: (sequence: number) => Random): Tensor2D =>
+      mul(add(normals(offsets, randomOf), 1), scale);
+    if (noisy)
+      return this.denoise(
+        history,
+        noisy.x,
+        noisy.steps,
+        weights(this.settings.noiseScale, () => random!),
+        pass,
+      );
+
+    // Each history has random numbers of its own, so its list does not depend on the others in the batch.
+    const randoms = queries.map(
+      ({ hints }, s) =>
+        new Random(
+          hints?.seed ?? this.settings.seed,
+          STREAMS.sampling,
+          ...pass.items.subarray(offsets[s], offsets[s + 1]),
+        ),
+    );
+    const { reverseSteps = this.settings.reverseSteps, noiseScale = this.settings.noiseScale } = queries[0].hints ?? {};
+    checkReverseSteps(reverseSteps, diffusionSteps);
+    return this.diffusion.reverse(
+      (x, step) =>
+        this.denoise(
+          history,
+          x,
+          new Int32Array(queries.length).fill(step),
+          weights(noiseScale, (s) => randoms[s]),
+          pass,
+        ),
+      () =>
+        normals(
+          offsets.map((_, s) => s),
+          (s) => randoms[s],
+        ),
+      { steps: reverseSteps === 1 ? [diffusionSteps - 1] : spaceSteps(diffusionSteps, [reverseSteps]) },
+    );
+  }
+
+  /** The last state of history + weights ⊙ (x + the step's vector), for each sequence. */
+  denoise(history: Tensor2D, x: Tensor2D, steps: Int32Array, weights: Tensor2D, pass: Input): Tensor2D {
+    const { dim, diffusionSteps } = this.settings;
+    const byStep = this.stepDown.forward(
+      this.stepUp.forward(tensor2d(this.waves, [diffusionSteps, dim]), { activation: 'silu' }),
+    );
+    const sequenceOfRow = new Int32Array(history.shape[0]);
+    pass.offsets.forEach((start, s) => sequenceOfRow.fill(s, start, pass.offsets[s + 1]));
+    const guesses = gatherRows(add<Tensor2D>(x, gatherRows(byStep, steps)), sequenceOfRow); // [tokens, dim]
+    const states = throughBlocks(this.blocks, add(history, mul(weights, guesses)), pass);
+    return this.head.forward(dropout(states, { dropout: this.settings.dropout, random: pass.random }));
+  }
+}

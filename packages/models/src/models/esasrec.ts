@@ -1,0 +1,53 @@
+import type { Dataset } from '@rec/data';
+import { LiGRBlock } from '@rec/layers';
+import { hasLongHistories } from '../defaults';
+import type { Initializers } from '../network/initializers';
+import type { Encoder } from '../network/network';
+import { repeat, Stack } from '../network/stack';
+import type { Settings } from '../options';
+import { SequenceModel, type ModelOptions } from '../sequence-model';
+import {
+  absolutePositions,
+  blockOptions,
+  POSITIONS,
+  TRANSFORMER_RULES,
+  type Positions,
+  type TransformerSettings,
+} from './transformer-settings';
+
+type Own = TransformerSettings & Positions;
+export type ESASRecOptions = ModelOptions<Own>;
+
+/** eSASRec (Tikhonovich et al., 2025): SASRec's task, with LiGR blocks and sampled softmax. */
+export class ESASRec extends SequenceModel<Own> {
+  static readonly modelName: string = 'esasrec';
+
+  constructor(options: ESASRecOptions = {}) {
+    super(options, { ...TRANSFORMER_RULES, positions: POSITIONS });
+  }
+
+  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+    const { dim, layers, dropout, expansion } = settings;
+    const options = { ...blockOptions(settings, true), hiddenDim: expansion * dim, hiddenDropout: dropout };
+    return new Stack({
+      causal: true,
+      positions: absolutePositions(settings, init),
+      dropout,
+      blocks: repeat(layers, () => new LiGRBlock(options, init.matrix)),
+    });
+  }
+
+  protected override defaults(): Partial<Settings & Own> {
+    return { positions: 'relative', expansion: 4, loss: 'sampled-softmax' };
+  }
+
+  protected override paper(data: Dataset): Partial<Settings & Own> {
+    return {
+      ...(hasLongHistories(data)
+        ? { dim: 64, layers: 2, maxLength: 200, dropout: 0.1, epochs: 100 }
+        : { dim: 256, layers: 1, maxLength: 50, dropout: 0.2, epochs: 200 }),
+      ...{ heads: 1, positions: 'absolute', init: 'xavier', negatives: 256, shareNegatives: 1 },
+      ...{ subsequences: 'none', batchSize: 128, beta2: 0.98, patience: 50 },
+    };
+  }
+}

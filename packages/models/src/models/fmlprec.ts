@@ -1,0 +1,32 @@
+import type { Dataset } from '@rec/data';
+import { FMLPBlock, type Layer } from '@rec/layers';
+import { paddedLength } from '../defaults';
+import type { Initializers } from '../network/initializers';
+import type { Settings } from '../options';
+import { PADDED_PAPER, PaddedModel } from '../padded-model';
+import type { ModelOptions } from '../sequence-model';
+import { TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
+
+type Own = Pick<TransformerSettings, 'expansion'>;
+export type FMLPRecOptions = ModelOptions<Own>;
+
+/** FMLP-Rec (Zhou et al., 2022): learned frequency filters in place of attention. */
+export class FMLPRec extends PaddedModel<Own> {
+  static readonly modelName: string = 'fmlprec';
+
+  constructor(options: FMLPRecOptions = {}) {
+    super(options, { expansion: TRANSFORMER_RULES.expansion });
+  }
+
+  protected createBlock(settings: Settings & Own, init: Initializers): Layer {
+    return new FMLPBlock({ ...settings, length: settings.maxLength, activation: 'gelu' }, init.matrix);
+  }
+
+  protected override defaults(data: Dataset): Partial<Settings & Own> {
+    return { maxLength: paddedLength(data), expansion: 4 };
+  }
+
+  protected override paper(): Partial<Settings & Own> {
+    return { ...PADDED_PAPER, loss: 'bce', sampler: 'unseen' };
+  }
+}

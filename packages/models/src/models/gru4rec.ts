@@ -1,0 +1,69 @@
+import { flag, wholeNumber } from '@rec/data/internal';
+import { GRU, LayerNorm, Linear, type Pass } from '@rec/layers';
+import { dropout, Module } from '@rec/tensor-core';
+import type { Tensor2D } from '@tensorflow/tfjs-core';
+import type { Initializers } from '../network/initializers';
+import type { Encoder } from '../network/network';
+import { repeat, Stack } from '../network/stack';
+import type { Settings } from '../options';
+import { SequenceModel, type ModelOptions } from '../sequence-model';
+
+interface Own {
+  /** The size of the state, which is projected to `dim` if it differs. By default, twice `dim`. */
+  hiddenDim?: number;
+  /** Pass the item vectors through a layer norm on the way in. */
+  normalizeInput: boolean;
+}
+
+export type GRU4RecOptions = ModelOptions<Own>;
+
+class Readout extends Module {
+  readonly projection?: Linear;
+
+  constructor(
+    hiddenDim: number,
+    private readonly settings: Settings,
+    init: Initializers,
+  ) {
+    super();
+    if (hiddenDim !== settings.dim) this.projection = new Linear(hiddenDim, settings.dim, init.matrix);
+  }
+
+  forward(states: Tensor2D, { random }: Pass): Tensor2D {
+    const dropped = dropout(states, { dropout: this.settings.dropout, random });
+    return this.projection?.forward(dropped) ?? dropped;
+  }
+}
+
+/** GRU4Rec (Hidasi et al., 2016): a recurrent network, here trained through time on whole sequences. */
+export class GRU4Rec extends SequenceModel<Own> {
+  static readonly modelName: string = 'gru4rec';
+
+  constructor(options: GRU4RecOptions = {}) {
+    super(options, { hiddenDim: wholeNumber(1), normalizeInput: flag });
+  }
+
+  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+    const { dim, layers, hiddenDim = 2 * dim } = settings;
+    return new Stack({
+      causal: true,
+      inputNorm: settings.normalizeInput ? new LayerNorm(dim) : undefined,
+      dropout: settings.dropout,
+      blocks: repeat(layers, (layer) => new GRU(layer === 0 ? dim : hiddenDim, hiddenDim, init.matrix)),
+      head: new Readout(hiddenDim, settings, init),
+    });
+  }
+
+  protected override defaults(): Partial<Settings & Own> {
+    return { layers: 1, normalizeInput: true };
+  }
+
+  protected override paper(): Partial<Settings & Own> {
+    const { dim = 100 } = this.given;
+    return {
+      ...{ dim, hiddenDim: dim, dropout: 0, normalizeInput: false, itemBias: true, init: 'xavier' },
+      ...{ loss: 'sampled-softmax', negatives: 2048, sampler: 'popularity', samplerExponent: 0.5, logQ: 0 },
+      ...{ regularization: 1, optimizer: 'adagrad', learningRate: 0.05, momentum: 0, batchSize: 64, epochs: 10 },
+    };
+  }
+}

@@ -1,0 +1,66 @@
+import type { Dataset } from '@rec/data';
+import { flag } from '@rec/data/internal';
+import { HSTUBlock, PositionEmbedding } from '@rec/layers';
+import { hasLongHistories } from '../defaults';
+import type { StreamSettings } from '../inputs/stream';
+import type { Initializers } from '../network/initializers';
+import type { Encoder } from '../network/network';
+import { repeat, Stack } from '../network/stack';
+import type { Settings } from '../options';
+import type { ModelOptions } from '../sequence-model';
+import { StreamModel } from '../stream-model';
+
+interface Own extends StreamSettings {
+  /** A learned attention bias for each distance. */
+  positionBias: boolean;
+  /** One for each span of time from an event to the request. By default, if the data has times. */
+  timeBias: boolean;
+  /** Also add a learned vector for each position to the input. */
+  absolutePositions: boolean;
+}
+
+export type HSTUOptions = ModelOptions<Own>;
+
+/** The reference keeps this many slots beyond the window, and counts them in N. */
+const SPARE_SLOTS = 11;
+
+/** HSTU (Zhai et al., 2024): pointwise attention with biases for distance and time, and no feed-forward layer. */
+export class HSTU extends StreamModel<Own> {
+  static readonly modelName: string = 'hstu';
+
+  constructor(options: HSTUOptions = {}) {
+    super(options, { positionBias: flag, timeBias: flag, absolutePositions: flag });
+  }
+
+  protected readsTimes({ timeBias }: Own): boolean {
+    return timeBias;
+  }
+
+  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+    const { dim, layers, dropout, absolutePositions } = settings;
+    const length = settings.maxLength + SPARE_SLOTS;
+    return new Stack({
+      causal: true,
+      scale: Math.sqrt(dim),
+      positions: absolutePositions
+        ? new PositionEmbedding(length, dim, init.normal(Math.sqrt(2 / (length + dim))), 'oldest')
+        : undefined,
+      dropout,
+      blocks: repeat(layers, () => new HSTUBlock({ ...settings, length }, init.matrix, init.normal(dim ** -0.5))),
+    });
+  }
+
+  protected override defaults(data: Dataset): Partial<Settings & Own> {
+    return { positionBias: true, timeBias: data.times !== undefined, absolutePositions: false };
+  }
+
+  protected override paper(data: Dataset): Partial<Settings & Own> {
+    return {
+      ...(hasLongHistories(data)
+        ? { dim: 50, layers: 2, heads: 1, maxLength: 200, dropout: 0.2, negatives: 128, epochs: 101 }
+        : { dim: 64, layers: 4, heads: 4, maxLength: 50, dropout: 0.5, negatives: 512, epochs: 201 }),
+      ...{ absolutePositions: true, scoring: 'cosine', cosineScale: 20, loss: 'sampled-softmax', shareNegatives: 1 },
+      ...{ subsequences: 'none', batchSize: 128, beta2: 0.98, patience: 201 },
+    };
+  }
+}

@@ -1,0 +1,36 @@
+import type { Id } from '@rec/data';
+import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { Random } from '@rec/tensor-core';
+import { eventsOf, type History } from './history';
+import { RECOMMEND_RULES, recommendEach, type RecommendOptions } from './recommend';
+import type { Ranker } from './scorer';
+
+export interface CompleteOptions extends Pick<RecommendOptions, 'exclude' | 'only' | 'unknown'> {
+  /** How many items to add. Default 1. */
+  count?: number;
+  /** Default 'after'. With 'both', a coin picks the end for each item. */
+  direction?: 'after' | 'before' | 'both';
+  /** Of the coin. Default 0. */
+  seed?: number;
+}
+
+const { exclude, only, unknown } = RECOMMEND_RULES;
+const RULES: Rules<CompleteOptions> = {
+  ...{ count: wholeNumber(0), direction: oneOf(['after', 'before', 'both']), seed: wholeNumber(0) },
+  ...{ exclude, only, unknown },
+};
+
+/** Greedy, with one pass for each item. Only the model's input is ever cut short, never the result. */
+export async function completeSequence(ranker: Ranker, items: History, options: CompleteOptions): Promise<Id[]> {
+  checkOptions('complete', options, RULES);
+  const { count = 1, direction = 'after', seed = 0, exclude = [], only, unknown } = options;
+  const choice = { k: 1, exclude: [...exclude], only: only && [...only], unknown };
+  const [sequence, coin] = [eventsOf(items).map(({ item }) => item), new Random(seed)];
+  for (let added = 0; added < count; added++) {
+    const before = direction === 'both' ? coin.uniform() < 0.5 : direction === 'before';
+    const [[best]] = await recommendEach(ranker, [sequence], choice, () => ({ before }));
+    if (!best) break;
+    sequence.splice(before ? 0 : sequence.length, 0, best.item);
+  }
+  return sequence;
+}

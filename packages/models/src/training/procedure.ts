@@ -1,0 +1,26 @@
+import type { LossOptions } from '@rec/losses';
+import type { HostTensors } from '@rec/tensor-core';
+import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
+import type { Examples, Input } from '../inputs/framing';
+import type { ItemVectors } from '../network/network';
+
+/** The parts of one training step. */
+export interface Step {
+  /** Its items and targets are rows of `vectors`. */
+  batch: Examples & Required<Pick<Examples, 'random'>>;
+  vectors: ItemVectors;
+  encode(input: Input): Tensor2D;
+  /** The model's loss on those queries. */
+  judge(queries: Tensor2D, options?: LossOptions): Tensor;
+}
+
+/** Puts the parts together, for a model whose training is more than `judge(encode(batch))`. */
+export interface Procedure {
+  loss(step: Step): Tensor;
+  /** Awaited after each step, outside the device. */
+  afterStep?(): Promise<void>;
+  /** What it remembers between steps. A checkpoint saves these arrays, and resuming fills them in place. */
+  memory?: HostTensors;
+}
+
+export const PLAIN_PROCEDURE: Procedure = { loss: ({ batch, encode, judge }) => judge(encode(batch)) };

@@ -1,0 +1,115 @@
+// Item features and updates. The contract suite runs their main paths on every model.
+import { IdMap, leaveOneOut } from '@rec/data';
+import { evaluate, fromBytes, SASRec } from '@rec/models';
+import { tfIdf, vocabularyOf, wordsOf } from '../src/catalogue/words';
+import { describing, itemsOf, ring, scratchFolder, SMALL, THEMED } from './support';
+
+const path = scratchFolder();
+const OPTIONS = { ...SMALL, epochs: 10, learningRate: 0.01 };
+
+async function fitted(data, fit, options) {
+  const model = new SASRec({ ...OPTIONS, ...options });
+  await model.fit(data, fit);
+  return model;
+}
+
+test('TF-IDF, by hand', () => {
+  const items = {
+    texts: ['Red red TEA', 'red, tea', 'red 绿茶', 'Ｒｅｄ 茶 cold', 'cold'],
+    categories: [['Hot drinks'], ['hot drinks'], [], [], []],
+  };
+  const wordsAt = (row) => wordsOf(items, row);
+  const vocabulary = vocabularyOf(5, wordsAt, (row) => row < 3);
+  expect(vocabulary.words).toEqual(['red', 'tea', 'category:hot drinks', '茶']);
+  const weights = [(1 + Math.LN2) * Math.log(6 / 4), Math.log(3), Math.log(3)];
+  const { offsets, values } = tfIdf(vocabulary, 5, wordsAt);
+  expect([...offsets]).toEqual([0, 3, 6, 8, 10, 10]);
+  expect([...values.subarray(0, 3)]).toEqual(
+    weights.map((weight) => expect.closeTo(weight / Math.hypot(...weights), 6)),
+  );
+});
+
+test.each([{}, { tied: false, itemBias: true }, { loss: 'gbce', negatives: 4, sparse: true }, { sampler: 'in-batch' }])(
+  'with %j, an item with text and no events is recommended from the start',
+  async (options) => {
+    const model = await fitted(
+      THEMED.histories,
+      { items: describing({ ...THEMED.texts, novel: 'green thing', blank: '' }) },
+      options,
+    );
+    expect(model.items).toEqual(expect.arrayContaining(['novel', 'blank']));
+    expect(itemsOf(await model.recommend(['red1'], { k: 6 }))).toContain('novel');
+    expect(itemsOf(await model.recommend(['green1'], { k: 5 }))).not.toContain('novel');
+  },
+);
+
+test('given vectors serve as words do, and later ones must have the same size', async () => {
+  const vectorsOf = (texts, colours = ['red', 'green', 'blue']) => ({
+    ...describing(Object.fromEntries(Object.keys(texts).map((id) => [id, '']))),
+    vectors: {
+      dim: colours.length,
+      data: Float32Array.from(
+        Object.values(texts).flatMap((text) => colours.map((colour) => 9 + text.includes(colour))),
+      ),
+    },
+  });
+  const model = await fromBytes(await (await fitted(THEMED.histories, { items: vectorsOf(THEMED.texts) })).toBytes());
+  await expect(model.addItems(vectorsOf({ odd: 'red' }, ['red']))).rejects.toThrow(
+    '1 numbers each, but the model was trained on vectors of 3',
+  );
+  await model.addItems(vectorsOf({ novel: 'green' }));
+  expect(itemsOf(await model.recommend(['red1'], { k: 6 }))).toContain('novel');
+  expect(itemsOf(await model.similar('novel', { k: 5 })).sort()).toEqual([0, 1, 2, 3, 4].map((i) => `green${i}`));
+});
+
+test('without features, items give titles alone and nothing can be added by text', async () => {
+  const items = describing({ ...THEMED.texts, novel: 'green thing' });
+  const model = await fitted(THEMED.histories, { items }, { features: false, epochs: 1 });
+  expect([model.title('red1'), model.items.length]).toEqual([THEMED.texts.red1, 15]);
+  await expect(model.addItems(items)).rejects.toThrow('no item features');
+  await expect(model.fit(ring(), { items })).rejects.toThrow('No item of the data');
+  await expect(model.fit(ring(), { items: { ids: new IdMap() } })).rejects.toThrow('readItems');
+});
+
+describe('update', () => {
+  const timed = (histories, name, start) =>
+    histories.flatMap((items, u) => items.map((item, i) => ({ user: `${name}${u}`, item, time: start + i })));
+  const [old, fresh] = [timed(ring(), 'old', 100), timed(Array(40).fill(['i1', 'new']), 'new', 500)];
+
+  test('with since, earlier events are neither trained on nor counted again', async () => {
+    const [whole, part] = [await fitted(old), await fitted(old)];
+    await whole.update([...old, ...fresh], { since: 500 });
+    await part.update(fresh);
+    for (const history of [[], ['i1']]) expect(await whole.recommend(history)).toEqual(await part.recommend(history));
+  });
+
+  test('its options hold for one call, and mistakes leave the model as it was', async () => {
+    const model = await fitted(old);
+    const { options } = model;
+    expect((await model.update(fresh, { epochs: 2, learningRate: 1e-3 })).epochs).toBe(2);
+    expect(model.options).toEqual(options);
+    const before = await model.toBytes();
+    await expect(model.update(fresh, { since: 900 })).rejects.toThrow('no event is as late as since, 900');
+    await expect(model.update(ring(), { since: 900 })).rejects.toThrow('needs events with times');
+    await expect(model.update(fresh, { learningRate: 1e30 })).rejects.toThrow('no longer finite');
+    await expect(new SASRec().update(fresh)).rejects.toThrow('not trained');
+    expect(Buffer.compare(await model.toBytes(), before)).toBe(0);
+  });
+
+  test('it resumes bit for bit, and only from the same model', async () => {
+    const [checkpoint, resumed, unbroken] = [path('update'), await fitted(old), await fitted(old)];
+    await (await fitted(old)).update(fresh, { checkpoint, epochs: 1 });
+    await resumed.update(fresh, { checkpoint });
+    await unbroken.update(fresh);
+    expect(Buffer.compare(await resumed.toBytes(), await unbroken.toBytes())).toBe(0);
+    await expect(resumed.update(fresh, { checkpoint })).rejects.toThrow('another run');
+  });
+
+  test('the data of an update counts as trained on', async () => {
+    const { train, valid, test } = leaveOneOut(old);
+    const model = await fitted(train, { valid, epochs: 1 });
+    await model.update(old);
+    expect(model.wasTrainedOn(train, valid)).toBe(false);
+    expect((await evaluate(model, test)).warnings[0]).toContain('these very targets');
+  });
+});
