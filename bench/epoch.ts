@@ -22,11 +22,21 @@ interface Epoch {
   version?: string;
 }
 
+interface Contender {
+  name: string;
+  command: string[];
+  job: object;
+  env: object;
+}
+
 type Options = Settings & { expansion: number };
 
-const PEERS = ['sasrec', 'bsarec', 'fmlprec', 'gru4rec', 'diffurec'];
+const PEERS = ['sasrec', 'bsarec', 'fmlprec', 'gru4rec', 'diffurec', 'gcsan'];
 /** Keeps glibc from returning each batch's large tensors to the system, for PyTorch to page them in again. */
 const ALLOCATOR = { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) };
+
+/** What RecBole's GCSAN has no option for. */
+const AS_RECBOLE = { positions: 'none', scoring: 'dot', tablePenalty: 5e-5 };
 
 const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
@@ -57,7 +67,7 @@ if (!PEERS.includes(model)) throw new Error(`--model must be one of ${PEERS.join
 
 const { train } = leaveOneOut(await readInteractions(data));
 // The defaults depend on the data, and a fit settles them.
-const settled = new MODELS[model]({ threads, epochs: 1 } as never);
+const settled = new MODELS[model]({ threads, epochs: 1, ...(model === 'gcsan' && AS_RECBOLE) } as never);
 await settled.fit(train);
 const options = { ...settled.options, epochs } as Options;
 const { start, end } = subsequences(train, { mode: options.subsequences, window: options.window });
@@ -65,11 +75,17 @@ const sequences = Array.from(start, (first, f) => [
   ...train.events.subarray(Math.max(first, end[f] - options.window), end[f]),
 ]);
 const job = { data, model, options, threads, epochs, items: train.items.size };
-const python = [peerPython(), here('pytorch/epoch.py')];
+const peer = (name: string, script: string, loss?: string): Contender => ({
+  name,
+  command: [peerPython(model === 'gcsan'), here(`pytorch/${script}`)],
+  job: { ...job, sequences, loss },
+  env: ALLOCATOR,
+});
 const contenders = [
   { name: 'rec', command: [process.execPath, ...process.execArgv, here('rec-epoch.ts')], job, env: {} },
-  { name: 'PyTorch, cross_entropy', command: python, job: { ...job, sequences, loss: 'plain' }, env: ALLOCATOR },
-  { name: 'PyTorch, hand-chunked loss', command: python, job: { ...job, sequences, loss: 'chunked' }, env: ALLOCATOR },
+  ...(model === 'gcsan'
+    ? [peer('RecBole', 'recbole_epoch.py')]
+    : [peer('PyTorch, cross_entropy', 'epoch.py', 'plain'), peer('PyTorch, hand-chunked loss', 'epoch.py', 'chunked')]),
 ].map((contender) => ({ ...contender, runs: [] as Epoch[][] }));
 
 const peak = await measurePeak(threads);

@@ -181,3 +181,28 @@ test('the help names every model', async () => {
   const names = (await rec('train orders.csv --model none --out x')).err.match(/The models are (.*)\./)[1];
   expect((await rec('train --help')).out.replace(/\s+/g, ' ')).toContain(`one of ${names};`);
 });
+
+test('evaluate writes the lists of TGH, which takes the options when no model trains', async () => {
+  const { out, err } = await rec(
+    'evaluate orders.csv --model tgh --set budgets=2,1 --k 3 --predictions lists.jsonl --json',
+  );
+  const { queries, results } = JSON.parse(out);
+  const lines = readFileSync(join(folder, 'lists.jsonl'), 'utf8')
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  const hits = lines.filter(({ items, targets }) => items.includes(targets[0])).length;
+  expect([results[0].options.budgets, lines.length, hits / queries]).toEqual([
+    [2, 1],
+    queries,
+    expect.closeTo(results[0].test['hr@3']),
+  ]);
+  expect(lines[0]).toEqual({
+    user: expect.any(String),
+    items: Array(3).fill(expect.any(String)),
+    targets: [expect.any(String)],
+  });
+  expect(err).toContain('transition counts');
+  expect((await json(`evaluate orders.csv --model tgh,sasrec ${SMALL}`)).results).toHaveLength(3);
+  expect((await rec('evaluate orders.csv --model tgh --predictions orders.csv')).err).toContain('would replace');
+});

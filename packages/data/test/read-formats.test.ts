@@ -146,6 +146,7 @@ describe('GRID', () => {
     expect(histories(train)).toEqual({ 0: ['0', '1', '2', '3'], [BIG]: ['9'] });
     expect([...queries(valid), ...queries(test)]).toEqual(['0123>4', '9>8', '01234>5', '98>7']);
     expect((await readItems(grid(parts))).texts).toEqual(['Title: Crème']);
+    expect((await readInteractions(grid(parts))).titles?.[0]).toBe('Title: Crème');
   });
 
   test('folders that disagree are refused', async () => {

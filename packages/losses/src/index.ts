@@ -1,5 +1,6 @@
 export { registerGradients } from '@rec/tensor-core';
 export { fullSoftmax } from './full-softmax';
+export { infoNCE, type InfoNCEOptions } from './info-nce';
 export type { LossOptions } from './reduction';
 export {
   bce,

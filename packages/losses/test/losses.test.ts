@@ -1,4 +1,4 @@
-import { bce, bpr, bprMax, fullSoftmax, gbce, sampledSoftmax } from '@rec/losses';
+import { bce, bpr, bprMax, fullSoftmax, gbce, infoNCE, sampledSoftmax } from '@rec/losses';
 import { openDevice } from '@rec/tensor-core';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
@@ -23,6 +23,24 @@ describe.each(['current', 'native'])('on the %s device', (name) => {
       const { value, grads } = tf.valueAndGrads(loss)(inputs.map((input) => tf.tensor(input)));
       return [value, ...grads].map((tensor) => [...tensor.dataSync()]);
     });
+
+  test('InfoNCE picks each partner out of both views, less masked pairs and those of its own group', () => {
+    // With both views [1], [2] at temperature 2, the first pair scores 1/2, the second 2, and the two across 1.
+    const [first, second] = [Math.log(1 + 2 * Math.exp(0.5)), Math.log(1 + 2 * Math.exp(-1))];
+    const lossOf = (rows, options) =>
+      run(
+        (a, b) => infoNCE(a, b, { temperature: 2, ...options, mask: options?.mask && tf.tensor(options.mask) }),
+        rows,
+        rows,
+      );
+    const [value, slopes] = lossOf([[1], [2]]);
+    expect(value).toEqual(close([(first + second) / 2]));
+    const moved = (by) => lossOf([[1 + by], [2]])[0][0];
+    expect(2 * slopes[0]).toBeCloseTo((moved(0.01) - moved(-0.01)) / 0.02, 3);
+    expect(lossOf([[1], [2], [NaN]], { mask: [1, 1, 0] }).slice(0, 2)).toEqual([close(value), close([...slopes, 0])]);
+    expect(lossOf([[1], [2]], { groups: [7, 7] })[0]).toEqual(close([0]));
+    expect(() => lossOf([[1]], { temperature: 0 })).toThrow('temperature must be above 0');
+  });
 
   test.each([
     [0, 0.212257],

@@ -2,7 +2,7 @@ import { fingerprint, toDataset, type Dataset, type DatasetInput, type Holdout, 
 import { checkOptions, checkOverlap, checkValue, oneOf, rule, show, type Rules } from '@rec/data/internal';
 import type { DeviceOptions, HostTensors } from '@rec/tensor-core';
 import { writeBytes } from '#platform';
-import { emptyCatalogue, grown, type Catalogue } from './catalogue/catalogue';
+import { emptyCatalogue, grown, type Additions, type Catalogue } from './catalogue/catalogue';
 import { storableOptions } from './files/container';
 import { decodeModel, encodeModel, type Knowledge, type ModelFile } from './files/model-file';
 import { withNewRows } from './network/new-rows';
@@ -130,6 +130,12 @@ export abstract class Recommender<Options extends object = object> {
 
   protected abstract learn(lesson: Lesson, options: FitOptions): Promise<Learned>;
   protected abstract rebuild(knowledge: Knowledge): Promise<Scorer>;
+  /** What to use as the items' descriptions, if not those given. `known` is the catalogue, unless the fit is fresh. */
+  protected prepareItems?(
+    given: Pick<Additions, 'data' | 'items'>,
+    known?: Catalogue,
+    signal?: AbortSignal,
+  ): Promise<Items | undefined>;
   /** Adds to the catalogue of a fresh fit what else the model reads, such as item features. */
   protected describe?(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue;
 
@@ -192,11 +198,12 @@ export abstract class Recommender<Options extends object = object> {
    */
   async fit(input: DatasetInput, options: FitOptions = {}): Promise<FitSummary> {
     checkOptions('fit', options, FIT_RULES);
-    const { items, valid, signal } = options;
+    const { valid, signal } = options;
     return this.change(signal, async () => {
       const data = toDataset(input);
       if (data.events.length === 0) throw new RangeError('There are no events to learn from.');
-      if (items) checkOverlap('item', data.items, items.ids);
+      if (options.items) checkOverlap('item', data.items, options.items.ids);
+      const items = (await this.prepareItems?.({ data, items: options.items }, undefined, signal)) ?? options.items;
       const plain = grown(emptyCatalogue(), { data, items });
       const [catalogue, provenance] = [this.describe?.(plain, data, items) ?? plain, provenanceOf(data, valid)];
       return { catalogue, provenance, ...(await this.learn({ data, catalogue }, options)) };
@@ -209,10 +216,11 @@ export abstract class Recommender<Options extends object = object> {
    */
   async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
     checkOptions('update', options, UPDATE_RULES);
-    const { since, items, valid, signal, epochs, learningRate } = options;
+    const { since, valid, signal, epochs, learningRate } = options;
     return this.change(signal, async () => {
       const data = toDataset(input);
       const [old, oldEvents] = [await this.knowledge(), countOldEvents(data, since)];
+      const items = (await this.prepareItems?.({ data, items: options.items }, old.catalogue, signal)) ?? options.items;
       const catalogue = grown(old.catalogue, { data, oldEvents, items });
       const provenance = provenanceOf(data, valid, old.provenance);
       if (epochs === 0 || newTransitions(data, oldEvents) === 0) return this.grow({ ...old, catalogue, provenance });
@@ -232,7 +240,8 @@ export abstract class Recommender<Options extends object = object> {
           'This model has no item features, so a new item needs events. Use update, or fit it with { items }.',
         );
       }
-      return this.grow({ ...old, catalogue: grown(old.catalogue, { items }) });
+      const prepared = (await this.prepareItems?.({ items }, old.catalogue)) ?? items;
+      return this.grow({ ...old, catalogue: grown(old.catalogue, { items: prepared }) });
     });
   }
 

@@ -51,7 +51,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   protected createFraming?(settings: Settings & Own, catalogue: Catalogue): Framing;
 
   /** @internal */
-  protected createProcedure?(settings: Settings & Own): Procedure;
+  protected createProcedure?(settings: Settings & Own, data: Dataset): Procedure;
 
   /** @internal Refuses data that lacks what the settings need. */
   protected checkData?(settings: Settings & Own, data: Dataset): void;
@@ -71,8 +71,9 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const scorer = this.createScorer(device, catalogue, settings);
     const createTrainer = (training: Dataset): Trainer => {
       const network = this.createNetwork(device, catalogue, settings, start?.weights);
-      const procedure = this.createProcedure?.(settings) ?? PLAIN_PROCEDURE;
-      const parts = { device, network, framing: scorer.framing, procedure, catalogue, settings };
+      const createProcedure = (numbered: Dataset): Procedure =>
+        this.createProcedure?.(settings, numbered) ?? PLAIN_PROCEDURE;
+      const parts = { device, network, framing: scorer.framing, createProcedure, catalogue, settings };
       return new Trainer({ ...parts, oldEvents: start?.oldEvents }, training);
     };
     try {

@@ -1,14 +1,15 @@
 // The ten behaviours that users rely on, on every built-in model. A model joins by being listed in MODELS.
 import { leaveOneOut, toDataset } from '@rec/data';
-import { evaluate, fromBytes, HSTU, load, MODELS, Popularity } from '@rec/models';
+import { evaluate, fromBytes, HSTU, load, MODELS, Popularity, TGH } from '@rec/models';
 import * as tf from '@tensorflow/tfjs-core';
 import { describing, itemsOf, ring, scratchFolder, SMALL, THEMED } from './support';
 
 const path = scratchFolder();
 const DATA = ring();
+jest.spyOn(console, 'warn').mockImplementation(() => {}); // TGH's, that it has no item text
 
 describe.each(Object.entries(MODELS))('%s', (name, Model) => {
-  const learns = Model !== Popularity;
+  const learns = Model !== Popularity && Model !== TGH;
   const testIfLearns = learns ? test : () => {};
   const create = (options = {}) => new Model(learns ? { ...SMALL, ...options } : {});
   const fitted = async (data, options, fit) => {
@@ -19,7 +20,7 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
   let model;
   beforeAll(async () => (model = await fitted(DATA)));
 
-  testIfLearns('it learns a planted pattern', async () => {
+  (Model === Popularity ? () => {} : test)('it learns a planted pattern', async () => {
     const { train, valid, test } = leaveOneOut(ring({ users: 300 }));
     const { metrics } = await evaluate(
       await fitted(
@@ -39,7 +40,7 @@ describe.each(Object.entries(MODELS))('%s', (name, Model) => {
   testIfLearns('an item is added by its text, without training and without changing another score', async () => {
     const trained = await fitted(
       THEMED.histories,
-      { epochs: 12, learningRate: 0.01 },
+      { epochs: 20, learningRate: 0.01 },
       { items: describing(THEMED.texts) },
     );
     const own = await fromBytes(await trained.toBytes());

@@ -2,7 +2,7 @@
 import { toDataset } from '@rec/data';
 import { decodeSafetensors } from '@rec/data/safetensors';
 import { listOverlap } from '@rec/metrics';
-import { BERT4Rec, BSARec, DiffuRec, FMLPRec, MODELS, RecLM } from '@rec/models';
+import { BERT4Rec, BSARec, DiffuRec, FMLPRec, GCSAN, MCLSR, MODELS, RecLM } from '@rec/models';
 import { openDevice, Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { readFileSync } from 'node:fs';
@@ -70,11 +70,11 @@ test.each([BSARec, FMLPRec, DiffuRec, BERT4Rec])('%p refuses a loss at every pos
 
 test.each([
   ...Object.keys(MODELS)
-    .filter((name) => name !== 'popularity')
+    .filter((name) => name !== 'popularity' && name !== 'tgh')
     .map((name) => [name, 'paper']),
   ['bert4rec', 'blog'],
 ])("%s trains with preset '%s'", async (name, preset) => {
-  const model = new MODELS[name]({ preset, dim: 16, layers: 1, warmupSteps: 0, epochs: 6 });
+  const model = new MODELS[name]({ preset, dim: 16, layers: 1, warmupSteps: 0, epochs: 6, learningRate: 0.01 });
   const { history } = await model.fit(ring({ users: 60, items: 8, noise: 0 }));
   expect(history.at(-1).loss).toBeLessThan(history[0].loss);
   expect(await model.recommend(['i1'], { k: 2 })).toHaveLength(2);
@@ -119,5 +119,36 @@ describe('DiffuRec', () => {
       () => procedure.loss({ ...step, vectors: { input: tf.ones([1, 16]) } }).dataSync()[0],
     );
     expect(loss).toBeCloseTo((4 * 0.75 + 10 * 1.5) / 2);
+  });
+});
+
+test('GCSAN refuses a loss at every position, since its graph shows each item the next', async () => {
+  await expect(new GCSAN({ targets: 'all' }).fit(ring())).rejects.toThrow('gcsan is not causal');
+});
+
+describe('MCLSR', () => {
+  test('its file holds nothing of the users or the graphs, with either kind of negatives', async () => {
+    for (const options of [{}, { loss: 'sampled-softmax', sampler: 'in-batch', logQ: 1 }, { preset: 'paper' }]) {
+      const model = new MCLSR({ ...SMALL, epochs: 1, ...options });
+      await model.fit(ring({ users: 40 }));
+      const names = Object.keys(decodeSafetensors(await model.toBytes()).tensors);
+      expect(names.filter((name) => !/^(catalogue|weights.(items|encoder))/.test(name))).toEqual([]);
+    }
+    expect(() => new MCLSR({ sparse: true })).toThrow('graphs reach every item');
+  });
+
+  test("a step's graph has no edge between a user and their target", async () => {
+    const [model, data, device] = [
+      new MCLSR({ dim: 2 }),
+      toDataset([
+        [0, 1],
+        [1, 0],
+      ]),
+      await openDevice(),
+    ];
+    const views = device.run(() => model.createProcedure(model.settle(data, device), data));
+    const { values } = views.userItemGraph({ targetUsers: Int32Array.of(0), targets: Int32Array.of(1) });
+    expect([...values]).toEqual([0.5, 0, 0.5, 0.5, 0.5, 0.5, 0, 0.5].map((x) => expect.closeTo(x)));
+    views.dispose();
   });
 });

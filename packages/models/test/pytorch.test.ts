@@ -1,4 +1,4 @@
-// bench/pytorch/make_vectors.py wrote the expected values.
+// bench/pytorch/make_vectors.py and make_graph_vectors.py wrote the expected values.
 import { toDataset } from '@rec/data';
 import { DiffuRec, MODELS } from '@rec/models';
 import { assignTensors, gatherRows, lastRows, openDevice } from '@rec/tensor-core';
@@ -10,6 +10,7 @@ import { toQuery } from '../src/serving/history';
 import { PLAIN_PROCEDURE } from '../src/training/procedure';
 import { Trainer } from '../src/training/trainer';
 import denoiser from './vectors/denoiser.json';
+import graphSteps from './vectors/graph-steps.json';
 import steps from './vectors/steps.json';
 
 tf.env().set('PROD', true); // silences the stock back end's advice
@@ -21,55 +22,62 @@ function expectNear(name, actual, expected) {
   });
 }
 
+const pick = (all, like) => Object.fromEntries(Object.keys(like).map((key) => [key, all[key]]));
+
 function setUp(model, device, data, weights) {
   const [catalogue, settings] = [grown(emptyCatalogue(), { data }), model.settle(data, device)];
   const network = model.createNetwork(device, catalogue, settings);
-  expect(Object.keys(network.parameters()).sort()).toEqual(Object.keys(weights).sort());
-  device.run(() => assignTensors(network.parameters(), weights));
+  device.run(() => assignTensors(network.parameters(), pick(weights, network.parameters())));
   return {
     device,
     catalogue,
     settings,
     network,
     framing: model.framingFor(settings, catalogue),
-    procedure: PLAIN_PROCEDURE,
+    createProcedure: (numbered) => model.createProcedure?.(settings, numbered) ?? PLAIN_PROCEDURE,
   };
 }
 
 describe.each(['native', 'current'])('on the %s device', (name) => {
-  test.each(steps)('$model (%#) has the scores, the loss and the gradients of PyTorch', async (vector) => {
-    const device = await openDevice({ device: name });
-    const histories = vector.histories.map((items, user) =>
-      items.map((item, i) => ({ user, item, time: vector.times[user][i] })),
-    );
-    // One step of plain SGD at rate 1 takes the gradient off the weights.
-    const model = new MODELS[vector.model]({
-      ...vector.options,
-      optimizer: 'sgd',
-      learningRate: 1,
-      momentum: 0,
-      batchSize: 8,
-    });
-    const data = toDataset(histories.flat());
-    const parts = setUp(model, device, data, vector.weights);
-    const { network, framing, catalogue } = parts;
-
-    const queries = histories.map((events) => toQuery(catalogue, events.slice(0, -1), { time: events.at(-1).time }));
-    const scores = device.run(() => {
-      const { input, output } = network.itemVectors();
-      return tf.matMul(network.queries(framing.input(queries), input), output, false, true).dataSync();
-    });
-    expectNear('scores', scores, vector.scores.flat());
-
-    expect((await new Trainer(parts, data).step(0)).loss).toBeCloseTo(vector.loss, 4);
-    for (const [key, after] of Object.entries(network.parameters())) {
-      expectNear(
-        key,
-        after.dataSync().map((value, i) => vector.weights[key].data[i] - value),
-        vector.gradients[key].data,
+  test.each([...steps, ...graphSteps])(
+    '$model (%#) has the scores, the loss and the gradients of PyTorch',
+    async (vector) => {
+      const device = await openDevice({ device: name });
+      const histories = vector.histories.map((items, user) =>
+        items.map((item, i) => ({ user, item, time: vector.times[user][i] })),
       );
-    }
-  });
+      // One step of plain SGD at rate 1 takes the gradient off the weights.
+      const model = new MODELS[vector.model]({
+        ...vector.options,
+        optimizer: 'sgd',
+        learningRate: 1,
+        momentum: 0,
+        batchSize: 16,
+      });
+      const data = toDataset([...(vector.unused ? [{ user: 'x', item: 'x', time: 0 }] : []), ...histories.flat()]);
+      const parts = setUp(model, device, data, vector.weights);
+      const { network, framing, catalogue } = parts;
+
+      const queries = histories.map((events) => toQuery(catalogue, events.slice(0, -1), { time: events.at(-1).time }));
+      const scores = device.run(() => {
+        const { input, output } = network.itemVectors();
+        return tf.matMul(network.queries(framing.input(queries), input), output, false, true).dataSync();
+      });
+      expectNear('scores', scores, vector.scores.flat());
+
+      const trainer = new Trainer(parts, data);
+      expect(Object.keys(trainer.parameters).sort()).toEqual(Object.keys(vector.weights).sort());
+      device.run(() => assignTensors(trainer.parameters, vector.weights));
+      expect((await trainer.step(0)).loss).toBeCloseTo(vector.loss, 4);
+      for (const [key, after] of Object.entries(trainer.parameters)) {
+        expectNear(
+          key,
+          after.dataSync().map((value, i) => vector.weights[key].data[i] - value),
+          vector.gradients[key].data,
+        );
+      }
+    },
+  );
 
   test("DiffuRec's denoiser has the output and the gradients of PyTorch", async () => {
     const { options, histories, weights, x, steps, mixing, projection } = denoiser;

@@ -7,6 +7,7 @@
 #include "kernels/cross_entropy.h"
 #include "kernels/dropout.h"
 #include "kernels/elementwise.h"
+#include "kernels/gates.h"
 #include "kernels/linear.h"
 #include "kernels/norm.h"
 #include "kernels/optimizers.h"
@@ -41,6 +42,8 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"dropout", entry<dropout>},
     {"gatedRecurrence", entry<gatedRecurrence>},
     {"gatedRecurrenceBackward", entry<gatedRecurrenceBackward>},
+    {"gatedUpdate", entry<gatedUpdate>},
+    {"gatedUpdateBackward", entry<gatedUpdateBackward>},
     {"gatherRows", entry<gatherRows>},
     {"layerNorm", entry<layerNorm>},
     {"layerNormBackward", entry<layerNormBackward>},

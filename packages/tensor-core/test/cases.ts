@@ -92,6 +92,15 @@ export const OPS = [
       const indices = ids(offsets.at(-1), n);
       return core.sparseProduct({ offsets, indices, values: Float32Array.from(indices, (_, e) => Math.cos(e)) }, x);
     }),
+    test(
+      'gatedUpdate',
+      [
+        [n, 3 * d],
+        [n, 3 * d],
+        [n, d],
+      ],
+      core.gatedUpdate,
+    ),
     test('normalizeRows', [[n, d]], (x) => core.normalizeRows(x, 3)),
     test('gatherRows', [[n, d]], (x) => core.gatherRows(x, ids(2 * n + 1, n))),
     test('logSumExpRows', [[n, d]], (x) => core.logSumExpRows(x)),

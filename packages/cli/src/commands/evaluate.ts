@@ -1,4 +1,5 @@
 import { summarize, type Split } from '@rec/data';
+import { writeOutput } from '@rec/data/internal';
 import type { Evaluation, FitSummary, RankingOptions, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
@@ -15,6 +16,7 @@ interface Flags
   model?: string[];
   from?: string;
   out?: string;
+  predictions?: string;
   k?: number[];
   includeSeen?: boolean;
   details?: boolean;
@@ -33,12 +35,22 @@ async function loadForTest(path: string, { train, valid }: Split, threads?: numb
 }
 
 async function evaluateModels(source: string, flags: Flags): Promise<void> {
-  const { from, out, k = [10], sampled, sampleBy, requestTime, model: names = from ? [] : ['sasrec'] } = flags;
+  const {
+    from,
+    out,
+    predictions,
+    k = [10],
+    sampled,
+    sampleBy,
+    requestTime,
+    model: names = from ? [] : ['sasrec'],
+  } = flags;
   if (sampleBy && !sampled) throw new Error('--sample-by needs --sampled N.');
   if (out !== undefined && names.length === 0)
     throw new Error('--out saves a model that this command trains: name one with --model.');
   const models = await createModels([...new Set([...names, BASELINE])], flags);
   if (out !== undefined) await checkOutput(out, source, flags);
+  if (predictions !== undefined) await checkOutput(predictions, source, flags, out);
   const items = await readItemFile(flags);
   const data = announce(await readData(source, flags, items));
   const split = splitData(data, flags);
@@ -66,8 +78,18 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
     if (out !== undefined && model === models[0]) await model.save(out);
     const [valid, test] = [
       await evaluate(model, split.valid, { k, ...ranking }),
-      await evaluate(model, split.test, { k, items, ...ranking }),
+      await evaluate(model, split.test, {
+        k,
+        items,
+        predictions: predictions !== undefined && model === all[0],
+        ...ranking,
+      }),
     ];
+    if (test.predictions)
+      await writeOutput(
+        predictions!,
+        test.predictions.map((line) => `${JSON.stringify(line)}\n`),
+      );
     if (!first)
       for (const warning of test.warnings)
         note(`warning: ${warning}${warning.includes('seen items') ? ' Pass --include-seen to rank them.' : ''}`);
@@ -107,6 +129,7 @@ export function addEvaluate(program: Command): void {
     .option('--model <names>', `any of ${MODEL_NAMES}; default: sasrec`, list)
     .option('--from <file>', 'test a model saved by --out')
     .option('--out <file>', 'save the first model')
+    .option('--predictions <file>', "write the first model's list and the true items of each test case, as JSON Lines")
     .option('--k <list>', 'the cut-offs; default: 10', (text) => list(text).map(wholeNumber(1)))
     .option('--include-seen', 'rank the items of the history too')
     .option('--sampled <n>', 'rank against n sampled negatives, not the whole catalogue', wholeNumber(1))

@@ -1,7 +1,7 @@
 import type { Recommender } from '@rec/models';
 import type { Command } from 'commander';
 import { readFile } from 'node:fs/promises';
-import { assignments, wholeNumber } from './parsers';
+import { optionAssignments, wholeNumber } from './parsers';
 
 export interface ModelFlags {
   epochs?: number;
@@ -12,9 +12,10 @@ export interface ModelFlags {
 }
 
 export const BASELINE = 'popularity';
+const TRAINING_FREE = ['tgh', BASELINE];
 /** For the help, which must not wait for tfjs to load. A test holds it to the library's list. */
 export const MODEL_NAMES =
-  'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, popularity';
+  'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, gcsan, mclsr, tgh, popularity';
 
 export function addThreadsFlag(command: Command): Command {
   return command.option('--threads <n>', 'default: the processors, up to 8', wholeNumber(1));
@@ -24,7 +25,7 @@ export function addModelFlags(command: Command): Command {
   return addThreadsFlag(command)
     .option('--epochs <n>', 'the most to train; it stops sooner once validation stops improving', wholeNumber(1))
     .option('--seed <n>', 'default: 0', wholeNumber(0))
-    .option('--set <option=value>', 'a model option, such as dim=128 (repeatable)', assignments)
+    .option('--set <option=value>', 'a model option, such as dim=128 (repeatable)', optionAssignments)
     .option('--config <file>', 'model options as a JSON object; flags override it');
 }
 
@@ -51,14 +52,23 @@ export async function modelOptions({
   return { own, all: { ...own, ...Object.fromEntries(flags) } };
 }
 
-/** Constructs the models, which checks their options before any data is read. Beside others, the baseline gets none. */
+/**
+ * Constructs the models, which checks their options before any data is read. The options are for the trained models
+ * or, if there are none, for the first of those that train nothing.
+ */
 export async function createModels(names: string[], flags: ModelFlags): Promise<Recommender[]> {
   const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
   const { own, all } = await modelOptions(flags);
+  const owner =
+    names.every((name) => TRAINING_FREE.includes(name)) && TRAINING_FREE.find((name) => names.includes(name));
+  const shared = {
+    ...(flags.seed !== undefined && { seed: flags.seed }),
+    ...(flags.threads && { threads: flags.threads }),
+  };
   return names.map((name) => {
     if (!Object.hasOwn(MODELS, name))
       throw new Error(`There is no model '${name}'. The models are ${Object.keys(MODELS).join(', ')}.`);
-    const options = name !== BASELINE ? all : names.length === 1 ? own : {};
+    const options = TRAINING_FREE.includes(name) ? { ...(name === owner && own), ...shared } : all;
     return new MODELS[name](options as never);
   });
 }

@@ -2,15 +2,15 @@ import { checkWritable } from '@rec/data/internal';
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 
-const FILE_FLAGS = ['items', 'profiles', 'config', 'checkpoint', 'from'] as const;
+const FILE_FLAGS = ['items', 'itemsVectors', 'profiles', 'config', 'checkpoint', 'from'] as const;
 type FileFlags = Partial<Record<(typeof FILE_FLAGS)[number], string>>;
 
 const identity = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
 
 /** Refuses, before any work is done, an output that cannot be written or that would replace another file in use. */
-export async function checkOutput(path: string, source: string, flags: FileFlags): Promise<void> {
+export async function checkOutput(path: string, source: string, flags: FileFlags, otherOutput?: string): Promise<void> {
   await checkWritable(path);
-  for (const other of [source, ...FILE_FLAGS.map((name) => flags[name])]) {
+  for (const other of [source, otherOutput, ...FILE_FLAGS.map((name) => flags[name])]) {
     if (other !== undefined && (await identity(other)) === (await identity(path))) {
       throw new Error(`Writing ${path} would replace a file that this command uses. Choose another name.`);
     }

@@ -29,3 +29,11 @@ export function assignments(text: string, earlier: Record<string, unknown> = {})
   const numeric = value.trim() !== '' && Number.isFinite(Number(value));
   return { ...earlier, [name]: numeric ? Number(value) : value === 'true' || (value !== 'false' && value) };
 }
+
+/** As `assignments`, and `7,2,1` or `[7,2,1]` is a list of numbers. */
+export function optionAssignments(text: string, earlier?: Record<string, unknown>): Record<string, unknown> {
+  const [[name, value]] = Object.entries(assignments(text));
+  const entries = typeof value === 'string' ? list(value.replace(/^\[(.*)\]$/, '$1')) : [];
+  const isList = entries.length > 0 && entries.every((entry) => entry !== '' && Number.isFinite(Number(entry)));
+  return { ...earlier, [name]: isList ? entries.map(Number) : value };
+}

@@ -1,9 +1,11 @@
 import { filterHistories } from '../dataset/filter';
+import { withItems } from '../dataset/items';
 import type { Dataset } from '../dataset/types';
 import { checkOptions } from '../options';
 import { Collector } from './events/collector';
 import { applyLayout } from './events/layout';
 import { attachProfiles } from './items/profiles';
+import { readItems } from './items/read-items';
 import { COLUMN_RULES, READ_RULES, type ReadOptions } from './options';
 import { withTable, type ReadSource } from './source';
 
@@ -26,6 +28,7 @@ export async function readInteractions(source: ReadSource, options: ReadOptions 
       );
     }
     const described = options.profiles === undefined ? data : await attachProfiles(reading, data, options.profiles);
-    return { ...described, source: reading.source(table.format, collected.columns) };
+    const whole = { ...described, source: reading.source(table.format, collected.columns) };
+    return opened.hasItems ? withItems(whole, await readItems(source)) : whole;
   });
 }

@@ -71,6 +71,18 @@ export function learnFeatures(ids: readonly Id[], counts: Int32Array, items: Ite
   return extendFeatures({ ...vocabulary, bags: tfIdf(vocabulary, 0, wordsAt), vectors }, ids, items);
 }
 
+/** For comparing items as they are: by their vectors, not centred, or else by their words. Nothing if they have neither. */
+export function comparableFeatures(ids: readonly Id[], items: Items, byWords: boolean): ItemFeatures | undefined {
+  const vectors = byWords ? undefined : items.vectors;
+  if (!vectors) return learnFeatures(ids, new Int32Array(ids.length).fill(1), { ...items, vectors });
+  const noWords = { words: [], idf: new Float32Array(0) };
+  const noItems = {
+    bags: tfIdf(noWords, 0, () => []),
+    vectors: { mean: new Float32Array(vectors.dim), rows: new Float32Array(0) },
+  };
+  return extendFeatures({ ...noWords, ...noItems }, ids, items);
+}
+
 export function isDescribed({ bags, vectors }: ItemFeatures, item: number): boolean {
   const dim = vectors?.mean.length ?? 0;
   return (

@@ -1,5 +1,5 @@
 import { repeatShare, type Holdout, type Id, type Items } from '@rec/data';
-import { checkOptions, checkValue, rule, wholeNumber } from '@rec/data/internal';
+import { checkOptions, checkValue, flag, rule, wholeNumber } from '@rec/data/internal';
 import { meanMetrics, type Metrics } from '@rec/metrics';
 import { WITH_RANKER, type Recommender } from '../recommender';
 import { topK } from '../serving/top-k';
@@ -15,7 +15,16 @@ export interface EvaluateOptions extends RankingOptions {
   items?: Items;
   /** For DiffuRec, in place of its option. */
   reverseSteps?: number;
+  /** Also return each query's list and true items. */
+  predictions?: boolean;
   signal?: AbortSignal;
+}
+
+export interface Prediction {
+  user: Id;
+  /** The best of the whole catalogue, up to the largest cut-off. */
+  items: Id[];
+  targets: Id[];
 }
 
 export interface Evaluation {
@@ -30,6 +39,7 @@ export interface Evaluation {
   protocol: string;
   /** Reasons why the figures may mislead. */
   warnings: string[];
+  predictions?: Prediction[];
 }
 
 const CUTOFFS = rule(
@@ -70,9 +80,10 @@ export async function evaluate(
     ...RANKING_RULES,
     items: ITEMS,
     reverseSteps: wholeNumber(1),
+    predictions: flag,
     signal: FIT_RULES.signal,
   });
-  const { k = 10, items, reverseSteps, signal, ...ranking } = options;
+  const { k = 10, items, reverseSteps, predictions, signal, ...ranking } = options;
   if (ranking.sampleBy && !ranking.sampled)
     throw new RangeError('evaluate: sampleBy needs sampled, the number of negatives.');
   if (holdout.cut.length === 0)
@@ -81,12 +92,13 @@ export async function evaluate(
     );
   const cutoffs = [k].flat();
   return model[WITH_RANKER](async (ranker) => {
-    const lists: Id[][] = [];
-    const onScores = (_: number, scores: Float32Array, seen: Set<number>): void =>
-      void lists.push(
-        topK(scores, Math.max(...cutoffs), (item) => seen.has(item)).map((item) => ranker.catalogue.items.ids[item]),
-      );
+    const byQuery: Id[][] = new Array(holdout.cut.length);
+    const onScores = (query: number, scores: Float32Array, seen: Set<number>): void => {
+      const best = topK(scores, Math.max(...cutoffs), (item) => seen.has(item));
+      byQuery[query] = best.map((item) => ranker.catalogue.items.ids[item]);
+    };
     const results = await targetRanks(ranker, holdout, ranking, { signal, hints: { reverseSteps }, onScores });
+    const lists = results.map(({ query }) => byQuery[query]);
     const chosen = results.map(({ targets }) => targets.map((item) => holdout.data.items.ids[item]));
     return {
       metrics: meanMetrics(
@@ -98,6 +110,13 @@ export async function evaluate(
       variety: varietyOf(lists, chosen, ranker.catalogue, cutoffs, items),
       protocol: describeProtocol(ranker, holdout, ranking),
       warnings: warningsFor(model, holdout, ranking),
+      ...(predictions && {
+        predictions: results.map(({ query }, i) => ({
+          user: holdout.data.users.ids[holdout.user[query]],
+          items: lists[i],
+          targets: chosen[i],
+        })),
+      }),
     };
   });
 }

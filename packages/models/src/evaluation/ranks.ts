@@ -132,6 +132,7 @@ export async function targetRanks(
     result.ranks = [...places, ...new Array<number>(result.targets.length - targets.length).fill(Infinity)];
     onScores?.(result.query, scores, seen);
   };
-  await scoreEach(ranker, results.length, (index) => ({ ...historyOf(results[index].query), hints }), rank, signal);
+  const queryAt = (index: number): Query => ({ ...historyOf(results[index].query), hints: { excludeSeen, ...hints } });
+  await scoreEach(ranker, results.length, queryAt, rank, signal);
   return results;
 }

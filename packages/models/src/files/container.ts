@@ -51,7 +51,7 @@ export function unpack(format: Format, bytes: Uint8Array): Contents {
   return { tensors, metadata };
 }
 
-export function withPrefix(prefix: string, tensors: HostTensors): HostTensors {
+export function withPrefix<T>(prefix: string, tensors: Record<string, T>): Record<string, T> {
   return Object.fromEntries(Object.entries(tensors).map(([name, tensor]) => [`${prefix}.${name}`, tensor]));
 }
 

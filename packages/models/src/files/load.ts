@@ -5,12 +5,15 @@ import { BSARec } from '../models/bsarec';
 import { DiffuRec } from '../models/diffurec';
 import { ESASRec } from '../models/esasrec';
 import { FMLPRec } from '../models/fmlprec';
+import { GCSAN } from '../models/gcsan';
 import { GRU4Rec } from '../models/gru4rec';
 import { GSASRec } from '../models/gsasrec';
 import { HSTU } from '../models/hstu';
+import { MCLSR } from '../models/mclsr';
 import { Popularity } from '../models/popularity';
 import { RecLM } from '../models/reclm';
 import { SASRec } from '../models/sasrec';
+import { TGH } from '../models/tgh';
 import {
   modelName,
   PLACEMENT_RULES,
@@ -33,6 +36,9 @@ export const MODELS: Readonly<Record<string, ModelClass>> = {
   fmlprec: FMLPRec,
   bsarec: BSARec,
   diffurec: DiffuRec,
+  gcsan: GCSAN,
+  mclsr: MCLSR,
+  tgh: TGH,
   popularity: Popularity,
 };
 

@@ -4,6 +4,8 @@ export type FieldValue = string | number;
 
 /** Requests that only some models understand. */
 export interface Hints {
+  /** TGH: seen items will be left out of the list, so they must not use up its budgets. */
+  excludeSeen?: boolean;
   /** BERT4Rec: predict the item before the history. */
   before?: boolean;
   /** DiffuRec: which draw to make, through how many steps, and with how much noise in its input. */

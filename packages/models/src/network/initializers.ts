@@ -7,15 +7,17 @@ export interface Initializers {
   /** For look-up tables. */
   table: Initializer;
   matrix: Initializer;
-  /** For a parameter that needs a deviation of its own. */
+  /** For a parameter that needs a spread of its own. */
   normal(deviation: number): Initializer;
+  uniform(limit: number): Initializer;
 }
 
-export function initializers({ init, seed }: Settings): Initializers {
-  const random = new Random(seed, STREAMS.weights);
+export function initializers({ init, seed }: Settings, stream: number = STREAMS.weights): Initializers {
+  const random = new Random(seed, stream);
+  const uniform = (limit: number): Initializer => uniformInitializer(random, () => limit);
   const normal = (deviation: number): Initializer => normalInitializer(random, deviation);
   if (init === 'pytorch')
-    return { table: normal(1), matrix: uniformInitializer(random, (inputs) => inputs ** -0.5), normal };
+    return { table: normal(1), matrix: uniformInitializer(random, (inputs) => inputs ** -0.5), normal, uniform };
   const both = init === 'xavier' ? uniformInitializer(random) : normal(0.02);
-  return { table: both, matrix: both, normal };
+  return { table: both, matrix: both, normal, uniform };
 }

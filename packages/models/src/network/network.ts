@@ -83,14 +83,22 @@ export class Network extends Module {
 
   /** A query for each wanted row. `table` holds the items' input vectors. */
   queries(input: Input, table: tf.Tensor2D): tf.Tensor2D {
+    return this.toQueries(this.states(input, table));
+  }
+
+  /** The encoder's output for each wanted row. */
+  states(input: Input, table: tf.Tensor2D): tf.Tensor2D {
     const { items, tokens, wanted } = input;
-    const { scoring, cosineScale } = this.settings;
     const x = this.tokens
       ? tf.add<tf.Tensor2D>(rowsOrZeros(table, items), rowsOrZeros(this.tokens, tokens!))
       : gatherRows(table, items);
-    let states = this.encoder.forward(x, input);
-    if (wanted && states.shape[0] !== wanted.length) states = gatherRows(states, wanted);
-    if (scoring === 'cosine') states = normalizeRows(states, cosineScale);
-    return this.itemBias ? tf.concat([states, tf.ones<tf.Rank.R2>([states.shape[0], 1])], 1) : states;
+    const states = this.encoder.forward(x, input);
+    return wanted && states.shape[0] !== wanted.length ? gatherRows(states, wanted) : states;
+  }
+
+  toQueries(states: tf.Tensor2D): tf.Tensor2D {
+    const { scoring, cosineScale } = this.settings;
+    const scaled = scoring === 'cosine' ? normalizeRows(states, cosineScale) : states;
+    return this.itemBias ? tf.concat([scaled, tf.ones<tf.Rank.R2>([states.shape[0], 1])], 1) : scaled;
   }
 }

@@ -76,10 +76,11 @@ export async function recommendEach(
   const lists = new Array<Recommendation[]>(histories.length);
   const queryAt = (index: number): Query => ({
     ...toQuery(catalogue, histories[index], options),
-    hints: hintsAt?.(index),
+    hints: { excludeSeen, ...hintsAt?.(index) },
   });
   await scoreEach(ranker, histories.length, queryAt, (index, query, scores) => {
     lists[index] = list(scores, excludeSeen ? query.items : []);
+    if (scorer.ordinal) lists[index].forEach((entry, place) => (entry.score = 1 / (place + 1)));
     if (!probabilities) return;
     const probability = (canAnswer(scorer, query) ? scorer.probability! : shareOfTotal)(scores);
     for (const entry of lists[index]) entry.score = probability(entry.score);

@@ -7,6 +7,8 @@ import type { Query } from '../inputs/query';
 /** What training leaves behind. Ranking, evaluation and model files are written against this alone. */
 export interface Scorer {
   readonly backend: string;
+  /** Whether its scores are only a means of ordering. A list then shows 1 / rank. */
+  readonly ordinal?: boolean;
   /** What it reads besides items. */
   readonly framing?: Pick<Framing, 'answers' | 'readsTimes' | 'dislikedBelow'>;
   /** Lends `use` the scores [queries, items]. No query is empty, unless the framing answers it. */

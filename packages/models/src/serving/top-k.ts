@@ -1,5 +1,5 @@
 /**
- * The k best items, best first, among `candidates` (ascending; by default all) less those `banned`.
+ * The k best items, best first, among `candidates` (by default all) less those `banned`.
  * Equal scores go by index and NaN comes last, so a list depends on nothing but the scores.
  */
 export function topK(
@@ -16,7 +16,8 @@ export function topK(
   const count = candidates?.length ?? scores.length;
   for (let i = 0; i < count; i++) {
     const item = candidates ? candidates[i] : i;
-    if (scores[item] <= bar || banned(item) || kept.push(item) < 2 * k) continue;
+    const beaten = scores[item] <= bar && (scores[item] < bar || item > kept[k - 1]);
+    if (beaten || banned(item) || kept.push(item) < 2 * k) continue;
     kept = best(kept);
     bar = valueOf(kept[k - 1]);
   }

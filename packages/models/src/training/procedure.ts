@@ -1,6 +1,6 @@
 import type { LossOptions } from '@rec/losses';
 import type { HostTensors } from '@rec/tensor-core';
-import type { Tensor, Tensor2D } from '@tensorflow/tfjs-core';
+import type { Tensor, Tensor2D, Variable } from '@tensorflow/tfjs-core';
 import type { Examples, Input } from '../inputs/framing';
 import type { ItemVectors } from '../network/network';
 
@@ -9,7 +9,10 @@ export interface Step {
   /** Its items and targets are rows of `vectors`. */
   batch: Examples & Required<Pick<Examples, 'random'>>;
   vectors: ItemVectors;
+  /** `toQueries(states(input))` */
   encode(input: Input): Tensor2D;
+  states(input: Input): Tensor2D;
+  toQueries(states: Tensor2D): Tensor2D;
   /** The model's loss on those queries. */
   judge(queries: Tensor2D, options?: LossOptions): Tensor;
 }
@@ -17,6 +20,8 @@ export interface Step {
 /** Puts the parts together, for a model whose training is more than `judge(encode(batch))`. */
 export interface Procedure {
   loss(step: Step): Tensor;
+  /** Its own weights, which are learned and go into checkpoints, but are no part of the model. */
+  parameters?(): Record<string, Variable>;
   /** Awaited after each step, outside the device. */
   afterStep?(): Promise<void>;
   /** What it remembers between steps. A checkpoint saves these arrays, and resuming fills them in place. */

@@ -31,7 +31,8 @@ export interface TrainerParts {
   device: Device;
   network: Network;
   framing: Framing;
-  procedure: Procedure;
+  /** Given the training data, numbered as in the batches. */
+  createProcedure(data: Dataset): Procedure;
   catalogue: Catalogue;
   settings: Settings;
   /** For each user, how many events were learned from before. A sequence that holds only such events is left out. */
@@ -65,6 +66,7 @@ export class Trainer {
   private readonly warmRows?: Int32Array;
   private readonly data: Dataset;
   private readonly fragments: Fragments;
+  private readonly procedure: Procedure;
   private readonly objective: Objective;
   private readonly optimizer: Optimizer;
   private readonly average: WeightAverage;
@@ -84,14 +86,15 @@ export class Trainer {
     this.stepsPerEpoch = Math.ceil(this.fragments.user.length / settings.batchSize);
     this.objective = createObjective(settings, this.data);
     if (settings.sparse) this.touched = new TouchedRows(warm.length);
-    this.parameters = network.parameters();
+    this.procedure = device.run(() => parts.createProcedure(this.data));
+    this.parameters = { ...network.parameters(), ...withPrefix('procedure', this.procedure.parameters?.() ?? {}) };
     this.optimizer = device.run(() => createOptimizer(this.parameters, settings));
-    this.average = device.run(() => new WeightAverage(this.parameters, settings.averaging));
+    this.average = device.run(() => new WeightAverage(network.parameters(), settings.averaging));
   }
 
   /** Takes step `number` of the run, counted from 0. */
   async step(number: number): Promise<{ loss: number; targets: number }> {
-    const { device, framing, procedure, settings } = this.parts;
+    const { device, framing, settings } = this.parts;
     const { seed, learningRate: peak, warmupSteps, schedule: decay, epochs, clipNorm } = settings;
     const random = new Random(seed, STREAMS.step, number);
     const batch = framing.examples(this.data, this.fragments, this.picks(number), random);
@@ -103,7 +106,7 @@ export class Trainer {
       this.optimizer.step(clipNorm > 0 ? clipGradients(gradients, clipNorm) : gradients, rate);
       return value;
     });
-    await procedure.afterStep?.();
+    await this.procedure.afterStep?.();
     return { loss: await consume(loss, ([value]) => value), targets: batch.targets.length };
   }
 
@@ -117,7 +120,7 @@ export class Trainer {
       ...withPrefix('weights', await readTensors(this.parameters)),
       ...withPrefix('optimizer', await this.optimizer.state()),
       ...withPrefix('average', await this.average.state()),
-      ...withPrefix('procedure', this.parts.procedure.memory ?? {}),
+      ...withPrefix('procedure', this.procedure.memory ?? {}),
     };
   }
 
@@ -127,12 +130,13 @@ export class Trainer {
       this.optimizer.restore(underPrefix('optimizer', state));
       this.average.restore(underPrefix('average', state));
     });
-    for (const [name, { data }] of Object.entries(this.parts.procedure.memory ?? {}))
+    for (const [name, { data }] of Object.entries(this.procedure.memory ?? {}))
       data.set(state[`procedure.${name}`].data);
   }
 
   dispose(): void {
-    for (const part of [this.parts.network, this.optimizer, this.average]) part.dispose();
+    tf.dispose(Object.values(this.parameters));
+    for (const part of [this.optimizer, this.average]) part.dispose();
     this.parts.device.trim();
   }
 
@@ -150,7 +154,7 @@ export class Trainer {
   }
 
   private differentiate(batch: Examples, random: Random): { value: tf.Tensor; gradients: Gradients } {
-    const { network, procedure } = this.parts;
+    const { network } = this.parts;
     const draw = this.objective(batch, random);
     const touched = this.touched?.compact(batch.items, batch.targets, draw.negatives);
     const rows = touched?.map((item) => this.warmRows?.[item] ?? item) ?? this.warmRows;
@@ -163,10 +167,12 @@ export class Trainer {
 
     const loss = (): tf.Tensor => {
       const vectors = network.itemVectors(own, rows);
-      return procedure.loss({
+      return this.procedure.loss({
         batch: { ...batch, random },
         vectors,
         encode: (input) => network.queries(input, vectors.input),
+        states: (input) => network.states(input, vectors.input),
+        toQueries: (states) => network.toQueries(states),
         judge: (queries, options) => draw.loss(queries, vectors.output, options),
       });
     };

@@ -1,7 +1,7 @@
 // The recurrent half of a GRU over packed sequences. A group of sequences advances side by side, so that each time step
 // is one matrix product.
 #pragma once
-#include "activations.h"
+#include "gates.h"
 #include "gemm.h"
 
 namespace {
@@ -50,17 +50,8 @@ struct Recurrence {
     }
   }
 
-  struct Gates {
-    ValueAndSlope reset, update, candidate;
-    Vec recalled;
-  };
-
   template <class At> Gates gatesOf(Size row, const float* product, At at) const {
-    const float* in = inputs + row * triple;
-    ValueAndSlope reset = sigmoid(at.get(in) + at.get(product));
-    Vec recalled = at.get(product + 2 * size);
-    return {reset, sigmoid(at.get(in + size) + at.get(product + size)),
-            hyperbolicTangent(at.get(in + 2 * size) + reset.value * recalled), recalled};
+    return gatesAt(inputs + row * triple, product, size, at);
   }
 };
 
@@ -85,7 +76,7 @@ void gatedRecurrence(Call& call) {
         float* product = products + rows[i] * g.triple;
         forVectors(g.triple, [&](auto at) { at.put(product, at.get(mixed + i * g.triple) + at.get(bias)); });
         forVectors(g.size, [&](auto at) {
-          Recurrence::Gates gates = g.gatesOf(rows[i], product, at);
+          Gates gates = g.gatesOf(rows[i], product, at);
           Vec fresh = gates.candidate.value;
           at.put(y + rows[i] * g.size, fresh + gates.update.value * (at.get(states + i * g.size) - fresh));
         });
@@ -121,7 +112,7 @@ void gatedRecurrenceBackward(Call& call) {
       for (Size i = 0; i < count; i++) {
         float *dIn = dInputs + rows[i] * g.triple, *dProduct = dMixed + i * g.triple;
         forVectors(g.size, [&](auto at) {
-          Recurrence::Gates gates = g.gatesOf(rows[i], products + rows[i] * g.triple, at);
+          Gates gates = g.gatesOf(rows[i], products + rows[i] * g.triple, at);
           Vec dState = at.get(dStates + rows[i] * g.size), before = time > 0 ? at.get(y + (rows[i] - 1) * g.size) : Vec{};
           Vec dCandidate = dState * (1 - gates.update.value) * gates.candidate.slope;
           Vec dUpdate = dState * (before - gates.candidate.value) * gates.update.slope;

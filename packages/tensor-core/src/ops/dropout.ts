@@ -18,13 +18,22 @@ export function drawMask({ dropout = 0, random }: DropoutOptions): Mask {
   return random && dropout > 0 ? [Math.floor(dropout * 2 ** 32), random.uint32()] : [0, 0];
 }
 
-/** The portable form. `indexOf` gives the number by which the kernel knows an element of x. */
-export function applyMask<T extends tf.Tensor>(x: T, [threshold, key]: Mask, indexOf = (i: number): number => i): T {
-  if (threshold === 0) return x;
+function factorsOf([threshold, key]: Mask): (index: number) => number {
   const scale = 1 / (1 - threshold / 2 ** 32);
-  const mask = new Float32Array(x.size);
-  for (let i = 0; i < mask.length; i++) mask[i] = scramble((key + indexOf(i)) | 0) >= threshold ? scale : 0;
-  return tf.mul(x, tf.tensor(mask, x.shape));
+  return (index) => scale * Number(scramble((key + index) | 0) >= threshold);
+}
+
+/** Draws a mask for what is no tensor, such as a graph's edges: a function from an index to what dropout multiplies by. */
+export function dropoutFactors(options: DropoutOptions): (index: number) => number {
+  return factorsOf(drawMask(options));
+}
+
+/** The portable form. `indexOf` gives the number by which the kernel knows an element of x. */
+export function applyMask<T extends tf.Tensor>(x: T, mask: Mask, indexOf = (i: number): number => i): T {
+  if (mask[0] === 0) return x;
+  const [factor, factors] = [factorsOf(mask), new Float32Array(x.size)];
+  for (let i = 0; i < factors.length; i++) factors[i] = factor(indexOf(i));
+  return tf.mul(x, tf.tensor(factors, x.shape));
 }
 
 export function dropout<T extends tf.Tensor>(x: T, options: DropoutOptions): T {

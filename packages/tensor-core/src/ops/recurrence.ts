@@ -3,6 +3,7 @@ import { activeNative } from '../native/active';
 import { longestSequence, type Offsets } from '../packed';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
+import { gatesOf } from './gates';
 import { gatherRows } from './rows';
 
 /** Every sequence takes every step. One that has ended reads any row, and its states are left out of the result. */
@@ -15,9 +16,7 @@ function portable(inputs: tf.Tensor2D, weight: tf.Tensor2D, bias: tf.Tensor1D, o
       inputs,
       starts.map((start) => Math.min(rows - 1, start + time)),
     );
-    const [fromInput, fromState] = [now, tf.add(tf.matMul(before, weight), bias)].map((parts) => tf.split(parts, 3, 1));
-    const [reset, update] = [0, 1].map((part) => tf.sigmoid(tf.add(fromInput[part], fromState[part])));
-    const candidate = tf.tanh(tf.add(fromInput[2], tf.mul(reset, fromState[2])));
+    const { update, candidate } = gatesOf(now, tf.add(tf.matMul(before, weight), bias));
     states.push(tf.add(candidate, tf.mul(update, tf.sub(before, candidate))));
   }
   const order = new Int32Array(rows);

@@ -28,9 +28,10 @@ export class WeightAverage {
     }
   }
 
-  /** To be called just before the optimiser's step, with the same gradients. */
+  /** To be called just before the optimiser's step, with the same gradients. Those of other weights are ignored. */
   beforeStep(gradients: Gradients): void {
     for (const [name, { rows }] of Object.entries(gradients)) {
+      if (!this.averages[name]) continue;
       this.catchUp(this.averages[name], name, rows);
       if (rows) for (const row of rows) this.rowClocks[name][row] = this.clock;
       else this.rowClocks[name].fill(this.clock);

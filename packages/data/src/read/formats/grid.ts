@@ -129,5 +129,5 @@ export async function gridFolderTable(reading: Reading, folder: string, subject:
     const shards = await part(name);
     if (shards) heldOut.push([name, shards]);
   }
-  return tableOf(reading, 'grid', subject, main, heldOut);
+  return { ...(await tableOf(reading, 'grid', subject, main, heldOut)), hasItems: Boolean(await part('items')) };
 }

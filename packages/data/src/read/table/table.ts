@@ -24,6 +24,8 @@ export interface Table {
   /** `column 1`, `column 2`... without a header. Records add to it when a new field turns up. */
   names: string[];
   headed: boolean;
+  /** Whether the same source can also be read as a table of items. */
+  hasItems?: boolean;
   /** `grid`: cells are known by position, so a row can be out of line. `objects`: a program's own values, kept as they are. */
   kind: 'grid' | 'records' | 'objects';
   /** The first rows. */

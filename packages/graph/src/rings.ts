@@ -1,0 +1,28 @@
+import { checkSquare, checkWhole } from './checks';
+import type { Csr } from './csr';
+
+/**
+ * The nodes first reached from `source` in 1, 2, ... `depth` steps, each ring in the order in which they were found.
+ * The source is in the first ring if it has a loop, and in no other.
+ */
+export function rings(graph: Csr, source: number, depth: number): Int32Array[] {
+  checkSquare('rings', graph);
+  checkWhole('source', source, 0, graph.rows);
+  checkWhole('depth', depth, 0);
+  const { offsets, indices } = graph;
+  const [reached, queue] = [new Uint8Array(graph.rows), new Int32Array(graph.rows)];
+  const found: Int32Array[] = [];
+  for (let ring: Int32Array = Int32Array.of(source), size = 0; found.length < depth; found.push(ring)) {
+    const start = size;
+    for (let i = 0; i < ring.length; i++) {
+      for (let e = offsets[ring[i]], end = offsets[ring[i] + 1]; e < end; e++) {
+        if (reached[indices[e]]) continue;
+        reached[indices[e]] = 1;
+        queue[size++] = indices[e];
+      }
+    }
+    reached[source] = 1;
+    ring = queue.subarray(start, size);
+  }
+  return found;
+}

@@ -1,0 +1,47 @@
+import { logSumExpRows, registerGradients } from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
+import { checkOptions, clearMasked, positionWeights, type LossOptions } from './reduction';
+
+export interface InfoNCEOptions extends LossOptions {
+  /** What the dot products are divided by. Default 1. */
+  temperature?: number;
+  /** [n]. Pairs with the same number, such as a user's, are not each other's negatives. */
+  groups?: ArrayLike<number>;
+}
+
+/** [2n, 2n]: -Infinity for each row that is neither a row's partner nor one of its negatives, else 0. */
+function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<number>): tf.Tensor2D {
+  const cells = new Float32Array(4 * n * n);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j < n; j++) {
+      if (i !== j && (!groups || groups[i] !== groups[j]) && live?.[j] !== 0) continue;
+      const [first, second] = [2 * n * i + j, 2 * n * (n + i) + j];
+      cells[first] = cells[second + n] = -Infinity;
+      if (i !== j) cells[first + n] = cells[second] = -Infinity;
+    }
+  }
+  return tf.tensor2d(cells, [2 * n, 2 * n]);
+}
+
+/**
+ * The contrast of two views [n, dim] of the same n things (van den Oord et al., 2018). Each row must pick its partner
+ * out of the other rows of both views, by dot product. A pair's loss is the mean of its two cross-entropies.
+ */
+export function infoNCE(a: tf.Tensor2D, b: tf.Tensor2D, options: InfoNCEOptions = {}): tf.Tensor {
+  const [[n], { temperature = 1, groups, mask, reduction }] = [a.shape, options];
+  if (a.rank !== 2 || !tf.util.arraysEqual(a.shape, b.shape))
+    throw new RangeError(`infoNCE: both views must have one shape [n, dim], not [${a.shape}] and [${b.shape}].`);
+  checkOptions('infoNCE', options, n, ['temperature', 'groups']);
+  if (!(temperature > 0)) throw new RangeError(`infoNCE: temperature must be above 0, not ${temperature}.`);
+  if (groups && groups.length !== n)
+    throw new RangeError(`infoNCE: groups must have ${n} entries, not ${groups.length}.`);
+  registerGradients();
+  return tf.tidy(() => {
+    const [first, second] = [a, b].map((view) => tf.mul<tf.Tensor2D>(clearMasked(view, mask), temperature ** -0.5));
+    const rows = tf.concat([first, second]);
+    const scores = tf.add<tf.Tensor2D>(tf.matMul(rows, rows, false, true), exclusions(n, groups, mask?.dataSync()));
+    const totals = tf.mul(tf.sum(tf.reshape(logSumExpRows(scores), [2, n]), 0), 0.5);
+    const losses = tf.mul(tf.sub(totals, tf.sum(tf.mul(first, second), 1)), positionWeights(n, options));
+    return reduction === 'none' ? losses : tf.sum(losses);
+  });
+}

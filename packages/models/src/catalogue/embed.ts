@@ -1,0 +1,25 @@
+import type { Items } from '@rec/data';
+
+/** Gives one vector for each text. It is called with a few texts at a time, none of them empty. */
+export type Embed = (texts: string[]) => readonly ArrayLike<number>[] | Promise<readonly ArrayLike<number>[]>;
+
+const TEXTS_AT_ONCE = 32;
+
+/** The items, with vectors for those `rows` that have a text and zeros for the others. As given, if there are none. */
+export async function embedded(items: Items, rows: number[], embed: Embed, signal?: AbortSignal): Promise<Items> {
+  const wanted = rows.filter((row) => items.texts[row] !== '');
+  let vectors: Items['vectors'];
+  for (let first = 0; first < wanted.length; first += TEXTS_AT_ONCE) {
+    signal?.throwIfAborted();
+    const batch = wanted.slice(first, first + TEXTS_AT_ONCE);
+    const given = await embed(batch.map((row) => items.texts[row]));
+    if (given?.length !== batch.length)
+      throw new TypeError(`embed must return a list with one vector for each text: it was given ${batch.length}.`);
+    const dim = vectors?.dim ?? given[0]?.length;
+    if (!given.every((vector) => dim > 0 && vector?.length === dim && Array.from(vector).every(Number.isFinite)))
+      throw new TypeError('embed must return lists of finite numbers, all of one length.');
+    vectors ??= { dim, data: new Float32Array(items.ids.size * dim) };
+    batch.forEach((row, i) => vectors!.data.set(given[i], row * dim));
+  }
+  return vectors ? { ...items, vectors } : items;
+}

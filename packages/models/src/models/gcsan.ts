@@ -1,0 +1,96 @@
+import { oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { GatedGraphCell, sequenceGraphs } from '@rec/graph';
+import { PostNormBlock, throughBlocks, wantedRows } from '@rec/layers';
+import { gatherRows, Module } from '@rec/tensor-core';
+import { add, mul, sqrt, sum, type Tensor2D } from '@tensorflow/tfjs-core';
+import type { Input } from '../inputs/framing';
+import type { Initializers } from '../network/initializers';
+import type { Encoder } from '../network/network';
+import { repeat } from '../network/stack';
+import { notNegative, unitShare, type Settings } from '../options';
+import { SequenceModel, type ModelOptions } from '../sequence-model';
+import { PLAIN_PROCEDURE, type Procedure } from '../training/procedure';
+import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
+
+interface Own extends TransformerSettings {
+  /** How often the nodes take in their neighbours. */
+  graphSteps: number;
+  /** The share of the self-attention in the output. The rest is the last item's node. */
+  attentionShare: number;
+  /** A learned attention bias for each head and distance, or nothing. */
+  positions: 'relative' | 'none';
+  /** Adds this times the item table's norm (not squared), over its number of rows, to the loss. */
+  tablePenalty: number;
+}
+
+export type GCSANOptions = ModelOptions<Own>;
+
+const RULES: Rules<Own> = {
+  ...TRANSFORMER_RULES,
+  graphSteps: wholeNumber(1),
+  attentionShare: unitShare,
+  positions: oneOf(['relative', 'none']),
+  tablePenalty: notNegative,
+};
+
+class GCSANEncoder extends Module implements Encoder {
+  /** The attention is, but an out-edge shows each item the one after it. */
+  readonly causal = false;
+  readonly cell: GatedGraphCell;
+  readonly blocks: PostNormBlock[];
+
+  constructor(
+    private readonly settings: Settings & Own,
+    init: Initializers,
+  ) {
+    super();
+    this.cell = new GatedGraphCell(settings.dim, init.matrix, init.uniform(settings.dim ** -0.5));
+    const options = { ...blockOptions(settings, true), activation: 'gelu', epsilon: 1e-12 } as const;
+    this.blocks = repeat(settings.layers, () => new PostNormBlock(options, init.matrix));
+  }
+
+  forward(items: Tensor2D, pass: Input): Tensor2D {
+    const { graphSteps, attentionShare } = this.settings;
+    const { firstEvents, nodes, edges } = sequenceGraphs({ offsets: pass.offsets, events: pass.items });
+    const x = gatherRows(this.cell.forward(gatherRows(items, firstEvents), edges, graphSteps), nodes); // [tokens, dim]
+    return add(mul(throughBlocks(this.blocks, x, pass), attentionShare), mul(wantedRows(x, pass), 1 - attentionShare));
+  }
+}
+
+/** GC-SAN (Xu et al., 2019): a gated graph network over each history's own transitions, then self-attention. */
+export class GCSAN extends SequenceModel<Own> {
+  static readonly modelName: string = 'gcsan';
+
+  constructor(options: GCSANOptions = {}) {
+    super(options, RULES);
+  }
+
+  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+    return new GCSANEncoder(settings, init);
+  }
+
+  protected override createProcedure({ tablePenalty }: Settings & Own): Procedure {
+    if (tablePenalty === 0) return PLAIN_PROCEDURE;
+    return {
+      loss: ({ batch, vectors: { input }, encode, judge }) =>
+        add(judge(encode(batch)), mul(sqrt(sum(mul(input, input))), tablePenalty / input.shape[0])),
+    };
+  }
+
+  protected override defaults(): Partial<Settings & Own> {
+    return { layers: 1, expansion: 4, graphSteps: 1, attentionShare: 0.6, positions: 'relative', tablePenalty: 0 };
+  }
+
+  /** As RecBole sets it. */
+  protected override paper(): Partial<Settings & Own> {
+    return {
+      layers: 2,
+      positions: 'none',
+      dropout: 0.5,
+      tablePenalty: 5e-5,
+      batchSize: 2048,
+      epochs: 300,
+      patience: 10,
+    };
+  }
+}

@@ -1,0 +1,126 @@
+import type { Dataset, Items } from '@rec/data';
+import { callback, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { transitionGraph, type Csr } from '@rec/graph';
+import { openDevice } from '@rec/tensor-core';
+import { grown, renumbered, type Catalogue } from '../catalogue/catalogue';
+import { embedded, type Embed } from '../catalogue/embed';
+import { comparableFeatures } from '../catalogue/features';
+import type { Knowledge } from '../files/model-file';
+import { transitionAffinity, vectorAffinity, wordAffinity, type Affinity } from '../heuristic/affinity';
+import { RingScorer, type RingScorerSettings } from '../heuristic/ring-scorer';
+import { newTransitionGraph, storedGraph } from '../heuristic/transitions';
+import { notNegative } from '../options';
+import { Recommender, type Learned, type Lesson, type Placement } from '../recommender';
+import type { Preset } from '../sequence-model';
+import type { Scorer } from '../serving/scorer';
+import { untrained } from '../training/fit-options';
+
+interface Settings extends RingScorerSettings {
+  /** What items are compared by. By default, the first of these that the data allows. */
+  similarity: 'vectors' | 'words' | 'transitions';
+}
+
+interface Given extends Partial<Settings>, Preset {
+  /** Makes the items' vectors from their texts. A model file keeps the vectors, but not the function. */
+  embed?: Embed;
+}
+
+export type TGHOptions = Given & Placement;
+
+const BUDGETS = rule(
+  'a list of whole numbers, one for each ring and not all 0, such as [7, 2, 1]',
+  (value) => Array.isArray(value) && value.every(wholeNumber(0).test) && value.some(Boolean),
+);
+const RULES: Rules<Given> = {
+  preset: oneOf(['paper']),
+  method: oneOf(['tgh-1', 'tgh-2']),
+  budgets: BUDGETS,
+  previousBudgets: BUDGETS,
+  alpha: notNegative,
+  lastN: wholeNumber(1),
+  maxHops: wholeNumber(1),
+  maxExplicitDepth: wholeNumber(1),
+  semanticPad: flag,
+  lastResort: oneOf(['popularity', 'random']),
+  seed: wholeNumber(0),
+  similarity: oneOf(['vectors', 'words', 'transitions']),
+  embed: callback,
+};
+
+function titlesAsItems({ items, titles }: Dataset): Items | undefined {
+  return titles && { ids: items, titles, texts: titles.map((title) => title ?? ''), categories: titles.map(() => []) };
+}
+
+const similarityOf = ({ features }: Catalogue): Settings['similarity'] =>
+  features?.vectors ? 'vectors' : features ? 'words' : 'transitions';
+
+/** The transition-graph heuristic (arXiv 2605.07125): items a few steps on from the last one, and like it. No training. */
+export class TGH extends Recommender<Given> {
+  static readonly modelName: string = 'tgh';
+
+  constructor(options: TGHOptions = {}) {
+    super(options, RULES);
+    if (options.embed && (options.similarity ?? 'vectors') !== 'vectors')
+      throw new RangeError(`embed makes vectors, so similarity must be 'vectors', not '${options.similarity}'.`);
+  }
+
+  protected override async prepareItems(
+    { data, items = data && titlesAsItems(data) }: { data?: Dataset; items?: Items },
+    known?: Catalogue,
+    signal?: AbortSignal,
+  ): Promise<Items | undefined> {
+    if (!items || items.vectors || (known && !known.features?.vectors)) return items;
+    const rows = items.ids.ids
+      .map((_, row) => row)
+      .filter((row) => !known || known.items.indexOf(items.ids.ids[row]) < 0);
+    if (this.given.embed) return embedded(items, rows, this.given.embed, signal);
+    if (!known || rows.length === 0 || items.ids === data?.items) return items;
+    throw new RangeError('This model compares vectors, so new items need them too: read the items with { vectors }.');
+  }
+
+  protected override describe(catalogue: Catalogue, _: Dataset, items?: Items): Catalogue {
+    const { embed, similarity = embed && 'vectors' } = this.given;
+    if (similarity === 'transitions') return catalogue;
+    const whole = grown(catalogue, { items }, true);
+    const features = items && comparableFeatures(whole.items.ids, items, similarity === 'words');
+    const described = features ? { ...whole, features } : catalogue;
+    if (similarity && similarity !== similarityOf(described)) {
+      const needs = similarity === 'words' ? 'words in common' : embed ? 'texts' : 'vectors';
+      throw new RangeError(`${embed ? 'embed' : `similarity: '${similarity}'`} needs items that have ${needs}.`);
+    }
+    if (!features)
+      console.warn('rec: TGH has no item text or vectors to compare, so it ranks by transition counts alone.');
+    return described;
+  }
+
+  protected async learn({ data, catalogue, start }: Lesson): Promise<Learned> {
+    const [numbered, { size }] = [renumbered(data, catalogue.items), catalogue.items];
+    const options = (start?.options as Settings) ?? this.settle(catalogue);
+    const graph = start
+      ? storedGraph(start.weights, size, newTransitionGraph(numbered, start.oldEvents))
+      : transitionGraph(numbered, size);
+    return { scorer: await this.createScorer(graph, catalogue, options), options, summary: untrained() };
+  }
+
+  protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
+    return this.createScorer(storedGraph(weights, catalogue.items.size), catalogue, options as Settings);
+  }
+
+  private settle(catalogue: Catalogue): Settings {
+    const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name !== 'embed'));
+    return {
+      ...{ method: 'tgh-1', budgets: given.method === 'tgh-2' ? [5, 1] : [7, 2, 1], previousBudgets: [3, 1] },
+      ...{ alpha: 0.5, lastN: 1, maxHops: 2, semanticPad: true, lastResort: 'popularity', seed: 0 },
+      ...(given.preset && { semanticPad: false, lastResort: 'random', seed: 42 }),
+      ...given,
+      similarity: similarityOf(catalogue),
+    } as Settings;
+  }
+
+  private async createScorer(graph: Csr, { features, counts }: Catalogue, settings: Settings): Promise<Scorer> {
+    let affinity: Affinity;
+    if (features?.vectors) affinity = vectorAffinity(await openDevice(this.placement), features.vectors);
+    else affinity = features ? wordAffinity(features) : transitionAffinity(graph);
+    return new RingScorer(graph, affinity, counts, settings);
+  }
+}
