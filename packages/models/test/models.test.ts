@@ -37,6 +37,7 @@ describe('BERT4Rec', () => {
       maxLength: 5,
       targets: 'masked',
       maskShare: 0.99,
+      maskLast: false,
       lastOnlyShare: 0,
       firstOnlyShare: 0,
     });
@@ -47,6 +48,15 @@ describe('BERT4Rec', () => {
       return Math.max(...items);
     });
     expect(new Set(shown).size).toBe(5);
+  });
+
+  test('maskLast ends every window on a mask, at varied places', () => {
+    const framing = maskedFraming({ maxLength: 6, maskShare: 0, maskLast: true, lastOnlyShare: 0, firstOnlyShare: 0 });
+    const [data, fragments] = [toDataset([[0, 1, 2, 3, 4, 5]]), { user: [0], start: [0], end: [6] }];
+    const windows = Array.from({ length: 40 }, (_, step) =>
+      framing.examples(data, fragments, Int32Array.of(0), new Random(step)).items.join(' '),
+    );
+    expect(new Set(windows)).toEqual(new Set(['0 1 2 -1', '0 1 2 3 -1', '0 1 2 3 4 -1']));
   });
 });
 

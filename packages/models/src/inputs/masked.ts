@@ -6,23 +6,30 @@ import { NONE, pack, tokensInGaps, type Framing, type Input } from './framing';
 export interface MaskSettings {
   /** The share of a window's items that is masked; at least one, and never all. */
   maskShare: number;
+  /** Cut a few items off each window's end at random, and always mask the last of the rest. */
+  maskLast: boolean;
   /** The share of windows that are cut at random and have only their last item masked, as when recommending. */
   lastOnlyShare: number;
   /** The share that have only their first item masked, as when completing a sequence backwards. */
   firstOnlyShare: number;
 }
 
+/** Enough for a window to end differently from epoch to epoch, while little of it goes unused. */
+const MOST_CUT = 10;
+
 /** Returns the part of the window that is kept, with NONE in the masked places. */
 function mask(window: Int32Array, settings: Settings & MaskSettings, { uniform }: Random): Int32Array {
-  const { targets, maskShare, lastOnlyShare, firstOnlyShare } = settings;
+  const { targets, maskShare, maskLast, lastOnlyShare, firstOnlyShare } = settings;
   const [kind, { length }] = [uniform(), window];
   if (targets === 'last') return window.slice().fill(NONE, -1);
   if (kind < lastOnlyShare) return window.slice(0, 2 + Math.floor(uniform() * (length - 1))).fill(NONE, -1);
   if (kind < lastOnlyShare + firstOnlyShare) return window.slice().fill(NONE, 0, 1);
-  const count = Math.max(1, Math.min(length - 1, Math.round(maskShare * length)));
-  const masked = window.slice();
-  for (const place of shuffledOrder(length, uniform).subarray(0, count)) masked[place] = NONE;
-  return masked;
+  const cut = maskLast ? Math.floor(uniform() * Math.min(MOST_CUT, length / 2)) : 0;
+  const masked = window.slice(0, length - cut);
+  const count = Math.max(1, Math.min(masked.length - 1, Math.round(maskShare * masked.length)));
+  const fixed = Number(maskLast);
+  for (const place of shuffledOrder(masked.length - fixed, uniform).subarray(0, count - fixed)) masked[place] = NONE;
+  return masked.fill(NONE, masked.length - fixed);
 }
 
 function inputOf(sequences: ArrayLike<number>[]): Input & { wanted: Int32Array } {

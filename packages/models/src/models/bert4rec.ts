@@ -38,6 +38,7 @@ const RULES: Rules<Own & Pick<Settings, 'maxLength'>> = {
   positions: oneOf(['relative', 'absolute', 'sinusoidal']),
   projectOutput: flag,
   maskShare: unitShare,
+  maskLast: flag,
   lastOnlyShare: unitShare,
   firstOnlyShare: unitShare,
 };
@@ -47,8 +48,9 @@ const RULES: Rules<Own & Pick<Settings, 'maxLength'>> = {
  * So even heads start out favouring the nearest earlier items, and odd heads the nearest later ones.
  */
 function firstBias(head: number, distance: number): number {
+  if (distance === 0) return -0.5;
   const onItsSide = head % 2 === 0 ? distance > 0 : distance < 0;
-  return -1.5 * Math.log(Math.max(1, Math.abs(distance))) - (onItsSide ? 0 : 2);
+  return -1.5 * Math.log(Math.abs(distance)) - (onItsSide ? 0 : 4);
 }
 
 class OutputProjection extends Module {
@@ -102,7 +104,7 @@ export class BERT4Rec extends SequenceModel<Own> {
   protected override defaults(): Partial<Settings & Own> {
     return {
       ...{ block: 'post-norm', positions: 'relative', expansion: 4, projectOutput: false, dropout: 0.1 },
-      ...{ targets: 'masked', maskShare: 0.4, lastOnlyShare: 0.1, firstOnlyShare: 0.03 },
+      ...{ targets: 'masked', maskShare: 0.25, maskLast: true, lastOnlyShare: 0, firstOnlyShare: 0.03 },
     };
   }
 
@@ -110,7 +112,7 @@ export class BERT4Rec extends SequenceModel<Own> {
     if (this.given.preset !== 'paper') {
       return {
         ...{ dim: 256, heads: 4, layers: 6, maxLength: 120, dropout: 0.1, block: 'wide-head', positions: 'sinusoidal' },
-        ...{ tied: false, itemBias: true, init: 'pytorch', maskShare: 0.2, batchSize: 512 },
+        ...{ tied: false, itemBias: true, init: 'pytorch', maskShare: 0.2, maskLast: false, lastOnlyShare: 0.1, batchSize: 512 },
         ...{ optimizer: 'sgd', learningRate: 0.142, momentum: 0.85, clipNorm: 2, epochs: 5000, patience: 100 },
       };
     }
@@ -119,7 +121,7 @@ export class BERT4Rec extends SequenceModel<Own> {
         ? { maxLength: 200, maskShare: 0.2, step: 100, dropout: 0.2 }
         : { maxLength: 50, maskShare: 0.6, step: 5, dropout: 0.5 }),
       ...{ attentionDropout: 0.2, positions: 'absolute', projectOutput: true, itemBias: true, subsequences: 'slide' },
-      ...{ lastOnlyShare: 1 / 11, firstOnlyShare: 0, batchSize: 256, learningRate: 1e-4, weightDecay: 0.01 },
+      ...{ maskLast: false, lastOnlyShare: 1 / 11, firstOnlyShare: 0, batchSize: 256, learningRate: 1e-4, weightDecay: 0.01 },
       ...{ clipNorm: 5, warmupSteps: 100, schedule: 'linear', epochs: 4000, patience: 200 },
     };
   }
