@@ -10,7 +10,7 @@ export const clamp = (value: number, least: number, most: number): number => Mat
 export function withDefaults<Chosen extends Partial<Settings>>(
   chosen: Chosen,
   data: Dataset,
-  causal: boolean,
+  { causal, described }: { causal: boolean; described: boolean },
 ): Chosen & Settings {
   const items = data.items.size;
   const { targets = causal ? 'all' : 'last', subsequences: mode = targets === 'last' ? 'prefix' : 'chunk' } = chosen;
@@ -43,10 +43,11 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     layers: 2,
     heads: dim % 2 === 0 ? 2 : 1,
     maxLength,
-    dropout: data.events.length / items > 100 ? 0.2 : 0.25,
+    dropout: described ? 0.15 : data.events.length / items > 100 ? 0.2 : 0.25,
     tied: true,
     itemBias: false,
     features: true,
+    idWeight: 0.12,
     scoring: 'cosine',
     // A smaller scale regularises, but one item can stand out from all the others only if it exceeds log(items).
     cosineScale: Math.max(10, Math.round(Math.log(items)) + 1),
@@ -76,8 +77,8 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     averaging: 0.995,
     sparse: loss !== 'softmax' && items > MOST_ITEMS_FOR_SOFTMAX,
     epochs: 200,
-    // On small data the validation score is noisy, and waiting costs little.
-    patience: clamp(Math.ceil(600_000 / targetCount), 5, 30),
+    // On small data the validation score is noisy, and waiting costs little. An epoch of masking teaches less.
+    patience: clamp(Math.ceil(600_000 / targetCount), targets === 'masked' ? 15 : 5, 30),
     seed: 0,
   };
   return { ...defaults, ...chosen };

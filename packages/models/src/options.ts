@@ -22,6 +22,8 @@ export interface Settings {
   itemBias: boolean;
   /** Draw on the words, categories and vectors of the `items` given to `fit`. If false, they give only titles. */
   features: boolean;
+  /** What an item's own row counts for beside its features. A small weight makes items share what they learn. */
+  idWeight: number;
   scoring: 'cosine' | 'dot';
   /** What cosines are multiplied by. */
   cosineScale: number;
@@ -95,6 +97,7 @@ export const SETTING_RULES: Rules<Settings> = {
   tied: flag,
   itemBias: flag,
   features: flag,
+  idWeight: notNegative,
   scoring: oneOf(['cosine', 'dot']),
   cosineScale: positive,
   init: oneOf(['normal', 'xavier', 'pytorch']),

@@ -65,7 +65,8 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
 
   protected async learn({ data, catalogue, start }: Lesson, options: FitOptions): Promise<Learned> {
     const device = await openDevice(this.placement);
-    const kept = (start?.options as Settings & Own) ?? this.settle(data, device, options.epochs);
+    const kept =
+      (start?.options as Settings & Own) ?? this.settle(data, device, options.epochs, Boolean(catalogue.features));
     const settings = { ...kept, ...start?.overrides };
     this.checkData?.(settings, data);
     const scorer = this.createScorer(device, catalogue, settings);
@@ -93,7 +94,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   }
 
   /** The user's options, then the preset's, then the model's defaults, then the common ones. */
-  private settle(data: Dataset, device: Device, epochs?: number): Settings & Own {
+  private settle(data: Dataset, device: Device, epochs?: number, described = false): Settings & Own {
     if (!data.offsets.some((start, user) => data.offsets[user + 1] - start >= 2)) {
       throw new RangeError(
         'No history has two events or more, so there is no next item to learn. Check which column is the user.',
@@ -109,7 +110,8 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     };
     if (chosen.targets === 'masked' && own?.targets !== 'masked')
       throw new RangeError(`${this.name} has no mask token, so targets must be 'all' or 'last'. BERT4Rec has one.`);
-    const complete = (causal: boolean): Settings & Own => withDefaults(chosen, data, causal) as Settings & Own;
+    const complete = (causal: boolean): Settings & Own =>
+      withDefaults(chosen, data, { causal, described }) as Settings & Own;
     let settings = complete(true);
     checkCombination(settings);
     const probe = device.run(() => this.createEncoder(settings, initializers(settings)));

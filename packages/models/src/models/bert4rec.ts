@@ -100,11 +100,18 @@ export class BERT4Rec extends SequenceModel<Own> {
     return maskedFraming(settings);
   }
 
-  /** Masking hides much of the input already, so it needs less dropout than the other models. */
+  /** Masking hides much of the input already, so it needs less dropout. Its steps are noisier, so it averages more. */
   protected override defaults(): Partial<Settings & Own> {
     return {
       ...{ block: 'post-norm', positions: 'relative', expansion: 4, projectOutput: false, dropout: 0.1 },
-      ...{ targets: 'masked', maskShare: 0.25, maskLast: true, lastOnlyShare: 0, firstOnlyShare: 0.03 },
+      ...{
+        targets: 'masked',
+        maskShare: 0.25,
+        maskLast: true,
+        lastOnlyShare: 0,
+        firstOnlyShare: 0.03,
+        averaging: 0.999,
+      },
     };
   }
 
@@ -112,7 +119,15 @@ export class BERT4Rec extends SequenceModel<Own> {
     if (this.given.preset !== 'paper') {
       return {
         ...{ dim: 256, heads: 4, layers: 6, maxLength: 120, dropout: 0.1, block: 'wide-head', positions: 'sinusoidal' },
-        ...{ tied: false, itemBias: true, init: 'pytorch', maskShare: 0.2, maskLast: false, lastOnlyShare: 0.1, batchSize: 512 },
+        ...{
+          tied: false,
+          itemBias: true,
+          init: 'pytorch',
+          maskShare: 0.2,
+          maskLast: false,
+          lastOnlyShare: 0.1,
+          batchSize: 512,
+        },
         ...{ optimizer: 'sgd', learningRate: 0.142, momentum: 0.85, clipNorm: 2, epochs: 5000, patience: 100 },
       };
     }
@@ -121,7 +136,14 @@ export class BERT4Rec extends SequenceModel<Own> {
         ? { maxLength: 200, maskShare: 0.2, step: 100, dropout: 0.2 }
         : { maxLength: 50, maskShare: 0.6, step: 5, dropout: 0.5 }),
       ...{ attentionDropout: 0.2, positions: 'absolute', projectOutput: true, itemBias: true, subsequences: 'slide' },
-      ...{ maskLast: false, lastOnlyShare: 1 / 11, firstOnlyShare: 0, batchSize: 256, learningRate: 1e-4, weightDecay: 0.01 },
+      ...{
+        maskLast: false,
+        lastOnlyShare: 1 / 11,
+        firstOnlyShare: 0,
+        batchSize: 256,
+        learningRate: 1e-4,
+        weightDecay: 0.01,
+      },
       ...{ clipNorm: 5, warmupSteps: 100, schedule: 'linear', epochs: 4000, patience: 200 },
     };
   }

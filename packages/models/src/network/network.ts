@@ -26,9 +26,6 @@ export interface ItemVectors {
   output: tf.Tensor2D;
 }
 
-/** Beside features, an item's own row counts for less, which makes items share what they learn. */
-const ID_WEIGHT = 0.3;
-
 /** The table's rows, with zeros for NONE. */
 function rowsOrZeros(table: tf.Tensor2D, ids: Int32Array): tf.Tensor2D {
   const offsets = new Int32Array(ids.length + 1);
@@ -74,7 +71,7 @@ export class Network extends Module {
   itemVectors(own: ItemParameters = this, rows?: Int32Array): ItemVectors {
     const described = this.features?.forward(rows);
     const whole = (table: tf.Tensor2D): tf.Tensor2D =>
-      described ? tf.add(tf.mul(table, ID_WEIGHT), described) : table;
+      described ? tf.add(tf.mul(table, this.settings.idWeight), described) : table;
     const input = whole(own.items);
     const unscaled = own.outputItems ? whole(own.outputItems) : input;
     const output = this.settings.scoring === 'cosine' ? normalizeRows(unscaled) : unscaled;
