@@ -1,3 +1,3 @@
 import { library } from '../../tsup.base';
 
-export default library();
+export default library().map((build) => ({ ...build, loader: { '.wasm': 'base64' as const } }));

@@ -116,7 +116,7 @@ test('without the addon it still works, and says once why it is slow', async () 
     { env: { REC_ADDON: 'absent.node' } },
   );
   expect(JSON.parse(out)).toMatchObject({
-    backend: 'cpu',
+    backend: 'wasm',
     results: [{ epochs: 2, options: { dim: 4 } }, { epochs: 2 }, {}],
   });
   expect(err.match(/slower|Hi, /g)).toEqual(['slower']);

@@ -31,7 +31,7 @@ import { countOldEvents, newTransitions } from './training/new-events';
 export type Placement = Pick<DeviceOptions, 'device' | 'threads'>;
 
 export const PLACEMENT_RULES: Rules<Placement> = {
-  device: oneOf(['auto', 'native', 'current']),
+  device: oneOf(['auto', 'native', 'wasm', 'gpu', 'current']),
   threads: rule(
     'a whole number from 1 to 256',
     (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= 256,
@@ -169,7 +169,7 @@ export abstract class Recommender<Options extends object = object> {
     return storableOptions(this.state?.options ?? this.given);
   }
 
-  /** Where the trained model runs: 'native', the name of a tfjs back end, or 'javascript' if it needs neither. */
+  /** Where the trained model runs: 'native', 'wasm', the name of a tfjs back end, or 'javascript' if it needs neither. */
   get backend(): string {
     return this.current().scorer.backend;
   }

@@ -38,7 +38,7 @@ function setUp(model, device, data, weights) {
   };
 }
 
-describe.each(['native', 'current'])('on the %s device', (name) => {
+describe.each(['native', 'wasm', 'current'])('on the %s device', (name) => {
   test.each([...steps, ...graphSteps])(
     '$model (%#) has the scores, the loss and the gradients of PyTorch',
     async (vector) => {

@@ -6,12 +6,11 @@
  *   --optional   a failure is reported and is no error, since the package works without the addon
  */
 import { execFile } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { parseArgs, promisify } from 'node:util';
+import { buildIfStale, root, sources } from './native-sources';
 
 const { values: flags } = parseArgs({
   options: {
@@ -20,13 +19,12 @@ const { values: flags } = parseArgs({
     arch: { type: 'string', default: process.arch },
   },
 });
-const root = fileURLToPath(new URL('..', import.meta.url));
-const sources = join(root, 'native');
 const folder = join(root, 'build', `${process.platform}-${flags.arch}${flags.sanitize ? '-sanitize' : ''}`);
 const addon = join(folder, 'rec.node');
 const compiler = process.env.CXX ?? 'c++';
 
 const common = [
+  `-I${sources}`,
   ...['-std=c++17', '-fPIC', '-pthread', '-fvisibility=hidden', '-fno-math-errno', '-ffp-contract=fast', '-Wall'],
   ...(flags.sanitize ? ['-O1', '-g1', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'] : ['-O3']),
 ];
@@ -38,22 +36,7 @@ async function compile(...args: string[]): Promise<void> {
   process.stderr.write(stderr);
 }
 
-function digestOfInputs(): string {
-  const hash = createHash('sha256')
-    .update(compiler)
-    .update(readFileSync(fileURLToPath(import.meta.url)));
-  const files = readdirSync(sources, { recursive: true, encoding: 'utf8' }).filter((name) => /\.(h|cc)$/.test(name));
-  for (const name of files.sort()) hash.update(readFileSync(join(sources, name)));
-  return hash.digest('hex');
-}
-
 async function build(): Promise<void> {
-  const stamp = join(folder, 'inputs.sha256');
-  const digest = digestOfInputs();
-  if (existsSync(addon) && existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
-
   const objects = await Promise.all(
     Object.entries(builds).map(async ([name, isa]) => {
       const object = join(folder, `${name}.o`);
@@ -73,13 +56,13 @@ async function build(): Promise<void> {
     `${addon}.new`,
   );
   renameSync(`${addon}.new`, addon);
-  writeFileSync(stamp, digest);
 }
 
 try {
-  await build();
+  await buildIfStale(addon, import.meta.url, compiler, build);
 } catch (error) {
   console.error(`The native kernels could not be built with ${compiler}: ${(error as Error).message}`);
-  if (flags.optional) console.error('rec will run without them, slowly. Install g++ or clang++ and build again.');
+  if (flags.optional)
+    console.error('rec will run as WebAssembly, more slowly. Install g++ or clang++ and build again.');
   else process.exitCode = 1;
 }

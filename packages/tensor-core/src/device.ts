@@ -1,15 +1,17 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { loadAddon, processorCount } from '#platform';
+import { hasAddons, loadAddon, loadGpu, processorCount } from '#platform';
 import { registerGradients } from './gradients';
-import { NATIVE_BACKEND } from './native/active';
-import type { Addon } from './native/addon';
+import { BACKENDS } from './native/active';
+import { addonPool, type Addon, type Kernels } from './native/addon';
+import type { NativeBackend } from './native/backend';
+import { runOn } from './selection';
 
-export const DEVICES = ['auto', 'native', 'current'] as const;
+export const DEVICES = ['auto', 'native', 'wasm', 'gpu', 'current'] as const;
 const MOST_THREADS = 256;
 const MOST_DEFAULT_THREADS = 8; // a step is too short to repay more
 
 export interface DeviceOptions {
-  /** 'auto' is native where the addon loads; 'current' is the application's own tfjs back end. */
+  /** 'auto' is native where the addon loads, else WebAssembly; 'current' is the application's own tfjs back end. */
   device?: (typeof DEVICES)[number];
   threads?: number;
   /** One of `instructionSets()`. By default, the fastest. */
@@ -18,7 +20,7 @@ export interface DeviceOptions {
 
 /** Where tensors live and ops run. */
 export interface Device {
-  /** 'native', or the name of a tfjs back end. */
+  /** 'native' or 'wasm' for the fused kernels, or the name of a tfjs back end; the stock wasm one is 'tfjs-wasm'. */
   readonly backend: string;
   readonly instructionSet?: string;
   readonly threads: number;
@@ -28,26 +30,21 @@ export interface Device {
   trim(): void;
 }
 
-/** The engine's fields that name its back end. `tf.setBackend` is asynchronous and cannot go back to "none yet". */
-interface Selection {
-  backendName: string;
-  backendInstance: tf.KernelBackend;
-  pendingBackendInit: Promise<boolean> | null;
-}
-
-function tidy<T>(work: () => T): T {
-  return tf.tidy(work as () => tf.TensorContainer) as T;
-}
-
-function runOn<T>(name: string, work: () => T): T {
-  const engine = tf.engine() as unknown as Selection;
-  const { backendName, backendInstance, pendingBackendInit } = engine;
-  Object.assign(engine, { backendName: name, backendInstance: tf.findBackend(name), pendingBackendInit: null });
-  try {
-    return tidy(work);
-  } finally {
-    Object.assign(engine, { backendName, backendInstance, pendingBackendInit });
-  }
+function fusedDevice(name: keyof typeof BACKENDS, backend: NativeBackend, kernels: Kernels, threads: number): Device {
+  return {
+    backend: name,
+    threads,
+    run(work) {
+      const outer = { kernels: backend.kernels, threads: backend.threads };
+      Object.assign(backend, { kernels, threads });
+      try {
+        return runOn(BACKENDS[name], work);
+      } finally {
+        Object.assign(backend, outer);
+      }
+    },
+    trim: () => backend.pool.trim(),
+  };
 }
 
 async function openNative(
@@ -57,33 +54,39 @@ async function openNative(
 ): Promise<Device> {
   const kernels = addon.instructionSets[name];
   if (!kernels) throw new RangeError(`This processor cannot run '${name}'. It runs: ${instructionSets().join(', ')}.`);
-  const backend = (await import('./native/backend')).nativeBackend(addon);
-  return {
-    backend: 'native',
-    instructionSet: name,
-    threads,
-    run(work) {
-      const outer = { kernels: backend.kernels, threads: backend.threads };
-      Object.assign(backend, { kernels, threads });
-      try {
-        return runOn(NATIVE_BACKEND, work);
-      } finally {
-        Object.assign(backend, outer);
-      }
-    },
-    trim: () => backend.pool.trim(),
-  };
+  const backend = (await import('./native/backend')).nativeBackend(BACKENDS.native, () => addonPool(addon));
+  return { ...fusedDevice('native', backend, kernels, threads), instructionSet: name };
+}
+
+async function openWasm(): Promise<Device> {
+  const { kernels, pool } = await (await import('./native/wasm')).loadWasm();
+  const backend = (await import('./native/backend')).nativeBackend(BACKENDS.wasm, () => pool);
+  return fusedDevice('wasm', backend, kernels, 1);
 }
 
 function portableDevice(backend: string): Device {
-  return { backend, threads: 1, run: (work) => runOn(backend, work), trim() {} };
+  const label = backend in BACKENDS ? `tfjs-${backend}` : backend;
+  return { backend: label, threads: 1, run: (work) => runOn(backend, work), trim() {} };
 }
 
+const firstLine = (error: unknown): string => (error as Error).message.split('\n')[0];
 let warned = false;
 
-async function openFallback(problem: string): Promise<Device> {
-  if (!warned) console.warn(`rec: ${problem} Running in plain JavaScript, which is hundreds of times slower.`);
+function warnOnce(...sentences: (string | undefined)[]): void {
+  if (!warned) console.warn(`rec: ${sentences.filter(Boolean).join(' ')}`);
   warned = true;
+}
+
+/** `problem` says why the addon is missing, in a place where one was to be expected. */
+async function openFallback(problem?: string): Promise<Device> {
+  try {
+    const device = await openWasm();
+    if (problem) warnOnce(problem, 'Running as WebAssembly on one thread, which is several times slower.');
+    return device;
+  } catch (error) {
+    const failure = `WebAssembly could not be started (${firstLine(error)}).`;
+    warnOnce(problem, failure, 'Running in plain JavaScript, which is hundreds of times slower.');
+  }
   await import('@tensorflow/tfjs-backend-cpu');
   Object.assign(tf.findBackend('cpu'), { firstUse: false }); // its own advice would be a second, misleading warning
   return portableDevice('cpu');
@@ -102,12 +105,14 @@ export async function openDevice(options: DeviceOptions = {}): Promise<Device> {
     await tf.ready();
     return portableDevice(tf.getBackend());
   }
+  if (device === 'gpu') return portableDevice(await loadGpu());
+  if (device === 'wasm') return openWasm();
+  if (device === 'auto' && !hasAddons) return openFallback();
   let addon: Addon;
   try {
     addon = loadAddon();
   } catch (cause) {
-    const reason = (cause as Error).message.split('\n')[0];
-    const problem = `The native kernels could not be loaded (${reason}). \`npm run build\` compiles them, given g++ or clang++.`;
+    const problem = `The native kernels could not be loaded (${firstLine(cause)}). \`npm run build\` compiles them, given g++ or clang++.`;
     if (device === 'native') throw new Error(problem, { cause });
     return openFallback(problem);
   }

@@ -1,7 +1,18 @@
 import type { Addon } from './native/addon';
 
+export const hasAddons = false;
+
 export function loadAddon(): Addon {
   throw new Error('they run in Node only');
+}
+
+export async function readWasm(): Promise<Uint8Array<ArrayBuffer>> {
+  const { default: base64 } = await import('../build/wasm/rec.wasm');
+  return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+}
+
+export async function loadGpu(): Promise<string> {
+  throw new Error("device: 'gpu' needs Node. In a browser, set tfjs to WebGL or WebGPU and pass device: 'current'.");
 }
 
 export function processorCount(): number {

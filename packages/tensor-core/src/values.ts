@@ -1,6 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { NATIVE_BACKEND } from './native/active';
-import type { NativeBackend } from './native/backend';
+import { isNative } from './native/active';
 
 /** A tensor's contents outside tfjs, as files and snapshots hold them. */
 export interface HostTensor {
@@ -14,8 +13,7 @@ export type HostTensors = Record<string, HostTensor>;
 export async function consume<R>(tensor: tf.Tensor, use: (values: Float32Array) => R): Promise<R> {
   const { backend } = tf.engine().state.tensorInfo.get(tensor.dataId)!;
   try {
-    const native = backend === tf.findBackend(NATIVE_BACKEND);
-    return use((native ? (backend as NativeBackend).storage(tensor) : await tensor.data()) as Float32Array);
+    return use((isNative(backend) ? backend.storage(tensor) : await tensor.data()) as Float32Array);
   } finally {
     tensor.dispose();
   }

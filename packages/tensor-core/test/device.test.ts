@@ -12,8 +12,8 @@ test("the application's back end is back after a run, even one that throws", asy
   expect(tf.getBackend()).toBe('cpu');
 });
 
-test('values that were read, sliced or adopted are never recycled', async () => {
-  const device = await openDevice({ device: 'native' });
+test.each(['native', 'wasm'])('values that were read, sliced or adopted are never recycled: %s', async (name) => {
+  const device = await openDevice({ device: name });
   const adopted = Float32Array.of(1, 2, 3, 4);
   const [read, slice] = device.run(() => {
     const doubled = tf.mul(tf.tensor(adopted), 2);
@@ -27,6 +27,16 @@ test('values that were read, sliced or adopted are never recycled', async () => 
   ]);
 });
 
+test("tensors survive the growth of WebAssembly's memory, which is reused, and whose limit is named", async () => {
+  const device = await openDevice({ device: 'wasm' });
+  const early = device.run(() => tf.add(tf.tensor([1, 2]), 1));
+  const outerSum = (n) => tf.sum(tf.add(tf.ones([n, 1]), tf.ones([1, n])), 1).dataSync()[0];
+  // Without reuse, these would need more than 4 GiB.
+  for (let round = 0; round < 100; round++) expect(device.run(() => outerSum(2900))).toBe(5800);
+  expect(() => device.run(() => outerSum(40_000))).toThrow(/4 GiB at most.*Lower batchSize/);
+  expect(device.run(() => tf.mul(early, 2).arraySync())).toEqual([4, 6]);
+});
+
 test('denormals are flushed inside kernels only', async () => {
   const device = await openDevice({ device: 'native' });
   const tiny = Float32Array.of(1e-30);
@@ -35,7 +45,8 @@ test('denormals are flushed inside kernels only', async () => {
 });
 
 test.each([
-  [{ device: 'tpu' }, /'tpu'.*auto, native, current/],
+  [{ device: 'tpu' }, /'tpu'.*auto, native, wasm, gpu, current/],
+  [{ device: 'gpu' }, /Run: npm install @tensorflow\/tfjs-node-gpu/],
   [{ threads: 0 }, /threads is 0/],
   [{ instructionSet: 'mmx' }, /cannot run 'mmx'/],
 ])('%j is refused', (options, message) => expect(openDevice(options)).rejects.toThrow(message));

@@ -9,6 +9,7 @@ import {
   WeightAverage,
 } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
+import { loadWasm } from '../src/native/wasm';
 import { loadAddon } from '../src/platform-node';
 import { OPS, STOCK_OPS } from './cases';
 import { distance, normals, valueAndGradients, watchKernels } from './support';
@@ -19,6 +20,7 @@ beforeAll(async () => {
   portable = await openDevice({ device: 'current' });
   const builds = instructionSets().flatMap((instructionSet) => [1, 3].map((threads) => ({ instructionSet, threads })));
   natives = await Promise.all(builds.map((build) => openDevice({ device: 'native', ...build })));
+  natives.push(await openDevice({ device: 'wasm' }));
   watch = watchKernels();
 });
 afterAll(() => watch.restore());
@@ -27,7 +29,7 @@ function expectAgreement(compute) {
   const expected = compute(portable);
   for (const native of natives) {
     compute(native).forEach((values, i) => {
-      const where = `${native.instructionSet} on ${native.threads} threads, result ${i}`;
+      const where = `${native.instructionSet ?? native.backend} on ${native.threads} threads, result ${i}`;
       expect([where, distance(values, expected[i]) < 3e-5]).toEqual([where, true]);
     });
   }
@@ -99,7 +101,8 @@ describe('no argument can crash the process', () => {
     for (const item of [...OPS, ...STOCK_OPS]) valueAndGradients(natives[1], item);
   });
 
-  test('spoilt copies of real calls run, or throw a RangeError', () => {
+  test.each(['native', 'wasm'])('spoilt copies of real calls run, or throw a RangeError: %s', async (build) => {
+    const wasm = build === 'wasm' && (await loadWasm()).kernels;
     const random = new Random(1);
     const pick = (list) => list[random.uint32() % list.length];
     const small = watch.calls.filter(isSmall);
@@ -108,7 +111,8 @@ describe('no argument can crash the process', () => {
     const outcomes = new Set();
     for (const calls of byKernel.values()) {
       for (let round = 0; round < 1500; round++) {
-        const { kernel, args } = pick(calls);
+        const { name, kernel: native, args } = pick(calls);
+        const kernel = wasm ? wasm[name] : native;
         const spoilt = [...args];
         for (let change = pick([1, 1, 2, 4]); change > 0; change--) {
           const i = random.uint32() % (args.length + 1);

@@ -25,8 +25,12 @@ interface Flags
 
 const UNTRAINED = { epochs: 0, bestEpoch: 0, seconds: 0, epochSeconds: 0 };
 
-async function loadForTest(path: string, { train, valid }: Split, threads?: number): Promise<Recommender> {
-  const model = await (await import('@rec/models')).load(path, { threads });
+async function loadForTest(
+  path: string,
+  { train, valid }: Split,
+  { threads, device }: ModelFlags,
+): Promise<Recommender> {
+  const model = await (await import('@rec/models')).load(path, { threads, device });
   if (model.wasTrainedOn(train, valid)) return model;
   throw new Error(
     `${path} was not trained and validated on exactly this split, so it may have seen the test events. ` +
@@ -56,7 +60,7 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
   const split = splitData(data, flags);
   if (split.test.user.length === 0)
     throw new Error('There is nothing to test on: leave-one-out needs users with three events or more.');
-  const saved = from === undefined ? undefined : await loadForTest(from, split, flags.threads);
+  const saved = from === undefined ? undefined : await loadForTest(from, split, flags);
 
   const { evaluate } = await import('@rec/models');
 

@@ -2,18 +2,17 @@ import type { Dataset, Id } from '@rec/data';
 import type { HistoryEvent, Recommendation, Recommender, RecommendOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
-import { addThreadsFlag } from '../flags/model';
+import { addPlacementFlags, type PlacementFlags } from '../flags/model';
 import { assignments, wholeNumber } from '../flags/parsers';
 import { counted, note, print, printJson, table } from '../output/text';
 
-interface Flags extends DataFlags {
+interface Flags extends DataFlags, PlacementFlags {
   k: number;
   input?: string;
   includeSeen?: boolean;
   probabilities?: boolean;
   time?: string;
   profile?: RecommendOptions['profile'];
-  threads?: number;
   json?: boolean;
 }
 
@@ -118,10 +117,10 @@ async function forEveryUser(
 }
 
 async function recommend(path: string, words: string[], flags: Flags): Promise<void> {
-  const { k, input, includeSeen, probabilities, time, profile, threads, json } = flags;
+  const { k, input, includeSeen, probabilities, time, profile, threads, device, json } = flags;
   if (input !== undefined && words.length > 0) throw new Error('Give either items or --input, not both.');
   const { load } = await import('@rec/models');
-  const model = await load(path, { threads });
+  const model = await load(path, { threads, device });
   const titles = await titlesOf(model, flags);
   const options = { k, excludeSeen: !includeSeen, probabilities, time, ...(profile && { profile }) };
   if (input === undefined) await forOneHistory(model, words, titles, options, json);
@@ -145,5 +144,5 @@ export function addRecommend(program: Command): void {
       assignments,
     )
     .option('--json', 'print the result as JSON; with --input, a line for each user');
-  addDataFlags(addThreadsFlag(command)).action(recommend);
+  addDataFlags(addPlacementFlags(command)).action(recommend);
 }

@@ -3,7 +3,14 @@ import type { FitSummary, Recommender, UpdateOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
-import { addModelFlags, createModels, MODEL_NAMES, modelOptions, type ModelFlags } from '../flags/model';
+import {
+  addModelFlags,
+  createModels,
+  MODEL_NAMES,
+  modelOptions,
+  type ModelFlags,
+  type PlacementFlags,
+} from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { redraw, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
@@ -58,13 +65,13 @@ async function openModel(flags: Flags): Promise<{ model: Recommender; update?: U
     if (since !== undefined) throw new Error('--since needs --from FILE, the model to update.');
     return { model: (await createModels([name ?? 'sasrec'], flags))[0] };
   }
-  const { threads, epochs, learningRate, ...fixed } = (await modelOptions(flags)).all;
+  const { threads, device, epochs, learningRate, ...fixed } = (await modelOptions(flags)).all;
   const [refused] = Object.keys(fixed);
   if (refused)
     throw new Error(
       `With --from, the model keeps its options: only epochs and learningRate can be set, not ${refused}.`,
     );
-  const model = await (await import('@rec/models')).load(from, { threads: threads as number });
+  const model = await (await import('@rec/models')).load(from, { threads, device } as PlacementFlags);
   if (name !== undefined && name !== model.name)
     throw new Error(`${from} holds ${model.name}, not ${name}. Leave --model out.`);
   return { model, update: { since, epochs, learningRate } as UpdateOptions };

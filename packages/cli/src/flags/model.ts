@@ -1,12 +1,13 @@
-import type { Recommender } from '@rec/models';
-import type { Command } from 'commander';
+import type { LoadOptions, Recommender } from '@rec/models';
+import { Option, type Command } from 'commander';
 import { readFile } from 'node:fs/promises';
 import { optionAssignments, wholeNumber } from './parsers';
 
-export interface ModelFlags {
+export type PlacementFlags = Pick<LoadOptions, 'device' | 'threads'>;
+
+export interface ModelFlags extends PlacementFlags {
   epochs?: number;
   seed?: number;
-  threads?: number;
   set?: Record<string, unknown>;
   config?: string;
 }
@@ -17,12 +18,15 @@ const TRAINING_FREE = ['tgh', BASELINE];
 export const MODEL_NAMES =
   'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, gcsan, mclsr, tgh, popularity';
 
-export function addThreadsFlag(command: Command): Command {
-  return command.option('--threads <n>', 'default: the processors, up to 8', wholeNumber(1));
+export function addPlacementFlags(command: Command): Command {
+  const device = new Option('--device <name>', 'default: auto, which is native where that loads, else wasm');
+  return command
+    .addOption(device.choices(['auto', 'native', 'wasm', 'gpu']))
+    .option('--threads <n>', 'default: the processors, up to 8', wholeNumber(1));
 }
 
 export function addModelFlags(command: Command): Command {
-  return addThreadsFlag(command)
+  return addPlacementFlags(command)
     .option('--epochs <n>', 'the most to train; it stops sooner once validation stops improving', wholeNumber(1))
     .option('--seed <n>', 'default: 0', wholeNumber(0))
     .option('--set <option=value>', 'a model option, such as dim=128 (repeatable)', optionAssignments)
@@ -46,9 +50,10 @@ export async function modelOptions({
   epochs,
   seed,
   threads,
+  device,
 }: ModelFlags): Promise<Record<'own' | 'all', Record<string, unknown>>> {
   const own = { ...(config !== undefined && (await readConfig(config))), ...set };
-  const flags = Object.entries({ epochs, seed, threads }).filter(([, value]) => value !== undefined);
+  const flags = Object.entries({ epochs, seed, threads, device }).filter(([, value]) => value !== undefined);
   return { own, all: { ...own, ...Object.fromEntries(flags) } };
 }
 
@@ -63,7 +68,8 @@ export async function createModels(names: string[], flags: ModelFlags): Promise<
     names.every((name) => TRAINING_FREE.includes(name)) && TRAINING_FREE.find((name) => names.includes(name));
   const shared = {
     ...(flags.seed !== undefined && { seed: flags.seed }),
-    ...(flags.threads && { threads: flags.threads }),
+    threads: flags.threads,
+    device: flags.device,
   };
   return names.map((name) => {
     if (!Object.hasOwn(MODELS, name))

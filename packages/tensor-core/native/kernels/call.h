@@ -1,7 +1,7 @@
 // A kernel's view of one invocation. It reads its arguments in order, each checked against the sizes read before it,
 // and touches no memory unless `ready` then returns true.
 #pragma once
-#include "../abi.h"
+#include "abi.h"
 #include "simd.h"
 
 namespace {

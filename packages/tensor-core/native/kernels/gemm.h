@@ -5,8 +5,13 @@
 
 namespace {
 
-// A register tile is kTileRows x kTileVectors accumulators: 24 of 32 registers, or 12 of 16.
+// A register tile is kTileRows x kTileVectors accumulators: 24 of 32 registers, or 12 of 16. WebAssembly engines keep
+// some of the 16 for themselves.
+#if defined(__wasm__)
+constexpr int kTileRows = 4;
+#else
 constexpr int kTileRows = 6;
+#endif
 #if defined(__AVX512F__) || defined(__aarch64__)
 constexpr int kTileVectors = 4;
 #else

@@ -2,7 +2,7 @@
 #pragma once
 #include <vector>
 
-#include "../abi.h"
+#include "abi.h"
 
 struct InstructionSet {
   const char* name;

@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "../abi.h"
+#include "abi.h"
 #include "processor.h"
 
 class ThreadPool {

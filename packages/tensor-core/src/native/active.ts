@@ -1,9 +1,16 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { NativeBackend } from './backend';
 
-export const NATIVE_BACKEND = 'rec-native';
+/** The tfjs names of our back ends, which run the same kernels. */
+export const BACKENDS = { native: 'rec-native', wasm: 'rec-wasm' } as const;
 
-/** The native back end if it is the current one. Ops use their portable form otherwise. */
+/** By name, as the ESM and the CommonJS build have a class each. */
+export function isNative(backend: tf.KernelBackend): backend is NativeBackend {
+  return 'runsRecKernels' in backend;
+}
+
+/** The current back end, if it has the fused kernels. Ops use their portable form otherwise. */
 export function activeNative(): NativeBackend | undefined {
-  return tf.getBackend() === NATIVE_BACKEND ? (tf.backend() as NativeBackend) : undefined;
+  const backend = tf.backend();
+  return isNative(backend) ? backend : undefined;
 }

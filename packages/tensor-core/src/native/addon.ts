@@ -1,3 +1,5 @@
+import { BufferPool, CACHE_LINE_BYTES } from './buffer-pool';
+
 export type KernelArgument = number | Float32Array | Int32Array | undefined;
 
 /** The kernels of native/kernels.cc. Each one's source gives its arguments; a wrong one throws a RangeError. */
@@ -7,4 +9,14 @@ export interface Addon {
   /** The builds that this processor can run, fastest first. */
   instructionSets: Record<string, Kernels>;
   misalignment(buffer: ArrayBuffer): number;
+}
+
+export function addonPool({ misalignment }: Addon): BufferPool {
+  return new BufferPool({
+    enclosed: false,
+    allocate(floats) {
+      const buffer = new ArrayBuffer(floats * Float32Array.BYTES_PER_ELEMENT + CACHE_LINE_BYTES);
+      return new Float32Array(buffer, misalignment(buffer), floats);
+    },
+  });
 }

@@ -1,8 +1,7 @@
 import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
-import { NATIVE_BACKEND } from './active';
-import type { Addon, KernelArgument, Kernels } from './addon';
-import { BufferPool } from './buffer-pool';
+import type { KernelArgument, Kernels } from './addon';
+import type { BufferPool } from './buffer-pool';
 import { replaceStockKernels } from './stock-kernels';
 
 type DataId = tf.TensorInfo['dataId'];
@@ -12,22 +11,21 @@ type DataId = tf.TensorInfo['dataId'];
  * Such a buffer never leaves the back end: reading it gives a copy.
  */
 export class NativeBackend extends MathBackendCPU {
-  kernels: Kernels;
+  readonly runsRecKernels = true;
+  /** A device sets these while it runs. */
+  kernels: Kernels = {};
   threads = 1;
-  readonly pool: BufferPool;
 
-  constructor(addon: Addon) {
+  constructor(readonly pool: BufferPool) {
     super();
     Object.assign(this, { firstUse: false }); // or the first tensor prints advice to install tfjs-node
-    this.kernels = Object.values(addon.instructionSets)[0];
-    this.pool = new BufferPool(addon.misalignment);
   }
 
   /** Runs a kernel on the storage of the given tensors. */
   call(kernel: string, ...args: (KernelArgument | boolean | tf.TensorInfo)[]): void {
     const plain = args.map((arg) => {
       if (typeof arg === 'boolean') return Number(arg);
-      return typeof arg === 'object' && 'dataId' in arg ? this.storage(arg) : arg;
+      return typeof arg === 'object' && 'dataId' in arg ? this.reachable(arg) : arg;
     });
     this.kernels[kernel](this.threads, ...plain);
   }
@@ -38,6 +36,13 @@ export class NativeBackend extends MathBackendCPU {
     // A widening cast relabels a tensor and keeps its array.
     const Wanted = tensor.dtype === 'float32' ? Float32Array : Int32Array;
     return values[Symbol.toStringTag] === Wanted.name ? values : new Wanted(values);
+  }
+
+  /** Moves a tensor into an enclosed heap for good, or each call would copy it in and out. */
+  private reachable(tensor: tf.TensorInfo): Float32Array | Int32Array {
+    const values = this.storage(tensor);
+    if (!this.pool.heap.enclosed || tensor.dtype !== 'float32' || this.pool.owns(values)) return values;
+    return (this.data.get(tensor.dataId).values = this.pool.copyOf(values));
   }
 
   /** An uninitialised float32 tensor, for a kernel to fill. */
@@ -76,11 +81,11 @@ export class NativeBackend extends MathBackendCPU {
 }
 
 /** Registers the back end on first use, at a priority at which tfjs never picks it for the application. */
-export function nativeBackend(addon: Addon): NativeBackend {
-  if (!tf.findBackendFactory(NATIVE_BACKEND)) {
-    tf.registerBackend(NATIVE_BACKEND, () => new NativeBackend(addon), -1);
-    tf.copyRegisteredKernels('cpu', NATIVE_BACKEND);
-    replaceStockKernels();
+export function nativeBackend(name: string, createPool: () => BufferPool): NativeBackend {
+  if (!tf.findBackendFactory(name)) {
+    tf.registerBackend(name, () => new NativeBackend(createPool()), -1);
+    tf.copyRegisteredKernels('cpu', name);
+    replaceStockKernels(name);
   }
-  return tf.findBackend(NATIVE_BACKEND) as NativeBackend;
+  return tf.findBackend(name) as NativeBackend;
 }

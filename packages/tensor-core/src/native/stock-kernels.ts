@@ -1,5 +1,4 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { NATIVE_BACKEND } from './active';
 import type { NativeBackend } from './backend';
 
 type Inputs = Record<string, tf.TensorInfo>;
@@ -87,7 +86,7 @@ const sum: Replacement = (native, { x }, { axis, keepDims }: tf.SumAttrs) => {
 };
 
 /** Speeds up the stock ops that autodiff and users' own layers and losses lean on. */
-export function replaceStockKernels(): void {
+export function replaceStockKernels(backendName: string): void {
   const replacements: Record<string, Replacement> = {
     [tf.Add]: binary(0),
     [tf.Sub]: binary(1),
@@ -100,11 +99,11 @@ export function replaceStockKernels(): void {
     [tf.Sum]: sum,
   };
   for (const [kernelName, replacement] of Object.entries(replacements)) {
-    const stock = tf.getKernel(kernelName, NATIVE_BACKEND).kernelFunc;
-    tf.unregisterKernel(kernelName, NATIVE_BACKEND);
+    const stock = tf.getKernel(kernelName, backendName).kernelFunc;
+    tf.unregisterKernel(kernelName, backendName);
     tf.registerKernel({
       kernelName,
-      backendName: NATIVE_BACKEND,
+      backendName,
       kernelFunc: (call) =>
         replacement(call.backend as NativeBackend, call.inputs as Inputs, call.attrs as never) ?? stock(call),
     });
