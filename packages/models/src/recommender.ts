@@ -2,7 +2,7 @@ import { fingerprint, toDataset, type Dataset, type DatasetInput, type Holdout, 
 import { checkOptions, checkOverlap, checkValue, oneOf, rule, show, type Rules } from '@rec/data/internal';
 import type { DeviceOptions, HostTensors } from '@rec/tensor-core';
 import { writeBytes } from '#platform';
-import { emptyCatalogue, grown, type Additions, type Catalogue } from './catalogue/catalogue';
+import { describes, emptyCatalogue, grown, type Additions, type Catalogue } from './catalogue/catalogue';
 import { storableOptions } from './files/container';
 import { decodeModel, encodeModel, type Knowledge, type ModelFile } from './files/model-file';
 import { withNewRows } from './network/new-rows';
@@ -241,7 +241,14 @@ export abstract class Recommender<Options extends object = object> {
         );
       }
       const prepared = (await this.prepareItems?.({ items }, old.catalogue)) ?? items;
-      return this.grow({ ...old, catalogue: grown(old.catalogue, { items: prepared }) });
+      const catalogue = grown(old.catalogue, { items: prepared });
+      const blank = items.ids.ids.filter((id) => old.catalogue.items.indexOf(id) < 0 && !describes(catalogue, id));
+      if (blank.length > 0) {
+        console.warn(
+          `rec: ${blank.length} of the new items, such as ${show(blank[0])}, have no vector and no word that the model knows. Their scores mean nothing until an update brings events for them.`,
+        );
+      }
+      return this.grow({ ...old, catalogue });
     });
   }
 

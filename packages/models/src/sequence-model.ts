@@ -29,6 +29,9 @@ export type ModelOptions<Own = object> = Partial<Settings & Own> & Omit<Preset, 
 /** What the published recipes share, where ours departs from it. */
 const PAPERS: Partial<Settings> = { scoring: 'dot', learningRate: 0.001, averaging: 0 };
 
+/** An update starts from averaged weights, and the full rate would shake them out of place. */
+const UPDATE_RATE = 1 / 3;
+
 /** A trained model: an item table, a sequence encoder and an objective. A subclass supplies the encoder. */
 export abstract class SequenceModel<Own extends object = object> extends Recommender<Partial<Settings & Own> & Preset> {
   /** `ownRules` says what each of the subclass's own options may hold. */
@@ -54,7 +57,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   protected createProcedure?(settings: Settings & Own, data: Dataset): Procedure;
 
   /** @internal Refuses data that lacks what the settings need. */
-  protected checkData?(settings: Settings & Own, data: Dataset): void;
+  protected checkData?(settings: Settings & Own, data: Dataset, catalogue: Catalogue): void;
 
   protected override describe(catalogue: Catalogue, _: Dataset, items?: Items): Catalogue {
     if (!items || this.given.features === false) return catalogue;
@@ -67,8 +70,8 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const device = await openDevice(this.placement);
     const kept =
       (start?.options as Settings & Own) ?? this.settle(data, device, options.epochs, Boolean(catalogue.features));
-    const settings = { ...kept, ...start?.overrides };
-    this.checkData?.(settings, data);
+    const settings = start ? { ...kept, learningRate: UPDATE_RATE * kept.learningRate, ...start.overrides } : kept;
+    this.checkData?.(settings, data, catalogue);
     const scorer = this.createScorer(device, catalogue, settings);
     const createTrainer = (training: Dataset): Trainer => {
       const network = this.createNetwork(device, catalogue, settings, start?.weights);
@@ -105,6 +108,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const chosen = {
       ...own,
       ...(this.given.preset && { ...PAPERS, ...this.paper?.(data) }),
+      ...(this.given.loss === 'softmax' && { sampler: 'uniform' }), // a preset's sampler has nothing to draw for
       ...this.given,
       ...(epochs && { epochs }),
     };

@@ -25,7 +25,8 @@ export abstract class StreamModel<Own extends StreamSettings> extends SequenceMo
     return streamFraming(settings, fields, this.readsTimes(settings));
   }
 
-  protected override checkData(settings: Settings & Own, { times, ratings, context = {} }: Dataset): void {
+  protected override checkData(settings: Settings & Own, data: Dataset, { fields = [] }: Catalogue): void {
+    const { times, ratings, profiles, context = {} } = data;
     if (this.readsTimes(settings) && !times)
       throw new RangeError(`${this.name} has timeBias: true, but the data has no times.`);
     if (settings.dislikedBelow !== undefined && !ratings)
@@ -37,5 +38,7 @@ export abstract class StreamModel<Own extends StreamSettings> extends SequenceMo
         `knownBefore names ${show(absent)}, which is no context field of the data (found: ${found}).`,
       );
     }
+    const lost = fields.find(({ kind, name }) => (kind === 'profile' ? !profiles : !Object.hasOwn(context, name)));
+    if (lost) console.warn(`rec: ${this.name} reads the ${lost.kind} field ${show(lost.name)}, which this data lacks.`);
   }
 }

@@ -62,6 +62,23 @@ test('given vectors serve as words do, and later ones must have the same size', 
   expect(itemsOf(await model.similar('novel', { k: 5 })).sort()).toEqual([0, 1, 2, 3, 4].map((i) => `green${i}`));
 });
 
+test('an item that came without a description can get one later, and one that cannot be placed is reported', async () => {
+  const model = await fitted(THEMED.histories, { items: describing(THEMED.texts) });
+  await model.update([['red1', 'late']], { epochs: 0 });
+  const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
+  await model.addItems(describing({ late: 'green', odd: 'purple umbrella' }));
+  expect(warn.mock.calls).toEqual([[expect.stringContaining("1 of the new items, such as 'odd'")]]);
+  warn.mockRestore();
+  expect(itemsOf(await model.similar('late', { k: 5 })).sort()).toEqual([0, 1, 2, 3, 4].map((i) => `green${i}`));
+});
+
+test('new ids take the form of those that fit was given', async () => {
+  const items = describing({ 1: 'red hat', 2: 'red cap', 3: 'red scarf', '04': 'red shoe' });
+  const model = await fitted([[1, 2]], { items, epochs: 1 });
+  await model.update([['2', '5']], { epochs: 0 });
+  expect(model.items).toEqual([1, 2, 3, '04', 5]);
+});
+
 test('without features, items give titles alone and nothing can be added by text', async () => {
   const items = describing({ ...THEMED.texts, novel: 'green thing' });
   const model = await fitted(THEMED.histories, { items }, { features: false, epochs: 1 });
@@ -76,11 +93,22 @@ describe('update', () => {
     histories.flatMap((items, u) => items.map((item, i) => ({ user: `${name}${u}`, item, time: start + i })));
   const [old, fresh] = [timed(ring(), 'old', 100), timed(Array(40).fill(['i1', 'new']), 'new', 500)];
 
-  test('with since, earlier events are neither trained on nor counted again', async () => {
-    const [whole, part] = [await fitted(old), await fitted(old)];
-    await whole.update([...old, ...fresh], { since: 500 });
+  test('with since, earlier events are not counted again, and only a sample of them is trained on', async () => {
+    const [whole, part] = [await fitted(old, {}, { batchSize: 4 }), await fitted(old, { epochs: 1 })];
+    const onStep = jest.fn();
+    await whole.update([...old, ...fresh], { since: 500, epochs: 1, onStep });
     await part.update(fresh);
-    for (const history of [[], ['i1']]) expect(await whole.recommend(history)).toEqual(await part.recommend(history));
+    expect(await whole.recommend([])).toEqual(await part.recommend([]));
+    expect(onStep).toHaveBeenCalledTimes(20); // all 190 sequences would take 48 steps, and the new ones 10
+  });
+
+  test('a handful of new events does not wipe out what was learned', async () => {
+    const { test } = leaveOneOut(ring({ seed: 2 }));
+    const hitRate = async (model) => (await evaluate(model, test, { k: 1, excludeSeen: false })).metrics['hr@1'];
+    const model = await fitted(old, {}, { epochs: 200 });
+    expect(await hitRate(model)).toBeGreaterThan(0.8); // 0.9 is the most possible
+    const { epochs } = await model.update([...old, ...fresh.slice(0, 6)], { since: 500 });
+    expect([epochs, (await hitRate(model)) > 0.8]).toEqual([3, true]);
   });
 
   test('its options hold for one call, and mistakes leave the model as it was', async () => {

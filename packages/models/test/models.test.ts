@@ -90,6 +90,12 @@ test.each([
   expect(await model.recommend(['i1'], { k: 2 })).toHaveLength(2);
 });
 
+test.each(['sasrec', 'gru4rec'])("%s's preset gives up its sampler for a full softmax", async (name) => {
+  const model = new MODELS[name]({ preset: 'paper', loss: 'softmax', dim: 8, epochs: 1 });
+  await model.fit(ring({ users: 5 }));
+  expect(model.options).toMatchObject({ loss: 'softmax', sampler: 'uniform', scoring: 'dot' });
+});
+
 test("RecLM's heads must fit together", async () => {
   expect(() => new RecLM({ heads: 4, keyValueHeads: 3 })).toThrow('they are 3 and 4');
   await expect(new RecLM({ dim: 6, heads: 2 }).fit(ring())).rejects.toThrow('even dim / heads');

@@ -119,6 +119,8 @@ async function forEveryUser(
 async function recommend(path: string, words: string[], flags: Flags): Promise<void> {
   const { k, input, includeSeen, probabilities, time, profile, threads, device, json } = flags;
   if (input !== undefined && words.length > 0) throw new Error('Give either items or --input, not both.');
+  if (time !== undefined && input === undefined)
+    throw new Error('--time needs --input: it is compared with the times of the events, which bare items lack.');
   const { load } = await import('@rec/models');
   const model = await load(path, { threads, device });
   const titles = await titlesOf(model, flags);

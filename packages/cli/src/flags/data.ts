@@ -13,14 +13,14 @@ import { Option, type Command } from 'commander';
 import { explain } from '../output/errors';
 import { bar, redraw } from '../output/progress';
 import { counted, note } from '../output/text';
-import { assignments, boolean, list, number, wholeNumber } from './parsers';
+import { typedAssignments, boolean, list, number, wholeNumber } from './parsers';
 
 /** Each flag is the reader's option of the same name. */
 const fileFlags = (prefix: string): Option[] => [
   new Option(
     `--${prefix}column <role=name>`,
     'choose a column by name or position, or none with false (repeatable)',
-  ).argParser(assignments),
+  ).argParser(typedAssignments),
   new Option(`--${prefix}delimiter <text>`, 'the separator of cells, or tab'),
   new Option(`--${prefix}header <true|false>`, 'whether there is a row of column names').argParser(boolean),
   new Option(`--${prefix}encoding <name>`, 'such as windows-1251'),

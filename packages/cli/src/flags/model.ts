@@ -27,7 +27,7 @@ export function addPlacementFlags(command: Command): Command {
 
 export function addModelFlags(command: Command): Command {
   return addPlacementFlags(command)
-    .option('--epochs <n>', 'the most to train; it stops sooner once validation stops improving', wholeNumber(1))
+    .option('--epochs <n>', 'the most to train; it stops sooner once validation stops improving', wholeNumber(0))
     .option('--seed <n>', 'default: 0', wholeNumber(0))
     .option('--set <option=value>', 'a model option, such as dim=128 (repeatable)', optionAssignments)
     .option('--config <file>', 'model options as a JSON object; flags override it');

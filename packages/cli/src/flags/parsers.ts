@@ -22,18 +22,27 @@ export function list(text: string): string[] {
   return text.split(',').map((entry) => entry.trim());
 }
 
-/** Collects a repeatable `name=value` flag. Numbers and booleans are read as such. */
-export function assignments(text: string, earlier: Record<string, unknown> = {}): Record<string, unknown> {
+/** Collects a repeatable `name=value` flag. */
+export function assignments(text: string, earlier?: Record<string, string>): Record<string, string> {
   const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
   if (!name) throw new InvalidArgumentError('It must have the form name=value.');
-  const numeric = value.trim() !== '' && Number.isFinite(Number(value));
-  return { ...earlier, [name]: numeric ? Number(value) : value === 'true' || (value !== 'false' && value) };
+  return { ...earlier, [name]: value };
 }
 
-/** As `assignments`, and `7,2,1` or `[7,2,1]` is a list of numbers. */
+function typed(text: string): string | number | boolean {
+  if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
+  return text === 'true' || (text !== 'false' && text);
+}
+
+/** As `assignments`, with numbers and booleans read as such. */
+export function typedAssignments(text: string, earlier?: Record<string, unknown>): Record<string, unknown> {
+  const [[name, value]] = Object.entries(assignments(text));
+  return { ...earlier, [name]: typed(value) };
+}
+
+/** As `typedAssignments`, and `7,2,1` and `[7]` are lists. */
 export function optionAssignments(text: string, earlier?: Record<string, unknown>): Record<string, unknown> {
   const [[name, value]] = Object.entries(assignments(text));
-  const entries = typeof value === 'string' ? list(value.replace(/^\[(.*)\]$/, '$1')) : [];
-  const isList = entries.length > 0 && entries.every((entry) => entry !== '' && Number.isFinite(Number(entry)));
-  return { ...earlier, [name]: isList ? entries.map(Number) : value };
+  const entries = /^\[(.*)\]$/.exec(value)?.[1] ?? (value.includes(',') ? value : undefined);
+  return { ...earlier, [name]: entries === undefined ? typed(value) : list(entries).map(typed) };
 }

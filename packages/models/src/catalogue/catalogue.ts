@@ -1,4 +1,4 @@
-import { IdMap, type Dataset, type Items } from '@rec/data';
+import { IdMap, type Dataset, type Id, type Items } from '@rec/data';
 import type { Field } from '../inputs/fields';
 import { extendFeatures, isDescribed, type ItemFeatures } from './features';
 
@@ -22,15 +22,20 @@ export interface Additions {
 
 export const emptyCatalogue = (): Catalogue => ({ items: new IdMap(), counts: new Int32Array(0) });
 
-/** New items go at the end, so every old one keeps its index, and its features. */
+/** Among ids that are numbers, '12' from a file becomes 12. */
+function inFormOf({ ids: [example] }: IdMap, id: Id): Id {
+  return typeof example === 'number' && Number.isSafeInteger(Number(id)) && String(Number(id)) === id ? Number(id) : id;
+}
+
+/** New items go at the end, so every old one keeps its index, and any description that it has. */
 export function grown(
   old: Catalogue,
   { data, oldEvents, items: described }: Additions,
   takeAll = Boolean(old.features),
 ): Catalogue {
   const items = new IdMap(old.items.ids);
-  const indices = Int32Array.from(data?.items.ids ?? [], (id) => items.add(id));
-  if (takeAll) described?.ids.ids.forEach((id) => items.add(id));
+  const indices = Int32Array.from(data?.items.ids ?? [], (id) => items.add(inFormOf(old.items, id)));
+  if (takeAll) described?.ids.ids.forEach((id) => items.add(inFormOf(items, id)));
 
   const counts = new Int32Array(items.size);
   counts.set(old.counts);
@@ -44,7 +49,7 @@ export function grown(
       (id, item) =>
         described?.titles[described.ids.indexOf(id)] ?? data?.titles?.[data.items.indexOf(id)] ?? old.titles?.[item],
     );
-  const features = old.features && extendFeatures(old.features, items.ids.slice(old.items.size), described);
+  const features = old.features && extendFeatures(old.features, items.ids, described);
   return { ...old, items, counts, titles, features };
 }
 
@@ -54,6 +59,12 @@ export function grown(
  */
 export function isCold({ counts, features }: Catalogue, item: number): boolean {
   return counts[item] === 0 && features !== undefined && isDescribed(features, item);
+}
+
+/** Whether the catalogue has the item, and a description of it. */
+export function describes({ items, features }: Catalogue, id: Id): boolean {
+  const item = items.indexOf(id);
+  return item >= 0 && features !== undefined && isDescribed(features, item);
 }
 
 /** The items that are not cold. */

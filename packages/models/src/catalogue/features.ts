@@ -2,19 +2,12 @@ import type { Id, Items } from '@rec/data';
 import type { SparseMatrix } from '@rec/tensor-core';
 import { tfIdf, vocabularyOf, wordsOf, type Vocabulary } from './words';
 
-/** What describes each item of a catalogue. The vocabulary and the mean are fixed by `fit`, so growth changes no row. */
+/** What describes each item of a catalogue. The vocabulary and the mean are fixed by `fit`, so growth changes no description. */
 export interface ItemFeatures extends Vocabulary {
   /** [items, words] */
   bags: SparseMatrix;
   /** `rows` [items, mean.length] holds the given vectors less their mean, at length 1; zeros for an item with none. */
   vectors?: { mean: Float32Array; rows: Float32Array };
-}
-
-function joined<T extends Int32Array | Float32Array>(first: T, second: T): T {
-  const both = new (first.constructor as new (length: number) => T)(first.length + second.length);
-  both.set(first);
-  both.set(second, first.length);
-  return both;
 }
 
 function meanVector({ dim, data }: NonNullable<Items['vectors']>): Float32Array {
@@ -43,23 +36,26 @@ function unitRows(mean: Float32Array, rows: number[], given: Items['vectors']): 
   return units;
 }
 
-/** Appends a row for each id. It is empty for an item that `items` does not describe. */
+/** A row for each id: the one it has, unless that is empty or missing, and else what `items` says of it. */
 export function extendFeatures(features: ItemFeatures, ids: readonly Id[], items?: Items): ItemFeatures {
   const { bags, vectors } = features;
-  const rows = ids.map((id) => items?.ids.indexOf(id) ?? -1);
-  const added = tfIdf(features, rows.length, (i) => (items ? wordsOf(items, rows[i]) : []));
-  return {
-    ...features,
-    bags: {
-      offsets: joined(
-        bags.offsets,
-        added.offsets.subarray(1).map((end) => bags.indices.length + end),
-      ),
-      indices: joined(bags.indices, added.indices),
-      values: joined(bags.values, added.values),
-    },
-    vectors: vectors && { ...vectors, rows: joined(vectors.rows, unitRows(vectors.mean, rows, items?.vectors)) },
-  };
+  const kept = ids.map((_, item) => item < bags.offsets.length - 1 && isDescribed(features, item));
+  const rows = ids.map((id, item) => (items && !kept[item] ? items.ids.indexOf(id) : -1));
+  const added = tfIdf(features, rows.length, (item) => (rows[item] < 0 ? [] : wordsOf(items!, rows[item])));
+  const units = vectors && unitRows(vectors.mean, rows, items?.vectors);
+
+  const size = bags.indices.length + added.indices.length;
+  const [offsets, indices, values] = [new Int32Array(ids.length + 1), new Int32Array(size), new Float32Array(size)];
+  const dim = vectors?.mean.length ?? 0;
+  kept.forEach((isKept, item) => {
+    const from = isKept ? bags : added;
+    const [start, end] = from.offsets.subarray(item, item + 2);
+    indices.set(from.indices.subarray(start, end), offsets[item]);
+    values.set(from.values.subarray(start, end), offsets[item]);
+    offsets[item + 1] = offsets[item] + end - start;
+    if (isKept) units?.set(vectors!.rows.subarray(item * dim, (item + 1) * dim), item * dim);
+  });
+  return { ...features, bags: { offsets, indices, values }, vectors: vectors && { ...vectors, rows: units! } };
 }
 
 /** Nothing if the items have no vectors and no word in common. */

@@ -86,6 +86,8 @@ export async function evaluate(
   const { k = 10, items, reverseSteps, predictions, signal, ...ranking } = options;
   if (ranking.sampleBy && !ranking.sampled)
     throw new RangeError('evaluate: sampleBy needs sampled, the number of negatives.');
+  if (reverseSteps && !('reverseSteps' in model.options))
+    throw new RangeError(`evaluate: reverseSteps is for DiffuRec, and this model is ${model.name}.`);
   if (holdout.cut.length === 0)
     throw new RangeError(
       `There is nothing to evaluate: no history is long enough for the split (${holdout.protocol}).`,
@@ -108,7 +110,7 @@ export async function evaluate(
       queries: results.length,
       slices: slicesOf(results, holdout, cutoffs),
       variety: varietyOf(lists, chosen, ranker.catalogue, cutoffs, items),
-      protocol: describeProtocol(ranker, holdout, ranking),
+      protocol: describeProtocol(ranker, holdout, ranking) + (reverseSteps ? `, ${reverseSteps} reverse steps` : ''),
       warnings: warningsFor(model, holdout, ranking),
       ...(predictions && {
         predictions: results.map(({ query }, i) => ({

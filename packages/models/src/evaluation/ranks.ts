@@ -62,6 +62,7 @@ export function describeProtocol({ scorer: { framing } }: Ranker, holdout: Holdo
     sampled ? `ranked against ${sampled} sampled negatives (${sampleBy})` : 'whole catalogue ranked',
     `seen items ${excludeSeen ? 'excluded' : 'included'}`,
     framing?.readsTimes && `requests made at the time of the ${requestTime === 'target' ? 'target' : 'last event'}`,
+    framing?.knownBefore?.length && `the target's ${framing.knownBefore.join(' and ')} given`,
   ];
   return parts.filter(Boolean).join(', ');
 }

@@ -30,6 +30,8 @@ export interface Framing {
   readonly readsTimes?: boolean;
   /** An item rated below this is never a target. */
   readonly dislikedBelow?: number;
+  /** The context fields that a request brings. */
+  readonly knownBefore?: readonly string[];
   examples(data: Dataset, fragments: Fragments, picks: Int32Array, random: Random): Examples;
   /** It wants one row of each query. */
   input(queries: readonly Query[]): Input;

@@ -102,6 +102,7 @@ export function streamFraming(
     tokens,
     readsTimes,
     dislikedBelow,
+    knownBefore,
     examples(data, { user, start, end }, picks, { uniform }) {
       const stream = new Stream(readers, isDisliked);
       const [rows, targets, users]: number[][] = [[], [], []];

@@ -2,7 +2,7 @@ import type { Dataset, Items } from '@rec/data';
 import { callback, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
 import { transitionGraph, type Csr } from '@rec/graph';
 import { openDevice } from '@rec/tensor-core';
-import { grown, renumbered, type Catalogue } from '../catalogue/catalogue';
+import { describes, grown, renumbered, type Catalogue } from '../catalogue/catalogue';
 import { embedded, type Embed } from '../catalogue/embed';
 import { comparableFeatures } from '../catalogue/features';
 import type { Knowledge } from '../files/model-file';
@@ -70,9 +70,7 @@ export class TGH extends Recommender<Given> {
     signal?: AbortSignal,
   ): Promise<Items | undefined> {
     if (!items || items.vectors || (known && !known.features?.vectors)) return items;
-    const rows = items.ids.ids
-      .map((_, row) => row)
-      .filter((row) => !known || known.items.indexOf(items.ids.ids[row]) < 0);
+    const rows = items.ids.ids.map((_, row) => row).filter((row) => !known || !describes(known, items.ids.ids[row]));
     if (this.given.embed) return embedded(items, rows, this.given.embed, signal);
     if (!known || rows.length === 0 || items.ids === data?.items) return items;
     throw new RangeError('This model compares vectors, so new items need them too: read the items with { vectors }.');

@@ -10,7 +10,7 @@ export interface Scorer {
   /** Whether its scores are only a means of ordering. A list then shows 1 / rank. */
   readonly ordinal?: boolean;
   /** What it reads besides items. */
-  readonly framing?: Pick<Framing, 'answers' | 'readsTimes' | 'dislikedBelow'>;
+  readonly framing?: Pick<Framing, 'answers' | 'readsTimes' | 'dislikedBelow' | 'knownBefore'>;
   /** Lends `use` the scores [queries, items]. No query is empty, unless the framing answers it. */
   score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void>;
   /** How like the given item each item is. */

@@ -37,6 +37,9 @@ interface Progress {
 /** Norms turn larger weights into zeros, so the loss alone would not show that they have blown up. */
 const LARGEST_WEIGHT = 1e9;
 
+/** With nothing to stop it early, an update would learn its few events by heart. */
+const UNVALIDATED_UPDATE_EPOCHS = 3;
+
 const newEpoch = (): Progress['open'] => ({ steps: 0, lossSum: 0, targets: 0, seconds: 0 });
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
@@ -111,9 +114,8 @@ class Run {
 
   private lastEpoch(): number {
     const { epochs, patience } = this.job.settings;
-    return this.validation.valid
-      ? Math.min(epochs, Math.max(1, peakOf(this.progress.history).epoch) + patience)
-      : epochs;
+    if (this.validation.valid) return Math.min(epochs, Math.max(1, peakOf(this.progress.history).epoch) + patience);
+    return this.options.epochs ?? (this.job.start ? Math.min(epochs, UNVALIDATED_UPDATE_EPOCHS) : epochs);
   }
 
   private async step(): Promise<void> {

@@ -1,4 +1,4 @@
-import { IdMap, shuffledOrder, subsequences, type Dataset, type Fragments } from '@rec/data';
+import { IdMap, type Dataset } from '@rec/data';
 import {
   Adagrad,
   AdamW,
@@ -22,6 +22,7 @@ import { underPrefix, withPrefix } from '../files/container';
 import type { Examples, Framing } from '../inputs/framing';
 import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/network';
 import type { Settings } from '../options';
+import { BatchPlan } from './batch-plan';
 import { createObjective, type Objective } from './objective';
 import type { Procedure } from './procedure';
 import { STREAMS } from './streams';
@@ -35,16 +36,8 @@ export interface TrainerParts {
   createProcedure(data: Dataset): Procedure;
   catalogue: Catalogue;
   settings: Settings;
-  /** For each user, how many events were learned from before. A sequence that holds only such events is left out. */
+  /** For each user, how many events were learned from before. */
   oldEvents?: Int32Array;
-}
-
-function fragmentsOf(data: Dataset, { settings, oldEvents }: TrainerParts): Fragments {
-  const { subsequences: mode, window, step, keepTail } = settings;
-  const { user, start, end } = subsequences(data, { mode, window, step, keepTail });
-  if (!oldEvents) return { user, start, end };
-  const isNew = (_: number, f: number): boolean => end[f] > data.offsets[user[f]] + oldEvents[user[f]];
-  return { user: user.filter(isNew), start: start.filter(isNew), end: end.filter(isNew) };
 }
 
 function createOptimizer(
@@ -65,13 +58,12 @@ export class Trainer {
   /** If some items are cold: the catalogue's rows of the others, which are all that `data` numbers. */
   private readonly warmRows?: Int32Array;
   private readonly data: Dataset;
-  private readonly fragments: Fragments;
+  private readonly plan: BatchPlan;
   private readonly procedure: Procedure;
   private readonly objective: Objective;
   private readonly optimizer: Optimizer;
   private readonly average: WeightAverage;
   private readonly touched?: TouchedRows;
-  private order?: { epoch: number; picks: Int32Array };
 
   constructor(
     private readonly parts: TrainerParts,
@@ -82,8 +74,8 @@ export class Trainer {
     if (warm.length < catalogue.items.size) this.warmRows = warm;
     const ids = catalogue.items.ids;
     this.data = renumbered(data, this.warmRows ? new IdMap(Array.from(warm, (item) => ids[item])) : catalogue.items);
-    this.fragments = fragmentsOf(this.data, parts);
-    this.stepsPerEpoch = Math.ceil(this.fragments.user.length / settings.batchSize);
+    this.plan = new BatchPlan(this.data, settings, parts.oldEvents);
+    this.stepsPerEpoch = this.plan.stepsPerEpoch;
     this.objective = createObjective(settings, this.data);
     if (settings.sparse) this.touched = new TouchedRows(warm.length);
     this.procedure = device.run(() => parts.createProcedure(this.data));
@@ -97,7 +89,7 @@ export class Trainer {
     const { device, framing, settings } = this.parts;
     const { seed, learningRate: peak, warmupSteps, schedule: decay, epochs, clipNorm } = settings;
     const random = new Random(seed, STREAMS.step, number);
-    const batch = framing.examples(this.data, this.fragments, this.picks(number), random);
+    const batch = framing.examples(this.data, this.plan.fragments, this.plan.picks(number), random);
     if (batch.targets.length === 0) return { loss: 0, targets: 0 };
     const rate = learningRateAt(number, { peak, warmupSteps, decay, totalSteps: epochs * this.stepsPerEpoch });
     const loss = device.run(() => {
@@ -138,19 +130,6 @@ export class Trainer {
     tf.dispose(Object.values(this.parameters));
     for (const part of [this.optimizer, this.average]) part.dispose();
     this.parts.device.trim();
-  }
-
-  private picks(number: number): Int32Array {
-    const { seed, batchSize } = this.parts.settings;
-    const epoch = Math.floor(number / this.stepsPerEpoch);
-    if (this.order?.epoch !== epoch) {
-      this.order = {
-        epoch,
-        picks: shuffledOrder(this.fragments.user.length, new Random(seed, STREAMS.order, epoch).uniform),
-      };
-    }
-    const first = (number % this.stepsPerEpoch) * batchSize;
-    return this.order.picks.subarray(first, first + batchSize);
   }
 
   private differentiate(batch: Examples, random: Random): { value: tf.Tensor; gradients: Gradients } {
