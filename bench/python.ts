@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** RecBole pins old versions of packages that its models never import, so it comes with only those that they do. */
-const FOR_RECBOLE = 'scipy pandas scikit-learn pyyaml colorlog colorama tensorboard texttable tabulate psutil';
+const FOR_RECBOLE = 'scikit-learn pyyaml colorlog colorama tensorboard texttable tabulate psutil';
 
 /** The Python of the peers' own virtual environment, which is made, with the current PyTorch, on first use. */
-export function peerPython(withRecBole: boolean): string {
+export function peerPython(): string {
   if (process.env.REC_BENCH_PYTHON) return process.env.REC_BENCH_PYTHON;
   const folder = fileURLToPath(new URL('.venv', import.meta.url));
   const python = join(folder, 'bin', 'python');
@@ -19,7 +19,7 @@ export function peerPython(withRecBole: boolean): string {
       execFileSync(python, ['-m', 'pip', 'install', '--quiet', ...list.split(' ')], { stdio: 'inherit' });
     writeFileSync(join(folder, name), '');
   };
-  install('PyTorch', 'torch numpy');
-  if (withRecBole) install('RecBole', FOR_RECBOLE, '--no-deps recbole');
+  install('PyTorch and RecTools', 'torch safetensors rectools[torch]');
+  install('RecBole', FOR_RECBOLE, '--no-deps recbole');
   return python;
 }

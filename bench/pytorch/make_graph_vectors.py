@@ -6,7 +6,7 @@ Run it from the repository's root, after `pip install torch scipy recbole transf
 from pathlib import Path
 
 import numpy as np
-import recbole_gcsan
+import recbole_models
 import scipy.sparse as sp
 import torch
 import torch.nn.functional as F
@@ -55,8 +55,8 @@ def gcsan(**own):
     """RecBole's padding row takes part in its softmax, so rec's catalogue gets an unused first item too."""
     options = COMMON | dict(maxLength=7, expansion=2, positions="none", attentionShare=0.6, tablePenalty=0.5, targets="last") | own
     histories = [[0, 1, 2, 1, 3, 1, 2, 4], [5, 6, 6, 3], [5, 2]]
-    model = randomize(recbole_gcsan.create(ITEMS, options))
-    batch, dim = recbole_gcsan.interaction(histories, 7), options["dim"]
+    model = randomize(recbole_models.create(ITEMS, options))
+    batch, dim = recbole_models.interaction(histories, 7), options["dim"]
 
     def as_in_rec(pick):
         def layer(name, module):

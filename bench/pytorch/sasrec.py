@@ -41,13 +41,13 @@ class Attention(nn.Module):
         padded = qkv.new_zeros(sequences * length, qkv.shape[1]).index_copy(0, rows, qkv)
         q, k, v = padded.view(sequences, length, 3, self.heads, -1).permute(2, 0, 3, 1, 4)
         bias = hidden if self.distanceBias is None else hidden + self.distanceBias[:, distance]
-        mixed = F.scaled_dot_product_attention(q, k, v, bias, self.dropout)
+        mixed = F.scaled_dot_product_attention(q, k, v, bias, self.dropout * self.training)
         return mixed.transpose(1, 2).reshape(sequences * length, -1).index_select(0, rows)
 
     def forward(self, queries, context, layout):
         qkv = torch.cat([self.query(queries), self.key(context), self.value(context)], 1)
         mixed = torch.cat([self.attend(part, *group) for part, group in zip(qkv.split(layout.sizes), layout.groups)])
-        return mixed if self.output is None else F.dropout(self.output(mixed), self.dropout)
+        return mixed if self.output is None else F.dropout(self.output(mixed), self.dropout, self.training)
 
 
 class FeedForward(nn.Module):
@@ -57,7 +57,7 @@ class FeedForward(nn.Module):
         self.activation, self.dropout = getattr(F, o["activation"]), o["dropout"]
 
     def forward(self, x):
-        return F.dropout(self.down(self.activation(self.up(x))), self.dropout)
+        return F.dropout(self.down(self.activation(self.up(x))), self.dropout, self.training)
 
 
 class Block(nn.Module):
@@ -100,7 +100,7 @@ class SASRec(nn.Module):
             x = x * math.sqrt(o["dim"])
         if self.positions is not None:
             x = x + self.positions[layout.from_end]
-        x = F.dropout(self.inputNorm(x) if o["block"] == "post-norm" else x, o["dropout"])
+        x = F.dropout(self.inputNorm(x) if o["block"] == "post-norm" else x, o["dropout"], self.training)
         for block in self.blocks:
             x = block(x, layout)
         if o["block"] != "post-norm":

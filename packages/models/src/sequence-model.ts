@@ -6,7 +6,7 @@ import { learnFeatures } from './catalogue/features';
 import { withDefaults } from './defaults';
 import type { Knowledge } from './files/model-file';
 import { nextItemFraming, type Framing } from './inputs/framing';
-import { initializers, type Initializers } from './network/initializers';
+import { BLANK, initializers, type Initializers } from './network/initializers';
 import { Network, type Encoder } from './network/network';
 import { checkCombination, SETTING_RULES, type Settings } from './options';
 import { Recommender, type Learned, type Lesson, type Placement } from './recommender';
@@ -138,8 +138,9 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     catalogue: Catalogue,
     settings: Settings & Own,
     weights?: HostTensors,
+    init = weights ? BLANK : initializers(settings),
   ): Network {
-    const [init, { tokens }] = [initializers(settings), this.framingFor(settings, catalogue)];
+    const { tokens } = this.framingFor(settings, catalogue);
     const network = device.run(
       () => new Network(catalogue, tokens, this.createEncoder(settings, init), settings, init.table),
     );
@@ -158,7 +159,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     settings: Settings & Own,
     weights?: HostTensors,
   ): NetworkScorer {
-    const network = this.createNetwork(device, catalogue, settings, weights);
+    const network = this.createNetwork(device, catalogue, settings, weights, BLANK); // without weights, the trainer brings them
     const probability = calibration(settings, trainedItems(catalogue).length);
     return new NetworkScorer(device, network, this.framingFor(settings, catalogue), probability);
   }

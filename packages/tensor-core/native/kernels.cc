@@ -11,6 +11,7 @@
 #include "kernels/linear.h"
 #include "kernels/norm.h"
 #include "kernels/optimizers.h"
+#include "kernels/packed_table.h"
 #include "kernels/peak.h"
 #include "kernels/recurrence.h"
 #include "kernels/reduce.h"
@@ -54,6 +55,8 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"momentumStep", entry<momentumStep>},
     {"multiplyAddPeak", entry<multiplyAddPeak>},
     {"normalizeRows", entry<normalizeRows>},
+    {"packTable", entry<packTable>},
+    {"packedScores", entry<packedScores>},
     {"rotatePairs", entry<rotatePairs>},
     {"scatterRows", entry<scatterRows>},
     {"softmaxCrossEntropy", entry<softmaxCrossEntropy>},

@@ -10,6 +10,7 @@ export { dropout, dropoutFactors, type DropoutOptions } from './ops/dropout';
 export { gatedUpdate } from './ops/gates';
 export { linear, type LinearOptions } from './ops/linear';
 export { layerNorm, normalizeRows, rmsNorm } from './ops/norm';
+export { PackedTable } from './ops/packed-table';
 export { gatedRecurrence } from './ops/recurrence';
 export { logSumExpRows, softplusRowSums } from './ops/reduce';
 export { rotate } from './ops/rotary';

@@ -4,6 +4,7 @@ import {
   clipGradients,
   instructionSets,
   openDevice,
+  PackedTable,
   Random,
   SGD,
   WeightAverage,
@@ -40,6 +41,23 @@ describe('each kernel agrees with its portable form, on every instruction set', 
     const before = tf.memory().numTensors;
     expectAgreement((device) => valueAndGradients(device, item));
     expect(tf.memory().numTensors).toBe(before);
+  });
+
+  test.each([
+    [1, 3, 50],
+    [7, 130, 5],
+    [50, 2001, 140],
+  ])('%i queries against a packed table [%i, %i]', (rows, items, dim) => {
+    const matrix = (height) => tf.tensor(normals([height, dim], height), [height, dim]);
+    const packed = () => {
+      const table = new PackedTable(matrix(items));
+      const scores = table.scores(matrix(rows));
+      table.dispose();
+      return [scores.dataSync()];
+    };
+    expectAgreement((device) => device.run(packed));
+    const plain = portable.run(() => tf.matMul(matrix(rows), matrix(items), false, true).dataSync());
+    expect(distance(portable.run(packed)[0], plain)).toBeLessThan(1e-5);
   });
 
   test.each([

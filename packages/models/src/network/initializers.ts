@@ -1,4 +1,4 @@
-import { normalInitializer, Random, uniformInitializer, type Initializer } from '@rec/tensor-core';
+import { normalInitializer, parameter, Random, uniformInitializer, type Initializer } from '@rec/tensor-core';
 import type { Settings } from '../options';
 import { STREAMS } from '../training/streams';
 
@@ -11,6 +11,11 @@ export interface Initializers {
   normal(deviation: number): Initializer;
   uniform(limit: number): Initializer;
 }
+
+const zeros: Initializer = (shape) => parameter(shape, 0);
+
+/** For a network whose weights are about to be assigned. Drawing a large table takes longer than loading it. */
+export const BLANK: Initializers = { table: zeros, matrix: zeros, normal: () => zeros, uniform: () => zeros };
 
 export function initializers({ init, seed }: Settings, stream: number = STREAMS.weights): Initializers {
   const random = new Random(seed, stream);

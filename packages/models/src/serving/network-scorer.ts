@@ -1,4 +1,12 @@
-import { consume, gatherRows, normalizeRows, readTensors, type Device, type HostTensors } from '@rec/tensor-core';
+import {
+  consume,
+  gatherRows,
+  normalizeRows,
+  PackedTable,
+  readTensors,
+  type Device,
+  type HostTensors,
+} from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Framing } from '../inputs/framing';
 import type { Query } from '../inputs/query';
@@ -8,8 +16,8 @@ import type { Scorer } from './scorer';
 /** Serves a network, which it owns. */
 export class NetworkScorer implements Scorer {
   readonly backend: string;
-  /** Made on first use. `columns` is [dim, items], so that scoring is one plain product. */
-  private tables?: { input: tf.Tensor2D; columns: tf.Tensor2D };
+  /** Made on first use. */
+  private tables?: { input: tf.Tensor2D; output: PackedTable };
 
   constructor(
     private readonly device: Device,
@@ -22,8 +30,7 @@ export class NetworkScorer implements Scorer {
 
   /** Runs a function that assigns new weights. */
   change(assign: (parameters: Record<string, tf.Variable>) => void): void {
-    tf.dispose(this.tables);
-    this.tables = undefined;
+    this.dropTables();
     this.device.run(() => assign(this.network.parameters()));
   }
 
@@ -31,9 +38,9 @@ export class NetworkScorer implements Scorer {
     const scores = this.device.run(() => {
       if (!this.tables) {
         const { input, output } = this.network.itemVectors();
-        this.tables = { input: tf.keep(tf.clone(input)), columns: tf.keep(tf.transpose(output)) };
+        this.tables = { input: tf.keep(tf.clone(input)), output: new PackedTable(output) };
       }
-      return tf.matMul(this.network.queries(this.framing.input(queries), this.tables.input), this.tables.columns);
+      return this.tables.output.scores(this.network.queries(this.framing.input(queries), this.tables.input));
     });
     return consume(scores, use);
   }
@@ -52,8 +59,14 @@ export class NetworkScorer implements Scorer {
   }
 
   dispose(): void {
-    tf.dispose(this.tables);
+    this.dropTables();
     this.network.dispose();
     this.device.trim();
+  }
+
+  private dropTables(): void {
+    this.tables?.input.dispose();
+    this.tables?.output.dispose();
+    this.tables = undefined;
   }
 }

@@ -1,19 +1,15 @@
-"""Trains a model in PyTorch, and prints a line of JSON for each epoch. bench/epoch.ts runs it.
+"""Trains our own PyTorch statement of a model for bench/train.ts, with rec's recipe and on the very same sequences."""
 
-Usage: epoch.py JOB.json, where the job holds the options and the very sequences that rec trains on.
-"""
-
-import json
-import resource
-import sys
-import time
+import copy
+import math
 
 import torch
 import torch.nn.functional as F
+from clock import Clock, job, options
 from prefix_models import MODELS
 from sasrec import Layout, SASRec
 
-GROUP_SIZE = 64  # sequences padded together in attention
+GROUP_SIZE = options["batchSize"] // 4  # sequences padded together in attention
 LOSS_ROWS = 128  # rows of scores at a time: they stay in cache
 
 
@@ -43,29 +39,37 @@ class ChunkedSoftmax(torch.autograd.Function):
 
 LOSSES = {"plain": lambda q, table, targets: F.cross_entropy(q @ table.T, targets), "chunked": ChunkedSoftmax.apply}
 
-job = json.load(open(sys.argv[1]))
-options = job["options"]
-torch.manual_seed(0)
-torch.set_num_threads(job["threads"])
-torch.set_flush_denormal(True)
 sequences = [torch.tensor(sequence) for sequence in job["sequences"]]
 inputs, targets = [s[:-1] for s in sequences], [s[1 if options["targets"] == "all" else -1 :] for s in sequences]
 lengths = torch.tensor([len(s) for s in inputs])
 model = {"sasrec": SASRec, **MODELS}[job["model"]](job["items"], options)
 optimizer = torch.optim.AdamW(model.parameters(), options["learningRate"], weight_decay=options["weightDecay"], fused=True)
+average = copy.deepcopy(model).eval()
+pairs = [[weights.detach() for weights in part.parameters()] for part in (average, model)]
+if job["variant"] == "compiled":
+    for block in model.blocks:
+        block.feedForward.compile(dynamic=True)
+        block.attention.attend = torch.compile(block.attention.attend, dynamic=True)
 
-for _ in range(job["epochs"]):
-    start, loss_sum = time.perf_counter(), 0.0
+
+def score(histories):
+    sizes = torch.tensor([len(history) for history in histories])
+    queries, table = average(torch.tensor([item for history in histories for item in history]), Layout(sizes, GROUP_SIZE))
+    return queries[sizes.cumsum(0) - 1] @ table.T
+
+
+clock, step = Clock(f"PyTorch {torch.__version__}", math.ceil(len(sequences) / options["batchSize"]), warm_up=10), 0
+while True:
     for batch in torch.randperm(len(sequences)).split(options["batchSize"]):
         batch = batch[lengths[batch].argsort(descending=True)]
         picks = batch.tolist()
         tokens, wanted = (torch.cat([part[i] for i in picks]) for part in (inputs, targets))
         layout = [Layout(lengths[batch], GROUP_SIZE)] if job["model"] == "sasrec" else [lengths[batch], wanted]
-        queries, table = model(tokens, *layout)
-        loss = LOSSES[job["loss"]](queries, table, wanted)
+        loss = LOSSES["plain" if job["variant"] == "plain" else "chunked"](*model(tokens, *layout), wanted)
         optimizer.zero_grad()
         loss.backward()
         optimizer.step()
-        loss_sum += loss.item() * len(queries)
-    seconds, megabytes = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    print(json.dumps(dict(seconds=seconds, loss=loss_sum / sum(map(len, targets)), megabytes=megabytes, version=torch.__version__)), flush=True)
+        step += 1
+        torch._foreach_lerp_(*pairs, 1 - min(options["averaging"], step / (step + 9)))
+        clock.end_step()
+    clock.end_epoch(score)

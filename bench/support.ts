@@ -1,0 +1,30 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+
+/** The command that runs a script of this folder. */
+export const script = (name: string): string[] => [process.execPath, ...process.execArgv, here(name)];
+
+export const quantile = (values: ArrayLike<number>, share: number): number =>
+  Float64Array.from(values).sort()[Math.floor(share * values.length)];
+
+export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
+
+export const peakMegabytes = (): number => (process.resourceUsage().maxRSS * 1024) / 1e6;
+
+/** A path in a folder that goes when the process ends. */
+export function scratchFile(name: string): string {
+  const folder = mkdtempSync(join(tmpdir(), 'rec-bench-'));
+  process.on('exit', () => rmSync(folder, { recursive: true }));
+  return join(folder, name);
+}
+
+/** Runs a command whose last line of output is JSON. Its other messages are shown only if it fails. */
+export function resultOf<T>([program, ...args]: string[], env: object = {}): T {
+  const output = execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', env: { ...process.env, ...env } });
+  return JSON.parse(output.trim().split('\n').at(-1)!);
+}

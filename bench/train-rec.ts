@@ -1,0 +1,38 @@
+/** rec's side of train.ts. It does the job in the given file, with the same clock as pytorch/clock.py. */
+import { leaveOneOut, readInteractions } from '@rec/data';
+import { MODELS } from '@rec/models';
+import { readFileSync } from 'node:fs';
+import { peakMegabytes } from './support';
+import type { Report } from './train';
+
+const WARM_UP_STEPS = 10;
+
+const job = JSON.parse(readFileSync(process.argv[2], 'utf8'));
+const { train, valid } = leaveOneOut(await readInteractions(job.data, job.reading));
+const [user, start, cut, end] = [valid.user, valid.start, valid.cut, valid.end].map((column) =>
+  column.filter((_, query) => query % job.validStride === 0),
+);
+const epochs: Report['epochs'] = [];
+let [steps, stepsPerEpoch, seconds] = [job.goal ? 0 : -WARM_UP_STEPS, 0, 0];
+let last = performance.now();
+
+function report(): never {
+  console.log(JSON.stringify({ epochSeconds: (seconds * stepsPerEpoch) / steps, megabytes: peakMegabytes(), epochs }));
+  process.exit();
+}
+
+const { threads, device = 'native' } = job;
+await new MODELS[job.model]({ ...job.options, patience: job.options.epochs, threads, device } as never).fit(train, {
+  valid: { ...valid, user, start, cut, end },
+  onStep(step) {
+    if (++steps > 0) seconds += (performance.now() - last) / 1000;
+    [last, stepsPerEpoch] = [performance.now(), step.steps];
+    if (seconds >= job.seconds || (!job.goal && steps === stepsPerEpoch)) report();
+  },
+  onEpoch({ valid }) {
+    epochs.push({ seconds, ndcg: valid!['ndcg@10'], megabytes: peakMegabytes() });
+    if (job.goal && valid!['ndcg@10'] >= job.goal) report();
+    last = performance.now();
+  },
+});
+report();

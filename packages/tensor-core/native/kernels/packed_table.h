@@ -1,0 +1,41 @@
+// Scores against a table that no longer changes. It is laid out once as [panels, width, kPanelItems], so that even
+// one query reads it in a single sweep.
+#pragma once
+#include "call.h"
+#include "gemm.h"
+
+namespace {
+
+constexpr Size kPanelItems = 64;  // as in src/ops/packed-table.ts
+
+void packTable(Call& call) {
+  Size items = call.width("items"), width = call.width("width");
+  const float* table = call.floats("table", items * width);
+  float* packed = call.floats("packed", roundUp(items, kPanelItems) * width);
+  if (!call.ready()) return;
+  call.parallelRanges(items, width, [&](Range mine) {
+    for (Size first = mine.begin; first < mine.end; first += kPanelItems) {
+      Size count = min(kPanelItems, items - first);
+      if (count < kPanelItems) fillZero(packed + first * width, kPanelItems * width);
+      transpose(count, width, table + first * width, width, packed + first * width, kPanelItems);
+    }
+  }, kPanelItems);
+}
+
+// scores [rows, items] = queries table'
+void packedScores(Call& call) {
+  Size rows = call.count("rows"), items = call.width("items"), width = call.width("width");
+  const float* queries = call.floats("queries", rows * width);
+  const float* packed = call.floats("packed", roundUp(items, kPanelItems) * width);
+  float* scores = call.floats("scores", rows * items);
+  if (!call.ready()) return;
+  constexpr double kReluctance = 20;  // between requests the other threads sleep, and waking them is dear
+  int parts = call.partsFor(double(rows) * items * width / kReluctance);
+  call.parallel(parts, [&](int part) {
+    Range mine = share(items, part, parts, kPanelItems);
+    for (Size first = mine.begin; first < mine.end; first += kPanelItems)
+      gemm(rows, min(kPanelItems, items - first), width, rowsOf(queries, width), packed + first * width, kPanelItems, scores + first, items);
+  });
+}
+
+}  // namespace
