@@ -1,11 +1,11 @@
 /**
- * Splits a log by time into 70%, 20% and 10%, and tests three models on the last part: one trained on the first, the
- * same after an update with the second, and one trained afresh on both. Each holds back its own sample to stop on.
+ * Splits a log by time into 70%, 20% and 10%, and tests on the last part: a model trained on the first, the
+ * same after a default and a bolder update with the second, and one trained afresh on both. Each holds back its own sample to stop on.
  *
  *   npx tsx bench/update.ts DATA [THREADS]
  */
 import { readInteractions, splitByTime, type Dataset, type Interaction } from '@rec/data';
-import { evaluate, SASRec, type FitSummary, type Recommender } from '@rec/models';
+import { evaluate, fromBytes, SASRec, type FitSummary, type Recommender } from '@rec/models';
 
 const [path, threads] = process.argv.slice(2);
 if (!path) throw new Error('Name a file of events with times.');
@@ -29,7 +29,15 @@ async function report(name: string, model: Recommender, { epochs, seconds }: Fit
   console.log(`${name}: ${figures}, ${model.items.length} items, ${epochs} epochs, ${seconds.toFixed(0)} s`);
 }
 
-const [model, fresh] = [0, 1].map(() => new SASRec({ threads: threads ? Number(threads) : undefined }));
+const placement = { threads: threads ? Number(threads) : undefined };
+const [model, fresh] = [new SASRec(placement), new SASRec(placement)];
 await report('stale', model, await model.fit(before(data, since)));
-await report('updated', model, await model.update(before(data, testFrom), { since }));
+for (const options of [{}, { learningRate: 0.003, dropout: 0.1, epochs: 16 }]) {
+  const copy = await fromBytes(await model.toBytes(), placement);
+  await report(
+    `updated, ${JSON.stringify(options)}`,
+    copy,
+    await copy.update(before(data, testFrom), { since, ...options }),
+  );
+}
 await report('fresh', fresh, await fresh.fit(before(data, testFrom)));

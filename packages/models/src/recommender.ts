@@ -216,7 +216,7 @@ export abstract class Recommender<Options extends object = object> {
    */
   async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
     checkOptions('update', options, UPDATE_RULES);
-    const { since, valid, signal, epochs, learningRate } = options;
+    const { since, valid, signal, epochs, learningRate, dropout } = options;
     return this.change(signal, async () => {
       const data = toDataset(input);
       const [old, oldEvents] = [await this.knowledge(), countOldEvents(data, since)];
@@ -225,7 +225,7 @@ export abstract class Recommender<Options extends object = object> {
       const provenance = provenanceOf(data, valid, old.provenance);
       if (epochs === 0 || newTransitions(data, oldEvents) === 0) return this.grow({ ...old, catalogue, provenance });
       const weights = withNewRows(old.weights, catalogue);
-      const start = { options: old.options, overrides: defined({ epochs, learningRate }), weights, oldEvents };
+      const start = { options: old.options, overrides: defined({ epochs, learningRate, dropout }), weights, oldEvents };
       return { catalogue, provenance, ...(await this.learn({ data, catalogue, start }, options)) };
     });
   }

@@ -114,7 +114,7 @@ describe('update', () => {
   test('its options hold for one call, and mistakes leave the model as it was', async () => {
     const model = await fitted(old);
     const { options } = model;
-    expect((await model.update(fresh, { epochs: 2, learningRate: 1e-3 })).epochs).toBe(2);
+    expect((await model.update(fresh, { epochs: 2, learningRate: 1e-3, dropout: 0 })).epochs).toBe(2);
     expect(model.options).toEqual(options);
     const before = await model.toBytes();
     await expect(model.update(fresh, { since: 900 })).rejects.toThrow('no event is as late as since, 900');

@@ -65,16 +65,16 @@ async function openModel(flags: Flags): Promise<{ model: Recommender; update?: U
     if (since !== undefined) throw new Error('--since needs --from FILE, the model to update.');
     return { model: (await createModels([name ?? 'sasrec'], flags))[0] };
   }
-  const { threads, device, epochs, learningRate, ...fixed } = (await modelOptions(flags)).all;
+  const { threads, device, epochs, learningRate, dropout, ...fixed } = (await modelOptions(flags)).all;
   const [refused] = Object.keys(fixed);
   if (refused)
     throw new Error(
-      `With --from, the model keeps its options: only epochs and learningRate can be set, not ${refused}.`,
+      `With --from, the model keeps its options: only epochs, learningRate and dropout can be set, not ${refused}.`,
     );
   const model = await (await import('@rec/models')).load(from, { threads, device } as PlacementFlags);
   if (name !== undefined && name !== model.name)
     throw new Error(`${from} holds ${model.name}, not ${name}. Leave --model out.`);
-  return { model, update: { since, epochs, learningRate } as UpdateOptions };
+  return { model, update: { since, epochs, learningRate, dropout } as UpdateOptions };
 }
 
 async function train(source: string, flags: Flags): Promise<void> {

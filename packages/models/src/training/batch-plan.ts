@@ -1,13 +1,12 @@
 import { shuffledOrder, subsequences, type Dataset, type Fragments } from '@rec/data';
 import { Random } from '@rec/tensor-core';
-import { clamp } from '../defaults';
 import type { Settings } from '../options';
 import { STREAMS } from './streams';
 
 /** An epoch of an update is filled up to this many steps with old sequences. A few new ones alone would wipe out the rest. */
 const FEWEST_UPDATE_STEPS = 20;
 
-/** Which sequences each step trains on: all those that hold a new event, and in a small update a sample of the others. */
+/** Which sequences each step trains on: all those that hold a new event, and in an update at least half as many of the others. */
 export class BatchPlan {
   readonly fragments: Fragments;
   readonly stepsPerEpoch: number;
@@ -28,7 +27,10 @@ export class BatchPlan {
       oldEvents !== undefined && end[f] <= data.offsets[user[f]] + oldEvents[user[f]];
     const all = user.map((_, f) => f);
     [this.fresh, this.old] = [all.filter((f) => !isOld(f)), all.filter(isOld)];
-    this.replayed = clamp(FEWEST_UPDATE_STEPS * batchSize - this.fresh.length, 0, this.old.length);
+    this.replayed = Math.min(
+      this.old.length,
+      Math.max(this.fresh.length >> 1, FEWEST_UPDATE_STEPS * batchSize - this.fresh.length),
+    );
     this.stepsPerEpoch = Math.ceil((this.fresh.length + this.replayed) / batchSize);
   }
 

@@ -53,6 +53,8 @@ export interface UpdateOptions extends FitOptions {
   since?: number | Date | string;
   /** For this update alone, as is `epochs`, which may be 0 to grow the catalogue and learn nothing. */
   learningRate?: number;
+  /** For this update alone. */
+  dropout?: number;
 }
 
 export interface FitSummary {
@@ -92,4 +94,5 @@ export const UPDATE_RULES: Rules<UpdateOptions> = {
   epochs: wholeNumber(0),
   since: MOMENT,
   learningRate: SETTING_RULES.learningRate,
+  dropout: SETTING_RULES.dropout,
 };
