@@ -58,7 +58,9 @@ def score(histories):
     return queries[sizes.cumsum(0) - 1] @ table.T
 
 
-clock, step = Clock(f"PyTorch {torch.__version__}", math.ceil(len(sequences) / options["batchSize"]), warm_up=10), 0
+steps = math.ceil(len(sequences) / options["batchSize"])
+# New shapes can make it compile again, all through the first epoch.
+clock, step = Clock(f"PyTorch {torch.__version__}", steps, warm_up=steps if job["variant"] == "compiled" else 10), 0
 while True:
     for batch in torch.randperm(len(sequences)).split(options["batchSize"]):
         batch = batch[lengths[batch].argsort(descending=True)]

@@ -10,15 +10,16 @@ export function rings(graph: Csr, source: number, depth: number): Int32Array[] {
   checkWhole('source', source, 0, graph.rows);
   checkWhole('depth', depth, 0);
   const { offsets, indices } = graph;
-  const [reached, queue] = [new Uint8Array(graph.rows), new Int32Array(graph.rows)];
+  const [reached, queue] = [new Uint8Array(graph.rows), new Int32Array(graph.rows + 1)];
   const found: Int32Array[] = [];
   for (let ring: Int32Array = Int32Array.of(source), size = 0; found.length < depth; found.push(ring)) {
     const start = size;
     for (let i = 0; i < ring.length; i++) {
       for (let e = offsets[ring[i]], end = offsets[ring[i] + 1]; e < end; e++) {
-        if (reached[indices[e]]) continue;
-        reached[indices[e]] = 1;
-        queue[size++] = indices[e];
+        // Without a branch, which would often be guessed wrong: a node that was reached before is overwritten.
+        const node = (queue[size] = indices[e]);
+        size += 1 - reached[node];
+        reached[node] = 1;
       }
     }
     reached[source] = 1;
