@@ -50,7 +50,7 @@ function denoisingProcedure(settings: Settings & Own): Procedure {
   let latest: { steps: Int32Array; losses: tf.Tensor } | undefined;
   return {
     memory: { stepLosses: { shape: [sampler.losses.length], data: sampler.losses } },
-    loss({ batch, vectors, encode, judge }) {
+    loss({ batch, vectors, encode, judge, weigh }) {
       const { steps, weights } = sampler.sample(batch.targets.length, batch.random.uniform);
       const targets = gatherRows(vectors.input, batch.targets);
       // Under cosine scoring a vector's length means nothing, so it gets that of the noise and of the denoiser's output.
@@ -58,9 +58,8 @@ function denoisingProcedure(settings: Settings & Own): Procedure {
       const noise = tf.tensor2d(batch.random.fillNormal(new Float32Array(clean.size)), clean.shape);
       const input: NoisyInput = { ...batch, noisy: { x: diffusion.addNoise(clean, steps, noise), steps } };
       if (stepSampler === 'uniform') return judge(encode(input));
-      const losses = judge(encode(input), { reduction: 'none' });
-      latest = { steps, losses: tf.keep(tf.clone(losses)) };
-      return tf.mean(tf.mul(losses, tf.tensor1d(weights)));
+      const shares = tf.tensor1d(weights.map((weight) => weight / weights.length));
+      return weigh(encode(input), shares, (losses) => (latest = { steps, losses: tf.keep(tf.clone(losses)) }));
     },
     async afterStep() {
       if (latest) await consume(latest.losses, (losses) => sampler.record(latest!.steps, losses));

@@ -9,7 +9,7 @@ import {
   type LossOptions,
   type SampledSoftmaxOptions,
 } from '@rec/losses';
-import { candidateScores, gatherRows, type Random } from '@rec/tensor-core';
+import { candidateScores, gatherRows, softmaxCrossEntropy, type Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Examples } from '../inputs/framing';
 import type { Settings } from '../options';
@@ -19,6 +19,19 @@ import type { Scorer } from '../serving/scorer';
 export interface Draw {
   negatives: Int32Array;
   loss(queries: tf.Tensor2D, table: tf.Tensor2D, options?: LossOptions): tf.Tensor;
+  /** A faster form of `weightedLoss`, where there is one. */
+  weighted?(queries: tf.Tensor2D, table: tf.Tensor2D, weights: tf.Tensor1D, onLosses: OnLosses): tf.Tensor;
+}
+
+export type OnLosses = (losses: tf.Tensor) => void;
+
+/** The weighted sum of the queries' losses, which are also lent to `onLosses`. */
+export function weightedLoss(draw: Draw, ...args: Parameters<Required<Draw>['weighted']>): tf.Tensor {
+  if (draw.weighted) return draw.weighted(...args);
+  const [queries, table, weights, onLosses] = args;
+  const losses = draw.loss(queries, table, { reduction: 'none' });
+  onLosses(losses);
+  return tf.sum(tf.mul(losses, weights));
 }
 
 /** How a batch's queries are scored and judged. */
@@ -66,6 +79,7 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
     return ({ targets }) => ({
       negatives: new Int32Array(0),
       loss: (queries, table, options) => fullSoftmax(queries, table, targets, options),
+      weighted: (queries, table, weights, onLosses) => softmaxCrossEntropy(queries, table, targets, weights, onLosses),
     });
   }
   const { sampler: kind, shareNegatives: groupSize, logQ: strength } = settings;

@@ -1,8 +1,9 @@
 import type { LossOptions } from '@rec/losses';
 import type { HostTensors } from '@rec/tensor-core';
-import type { Tensor, Tensor2D, Variable } from '@tensorflow/tfjs-core';
+import type { Tensor, Tensor1D, Tensor2D, Variable } from '@tensorflow/tfjs-core';
 import type { Examples, Input } from '../inputs/framing';
 import type { ItemVectors } from '../network/network';
+import type { OnLosses } from './objective';
 
 /** The parts of one training step. */
 export interface Step {
@@ -15,6 +16,8 @@ export interface Step {
   toQueries(states: Tensor2D): Tensor2D;
   /** The model's loss on those queries. */
   judge(queries: Tensor2D, options?: LossOptions): Tensor;
+  /** The weighted sum of their losses, which are also lent to `onLosses`. */
+  weigh(queries: Tensor2D, weights: Tensor1D, onLosses: OnLosses): Tensor;
 }
 
 /** Puts the parts together, for a model whose training is more than `judge(encode(batch))`. */

@@ -23,7 +23,7 @@ import type { Examples, Framing } from '../inputs/framing';
 import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/network';
 import type { Settings } from '../options';
 import { BatchPlan } from './batch-plan';
-import { createObjective, type Objective } from './objective';
+import { createObjective, weightedLoss, type Objective } from './objective';
 import type { Procedure } from './procedure';
 import { STREAMS } from './streams';
 import { TouchedRows } from './touched-rows';
@@ -153,6 +153,7 @@ export class Trainer {
         states: (input) => network.states(input, vectors.input),
         toQueries: (states) => network.toQueries(states),
         judge: (queries, options) => draw.loss(queries, vectors.output, options),
+        weigh: (queries, weights, onLosses) => weightedLoss(draw, queries, vectors.output, weights, onLosses),
       });
     };
     const { value, grads } = tf.engine().gradients(

@@ -73,13 +73,14 @@ function compute(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, 
 /**
  * logsumexp(q . table) - q . table[target] for each query q, without holding all the scores at once.
  * Given `weights`, the result is the weighted sum. That is a quarter cheaper to differentiate, as nothing is recomputed.
- * The weights are constants: they get no gradient.
+ * The weights are constants: they get no gradient. `onLosses` is then lent each query's loss, which has none either.
  */
 export function softmaxCrossEntropy(
   queries: tf.Tensor2D,
   table: tf.Tensor2D,
   targets: Int32Array,
   weights?: tf.Tensor1D,
+  onLosses?: (losses: tf.Tensor1D) => void,
 ): tf.Tensor {
   checkShape('table', table, [undefined, undefined]);
   checkShape('queries', queries, [undefined, table.shape[1]]);
@@ -97,6 +98,7 @@ export function softmaxCrossEntropy(
   }
   return customOp({ queries, table }, (recording) => {
     const { losses, ...saved } = compute(queries, table, targets, recording ? weights : undefined);
+    onLosses?.(losses);
     return {
       value: tf.sum(tf.mul(losses, weights)),
       saved,
