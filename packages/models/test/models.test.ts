@@ -130,7 +130,7 @@ describe('DiffuRec', () => {
       targets: Int32Array.of(0, 0),
       random: { uniform: () => draws.shift(), fillNormal: (values) => values },
     };
-    const step = { batch, encode: () => null, judge: () => tf.tensor([4, 10]) };
+    const step = { batch, encode: () => null, weigh: (_, shares) => tf.dot([4, 10], shares) };
     const loss = (await openDevice()).run(
       () => procedure.loss({ ...step, vectors: { input: tf.ones([1, 16]) } }).dataSync()[0],
     );

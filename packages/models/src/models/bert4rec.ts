@@ -101,7 +101,9 @@ export class BERT4Rec extends SequenceModel<Own> {
   }
 
   /** Masking hides much of the input already, so it needs less dropout. Its steps are noisier, so it averages more. */
-  protected override defaults(): Partial<Settings & Own> {
+  protected override defaults({ events, users }: Dataset): Partial<Settings & Own> {
+    // A short window has few masks besides its last, so only the others can teach completing backwards.
+    const short = Math.min(events.length / users.size, this.given.maxLength ?? Infinity) < 10;
     return {
       ...{ block: 'post-norm', positions: 'relative', expansion: 4, projectOutput: false, dropout: 0.1 },
       ...{
@@ -109,7 +111,7 @@ export class BERT4Rec extends SequenceModel<Own> {
         maskShare: 0.25,
         maskLast: true,
         lastOnlyShare: 0,
-        firstOnlyShare: 0.03,
+        firstOnlyShare: short ? 0.2 : 0.03,
         averaging: 0.999,
       },
     };
