@@ -38,7 +38,8 @@ export class Random {
   /** Fills an array with standard normals, by Marsaglia's polar method, which gives two for each logarithm. */
   fillNormal(values: Float32Array): Float32Array {
     for (let i = 0; i < values.length;) {
-      const [u, v] = [2 * this.uniform() - 1, 2 * this.uniform() - 1];
+      const u = this.uint32() * 2 ** -31 - 1;
+      const v = this.uint32() * 2 ** -31 - 1;
       const square = u * u + v * v;
       if (square >= 1 || square === 0) continue;
       const scale = Math.sqrt((-2 * Math.log(square)) / square);
