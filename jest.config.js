@@ -1,8 +1,8 @@
 export default {
   testMatch: ['<rootDir>/packages/*/test/**/*.test.ts', '<rootDir>/test/**/*.test.ts'],
   transform: { '\\.ts$|/node_modules/.*\\.js$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
-  // The Parquet libraries are published as ESM only.
-  transformIgnorePatterns: ['/node_modules/(?!hyparquet|hysnappy)'],
+  // The Parquet and Markdown libraries are published as ESM only.
+  transformIgnorePatterns: ['/node_modules/(?!hyparquet|hysnappy|marked|github-slugger)'],
   // Tests name a package as users do, and get its source.
   moduleNameMapper: {
     '^@rec/data$': '<rootDir>/packages/data/src/node.ts',
