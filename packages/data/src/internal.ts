@@ -13,6 +13,7 @@ export {
   type Rule,
   type Rules,
 } from './options';
+export { seededRandom } from './random';
 export { SUBSEQUENCE_RULES } from './training/subsequences';
 export { firstAt } from './split/by-time';
 export { MOMENT, toSeconds } from './time/moment';
