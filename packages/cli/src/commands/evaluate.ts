@@ -1,15 +1,16 @@
 import { summarize, type Split } from '@rec/data';
 import { writeOutput } from '@rec/data/internal';
-import type { Evaluation, FitSummary, RankingOptions, Recommender } from '@rec/models';
+import type { Evaluation, RankingOptions, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
-import { addModelFlags, BASELINE, createModels, MODEL_NAMES, type ModelFlags } from '../flags/model';
+import { addModelFlags, BASELINE, budgetFlag, MODEL_NAMES, planModels, type ModelFlags } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { list, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
-import { redraw, trainingProgress } from '../output/progress';
 import { detailTables, resultTable, type Result } from '../output/results';
 import { counted, note, print, printJson } from '../output/text';
+import { isSearch } from '../search/plan';
+import { describeSearch, fit, rehearse, search, sharedDislike } from '../search/search';
 
 interface Flags
   extends DataFlags, ModelFlags, SplitFlags, Pick<RankingOptions, 'sampled' | 'sampleBy' | 'requestTime'> {
@@ -52,7 +53,7 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
   if (sampleBy && !sampled) throw new Error('--sample-by needs --sampled N.');
   if (out !== undefined && names.length === 0)
     throw new Error('--out saves a model that this command trains: name one with --model.');
-  const models = await createModels([...new Set([...names, BASELINE])], flags);
+  const plans = await planModels([...new Set([...names, BASELINE])], flags);
   if (out !== undefined) await checkOutput(out, source, flags);
   if (predictions !== undefined) await checkOutput(predictions, source, flags, out);
   const items = await readItemFile(flags);
@@ -65,20 +66,26 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
   const { evaluate } = await import('@rec/models');
 
   // The baseline goes first, so that a warning about the protocol comes before any long training.
+  const models = plans.map((plan) => plan.create());
   const all = saved ? [saved, ...models] : models;
-  // Every model meets the same targets, so one model's idea of a dislike holds for all.
-  const dislikedBelow = all.map(({ options }) => options.dislikedBelow as number | undefined).find(Number.isFinite);
+  const dislikedBelow = (saved?.options.dislikedBelow as number | undefined) ?? sharedDislike(plans);
   const ranking = { excludeSeen: !flags.includeSeen, sampled, sampleBy, requestTime, dislikedBelow };
   const order = [...all].sort((a, b) => Number(b.name === BASELINE) - Number(a.name === BASELINE));
   const results: Result[] = [];
   let first: Evaluation | undefined;
   let protocol = '';
-  for (const model of order) {
-    const fit = (): Promise<FitSummary> =>
-      model
-        .fit(split.train, { valid: split.valid, items, ranking, ...trainingProgress(model.name) })
-        .finally(() => redraw());
-    const { epochs, bestEpoch, seconds, epochSeconds } = model === saved ? UNTRAINED : await fit();
+  const task = { train: split.train, valid: split.valid, items, ranking, k: k.includes(10) ? 10 : k[0] };
+  for (const plan of plans.filter(isSearch)) await rehearse(plan, task);
+  for (const entry of order) {
+    const plan = plans[models.indexOf(entry)];
+    const found = plan && isSearch(plan) ? await search(plan, task) : undefined;
+    if (found) note(describeSearch(plan.model, found));
+    const { model, summary } =
+      entry === saved
+        ? { model: entry, summary: UNTRAINED }
+        : (found?.winner ?? (await fit(plan.create(found?.best), task, plan.model)));
+    if (plan) models[models.indexOf(entry)] = all[all.indexOf(entry)] = model;
+    const { epochs, bestEpoch, seconds, epochSeconds } = summary;
     if (out !== undefined && model === models[0]) await model.save(out);
     const [valid, test] = [
       await evaluate(model, split.valid, { k, ...ranking }),
@@ -144,6 +151,7 @@ export function addEvaluate(program: Command): void {
         'target',
       ]),
     )
+    .addOption(budgetFlag())
     .option('--details', 'also print results by head, tail and length, and what the lists are like')
     .option('--json', 'print the result as JSON');
   addDataFlags(addSplitFlags(addModelFlags(command))).action(evaluateModels);

@@ -1,7 +1,8 @@
-import type { LoadOptions, Recommender } from '@rec/models';
+import type { LoadOptions, ModelClass, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { readFile } from 'node:fs/promises';
-import { optionAssignments, wholeNumber } from './parsers';
+import { DEFAULT_TRIALS, isSearch, planSearch, type Budget, type Options, type Plan } from '../search/plan';
+import { budget, optionAssignments, wholeNumber } from './parsers';
 
 export type PlacementFlags = Pick<LoadOptions, 'device' | 'threads'>;
 
@@ -10,10 +11,12 @@ export interface ModelFlags extends PlacementFlags {
   seed?: number;
   set?: Record<string, unknown>;
   config?: string;
+  budget?: Budget;
 }
 
 export const BASELINE = 'popularity';
-const TRAINING_FREE = ['tgh', BASELINE];
+export const BASELINES = ['tgh', BASELINE];
+export const isTrainingFree = (name: string): boolean => BASELINES.includes(name);
 /** For the help, which must not wait for tfjs to load. A test holds it to the library's list. */
 export const MODEL_NAMES =
   'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, gcsan, mclsr, tgh, popularity';
@@ -31,6 +34,11 @@ export function addModelFlags(command: Command): Command {
     .option('--seed <n>', 'default: 0', wholeNumber(0))
     .option('--set <option=value>', 'a model option, such as dim=128 (repeatable)', optionAssignments)
     .option('--config <file>', 'model options as a JSON object; flags override it');
+}
+
+export function budgetFlag(): Option {
+  const help = `for each model's search of listed options: trials, or a time such as 30m; default: ${DEFAULT_TRIALS}`;
+  return new Option('--budget <n|time>', help).argParser(budget);
 }
 
 async function readConfig(path: string): Promise<object> {
@@ -57,15 +65,11 @@ export async function modelOptions({
   return { own, all: { ...own, ...Object.fromEntries(flags) } };
 }
 
-/**
- * Constructs the models, which checks their options before any data is read. The options are for the trained models
- * or, if there are none, for the first of those that train nothing.
- */
-export async function createModels(names: string[], flags: ModelFlags): Promise<Recommender[]> {
+/** The options are for the trained models or, if there are none, for the first of those that train nothing. */
+async function classesAndOptions(names: string[], flags: ModelFlags): Promise<[ModelClass, Options][]> {
   const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
   const { own, all } = await modelOptions(flags);
-  const owner =
-    names.every((name) => TRAINING_FREE.includes(name)) && TRAINING_FREE.find((name) => names.includes(name));
+  const owner = names.every(isTrainingFree) && BASELINES.find((name) => names.includes(name));
   const shared = {
     ...(flags.seed !== undefined && { seed: flags.seed }),
     threads: flags.threads,
@@ -74,7 +78,20 @@ export async function createModels(names: string[], flags: ModelFlags): Promise<
   return names.map((name) => {
     if (!Object.hasOwn(MODELS, name))
       throw new Error(`There is no model '${name}'. The models are ${Object.keys(MODELS).join(', ')}.`);
-    const options = TRAINING_FREE.includes(name) ? { ...(name === owner && own), ...shared } : all;
-    return new MODELS[name](options as never);
+    return [MODELS[name], isTrainingFree(name) ? { ...(name === owner && own), ...shared } : all];
   });
+}
+
+/** Constructs the models, which checks their options before any data is read. */
+export async function createModels(names: string[], flags: ModelFlags): Promise<Recommender[]> {
+  return (await classesAndOptions(names, flags)).map(([Model, options]) => new Model(options as never));
+}
+
+/** Checks the models' options before any data is read, and lays out a search of those that are lists. */
+export async function planModels(names: string[], flags: ModelFlags): Promise<Plan[]> {
+  const chosen = await classesAndOptions(names, flags);
+  const plans = chosen.map(([Model, options], i) => planSearch(names[i], Model, options, flags.budget));
+  if (flags.budget && !plans.some(isSearch))
+    throw new Error('--budget limits a search, but no option lists values, as { "dim": [32, 64] } does.');
+  return plans;
 }

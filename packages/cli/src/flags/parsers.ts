@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import type { Budget } from '../search/plan';
 
 export function number(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
@@ -11,6 +12,15 @@ export function wholeNumber(least: number): (text: string) => number {
       throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
     return Number(text);
   };
+}
+
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600 };
+
+export function budget(text: string): Budget {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?)([smh])$/.exec(text) ?? [];
+  if (Number(amount) > 0) return { seconds: Number(amount) * UNIT_SECONDS[unit] };
+  if (/^[1-9]\d{0,4}$/.test(text)) return { trials: Number(text) };
+  throw new InvalidArgumentError('It must be a number of trials from 1 to 99999, or a time such as 90s, 30m or 2h.');
 }
 
 export function boolean(text: string): boolean {
