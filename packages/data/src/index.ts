@@ -15,7 +15,7 @@ export {
   uniformSampler,
   type NegativeSampler,
 } from './training/samplers';
-export { subsequences, type Fragments, type SubsequenceMode } from './training/subsequences';
+export { subsequences, type Fragments, type SubsequenceMode, type SubsequenceOptions } from './training/subsequences';
 export { withItems, type Items } from './dataset/items';
 export { splitByTime, type TimeSplitOptions } from './split/by-time';
 export { splitByUser, type UserSplitOptions } from './split/by-user';

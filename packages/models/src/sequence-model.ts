@@ -50,13 +50,12 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   /** The settings of `preset: 'paper'`, beyond dot products, a learning rate of 0.001 and no averaging. */
   protected paper?(data: Dataset): Partial<Settings & Own>;
 
-  /** @internal For a model that reads more than items, or predicts other items than the next. */
+  /** For a model that reads more than items, or predicts other items than the next. */
   protected createFraming?(settings: Settings & Own, catalogue: Catalogue): Framing;
 
-  /** @internal */
   protected createProcedure?(settings: Settings & Own, data: Dataset): Procedure;
 
-  /** @internal Refuses data that lacks what the settings need. */
+  /** Refuses data that lacks what the settings need. */
   protected checkData?(settings: Settings & Own, data: Dataset, catalogue: Catalogue): void;
 
   protected override describe(catalogue: Catalogue, _: Dataset, items?: Items): Catalogue {

@@ -10,9 +10,9 @@ export const NONE = -1;
 /** The rows that a network reads. Each is the sum of an item's vector and a token's. */
 export interface Input extends Pass {
   items: Int32Array;
-  /** Padding, masks and the like. They have a table of their own, so none can ever be scored or recommended. */
+  /** @internal Padding, masks and the like. They have a table of their own, so none can ever be scored or recommended. */
   tokens?: Int32Array;
-  /** In serving, what each sequence was made from. */
+  /** @internal In serving, what each sequence was made from. */
   queries?: readonly Query[];
 }
 

@@ -18,7 +18,7 @@ import { absolutePositions, blockOptions, TRANSFORMER_RULES, type TransformerSet
 
 const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, 'wide-head': WideHeadBlock };
 
-interface Own extends TransformerSettings, MaskSettings {
+interface BERT4RecSettings extends TransformerSettings, MaskSettings {
   /** 'blog' gives the architecture and settings of Vatsal Saglani's BERT4Rec. */
   preset?: 'paper' | 'blog';
   block: keyof typeof BLOCKS;
@@ -28,9 +28,9 @@ interface Own extends TransformerSettings, MaskSettings {
   projectOutput: boolean;
 }
 
-export type BERT4RecOptions = ModelOptions<Own>;
+export type BERT4RecOptions = ModelOptions<BERT4RecSettings>;
 
-const RULES: Rules<Own & Pick<Settings, 'maxLength'>> = {
+const RULES: Rules<BERT4RecSettings & Pick<Settings, 'maxLength'>> = {
   ...TRANSFORMER_RULES,
   preset: oneOf(['paper', 'blog']),
   maxLength: wholeNumber(2),
@@ -69,7 +69,7 @@ class OutputProjection extends Module {
 }
 
 /** BERT4Rec (Sun et al., 2019): a transformer that reads both ways, trained to fill in masked items. */
-export class BERT4Rec extends SequenceModel<Own> {
+export class BERT4Rec extends SequenceModel<BERT4RecSettings> {
   static readonly modelName: string = 'bert4rec';
 
   constructor(options: BERT4RecOptions = {}) {
@@ -81,7 +81,7 @@ export class BERT4Rec extends SequenceModel<Own> {
     return this[WITH_RANKER]((ranker) => completeSequence(ranker, items, options));
   }
 
-  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+  protected createEncoder(settings: Settings & BERT4RecSettings, init: Initializers): Encoder {
     const { dim, layers, dropout, block, positions, projectOutput } = settings;
     const epsilon = block === 'post-norm' ? 1e-12 : 1e-6;
     const norm = (wanted: boolean): LayerNorm | undefined => (wanted ? new LayerNorm(dim, epsilon) : undefined);
@@ -96,12 +96,12 @@ export class BERT4Rec extends SequenceModel<Own> {
     });
   }
 
-  protected override createFraming(settings: Settings & Own): Framing {
+  protected override createFraming(settings: Settings & BERT4RecSettings): Framing {
     return maskedFraming(settings);
   }
 
   /** Masking hides much of the input already, so it needs less dropout. Its steps are noisier, so it averages more. */
-  protected override defaults({ events, users }: Dataset): Partial<Settings & Own> {
+  protected override defaults({ events, users }: Dataset): Partial<Settings & BERT4RecSettings> {
     // A short window has few masks besides its last, so only the others can teach completing backwards.
     const short = Math.min(events.length / users.size, this.given.maxLength ?? Infinity) < 10;
     return {
@@ -117,7 +117,7 @@ export class BERT4Rec extends SequenceModel<Own> {
     };
   }
 
-  protected override paper(data: Dataset): Partial<Settings & Own> {
+  protected override paper(data: Dataset): Partial<Settings & BERT4RecSettings> {
     if (this.given.preset !== 'paper') {
       return {
         ...{ dim: 256, heads: 4, layers: 6, maxLength: 120, dropout: 0.1, block: 'wide-head', positions: 'sinusoidal' },

@@ -15,18 +15,18 @@ import {
   type TransformerSettings,
 } from './transformer-settings';
 
-type Own = TransformerSettings & Positions;
-export type ESASRecOptions = ModelOptions<Own>;
+type ESASRecSettings = TransformerSettings & Positions;
+export type ESASRecOptions = ModelOptions<ESASRecSettings>;
 
 /** eSASRec (Tikhonovich et al., 2025): SASRec's task, with LiGR blocks and sampled softmax. */
-export class ESASRec extends SequenceModel<Own> {
+export class ESASRec extends SequenceModel<ESASRecSettings> {
   static readonly modelName: string = 'esasrec';
 
   constructor(options: ESASRecOptions = {}) {
     super(options, { ...TRANSFORMER_RULES, positions: POSITIONS });
   }
 
-  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+  protected createEncoder(settings: Settings & ESASRecSettings, init: Initializers): Encoder {
     const { dim, layers, dropout, expansion } = settings;
     const options = { ...blockOptions(settings, true), hiddenDim: expansion * dim, hiddenDropout: dropout };
     return new Stack({
@@ -37,11 +37,11 @@ export class ESASRec extends SequenceModel<Own> {
     });
   }
 
-  protected override defaults(): Partial<Settings & Own> {
+  protected override defaults(): Partial<Settings & ESASRecSettings> {
     return { positions: 'relative', expansion: 4, loss: 'sampled-softmax' };
   }
 
-  protected override paper(data: Dataset): Partial<Settings & Own> {
+  protected override paper(data: Dataset): Partial<Settings & ESASRecSettings> {
     return {
       ...(hasLongHistories(data)
         ? { dim: 64, layers: 2, maxLength: 200, dropout: 0.1, epochs: 100 }

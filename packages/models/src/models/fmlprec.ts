@@ -7,26 +7,26 @@ import { PADDED_PAPER, PaddedModel } from '../padded-model';
 import type { ModelOptions } from '../sequence-model';
 import { TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
 
-type Own = Pick<TransformerSettings, 'expansion'>;
-export type FMLPRecOptions = ModelOptions<Own>;
+type FMLPRecSettings = Pick<TransformerSettings, 'expansion'>;
+export type FMLPRecOptions = ModelOptions<FMLPRecSettings>;
 
 /** FMLP-Rec (Zhou et al., 2022): learned frequency filters in place of attention. */
-export class FMLPRec extends PaddedModel<Own> {
+export class FMLPRec extends PaddedModel<FMLPRecSettings> {
   static readonly modelName: string = 'fmlprec';
 
   constructor(options: FMLPRecOptions = {}) {
     super(options, { expansion: TRANSFORMER_RULES.expansion });
   }
 
-  protected createBlock(settings: Settings & Own, init: Initializers): Layer {
+  protected createBlock(settings: Settings & FMLPRecSettings, init: Initializers): Layer {
     return new FMLPBlock({ ...settings, length: settings.maxLength, activation: 'gelu' }, init.matrix);
   }
 
-  protected override defaults(data: Dataset): Partial<Settings & Own> {
+  protected override defaults(data: Dataset): Partial<Settings & FMLPRecSettings> {
     return { maxLength: paddedLength(data), expansion: 4 };
   }
 
-  protected override paper(): Partial<Settings & Own> {
+  protected override paper(): Partial<Settings & FMLPRecSettings> {
     return { ...PADDED_PAPER, loss: 'bce', sampler: 'unseen' };
   }
 }

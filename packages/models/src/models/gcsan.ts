@@ -12,7 +12,7 @@ import { SequenceModel, type ModelOptions } from '../sequence-model';
 import { PLAIN_PROCEDURE, type Procedure } from '../training/procedure';
 import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
 
-interface Own extends TransformerSettings {
+interface GCSANSettings extends TransformerSettings {
   /** How often the nodes take in their neighbours. */
   graphSteps: number;
   /** The share of the self-attention in the output. The rest is the last item's node. */
@@ -23,9 +23,9 @@ interface Own extends TransformerSettings {
   tablePenalty: number;
 }
 
-export type GCSANOptions = ModelOptions<Own>;
+export type GCSANOptions = ModelOptions<GCSANSettings>;
 
-const RULES: Rules<Own> = {
+const RULES: Rules<GCSANSettings> = {
   ...TRANSFORMER_RULES,
   graphSteps: wholeNumber(1),
   attentionShare: unitShare,
@@ -40,7 +40,7 @@ class GCSANEncoder extends Module implements Encoder {
   readonly blocks: PostNormBlock[];
 
   constructor(
-    private readonly settings: Settings & Own,
+    private readonly settings: Settings & GCSANSettings,
     init: Initializers,
   ) {
     super();
@@ -58,18 +58,18 @@ class GCSANEncoder extends Module implements Encoder {
 }
 
 /** GC-SAN (Xu et al., 2019): a gated graph network over each history's own transitions, then self-attention. */
-export class GCSAN extends SequenceModel<Own> {
+export class GCSAN extends SequenceModel<GCSANSettings> {
   static readonly modelName: string = 'gcsan';
 
   constructor(options: GCSANOptions = {}) {
     super(options, RULES);
   }
 
-  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+  protected createEncoder(settings: Settings & GCSANSettings, init: Initializers): Encoder {
     return new GCSANEncoder(settings, init);
   }
 
-  protected override createProcedure({ tablePenalty }: Settings & Own): Procedure {
+  protected override createProcedure({ tablePenalty }: Settings & GCSANSettings): Procedure {
     if (tablePenalty === 0) return PLAIN_PROCEDURE;
     return {
       loss: ({ batch, vectors: { input }, encode, judge }) =>
@@ -77,12 +77,12 @@ export class GCSAN extends SequenceModel<Own> {
     };
   }
 
-  protected override defaults(): Partial<Settings & Own> {
+  protected override defaults(): Partial<Settings & GCSANSettings> {
     return { layers: 1, expansion: 4, graphSteps: 1, attentionShare: 0.6, positions: 'relative', tablePenalty: 0 };
   }
 
   /** As RecBole sets it. */
-  protected override paper(): Partial<Settings & Own> {
+  protected override paper(): Partial<Settings & GCSANSettings> {
     return {
       layers: 2,
       positions: 'none',

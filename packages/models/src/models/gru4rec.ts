@@ -8,14 +8,14 @@ import { repeat, Stack } from '../network/stack';
 import type { Settings } from '../options';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 
-interface Own {
+interface GRU4RecSettings {
   /** The size of the state, which is projected to `dim` if it differs. By default, twice `dim`. */
   hiddenDim?: number;
   /** Pass the item vectors through a layer norm on the way in. */
   normalizeInput: boolean;
 }
 
-export type GRU4RecOptions = ModelOptions<Own>;
+export type GRU4RecOptions = ModelOptions<GRU4RecSettings>;
 
 class Readout extends Module {
   readonly projection?: Linear;
@@ -36,14 +36,14 @@ class Readout extends Module {
 }
 
 /** GRU4Rec (Hidasi et al., 2016): a recurrent network, here trained through time on whole sequences. */
-export class GRU4Rec extends SequenceModel<Own> {
+export class GRU4Rec extends SequenceModel<GRU4RecSettings> {
   static readonly modelName: string = 'gru4rec';
 
   constructor(options: GRU4RecOptions = {}) {
     super(options, { hiddenDim: wholeNumber(1), normalizeInput: flag });
   }
 
-  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+  protected createEncoder(settings: Settings & GRU4RecSettings, init: Initializers): Encoder {
     const { dim, layers, hiddenDim = 2 * dim } = settings;
     return new Stack({
       causal: true,
@@ -54,11 +54,11 @@ export class GRU4Rec extends SequenceModel<Own> {
     });
   }
 
-  protected override defaults(): Partial<Settings & Own> {
+  protected override defaults(): Partial<Settings & GRU4RecSettings> {
     return { layers: 1, normalizeInput: true };
   }
 
-  protected override paper(): Partial<Settings & Own> {
+  protected override paper(): Partial<Settings & GRU4RecSettings> {
     const { dim = 100 } = this.given;
     return {
       ...{ dim, hiddenDim: dim, dropout: 0, normalizeInput: false, itemBias: true, init: 'xavier' },

@@ -10,7 +10,7 @@ import type { Settings } from '../options';
 import type { ModelOptions } from '../sequence-model';
 import { StreamModel } from '../stream-model';
 
-interface Own extends StreamSettings {
+interface HSTUSettings extends StreamSettings {
   /** A learned attention bias for each distance. */
   positionBias: boolean;
   /** One for each span of time from an event to the request. By default, if the data has times. */
@@ -19,24 +19,24 @@ interface Own extends StreamSettings {
   absolutePositions: boolean;
 }
 
-export type HSTUOptions = ModelOptions<Own>;
+export type HSTUOptions = ModelOptions<HSTUSettings>;
 
 /** The reference keeps this many slots beyond the window, and counts them in N. */
 const SPARE_SLOTS = 11;
 
 /** HSTU (Zhai et al., 2024): pointwise attention with biases for distance and time, and no feed-forward layer. */
-export class HSTU extends StreamModel<Own> {
+export class HSTU extends StreamModel<HSTUSettings> {
   static readonly modelName: string = 'hstu';
 
   constructor(options: HSTUOptions = {}) {
     super(options, { positionBias: flag, timeBias: flag, absolutePositions: flag });
   }
 
-  protected readsTimes({ timeBias }: Own): boolean {
+  protected readsTimes({ timeBias }: HSTUSettings): boolean {
     return timeBias;
   }
 
-  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+  protected createEncoder(settings: Settings & HSTUSettings, init: Initializers): Encoder {
     const { dim, layers, dropout, absolutePositions } = settings;
     const length = settings.maxLength + SPARE_SLOTS;
     return new Stack({
@@ -50,11 +50,11 @@ export class HSTU extends StreamModel<Own> {
     });
   }
 
-  protected override defaults(data: Dataset): Partial<Settings & Own> {
+  protected override defaults(data: Dataset): Partial<Settings & HSTUSettings> {
     return { positionBias: true, timeBias: data.times !== undefined, absolutePositions: false };
   }
 
-  protected override paper(data: Dataset): Partial<Settings & Own> {
+  protected override paper(data: Dataset): Partial<Settings & HSTUSettings> {
     return {
       ...(hasLongHistories(data)
         ? { dim: 50, layers: 2, heads: 1, maxLength: 200, dropout: 0.2, negatives: 128, epochs: 101 }

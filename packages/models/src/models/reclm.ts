@@ -9,17 +9,17 @@ import type { ModelOptions } from '../sequence-model';
 import { StreamModel } from '../stream-model';
 import { blockOptions } from './transformer-settings';
 
-interface Own extends StreamSettings {
+interface RecLMSettings extends StreamSettings {
   /** By default, `heads`. With fewer, consecutive heads share their keys and values. */
   keyValueHeads?: number;
   /** By default, the same as `dropout`. */
   attentionDropout?: number;
 }
 
-export type RecLMOptions = ModelOptions<Own>;
+export type RecLMOptions = ModelOptions<RecLMSettings>;
 
 /** LLaMA 2's blocks as a recommender, after Toy-RecLM. */
-export class RecLM extends StreamModel<Own> {
+export class RecLM extends StreamModel<RecLMSettings> {
   static readonly modelName: string = 'reclm';
 
   constructor(options: RecLMOptions = {}) {
@@ -33,7 +33,7 @@ export class RecLM extends StreamModel<Own> {
     return false;
   }
 
-  protected createEncoder(settings: Settings & Own, init: Initializers): Encoder {
+  protected createEncoder(settings: Settings & RecLMSettings, init: Initializers): Encoder {
     const { dim, layers, dropout } = settings;
     const outputInit = settings.init === 'normal' ? init.normal(0.02 / Math.sqrt(2 * layers)) : init.matrix;
     return new Stack({
@@ -46,11 +46,11 @@ export class RecLM extends StreamModel<Own> {
   }
 
   /** Two heads, if each can then be of an even size. */
-  protected override defaults(): Partial<Settings & Own> {
+  protected override defaults(): Partial<Settings & RecLMSettings> {
     return { heads: (this.given.dim ?? 0) % 4 === 0 ? 2 : 1 };
   }
 
-  protected override paper(): Partial<Settings & Own> {
+  protected override paper(): Partial<Settings & RecLMSettings> {
     return {
       ...{
         dim: 512,

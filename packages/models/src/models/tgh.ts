@@ -15,12 +15,12 @@ import type { Preset } from '../sequence-model';
 import type { Scorer } from '../serving/scorer';
 import { untrained } from '../training/fit-options';
 
-interface Settings extends RingScorerSettings {
+interface TGHSettings extends RingScorerSettings {
   /** What items are compared by. By default, the first of these that the data allows. */
   similarity: 'vectors' | 'words' | 'transitions';
 }
 
-interface Given extends Partial<Settings>, Preset {
+interface Given extends Partial<TGHSettings>, Preset {
   /** Makes the items' vectors from their texts. A model file keeps the vectors, but not the function. */
   embed?: Embed;
 }
@@ -51,7 +51,7 @@ function titlesAsItems({ items, titles }: Dataset): Items | undefined {
   return titles && { ids: items, titles, texts: titles.map((title) => title ?? ''), categories: titles.map(() => []) };
 }
 
-const similarityOf = ({ features }: Catalogue): Settings['similarity'] =>
+const similarityOf = ({ features }: Catalogue): TGHSettings['similarity'] =>
   features?.vectors ? 'vectors' : features ? 'words' : 'transitions';
 
 /** The transition-graph heuristic (arXiv 2605.07125): items a few steps on from the last one, and like it. No training. */
@@ -93,7 +93,7 @@ export class TGH extends Recommender<Given> {
 
   protected async learn({ data, catalogue, start }: Lesson): Promise<Learned> {
     const [numbered, { size }] = [renumbered(data, catalogue.items), catalogue.items];
-    const options = (start?.options as Settings) ?? this.settle(catalogue);
+    const options = (start?.options as TGHSettings) ?? this.settle(catalogue);
     const graph = start
       ? storedGraph(start.weights, size, newTransitionGraph(numbered, start.oldEvents))
       : transitionGraph(numbered, size);
@@ -101,10 +101,10 @@ export class TGH extends Recommender<Given> {
   }
 
   protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
-    return this.createScorer(storedGraph(weights, catalogue.items.size), catalogue, options as Settings);
+    return this.createScorer(storedGraph(weights, catalogue.items.size), catalogue, options as TGHSettings);
   }
 
-  private settle(catalogue: Catalogue): Settings {
+  private settle(catalogue: Catalogue): TGHSettings {
     const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name !== 'embed'));
     return {
       ...{ method: 'tgh-1', budgets: given.method === 'tgh-2' ? [5, 1] : [7, 2, 1], previousBudgets: [3, 1] },
@@ -112,10 +112,10 @@ export class TGH extends Recommender<Given> {
       ...(given.preset && { semanticPad: false, lastResort: 'random', seed: 42 }),
       ...given,
       similarity: similarityOf(catalogue),
-    } as Settings;
+    } as TGHSettings;
   }
 
-  private async createScorer(graph: Csr, { features, counts }: Catalogue, settings: Settings): Promise<Scorer> {
+  private async createScorer(graph: Csr, { features, counts }: Catalogue, settings: TGHSettings): Promise<Scorer> {
     let affinity: Affinity;
     if (features?.vectors) affinity = vectorAffinity(await openDevice(this.placement), features.vectors);
     else affinity = features ? wordAffinity(features) : transitionAffinity(graph);
