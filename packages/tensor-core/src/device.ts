@@ -112,7 +112,7 @@ export async function openDevice(options: DeviceOptions = {}): Promise<Device> {
   try {
     addon = loadAddon();
   } catch (cause) {
-    const problem = `The native kernels could not be loaded (${firstLine(cause)}). \`npm run build\` compiles them, given g++ or clang++.`;
+    const problem = `The native kernels could not be loaded (${firstLine(cause)}). To get them, build rec from its source on a machine like this one, with g++ or clang++.`;
     if (device === 'native') throw new Error(problem, { cause });
     return openFallback(problem);
   }

@@ -1,7 +1,9 @@
+import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { Addon } from './native/addon';
+import { currentTarget } from './node/target';
 
 export { loadGpu } from './node/gpu';
 export { processorCount } from './node/processors';
@@ -9,13 +11,27 @@ export { processorCount } from './node/processors';
 export const hasAddons: boolean = true;
 
 function builtFile(...path: string[]): string {
-  return join(dirname(createRequire(import.meta.url).resolve('@rec/tensor-core/package.json')), 'build', ...path);
+  try {
+    return join(dirname(createRequire(import.meta.url).resolve('@rec/tensor-core/package.json')), 'build', ...path);
+  } catch (cause) {
+    throw new Error('the files of @rec/tensor-core were not found; a bundle for Node must leave it external', {
+      cause,
+    });
+  }
+}
+
+function addonPath(): string {
+  const [build, target] = [builtFile(), currentTarget()];
+  const pathFor = (name: string): string => join(build, name, 'rec.node');
+  if (existsSync(pathFor(target))) return pathFor(target);
+  const others = existsSync(build) ? readdirSync(build).filter((name) => existsSync(pathFor(name))) : [];
+  const present = others.length > 0 ? `, only for ${others.join(', ')}` : '';
+  throw new Error(`this copy of @rec/tensor-core has none for ${target}${present}`);
 }
 
 /** Throws if there is no addon for this machine. REC_ADDON names another build, such as the sanitized one. */
 export function loadAddon(): Addon {
-  const path = process.env.REC_ADDON || builtFile(`${process.platform}-${process.arch}`, 'rec.node');
-  return createRequire(import.meta.url)(path);
+  return createRequire(import.meta.url)(process.env.REC_ADDON || addonPath());
 }
 
 export function readWasm(): Promise<Uint8Array<ArrayBuffer>> {

@@ -2,8 +2,8 @@
 // and knows nothing about any one kernel: each checks its own lengths and indices (kernels/call.h).
 #include <node_api.h>
 
-#include <cstdlib>
 #include <memory>
+#include <new>
 #include <string>
 
 #include "processor.h"
@@ -21,11 +21,15 @@ constexpr bool kReuseScratch = false;  // an exact size lets the sanitizer see a
 constexpr bool kReuseScratch = true;
 #endif
 
+struct DeleteAligned {
+  void operator()(void* memory) const { ::operator delete(memory, std::align_val_t(kCacheLine)); }
+};
+
 // The state of one JavaScript thread.
 struct Host {
   ThreadPool pool;
   int threads = 1;
-  std::unique_ptr<void, decltype(&std::free)> scratch{nullptr, std::free};
+  std::unique_ptr<void, DeleteAligned> scratch;
   int64_t scratchFloats = -1;
   // Kernels get private copies of index arrays. The caller's could change after they are checked, by sharing memory
   // with an output or with another thread.
@@ -36,10 +40,8 @@ float* provideScratch(void* opaque, int64_t floats) {
   Host& host = *static_cast<Host*>(opaque);
   if (floats > host.scratchFloats || !kReuseScratch) {
     host.scratch.reset();
-    void* memory = nullptr;
-    bool allocated = posix_memalign(&memory, kCacheLine, floats * sizeof(float) + 1) == 0;
-    host.scratch.reset(allocated ? memory : nullptr);
-    host.scratchFloats = allocated ? floats : -1;
+    host.scratch.reset(::operator new(floats * sizeof(float) + 1, std::align_val_t(kCacheLine), std::nothrow));
+    host.scratchFloats = host.scratch ? floats : -1;
   }
   return static_cast<float*>(host.scratch.get());
 }
