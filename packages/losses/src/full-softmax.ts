@@ -1,4 +1,4 @@
-import { registerGradients, softmaxCrossEntropy } from '@rec/tensor-core';
+import { registerGradients, softmaxCrossEntropy, type CrossEntropyOptions } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { checkOptions, clearMasked, positionWeights, type LossOptions } from './reduction';
 
@@ -11,10 +11,11 @@ export function fullSoftmax(
   queries: tf.Tensor2D,
   table: tf.Tensor2D,
   targets: ArrayLike<number> | tf.Tensor1D,
-  options: LossOptions = {},
+  options: LossOptions & Pick<CrossEntropyOptions, 'precision'> = {},
 ): tf.Tensor {
   const [n] = queries.shape;
-  checkOptions('fullSoftmax', options, n);
+  checkOptions('fullSoftmax', options, n, ['precision']);
+  const { precision } = options;
   const given = 'dataSync' in targets ? targets.dataSync() : targets;
   const rows = Int32Array.from(given);
   const odd = rows.findIndex((row, i) => row !== given[i]);
@@ -22,7 +23,7 @@ export function fullSoftmax(
   registerGradients();
   return tf.tidy(() => {
     const [live, weights] = [clearMasked(queries, options.mask), positionWeights(n, options)];
-    if (options.reduction === 'none') return tf.mul(softmaxCrossEntropy(live, table, rows), weights);
-    return softmaxCrossEntropy(live, table, rows, weights);
+    if (options.reduction === 'none') return tf.mul(softmaxCrossEntropy(live, table, rows, { precision }), weights);
+    return softmaxCrossEntropy(live, table, rows, { weights, precision });
   });
 }

@@ -53,6 +53,7 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     cosineScale: Math.max(10, Math.round(Math.log(items)) + 1),
     init: 'normal',
     loss,
+    precision: 'float32',
     negatives,
     sampler,
     samplerExponent: 1,

@@ -31,6 +31,8 @@ export interface Settings {
   init: 'normal' | 'xavier' | 'pytorch';
 
   loss: (typeof LOSSES)[number] | LossFunction;
+  /** Of the products in the loss 'softmax'. 'bfloat16' is faster on processors that have it, and is ignored on others. */
+  precision: 'float32' | 'bfloat16';
   /** Sampled for each target, by every loss but 'softmax'. No more are drawn than there are items. */
   negatives: number;
   /** 'unseen' is uniform over the items that the user has no training event for. */
@@ -102,6 +104,7 @@ export const SETTING_RULES: Rules<Settings> = {
   cosineScale: positive,
   init: oneOf(['normal', 'xavier', 'pytorch']),
   loss: rule(`${lossName.allowed}, or a function`, (value) => typeof value === 'function' || lossName.test(value)),
+  precision: oneOf(['float32', 'bfloat16']),
   negatives: wholeNumber(1),
   sampler: oneOf(['uniform', 'unseen', 'popularity', 'in-batch']),
   samplerExponent: notNegative,

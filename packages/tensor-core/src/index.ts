@@ -5,7 +5,7 @@ export { activate, type Activation } from './ops/activations';
 export { attention, type AttentionOptions } from './ops/attention';
 export { candidateScores, type CandidateOptions } from './ops/candidates';
 export { circularConvolution } from './ops/convolution';
-export { softmaxCrossEntropy } from './ops/cross-entropy';
+export { softmaxCrossEntropy, type CrossEntropyOptions } from './ops/cross-entropy';
 export { dropout, dropoutFactors, type DropoutOptions } from './ops/dropout';
 export { gatedUpdate } from './ops/gates';
 export { linear, type LinearOptions } from './ops/linear';

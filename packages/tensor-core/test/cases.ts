@@ -29,6 +29,7 @@ const catalogues = [
   [97, 200, 50],
   [200, 97, 64],
   [3, 1000, 7],
+  [70, 9100, 5],
 ];
 
 function attentionCases([lengths, heads, size]) {
@@ -171,12 +172,9 @@ export const OPS = [
         [items, d],
       ],
       (q, table) =>
-        core.softmaxCrossEntropy(
-          q,
-          table,
-          ids(n, items),
-          tf.tensor1d(Float32Array.from(ids(n, 5), (w) => (w + 1) / n)),
-        ),
+        core.softmaxCrossEntropy(q, table, ids(n, items), {
+          weights: tf.tensor1d(Float32Array.from(ids(n, 5), (w) => (w + 1) / n)),
+        }),
     ),
     test(
       'softmaxCrossEntropy of scores far apart',

@@ -7,9 +7,11 @@ import {
   PackedTable,
   Random,
   SGD,
+  softmaxCrossEntropy,
   WeightAverage,
 } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
+import { existsSync, readFileSync } from 'node:fs';
 import { loadWasm } from '../src/native/wasm';
 import { loadAddon } from '../src/platform-node';
 import { OPS, STOCK_OPS } from './cases';
@@ -84,6 +86,30 @@ describe('each kernel agrees with its portable form, on every instruction set', 
       );
     }
   });
+});
+
+test.each([
+  [1, 1, 1],
+  [33, 97, 7],
+  [64, 192, 64],
+  [150, 1001, 50],
+])('a bfloat16 softmax of %i queries over [%i, %i] is near the float32 one', (rows, items, dim) => {
+  const [targets, weights] = [Int32Array.from({ length: rows }, (_, row) => (7 * row) % items), normals([rows], 3)];
+  const softmax = (precision) => ({
+    shapes: [
+      [rows, dim],
+      [items, dim],
+    ],
+    op: (q, table) =>
+      softmaxCrossEntropy(tf.mul(q, dim ** -0.5), table, targets, { weights: tf.tensor1d(weights), precision }),
+  });
+  const exact = valueAndGradients(portable, softmax('float32'));
+  const hasIt = existsSync('/proc/cpuinfo') && readFileSync('/proc/cpuinfo', 'utf8').includes('avx512_bf16');
+  for (const native of natives) {
+    const error = Math.max(...valueAndGradients(native, softmax('bfloat16')).map((x, i) => distance(x, exact[i])));
+    expect(error).toBeLessThan(native.instructionSet === 'avx512' ? 0.01 : 3e-5);
+    if (hasIt && native.instructionSet === 'avx512' && items > 1) expect(error).toBeGreaterThan(1e-4);
+  }
 });
 
 describe('no argument can crash the process', () => {

@@ -1,6 +1,6 @@
 import { normalizeByRow, transpose, type Csr } from '@rec/graph';
-import { consume, type Device, type SparseMatrix } from '@rec/tensor-core';
-import { keep, matMul, tensor2d, transpose as transposeTensor, type Tensor2D } from '@tensorflow/tfjs-core';
+import { consume, PackedTable, type Device, type SparseMatrix } from '@rec/tensor-core';
+import { tensor2d } from '@tensorflow/tfjs-core';
 import type { ItemFeatures } from '../catalogue/features';
 
 /** How close every item is to an anchor: the renormalised mean of some items' unit vectors. No value exceeds 1. */
@@ -48,7 +48,7 @@ export function wordAffinity({ bags, words }: ItemFeatures): Affinity {
 /** Cosines of the given vectors, whose `rows` have length 1 or 0. */
 export function vectorAffinity(device: Device, { mean, rows }: NonNullable<ItemFeatures['vectors']>): Affinity {
   const [dim, size] = [mean.length, rows.length / mean.length];
-  const columns: Tensor2D = device.run(() => keep(transposeTensor(tensor2d(rows, [size, dim]))));
+  const table = device.run(() => new PackedTable(tensor2d(rows, [size, dim])));
   return {
     backend: device.backend,
     each(anchors, use) {
@@ -59,11 +59,11 @@ export function vectorAffinity(device: Device, { mean, rows }: NonNullable<ItemF
         const length = Math.sqrt(sum.reduce((total, x) => total + x * x, 0)) || 1;
         for (let i = 0; i < dim; i++) sum[i] /= length;
       });
-      const cosines = device.run(() => matMul(tensor2d(queries, [anchors.length, dim]), columns));
+      const cosines = device.run(() => table.scores(tensor2d(queries, [anchors.length, dim])));
       return consume(cosines, (all) => anchors.forEach((_, i) => use(all.subarray(i * size, (i + 1) * size), i)));
     },
     dispose() {
-      columns.dispose();
+      table.dispose();
       device.trim();
     },
   };

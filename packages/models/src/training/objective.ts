@@ -76,10 +76,12 @@ function sampledLoss(settings: Settings, numItems: number): SampledLoss {
 
 export function createObjective(settings: Settings, data: Dataset): Objective {
   if (settings.loss === 'softmax') {
+    const { precision } = settings;
     return ({ targets }) => ({
       negatives: new Int32Array(0),
-      loss: (queries, table, options) => fullSoftmax(queries, table, targets, options),
-      weighted: (queries, table, weights, onLosses) => softmaxCrossEntropy(queries, table, targets, weights, onLosses),
+      loss: (queries, table, options) => fullSoftmax(queries, table, targets, { ...options, precision }),
+      weighted: (queries, table, weights, onLosses) =>
+        softmaxCrossEntropy(queries, table, targets, { weights, onLosses, precision }),
     });
   }
   const { sampler: kind, shareNegatives: groupSize, logQ: strength } = settings;

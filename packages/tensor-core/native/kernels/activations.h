@@ -14,7 +14,7 @@ inline ValueAndSlope relu(Vec x) { return {x < 0 ? Vec{} : x, x > 0 ? splat(1) :
 // x Phi(x), with the normal tail from Abramowitz and Stegun 7.1.26 (error below 1.5e-7).
 inline ValueAndSlope gelu(Vec x) {
   constexpr float kRootHalf = 0.70710678f, kNormalPeak = 0.39894228f;
-  Vec bell = expBelow88(-0.5f * x * x);
+  Vec bell = twoToThe(-0.5f * kLog2e * x * x);
   Vec t = 1 / (1 + 0.3275911f * kRootHalf * absolute(x));
   Vec series = t * (0.254829592f + t * (-0.284496736f + t * (1.421413741f + t * (-1.453152027f + t * 1.061405429f))));
   Vec tail = 0.5f * series * bell;

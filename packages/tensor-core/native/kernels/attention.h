@@ -13,6 +13,7 @@ constexpr Size kQueryBlock = 24;  // small, so that a causal block computes litt
 struct Head {
   Size number, firstQuery, queries, keys, padding;
   Size queryStart, keyStart;  // of its first float in the query and the key or value matrix
+  Range nextQueries, nextKeys;  // its share of the next sequence's floats, which it fetches
 };
 
 // The arguments that both passes take, and the steps that they share.
@@ -73,9 +74,24 @@ struct Attention {
     Range mine = share(keyRows == 0 ? 0 : sequences * heads, part, parts);
     for (Size i = mine.begin; i < mine.end; i++) {
       Size s = i / heads, h = i % heads, firstQuery = queryOffsets[s], firstKey = keyOffsets[s];
+      auto next = [&](const int32_t* offsets) {
+        Size start = offsets[s + 1] * width, floats = (offsets[min(s + 2, sequences)] - offsets[s + 1]) * headSize;
+        return Range{start + h * floats, start + (h + 1) * floats};
+      };
       body(Head{h, firstQuery, queryOffsets[s + 1] - firstQuery, keyOffsets[s + 1] - firstKey, padding ? padding[s] : 0,
-                firstQuery * width + h * headSize, firstKey * width + h * headSize});
+                firstQuery * width + h * headSize, firstKey * width + h * headSize, next(queryOffsets), next(keyOffsets)});
     }
+  }
+
+  // For a pass that runs `products` products, and has these further matrices of the queries' and of the keys' shape.
+  Lookahead lookAfter(const Head& head, int products, const float* const (&likeQueries)[2], const float* const (&likeKeys)[2]) const {
+    Lookahead ahead(products * head.queries * head.keys * headSize / (causal ? 2 : 1));
+    const float* matrices[] = {q, likeQueries[0], likeQueries[1], k, v, likeKeys[0], likeKeys[1]};
+    for (int m = 0; m < 7; m++) {
+      Range next = m < 3 ? head.nextQueries : head.nextKeys;
+      ahead.add(matrices[m], next.begin, next.size());
+    }
+    return ahead;
   }
 
   // A head's biases are laid out as a line, so that those of one query lie side by side from `lineStart` on.
@@ -92,7 +108,6 @@ struct Attention {
   Size place(const Head& head, Size query) const { return places[head.firstQuery + query]; }
   const int32_t* pairsOf(const Head& head, Size query) const { return pairs + (head.firstQuery + query) * longest; }
   Size maskStart(const Head& head, Size query) const { return (head.firstQuery + query) * heads * longest + head.number * longest; }
-  Vec mask(Size index) const { return drop.active() ? drop.mask(index) : splat(1); }
 
   // A padding row sees the whole sequence. No other row sees padding.
   Range visible(const Head& head, Size query) const {
@@ -101,19 +116,41 @@ struct Attention {
   }
 
   // Scores `count` queries from `first` on, with -infinity for what each may not see. Returns how far any sees.
-  Size score(const Head& head, Size first, Size count, const float* keysT, const float* lines, float* scores) const {
+  // For a softmax they become e^(score - the row's largest), and `inverses` get 1 / their sums. Each step is a loop over
+  // all the rows, so that the rows' long chains of dependent instructions overlap.
+  Size score(const Head& head, Size first, Size count, const float* keysT, const float* lines, float* scores, float* inverses,
+             Lookahead& ahead) const {
     Size reach = 0;
     for (Size i = 0; i < count; i++) reach = max(reach, visible(head, first + i).end);
-    gemm(count, roundUp(reach, kLanes), headSize, rowsOf(q + head.queryStart + first * width, width), keysT, stride, scores, stride);
+    const Size span = roundUp(reach, kLanes), step = stride;
+    const float factor = scale, unscale = 1 / scale;
+    const bool biased = bias;
+    gemm(count, span, headSize, rowsOf(q + head.queryStart + first * width, width), keysT, step, scores, step, kOverwrite, &ahead);
+    float tops[kQueryBlock];
     for (Size i = 0; i < count; i++) {
-      float* row = scores + i * stride;
+      float* row = scores + i * step;
       const float* line = lines + lineStart(head, first + i);
       Range seen = visible(head, first + i);
-      for (Size j = 0; j < reach; j += kLanes) {
-        Vec sum = load(row + j) * scale + (bias ? load(line + j) : Vec{});
-        store(row + j, UintVec(laneNumbers()) + uint32_t(j - seen.begin) < uint32_t(seen.size()) ? sum : splat(-kInfinity));
+      for (Size j = seen.begin; pairs && j < seen.end; j++) row[j] += pairBias[pairsOf(head, first + i)[j]] * unscale;
+      Vec top = splat(-__FLT_MAX__);
+      for (Size j = 0; j < span; j += kLanes) {
+        Vec sum = load(row + j) * factor + (biased ? load(line + j) : Vec{});
+        sum = UintVec(laneNumbers()) + uint32_t(j - seen.begin) < uint32_t(seen.size()) ? sum : splat(-kInfinity);
+        store(row + j, sum);
+        top = max(top, sum);
       }
-      for (Size j = seen.begin; pairs && j < seen.end; j++) row[j] += pairBias[pairsOf(head, first + i)[j]];
+      tops[i] = maxLanes(top);
+    }
+    for (Size i = 0; pointwise == 0 && i < count; i++) {
+      float* row = scores + i * step;
+      Vec sums{};
+      for (Size j = 0; j < span; j += kLanes) {
+        Vec power = twoToThe((load(row + j) - tops[i]) * kLog2e);
+        store(row + j, power);
+        sums += power;
+      }
+      float sum = sumLanes(sums);
+      inverses[i] = sum == 0 ? 0 : 1 / sum;
     }
     return reach;
   }
@@ -125,35 +162,32 @@ struct Attention {
   }
 };
 
-// Turns one query's scores into weights after dropout.
-inline void weighRow(const Attention& a, Size maskStart, Size span, float* row) {
-  if (a.pointwise == 0) softmaxRow(row, row, span);
-  for (Size j = 0; a.pointwise != 0 && j < span; j += kLanes) store(row + j, a.weighPointwise(load(row + j)).value);
-  for (Size j = 0; a.drop.active() && j < span; j += kLanes) store(row + j, load(row + j) * a.drop.mask(maskStart + j));
+// Turns one query's row from `score` into weights after dropout.
+inline void weighRow(const Attention& a, Size maskStart, Size span, float inverse, float* row) {
+  const Dropout drop = a.drop;
+  const bool pointwise = a.pointwise != 0;
+  for (Size j = 0; j < span; j += kLanes) {
+    Vec weight = pointwise ? a.weighPointwise(load(row + j)).value : load(row + j) * inverse;
+    store(row + j, weight * drop.mask(maskStart + j));
+  }
 }
 
-// Does the same, and turns the gradient of those weights into that of the scores.
-inline void weighRowBackward(const Attention& a, Size maskStart, Size span, float* row, float* gradient) {
-  if (a.pointwise != 0) {
-    for (Size j = 0; j < span; j += kLanes) {
-      ValueAndSlope weight = a.weighPointwise(load(row + j));
-      store(row + j, weight.value * a.mask(maskStart + j));
-      store(gradient + j, load(gradient + j) * weight.slope * a.mask(maskStart + j));
-    }
-    return;
-  }
-  softmaxRow(row, row, span);
+// Does the same, and turns the gradient of those weights into that of the scores, but for a softmax's second term.
+// Returns the factor of that term: the scores' gradient is gradient - factor * row, while row is as `score` left it.
+inline float weighRowBackward(const Attention& a, Size maskStart, Size span, float inverse, const float* row, float* weights,
+                              float* gradient) {
+  const Dropout drop = a.drop;
+  const bool pointwise = a.pointwise != 0;
   Vec expected{};
   for (Size j = 0; j < span; j += kLanes) {
-    Vec weighted = load(gradient + j) * load(row + j) * a.mask(maskStart + j);
+    Vec share = load(row + j) * inverse, mask = drop.mask(maskStart + j);
+    ValueAndSlope weight = pointwise ? a.weighPointwise(load(row + j)) : ValueAndSlope{share, share};
+    Vec weighted = load(gradient + j) * weight.slope * mask;
+    store(weights + j, weight.value * mask);
     store(gradient + j, weighted);
     expected += weighted;
   }
-  float mean = sumLanes(expected);
-  for (Size j = 0; j < span; j += kLanes) {
-    store(gradient + j, load(gradient + j) - mean * load(row + j));
-    store(row + j, load(row + j) * a.mask(maskStart + j));
-  }
+  return pointwise ? 0 : sumLanes(expected) * inverse;
 }
 
 void attention(Call& call) {
@@ -170,11 +204,14 @@ void attention(Call& call) {
     float *keysT = lines + a.heads * a.lineLength + part * perPart, *weights = keysT + a.headSize * a.stride;
     a.forHeads(part, parts, [&](const Head& head) {
       transposePadded(head.keys, a.headSize, a.k + head.keyStart, a.width, keysT, a.stride);
+      Lookahead ahead = a.lookAfter(head, 2, {y, nullptr}, {nullptr, nullptr});
+      float inverses[kQueryBlock] = {};
       for (Size first = 0; first < head.queries; first += kQueryBlock) {
-        Size count = min(kQueryBlock, head.queries - first), reach = a.score(head, first, count, keysT, lines, weights);
-        for (Size i = 0; i < count; i++) weighRow(a, a.maskStart(head, first + i), roundUp(reach, kLanes), weights + i * a.stride);
+        Size count = min(kQueryBlock, head.queries - first), reach = a.score(head, first, count, keysT, lines, weights, inverses, ahead);
+        for (Size i = 0; i < count; i++)
+          weighRow(a, a.maskStart(head, first + i), roundUp(reach, kLanes), inverses[i], weights + i * a.stride);
         gemm(count, a.headSize, reach, rowsOf(weights, a.stride), a.v + head.keyStart, a.width,
-             y + head.queryStart + first * a.width, a.width);
+             y + head.queryStart + first * a.width, a.width, kOverwrite, &ahead);
       }
     });
   });
@@ -195,7 +232,7 @@ void attentionBackward(Call& call) {
 
   int parts = a.parts(call);
   Size allLines = a.heads * a.lineLength, sums = allLines + (a.pairs ? wholeLines(a.pairBuckets) : 0);
-  Size perPart = sums + 2 * (a.headSize + kQueryBlock) * a.stride;
+  Size perPart = sums + (2 * a.headSize + 3 * kQueryBlock) * a.stride;
   float* lines = call.scratch(allLines + parts * perPart);
   if (!lines) return;
   a.layOutBias(lines);
@@ -203,24 +240,30 @@ void attentionBackward(Call& call) {
     float *dLines = lines + allLines + part * perPart, *dPairs = dLines + allLines;
     float *keysT = dLines + sums, *valuesT = keysT + a.headSize * a.stride;
     float *weights = valuesT + a.headSize * a.stride, *gradient = weights + kQueryBlock * a.stride;
+    float* scores = gradient + kQueryBlock * a.stride;
     fillZero(dLines, sums);
     a.forHeads(part, parts, [&](const Head& head) {
       transposePadded(head.keys, a.headSize, a.k + head.keyStart, a.width, keysT, a.stride);
       transposePadded(head.keys, a.headSize, a.v + head.keyStart, a.width, valuesT, a.stride);
-      for (Size j = 0; j < head.keys; j++) {
-        fillZero(dk + head.keyStart + j * a.width, a.headSize);
-        fillZero(dv + head.keyStart + j * a.width, a.headSize);
-      }
+      for (Size row = head.keyStart; row < head.keyStart + head.keys * a.width; row += a.width)
+        forVectors(a.headSize, [&](auto at) { at.put(dk + row, Vec{}), at.put(dv + row, Vec{}); });
+      Lookahead ahead = a.lookAfter(head, 2, {dy, dq}, {dk, dv});
+      float inverses[kQueryBlock] = {}, factors[kQueryBlock];
       for (Size first = 0; first < head.queries; first += kQueryBlock) {
         Size count = min(kQueryBlock, head.queries - first), start = head.queryStart + first * a.width;
-        Size reach = a.score(head, first, count, keysT, lines, weights), span = roundUp(reach, kLanes);
-        gemm(count, span, a.headSize, rowsOf(dy + start, a.width), valuesT, a.stride, gradient, a.stride);
+        Size reach = a.score(head, first, count, keysT, lines, scores, inverses, ahead), span = roundUp(reach, kLanes);
+        gemm(count, span, a.headSize, rowsOf(dy + start, a.width), valuesT, a.stride, gradient, a.stride, kOverwrite, &ahead);
+        for (Size i = 0, at = 0; i < count; i++, at += a.stride)
+          factors[i] = weighRowBackward(a, a.maskStart(head, first + i), span, inverses[i], scores + at, weights + at, gradient + at);
         for (Size i = 0; i < count; i++) {
-          float* dScores = gradient + i * a.stride;
-          weighRowBackward(a, a.maskStart(head, first + i), span, weights + i * a.stride, dScores);
-          if (a.bias) addScaled(dLines + a.lineStart(head, first + i), dScores, span);
-          for (Size j = 0; a.pairs && j < reach; j++) dPairs[a.pairsOf(head, first + i)[j]] += dScores[j];
-          for (Size j = 0; j < span; j += kLanes) store(dScores + j, load(dScores + j) * a.scale);
+          float *dScores = gradient + i * a.stride, *dLine = a.bias ? dLines + a.lineStart(head, first + i) : nullptr;
+          const float *row = scores + i * a.stride, factor = factors[i], scale = a.scale, unscale = 1 / scale;
+          for (Size j = 0; j < span; j += kLanes) {
+            Vec whole = factor == 0 ? load(dScores + j) : load(dScores + j) - factor * load(row + j);
+            if (dLine) store(dLine + j, load(dLine + j) + whole);
+            store(dScores + j, whole * scale);
+          }
+          for (Size j = 0; a.pairs && j < reach; j++) dPairs[a.pairsOf(head, first + i)[j]] += dScores[j] * unscale;
         }
         gemm(count, a.headSize, reach, rowsOf(gradient, a.stride), a.k + head.keyStart, a.width, dq + start, a.width);
         gemm(reach, a.headSize, count, columnsOf(gradient, a.stride), a.q + start, a.width, dk + head.keyStart, a.width, kAccumulate);

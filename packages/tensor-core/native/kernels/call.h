@@ -142,8 +142,6 @@ class Call {
   int position_ = 0;
 };
 
-constexpr Size kLineFloats = 16;
-
 // Keeps the scratch areas of different threads on different cache lines.
 inline Size wholeLines(Size floats) { return roundUp(floats, kLineFloats); }
 

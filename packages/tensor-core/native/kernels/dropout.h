@@ -17,6 +17,7 @@ class Dropout {
 
   // 0 or 1 / (1 - rate), for the elements from `index` on.
   Vec mask(Size index) const {
+    if (!active()) return splat(1);
     UintVec x = UintVec(laneNumbers()) + (uint32_t(index) + key_);
     x = (x ^ (x >> 16)) * 0x21f0aaadu;
     x = (x ^ (x >> 15)) * 0x735a2d97u;

@@ -1,7 +1,7 @@
 // Single-threaded matrix products, the inner loop of every heavy kernel.
 // Each element of a result is summed in the same order whatever rows lie beside it.
 #pragma once
-#include "simd.h"
+#include "lookahead.h"
 
 namespace {
 
@@ -31,59 +31,83 @@ inline Left columnsOf(const float* data, Size stride) { return {data, 1, stride}
 
 enum Write { kOverwrite, kAccumulate };
 
-template <int Rows, int Vectors>
-void multiplyTile(Size depth, Left a, const float* b, Size bStride, float* c, Size cStride, Write write) {
-  Vec sums[Rows][Vectors];
-#pragma GCC unroll 6
-  for (int i = 0; i < Rows; i++)
-#pragma GCC unroll 4
-    for (int j = 0; j < Vectors; j++) sums[i][j] = write == kAccumulate ? load(c + i * cStride + j * kLanes) : Vec{};
-  const float* column = a.data;
-  for (Size k = 0; k < depth; k++, column += a.depthStride, b += bStride) {
+struct FloatProduct {
+  static Vec add(Vec sum, const float* a, Vec b) { return sum + *a * b; }
+};
+
+// One panel of a product: c [rows, a few vectors] (+)= a b.
+struct Panel {
+  Size depth;
+  Left a;
+  const float* b;
+  Size bStride;
+  float* c;
+  Size cStride;
+  Write write;
+};
+
+template <class Product, int Rows, int Vectors> [[gnu::noinline]] void multiplyTile(const Panel& panel) {
+  Vec sums[Rows][Vectors] = {};
+  const Left a = panel.a;
+  const float *column = a.data, *b = panel.b;
+  for (Size k = panel.depth; k > 0; k--, column += a.depthStride, b += panel.bStride) {
 #pragma GCC unroll 6
     for (int i = 0; i < Rows; i++)
 #pragma GCC unroll 4
-      for (int j = 0; j < Vectors; j++) sums[i][j] += column[i * a.rowStride] * load(b + j * kLanes);
+      for (int j = 0; j < Vectors; j++) sums[i][j] = Product::add(sums[i][j], column + i * a.rowStride, load(b + j * kLanes));
   }
+  const bool accumulate = panel.write == kAccumulate;
+  const Size stride = panel.cStride;
+  float* row = panel.c;
 #pragma GCC unroll 6
-  for (int i = 0; i < Rows; i++)
+  for (int i = 0; i < Rows; i++, row += stride)
 #pragma GCC unroll 4
-    for (int j = 0; j < Vectors; j++) store(c + i * cStride + j * kLanes, sums[i][j]);
+    for (int j = 0; j < Vectors; j++) store(row + j * kLanes, accumulate ? load(row + j * kLanes) + sums[i][j] : sums[i][j]);
 }
 
 // Picks the instance for a tile at the edge of a matrix.
-template <int Rows = kTileRows, int Vectors = kTileVectors, class... Arguments>
-inline void multiplyAnyTile(Size rows, Size vectors, Arguments... arguments) {
+template <class Product, int Rows = kTileRows, int Vectors = kTileVectors>
+inline void multiplyAnyTile(Size rows, Size vectors, const Panel& panel) {
   if constexpr (Rows > 1)
-    if (rows < Rows) return multiplyAnyTile<Rows - 1, Vectors>(rows, vectors, arguments...);
+    if (rows < Rows) return multiplyAnyTile<Product, Rows - 1, Vectors>(rows, vectors, panel);
   if constexpr (Vectors > 1)
-    if (vectors < Vectors) return multiplyAnyTile<Rows, Vectors - 1>(rows, vectors, arguments...);
-  multiplyTile<Rows, Vectors>(arguments...);
+    if (vectors < Vectors) return multiplyAnyTile<Product, Rows, Vectors - 1>(rows, vectors, panel);
+  multiplyTile<Product, Rows, Vectors>(panel);
 }
 
-// c [rows, width] (+)= a b, for one panel of b that can be read in whole vectors.
-inline void multiplyPanel(Size rows, Size width, Size depth, Left a, const float* b, Size bStride, float* c,
-                          Size cStride, Write write) {
-  Size vectors = divideUp(width, kLanes);
-  for (Size i = 0; i < rows; i += kTileRows) {
-    Size height = min<Size>(kTileRows, rows - i);
-    Left strip{a.data + i * a.rowStride, a.rowStride, a.depthStride};
-    float* out = c + i * cStride;
-    if (width % kLanes == 0) {
-      multiplyAnyTile(height, vectors, depth, strip, b, bStride, out, cStride, write);
-      continue;
-    }
-    alignas(64) float padded[kTileRows * kPanelWidth] = {};
-    for (Size r = 0; write == kAccumulate && r < height; r++) copy(padded + r * kPanelWidth, out + r * cStride, width);
-    multiplyAnyTile(height, vectors, depth, strip, b, bStride, padded, kPanelWidth, write);
-    for (Size r = 0; r < height; r++) copy(out + r * cStride, padded + r * kPanelWidth, width);
+// For a result that ends within a vector.
+template <class Product> [[gnu::noinline]] void multiplyRaggedTile(Size rows, Size width, const Panel& panel) {
+  alignas(64) float padded[kTileRows * kPanelWidth];
+  multiplyAnyTile<Product>(rows, divideUp(width, kLanes), {panel.depth, panel.a, panel.b, panel.bStride, padded, kPanelWidth, kOverwrite});
+  for (Size r = 0; r < rows; r++) {
+    if (panel.write == kAccumulate) addScaled(panel.c + r * panel.cStride, padded + r * kPanelWidth, width);
+    else copy(panel.c + r * panel.cStride, padded + r * kPanelWidth, width);
   }
 }
 
+// The rows of b must be readable in whole vectors.
+template <class Product> inline void multiplyPanel(Size rows, Size width, Panel panel, Lookahead* ahead) {
+  for (; rows > 0; rows -= kTileRows) {
+    Size height = min<Size>(kTileRows, rows);
+    if (ahead) ahead->advance(height * width * panel.depth);
+    if (width % kLanes == 0) multiplyAnyTile<Product>(height, width / kLanes, panel);
+    else multiplyRaggedTile<Product>(height, width, panel);
+    if (rows == height) return;
+    panel.a.data += kTileRows * panel.a.rowStride;
+    panel.c += kTileRows * panel.cStride;
+  }
+}
+
+// Whether rows this far apart fall on so few sets of the first-level cache that a panel would evict itself.
+inline bool crowdsCache(Size stride) {
+  constexpr Size kWidestSafe = 96, kPageFloats = 1024;
+  return stride > kWidestSafe && (stride % (2 * kLineFloats) != kLineFloats || stride > kPageFloats);
+}
+
 // c [rows, columns] (+)= a [rows, depth] b [depth, columns], with depth >= 1.
+template <class Product = FloatProduct>
 [[gnu::noinline]] void gemm(Size rows, Size columns, Size depth, Left a, const float* b, Size bStride, float* c,
-                            Size cStride, Write write = kOverwrite) {
-  constexpr Size kWidestUnpacked = 96;  // a panel with rows further apart evicts itself from the first-level cache
+                            Size cStride, Write write = kOverwrite, Lookahead* ahead = nullptr) {
   alignas(64) float packed[kPanelDepth * kPanelWidth];
   for (Size k = 0; k < depth; k += kPanelDepth, write = kAccumulate) {
     Size deep = min(kPanelDepth, depth - k);
@@ -91,10 +115,10 @@ inline void multiplyPanel(Size rows, Size width, Size depth, Left a, const float
     for (Size j = 0; j < columns; j += kPanelWidth) {
       Size width = min(kPanelWidth, columns - j);
       const float* panel = b + k * bStride + j;
-      bool pack = width % kLanes != 0 || (rows > 2 * kTileRows && bStride > kWidestUnpacked);
+      bool pack = width % kLanes != 0 || (rows > 2 * kTileRows && crowdsCache(bStride));
       for (Size r = 0; pack && r < deep; r++)
         forVectors(width, [&](auto at) { store(packed + r * kPanelWidth + at.start, at.get(panel + r * bStride)); });
-      multiplyPanel(rows, width, deep, slice, pack ? packed : panel, pack ? kPanelWidth : bStride, c + j, cStride, write);
+      multiplyPanel<Product>(rows, width, {deep, slice, pack ? packed : panel, pack ? kPanelWidth : bStride, c + j, cStride, write}, ahead);
     }
   }
 }

@@ -23,7 +23,7 @@ void linear(Call& call) {
     forVectors(out, [&](auto at) {
       Vec z = at.get(y + first);
       ValueAndSlope result = function(bias ? z + at.get(bias) : z);
-      Vec mask = drop.active() ? drop.mask(first + at.start) : splat(1);
+      Vec mask = drop.mask(first + at.start);
       at.put(y + first, result.value * mask + (residual ? at.get(residual + first) : Vec{}));
       if (slope) at.put(slope + first, result.slope * mask);
     });
@@ -33,7 +33,13 @@ void linear(Call& call) {
     Range mine = share(rows, part, parts, kTileRows);
     for (Size row = mine.begin; row < mine.end; row += kRowBlock) {
       Size height = min(kRowBlock, mine.end - row);
-      gemm(height, out, in, rowsOf(x + row * in, in), w, out, y + row * out, out);
+      Size next = row + height, coming = min(kRowBlock, mine.end - next);
+      Lookahead ahead(height * in * out);
+      ahead.add(x, next * in, coming * in);
+      ahead.add(y, next * out, coming * out);
+      ahead.add(residual, row * out, height * out);
+      ahead.add(slope, row * out, height * out);
+      gemm(height, out, in, rowsOf(x + row * in, in), w, out, y + row * out, out, kOverwrite, &ahead);
       withActivation(activation, [&](auto function) {
         for (Size r = row; r < row + height; r++) finishRow(r * out, function);
       });
@@ -69,8 +75,14 @@ void linearBackward(Call& call) {
         forVectors(height * out, [&](auto at) { at.put(scaled, at.get(dz) * at.get(slope + row * out)); });
         dz = scaled;
       }
-      gemm(height, in, out, rowsOf(dz, out), wT, in, dx + row * in, in);
-      gemm(in, out, height, columnsOf(x + row * in, in), dz, out, myDw, out, kAccumulate);
+      Size next = row + height, coming = min(kRowBlock, mine.end - next);
+      Lookahead ahead(2 * height * in * out);
+      ahead.add(x, next * in, coming * in);
+      ahead.add(dx, next * in, coming * in);
+      ahead.add(dy, next * out, coming * out);
+      ahead.add(slope, next * out, coming * out);
+      gemm(height, in, out, rowsOf(dz, out), wT, in, dx + row * in, in, kOverwrite, &ahead);
+      gemm(in, out, height, columnsOf(x + row * in, in), dz, out, myDw, out, kAccumulate, &ahead);
       for (Size r = 0; dBias && r < height; r++) addScaled(myDBias, dz + r * out, out);
     }
   });

@@ -4,10 +4,20 @@
 
 namespace {
 
+constexpr float kLog2e = 1.44269504f;
+constexpr float kRounder = 12582912.f + 127;  // adding it leaves round(x) + the exponent bias in the low bits
+
+// 2^x for x < 127, and 0 below -126.5. NaN stays NaN. The polynomial is a minimax fit on [-1/2, 1/2], within 1e-7.
+inline Vec twoToThe(Vec x) {
+  x = max(splat(-127), x);
+  Vec rounded = x + kRounder, r = x - (rounded - kRounder);
+  Vec power = 1 + r * (0.693146978f + r * (0.240222421f + r * (0.0555073374f + r * (0.00967151265f + r * 0.00132647271f))));
+  return power * Vec(UintVec(rounded) << 23);
+}
+
 // e^x for x < 88. Exactly 0 below -87, where the result would be denormal. NaN stays NaN.
 inline Vec expBelow88(Vec x) {
-  constexpr float kLog2e = 1.44269504f, kLn2High = 0.693359375f, kLn2Low = -2.12194440e-4f;
-  constexpr float kRounder = 12582912.f + 127;  // adding it leaves round(y) + the exponent bias in the low bits
+  constexpr float kLn2High = 0.693359375f, kLn2Low = -2.12194440e-4f;
   Vec rounded = x * kLog2e + kRounder;
   Vec n = rounded - kRounder;
   Vec r = x - n * kLn2High - n * kLn2Low;

@@ -1,6 +1,7 @@
 // Parameter updates, in place, of a whole tensor or of some of its rows.
 #pragma once
 #include "call.h"
+#include "lookahead.h"
 #include "math.h"
 
 namespace {
@@ -16,10 +17,12 @@ struct Selection {
   }
 
   // body(index among the selected, start in the parameter, start among the selected, position in the row)
-  template <class Body> void forEach(Call& call, Body body) const {
+  template <int Count, class Body> void forEach(Call& call, const float* const (&tables)[Count], Body body) const {
     call.parallelRanges(count, 4 * width, [&](Range mine) {
-      for (Size i = mine.begin; i < mine.end; i++)
+      for (Size i = mine.begin; i < mine.end; i++) {
+        for (const float* table : tables) fetchComingRow(table, width, ids, i, mine.end);
         forVectors(width, [&](auto at) { body(i, (ids ? ids[i] : i) * width, i * width, at); });
+      }
     });
   }
 };
@@ -34,7 +37,7 @@ void adamStep(Call& call) {
   float* first = call.floats("first moment", s.rows * s.width);
   float* second = call.floats("second moment", s.rows * s.width);
   if (!call.ready()) return;
-  s.forEach(call, [=](Size, Size row, Size selected, auto at) {
+  s.forEach(call, {w, first, second}, [=](Size, Size row, Size selected, auto at) {
     Vec g = at.get(gradient + selected), m = at.get(first + row), v = at.get(second + row);
     m += rest1 * (g - m);
     v += rest2 * (g * g - v);
@@ -53,7 +56,7 @@ void momentumStep(Call& call) {
   float* w = call.floats("weights", s.rows * s.width);
   float* velocity = call.floats("velocity", s.rows * s.width);
   if (!call.ready()) return;
-  s.forEach(call, [=](Size, Size row, Size selected, auto at) {
+  s.forEach(call, {w, velocity}, [=](Size, Size row, Size selected, auto at) {
     Vec u = momentum * at.get(velocity + row) + at.get(gradient + selected);
     at.put(velocity + row, u);
     at.put(w + row, shrink * at.get(w + row) - rate * u);
@@ -70,7 +73,7 @@ void adagradStep(Call& call) {
   float* sum = call.floats("sum", s.rows * s.width);
   float* velocity = call.floats("velocity", s.rows * s.width);
   if (!call.ready()) return;
-  s.forEach(call, [=](Size, Size row, Size selected, auto at) {
+  s.forEach(call, {w, sum, velocity}, [=](Size, Size row, Size selected, auto at) {
     Vec g = at.get(gradient + selected), squares = at.get(sum + row) + g * g;
     Vec u = momentum * at.get(velocity + row) + g / squareRoot(squares + epsilon);
     at.put(sum + row, squares);
@@ -86,7 +89,7 @@ void averageStep(Call& call) {
   const float* w = call.floats("weights", s.rows * s.width);
   float* average = call.floats("average", s.rows * s.width);
   if (!call.ready()) return;
-  s.forEach(call, [=](Size i, Size row, Size, auto at) {
+  s.forEach(call, {w, average}, [=](Size i, Size row, Size, auto at) {
     at.put(average + row, at.get(w + row) + kept[i] * (at.get(average + row) - at.get(w + row)));
   });
 }

@@ -1,6 +1,7 @@
 // Looking rows up in a table, and the gradient of that.
 #pragma once
 #include "call.h"
+#include "lookahead.h"
 
 namespace {
 
@@ -12,7 +13,10 @@ void gatherRows(Call& call) {
   float* y = call.floats("y", count * width);
   if (!call.ready()) return;
   call.parallelRanges(count, width, [&](Range mine) {
-    for (Size i = mine.begin; i < mine.end; i++) copy(y + i * width, table + ids[i] * width, width);
+    for (Size i = mine.begin; i < mine.end; i++) {
+      fetchComingRow(table, width, ids, i, mine.end);
+      copy(y + i * width, table + ids[i] * width, width);
+    }
   });
 }
 

@@ -18,6 +18,7 @@ using Vec [[gnu::vector_size(kLanes * 4)]] = float;
 using IntVec [[gnu::vector_size(kLanes * 4)]] = int32_t;
 using UintVec [[gnu::vector_size(kLanes * 4)]] = uint32_t;
 
+constexpr Size kLineFloats = 16;  // in a cache line
 constexpr float kInfinity = __builtin_inff();
 
 template <class T> inline T min(T a, T b) { return a < b ? a : b; }
@@ -41,15 +42,19 @@ inline IntVec laneNumbers() {
 }
 
 // Reduces the lanes pairwise.
-template <class Combine> inline float reduceLanes(Vec v, Combine combine) {
-  float lanes[kLanes];
-  store(lanes, v);
-  for (int half = kLanes / 2; half > 0; half /= 2)
-    for (int i = 0; i < half; i++) lanes[i] = combine(lanes[i], lanes[i + half]);
-  return lanes[0];
+template <class Lanes, class Combine> inline float reduceLanes(Lanes v, Combine combine) {
+  if constexpr (sizeof v == 4 * sizeof(float)) {
+    Lanes pairs = combine(v, Lanes{v[2], v[3], v[0], v[1]});
+    return combine(pairs[0], pairs[1]);
+  } else {
+    typedef float Half __attribute__((vector_size(sizeof(Lanes) / 2)));
+    Half halves[2];
+    __builtin_memcpy(halves, &v, sizeof v);
+    return reduceLanes(combine(halves[0], halves[1]), combine);
+  }
 }
-inline float sumLanes(Vec v) { return reduceLanes(v, [](float a, float b) { return a + b; }); }
-inline float maxLanes(Vec v) { return reduceLanes(v, max<float>); }
+inline float sumLanes(Vec v) { return reduceLanes(v, [](auto a, auto b) { return a + b; }); }
+inline float maxLanes(Vec v) { return reduceLanes(v, [](auto a, auto b) { return max(a, b); }); }
 
 // One whole vector of a row.
 struct Whole {

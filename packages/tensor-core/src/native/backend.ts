@@ -47,7 +47,11 @@ export class NativeBackend extends MathBackendCPU {
 
   /** An uninitialised float32 tensor, for a kernel to fill. */
   empty<T extends tf.Tensor>(shape: T['shape']): T {
-    const dataId = super.write(this.pool.take(tf.util.sizeFromShape(shape)), shape, 'float32');
+    return this.pooled(this.pool.take(tf.util.sizeFromShape(shape)), shape);
+  }
+
+  private pooled<T extends tf.Tensor>(values: Float32Array, shape: T['shape']): T {
+    const dataId = super.write(values, shape, 'float32');
     return tf.engine().makeTensorFromTensorInfo({ dataId, shape, dtype: 'float32' }, this) as T;
   }
 
@@ -55,8 +59,7 @@ export class NativeBackend extends MathBackendCPU {
   exclusive(variable: tf.Variable): tf.Variable {
     const values = this.storage(variable);
     if (this.pool.owns(values) && this.refCount(variable.dataId) === 1) return variable;
-    const copy = this.empty(variable.shape);
-    this.storage(copy).set(values);
+    const copy = this.pooled(this.pool.copyOf(values), variable.shape);
     variable.assign(copy);
     copy.dispose();
     return variable;

@@ -50,54 +50,57 @@ function portable(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array,
   return { losses: tf.concat(blocks.map((block) => block.losses)), dQueries, dTable };
 }
 
-function compute(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
+export interface CrossEntropyOptions {
+  /** Constants, with no gradient. The result is then the weighted sum, which is a quarter cheaper to differentiate. */
+  weights?: tf.Tensor1D;
+  /** With `weights`: is lent each query's loss, which has no gradient either. */
+  onLosses?: (losses: tf.Tensor1D) => void;
+  /** 'bfloat16' rounds the factors of the three products to 8 bits, where the processor then multiplies faster. */
+  precision?: 'float32' | 'bfloat16';
+}
+
+function compute(
+  queries: tf.Tensor2D,
+  table: tf.Tensor2D,
+  targets: Int32Array,
+  bfloat16: boolean,
+  weights?: tf.Tensor,
+): Result {
   const native = activeNative();
   if (!native) return portable(queries, table, targets, weights);
   const losses = native.empty<tf.Tensor1D>([queries.shape[0]]);
   const [dQueries, dTable] = weights ? [native.empty(queries.shape), native.empty(table.shape)] : [];
-  native.call(
-    'softmaxCrossEntropy',
-    losses.size,
-    ...table.shape,
-    queries,
-    table,
-    targets,
-    losses,
-    weights,
-    dQueries,
-    dTable,
-  );
+  const sizes = [losses.size, ...table.shape];
+  native.call('softmaxCrossEntropy', ...sizes, bfloat16, queries, table, targets, losses, weights, dQueries, dTable);
   return { losses, dQueries, dTable };
 }
 
-/**
- * logsumexp(q . table) - q . table[target] for each query q, without holding all the scores at once.
- * Given `weights`, the result is the weighted sum. That is a quarter cheaper to differentiate, as nothing is recomputed.
- * The weights are constants: they get no gradient. `onLosses` is then lent each query's loss, which has none either.
- */
+/** logsumexp(q . table) - q . table[target] for each query q, without holding all the scores at once. */
 export function softmaxCrossEntropy(
   queries: tf.Tensor2D,
   table: tf.Tensor2D,
   targets: Int32Array,
-  weights?: tf.Tensor1D,
-  onLosses?: (losses: tf.Tensor1D) => void,
+  { weights, onLosses, precision = 'float32' }: CrossEntropyOptions = {},
 ): tf.Tensor {
+  const bfloat16 = precision === 'bfloat16';
+  if (!bfloat16 && precision !== 'float32')
+    throw new RangeError(`precision is '${precision}'; it must be 'float32' or 'bfloat16'.`);
   checkShape('table', table, [undefined, undefined]);
   checkShape('queries', queries, [undefined, table.shape[1]]);
   checkShape('weights', weights, [queries.shape[0]]);
   checkIndices('targets', targets, queries.shape[0], table.shape[0]);
   if (!weights) {
     return customOp({ queries, table }, () => ({
-      value: compute(queries, table, targets).losses,
+      value: compute(queries, table, targets, bfloat16).losses,
       saved: { queries, table },
       backward(dy, { queries, table }) {
-        const { dQueries, dTable } = compute(queries, table, targets, dy);
+        const { dQueries, dTable } = compute(queries, table, targets, bfloat16, dy);
         return { queries: dQueries, table: dTable };
       },
     }));
   }
   return customOp({ queries, table }, (recording) => {
-    const { losses, ...saved } = compute(queries, table, targets, recording ? weights : undefined);
+    const { losses, ...saved } = compute(queries, table, targets, bfloat16, recording ? weights : undefined);
     onLosses?.(losses);
     return {
       value: tf.sum(tf.mul(losses, weights)),

@@ -33,8 +33,9 @@ export class WeightAverage {
     for (const [name, { rows }] of Object.entries(gradients)) {
       if (!this.averages[name]) continue;
       this.catchUp(this.averages[name], name, rows);
-      if (rows) for (const row of rows) this.rowClocks[name][row] = this.clock;
-      else this.rowClocks[name].fill(this.clock);
+      const clocks = this.rowClocks[name];
+      if (rows) for (let i = 0; i < rows.length; i++) clocks[rows[i]] = this.clock;
+      else clocks.fill(this.clock);
     }
     this.steps++;
     this.clock += Math.log(Math.max(Number.MIN_VALUE, Math.min(this.decay, this.steps / (this.steps + 9))));
@@ -78,7 +79,9 @@ export class WeightAverage {
   private catchUp(average: tf.Variable, name: string, rows?: Int32Array): void {
     const clocks = this.rowClocks[name];
     const kept = new Float32Array(rows?.length ?? clocks.length);
-    for (let i = 0; i < kept.length; i++) kept[i] = Math.exp(this.clock - clocks[rows ? rows[i] : i]);
+    for (let i = 0; i < kept.length; i++) kept[i] = this.clock - clocks[rows ? rows[i] : i];
+    for (let i = 0, log = NaN, share = 0; i < kept.length; kept[i++] = share)
+      if (kept[i] !== log) share = Math.exp((log = kept[i])); // the rows of a dense parameter all have one clock
     updateRows([this.parameters[name], average], rows, {
       kernel: 'averageStep',
       arguments: [kept],

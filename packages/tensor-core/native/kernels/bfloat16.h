@@ -1,0 +1,34 @@
+// bfloat16 numbers, two to the room of a float. A processor with dot products of such pairs does twice the work in an
+// instruction, and still sums in float32.
+#pragma once
+#include "simd.h"
+
+namespace {
+
+// Rounds both to 8 significant bits.
+inline Vec pairUp(Vec first, Vec second) {
+  constexpr uint32_t kHalf = 0x8000, kUpper = 0xffff0000;
+  return Vec(((UintVec(first) + kHalf) >> 16) | ((UintVec(second) + kHalf) & kUpper));
+}
+
+// to[i] = the pair of first[i] and second[i]. Where `second` is shorter, it is filled up with zeros.
+inline void pairRows(float* to, const float* first, const float* second, Size n, Size secondLength) {
+  forVectors(secondLength, [&](auto at) { at.put(to, pairUp(at.get(first), at.get(second))); });
+  forVectors(secondLength, n, [&](auto at) { at.put(to, pairUp(at.get(first), Vec{})); });
+}
+
+#if defined(__AVX512F__)
+inline bool multipliesPairs() { return __builtin_cpu_supports("avx512bf16"); }
+
+// As assembly, because the rest of this build must run on processors without the instruction.
+struct PairProduct {
+  static Vec add(Vec sum, const float* a, Vec b) {
+    uint32_t pair;
+    __builtin_memcpy(&pair, a, sizeof pair);
+    asm("vdpbf16ps %2, %1, %0" : "+v"(sum) : "v"(UintVec{} + pair), "v"(b));
+    return sum;
+  }
+};
+#endif
+
+}  // namespace
