@@ -61,7 +61,10 @@ async function linkFlags(): Promise<string[]> {
     await run(dlltool, ['-d', headers.def_paths.node_api_def, '-D', 'node.exe', '-l', imports]);
     return ['-shared', '-static', '-s', imports];
   }
-  return ['-shared', ...(flags.release ? ['-static-libstdc++', '-static-libgcc', '-Wl,--exclude-libs,ALL', '-s'] : [])];
+  return [
+    '-shared',
+    ...(flags.release ? ['-static-libstdc++', '-static-libgcc', '-Wl,--exclude-libs,ALL,-Bsymbolic', '-s'] : []),
+  ];
 }
 
 async function build(): Promise<void> {
