@@ -1,9 +1,8 @@
 // Times readInteractions on generated files shaped like MovieLens 25M's ratings.csv.
 //   npm run build -w @rec/data && npx tsx bench/read-csv.ts [ROWS...]
-import { execFileSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { closeSync, openSync, statSync, writeSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { resultOf, scratchFile } from './support';
 
 const ITEMS = 60_000;
 
@@ -36,18 +35,13 @@ const MEASURE = `
 
 const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [2_500_000, 25_000_000];
 if (!sizes.every((rows) => Number.isInteger(rows) && rows > 0)) throw new Error('Give numbers of rows.');
-const folder = mkdtempSync(join(tmpdir(), 'rec-read-csv-'));
-try {
-  console.log(`${cpus()[0].model}, Node ${process.version}`);
-  for (const rows of sizes) {
-    const path = join(folder, 'ratings.csv');
-    generate(path, rows);
-    const output = execFileSync(process.execPath, ['--input-type=module', '-e', MEASURE, path], { encoding: 'utf8' });
-    const { events, seconds, peak } = JSON.parse(output);
-    if (events !== rows) throw new Error(`Read ${events} of ${rows} rows.`);
-    const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
-    console.log(`${rows} rows, ${megabytes(statSync(path).size)}: ${seconds.toFixed(1)} s, peak ${megabytes(peak)}`);
-  }
-} finally {
-  rmSync(folder, { recursive: true });
+const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
+const path = scratchFile('ratings.csv');
+console.log(`${cpus()[0].model}, Node ${process.version}`);
+for (const rows of sizes) {
+  generate(path, rows);
+  const command = [process.execPath, '--input-type=module', '-e', MEASURE, path];
+  const { events, seconds, peak } = resultOf<Record<string, number>>(command);
+  if (events !== rows) throw new Error(`Read ${events} of ${rows} rows.`);
+  console.log(`${rows} rows, ${megabytes(statSync(path).size)}: ${seconds.toFixed(1)} s, peak ${megabytes(peak)}`);
 }

@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../../.."
 core=$PWD/packages/tensor-core
-CXX=aarch64-linux-gnu-g++ npx tsx "$core/scripts/build-addon.ts" --arch arm64
+CXX=aarch64-linux-gnu-g++ npx tsx "$core/scripts/build-addon.ts" --target linux-arm64
 
 tools=$(mktemp -d)
 trap 'kill $(jobs -p) 2>/dev/null || true; rm -r "$tools"' EXIT
