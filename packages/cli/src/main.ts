@@ -1,17 +1,6 @@
-import { Command } from 'commander';
-import { version } from '../package.json';
-import { addEvaluate } from './commands/evaluate';
-import { addInspect } from './commands/inspect';
-import { addRecommend } from './commands/recommend';
-import { addSplit } from './commands/split';
-import { addTrain } from './commands/train';
 import { explain } from './output/errors';
 import { note } from './output/text';
-
-const program = new Command('rec')
-  .description('Predict what people will want next from what they did before.')
-  .version(version);
-for (const add of [addInspect, addTrain, addRecommend, addEvaluate, addSplit]) add(program);
+import { createProgram } from './program';
 
 // A reader that has seen enough, such as head, closes the pipe.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -20,7 +9,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   if (process.env.REC_DEBUG) throw error;
   note(`error: ${explain(error)}`);

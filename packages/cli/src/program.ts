@@ -1,0 +1,15 @@
+import { Command } from 'commander';
+import { version } from '../package.json';
+import { addEvaluate } from './commands/evaluate';
+import { addInspect } from './commands/inspect';
+import { addRecommend } from './commands/recommend';
+import { addSplit } from './commands/split';
+import { addTrain } from './commands/train';
+
+export function createProgram(): Command {
+  const program = new Command('rec')
+    .description('Predict what people will want next from what they did before.')
+    .version(version);
+  for (const add of [addInspect, addTrain, addRecommend, addEvaluate, addSplit]) add(program);
+  return program;
+}
