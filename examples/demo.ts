@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { load } from '@rec/models';
-import { groceryLog } from './grocery-log';
+import { groceryLog } from './support/groceries';
 
 const REC = fileURLToPath(new URL('../packages/cli/bin/rec.js', import.meta.url));
 
