@@ -1,9 +1,10 @@
 // Every ts block of the manual is compiled against the built packages, and run. A block may use what the earlier blocks of
 // its page declared or imported, and the files of sample-files.ts. Each page has a process and a folder to itself.
-import { spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import ts from 'typescript';
 import { blocksOf, PAGES, root } from './pages';
 import { writeSampleFiles } from './sample-files';
@@ -67,14 +68,12 @@ test('the blocks pass the type checker', () => {
   expect(ts.formatDiagnostics(diagnostics, host)).toBe('');
 });
 
-test.each(pages)('the blocks of $page run', ({ page, blocks }) => {
-  const script = blocks.map(({ line }) => `await import('./${line}.js');`).join('\n');
-  const { status, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
+// A failure quotes the process's standard error, where each block is a file named after its line.
+test.concurrent.each(pages)('the blocks of $page run', async ({ page, blocks }) => {
+  const script = blocks.map(({ line }) => `await import('./${line}.js');`).join(' ');
+  await promisify(execFile)(process.execPath, ['--input-type=module', '-e', script], {
     cwd: join(project, page),
-    env: { ...process.env, REC_CACHE_DIR: project, REC_MIRROR: 'file:///no-downloads-in-tests' },
-    encoding: 'utf8',
+    env: { ...process.env, REC_CACHE_DIR: project, REC_MIRROR: 'no downloads in tests' },
     timeout: 100_000,
   });
-  if (status !== 0)
-    throw new Error(`${page} ended with status ${status}. A file is named after its block's line.\n${stderr}`);
 });
