@@ -1,3 +1,4 @@
+export { withRanks, writeOnce } from '#platform';
 export { instructionSets, openDevice, type Device, type DeviceOptions } from './device';
 export { registerGradients } from './gradients';
 export { Module, normalInitializer, parameter, uniformInitializer, type Initializer } from './module';
@@ -22,4 +23,5 @@ export { learningRateAt, type Schedule } from './optimizers/schedule';
 export { WeightAverage } from './optimizers/weight-average';
 export { distancesFromEnd, lastRows, longestSequence, offsetsAmong, placesInSequence, type Offsets } from './packed';
 export { Random } from './random';
-export { assignTensors, consume, readTensors, type HostTensor, type HostTensors } from './values';
+export type { Ranks } from './ranks';
+export { assignTensors, consume, readTensors, storedTensor, type HostTensor, type HostTensors } from './values';

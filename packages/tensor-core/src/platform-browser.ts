@@ -1,4 +1,5 @@
 import type { Addon } from './native/addon';
+import { ALONE, type Ranks } from './ranks';
 
 export const hasAddons = false;
 
@@ -17,4 +18,11 @@ export async function loadGpu(): Promise<string> {
 
 export function processorCount(): number {
   return 1;
+}
+
+export const withRanks: <T>(work: (ranks: Ranks) => Promise<T>, signal?: AbortSignal) => Promise<T> = (work) =>
+  work(ALONE);
+
+export function writeOnce(_: string, write: () => Promise<void>): Promise<void> {
+  return write();
 }

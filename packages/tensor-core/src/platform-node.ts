@@ -6,6 +6,7 @@ import type { Addon } from './native/addon';
 import { currentTarget } from './node/target';
 
 export { loadGpu } from './node/gpu';
+export { withRanks, writeOnce } from './node/job';
 export { processorCount } from './node/processors';
 
 export const hasAddons: boolean = true;

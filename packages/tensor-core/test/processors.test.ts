@@ -1,7 +1,8 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { processorQuota } from '../src/node/processors';
+import { launch } from '../src/node/launch';
+import { processorQuota, processorShare } from '../src/node/processors';
 
 const V1 = '5:memory:/docker/1f\n4:cpu,cpuacct:/docker/1f\n';
 const v1 = (quota) => ({ 'cpu,cpuacct/cpu.cfs_quota_us': `${quota}\n`, 'cpu,cpuacct/cpu.cfs_period_us': '100000\n' });
@@ -31,4 +32,19 @@ test.each([
   const quota = processorQuota(root);
   rmSync(root, { recursive: true });
   expect(quota).toBe(expected);
+});
+
+test.each([
+  ['one process', 16, Infinity, {}, 16],
+  ['one process under a quota', 16, 2.5, {}, 2],
+  ['four unbound ranks', 16, Infinity, { ranks: 4 }, 4],
+  ['two unbound ranks that were given half the machine', 8, Infinity, { ranks: 2 }, 4],
+  ['four ranks under one quota', 16, 8, { ranks: 4 }, 2],
+  ['two ranks bound to a core each', 1, Infinity, { ranks: 2, bound: 1 }, 1],
+  ['two ranks bound to a socket each', 8, Infinity, { ranks: 2, bound: 1 }, 8],
+  ['four ranks bound to two sockets', 8, Infinity, { ranks: 4, bound: 1 }, 4],
+  ['more ranks than processors', 16, Infinity, { ranks: 32 }, 1],
+])('on 16 processors, the share of %s', (_, allowed, quota, { ranks, bound }, expected) => {
+  const started = launch({ OMPI_COMM_WORLD_LOCAL_SIZE: `${ranks}`, OMPI_MCA_orte_bound_at_launch: `${bound}` });
+  expect(processorShare({ allowed, machine: 16, quota }, started)).toBe(expected);
 });

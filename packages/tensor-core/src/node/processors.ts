@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
+import { launch, type Launch } from './launch';
 
 function read(path: string): string {
   try {
@@ -30,9 +31,35 @@ export function processorQuota(root = '/'): number {
   return Math.min(...quotas);
 }
 
+/** How many processors the machine has, or the container was given. Its list looks like "0-3,8". */
+function machineProcessors(): number {
+  const list = read('/sys/fs/cgroup/cpuset.cpus.effective') || read('/sys/fs/cgroup/cpuset/cpuset.effective_cpus');
+  if (!list) return cpus().length || Infinity;
+  const ranges = list.split(',').map((range) => range.split('-').map(Number));
+  return ranges.reduce((sum, [first, last = first]) => sum + last - first + 1, 0);
+}
+
+/**
+ * One rank's processors. Unbound ranks divide those that they may all run on. A bound rank has its own, but shares them
+ * if it was bound to a whole socket. Rounded down: threads that spin beyond the quota get the whole process paused.
+ */
+export function processorShare(
+  { allowed, machine, quota }: Record<'allowed' | 'machine' | 'quota', number>,
+  { localSize, bound }: Launch,
+): number {
+  return Math.max(1, Math.floor(Math.min(allowed, (bound ? machine : allowed) / localSize, quota / localSize)));
+}
+
 let count: number | undefined;
 
-/** Rounded down: threads that spin beyond the quota get the whole process paused. Node 20 itself ignores it. */
+/** Node 20 itself ignores the quota. */
 export function processorCount(): number {
-  return (count ??= Math.max(1, Math.min(availableParallelism(), Math.floor(processorQuota()))));
+  return (count ??= processorShare(
+    {
+      allowed: availableParallelism(),
+      machine: launch().bound ? machineProcessors() : Infinity,
+      quota: processorQuota(),
+    },
+    launch(),
+  ));
 }
