@@ -30,7 +30,7 @@ const RULES: Rules<TimeSplitOptions> = {
 };
 
 /** The first index in `from..to` whose time is `time` or later. */
-export function firstAt(times: Float64Array, time: number, from = 0, to = times.length): number {
+export function firstAt(times: ArrayLike<number>, time: number, from = 0, to = times.length): number {
   while (from < to) {
     const middle = (from + to) >>> 1;
     if (times[middle] < time) from = middle + 1;

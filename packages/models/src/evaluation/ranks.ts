@@ -31,6 +31,8 @@ export interface Ranked {
 interface Extras {
   signal?: AbortSignal;
   hints?: Hints;
+  /** Rank only every `size`th query, from the one numbered `rank`. */
+  share?: { rank: number; size: number };
   /** Is lent each ranked query's scores, and the items that were left out. */
   onScores?(query: number, scores: Float32Array, seen: Set<number>): void;
 }
@@ -99,7 +101,7 @@ export async function targetRanks(
   ranker: Ranker,
   holdout: Holdout,
   options: RankingOptions,
-  { signal, hints, onScores }: Extras,
+  { signal, hints, share, onScores }: Extras,
 ): Promise<Ranked[]> {
   const { excludeSeen = true, sampled, sampleBy = 'uniform', seed = 0, requestTime } = options;
   const { dislikedBelow = ranker.scorer.framing?.dislikedBelow ?? -Infinity } = options;
@@ -110,14 +112,15 @@ export async function targetRanks(
   const negativesOf = sampled ? evaluationNegatives(holdout, sampled, sampleBy, seed) : undefined;
   const historyOf = historiesOf(holdout, inModel, requestTime === 'target');
 
-  const results = Array.from(cut, (first, query): Ranked => {
+  const all = Array.from(cut, (first, query): Ranked => {
     const liked = data.events
       .subarray(first, end[query])
       .filter((_, i) => !(data.ratings && data.ratings[first + i] < dislikedBelow));
     return { query, targets: [...new Set(liked)], ranks: [] };
   }).filter(({ targets }) => targets.length > 0);
-  if (results.length === 0)
+  if (all.length === 0)
     throw new RangeError(`No held-out target is rated ${dislikedBelow} or more. Lower dislikedBelow.`);
+  const results = share ? all.filter((_, i) => i % share.size === share.rank) : all;
 
   const rank = (index: number, { items: history }: Query, scores: Float32Array): void => {
     const result = results[index];
