@@ -1,3 +1,4 @@
+export { withRanks, type Ranks } from '@rec/tensor-core';
 export type { Embed } from './catalogue/embed';
 export { transformersEmbed, type TransformersEmbedOptions } from './catalogue/transformers';
 export type { Slice, Variety } from './evaluation/details';

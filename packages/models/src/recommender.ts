@@ -1,6 +1,6 @@
 import { fingerprint, toDataset, type Dataset, type DatasetInput, type Holdout, type Id, type Items } from '@rec/data';
 import { checkOptions, checkOverlap, checkValue, oneOf, rule, show, type Rules } from '@rec/data/internal';
-import type { DeviceOptions, HostTensors } from '@rec/tensor-core';
+import { withRanks, writeOnce, type DeviceOptions, type HostTensors, type Ranks } from '@rec/tensor-core';
 import { writeBytes } from '#platform';
 import { describes, emptyCatalogue, grown, type Additions, type Catalogue } from './catalogue/catalogue';
 import { storableOptions } from './files/container';
@@ -25,6 +25,7 @@ import {
   type FitSummary,
   type UpdateOptions,
 } from './training/fit-options';
+import { identifyData } from './training/identity';
 import { countOldEvents, newTransitions } from './training/new-events';
 
 /** Where a model runs. A model file does not record it. */
@@ -60,6 +61,7 @@ export interface Lesson {
   data: Dataset;
   catalogue: Catalogue;
   start?: Start;
+  ranks: Ranks;
 }
 
 /** The outcome of training. After an abort it is the best so far, if there is any. */
@@ -68,7 +70,7 @@ export interface Learned {
   /** The options, with the defaults filled in. */
   options: object;
   summary: FitSummary;
-  aborted?: boolean;
+  aborted?: { reason: unknown };
 }
 
 type Outcome = Learned & Pick<Knowledge, 'catalogue' | 'provenance'>;
@@ -199,14 +201,13 @@ export abstract class Recommender<Options extends object = object> {
   async fit(input: DatasetInput, options: FitOptions = {}): Promise<FitSummary> {
     checkOptions('fit', options, FIT_RULES);
     const { valid, signal } = options;
-    return this.change(signal, async () => {
-      const data = toDataset(input);
+    return this.changeTogether(input, signal, async (data, ranks) => {
       if (data.events.length === 0) throw new RangeError('There are no events to learn from.');
       if (options.items) checkOverlap('item', data.items, options.items.ids);
       const items = (await this.prepareItems?.({ data, items: options.items }, undefined, signal)) ?? options.items;
       const plain = grown(emptyCatalogue(), { data, items });
       const [catalogue, provenance] = [this.describe?.(plain, data, items) ?? plain, provenanceOf(data, valid)];
-      return { catalogue, provenance, ...(await this.learn({ data, catalogue }, options)) };
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, ranks }, options)) };
     });
   }
 
@@ -217,8 +218,7 @@ export abstract class Recommender<Options extends object = object> {
   async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
     checkOptions('update', options, UPDATE_RULES);
     const { since, valid, signal, epochs, learningRate, dropout } = options;
-    return this.change(signal, async () => {
-      const data = toDataset(input);
+    return this.changeTogether(input, signal, async (data, ranks) => {
       const [old, oldEvents] = [await this.knowledge(), countOldEvents(data, since)];
       const items = (await this.prepareItems?.({ data, items: options.items }, old.catalogue, signal)) ?? options.items;
       const catalogue = grown(old.catalogue, { data, oldEvents, items });
@@ -226,14 +226,14 @@ export abstract class Recommender<Options extends object = object> {
       if (epochs === 0 || newTransitions(data, oldEvents) === 0) return this.grow({ ...old, catalogue, provenance });
       const weights = withNewRows(old.weights, catalogue);
       const start = { options: old.options, overrides: defined({ epochs, learningRate, dropout }), weights, oldEvents };
-      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start }, options)) };
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start, ranks }, options)) };
     });
   }
 
   /** Adds items that have no events yet, by their descriptions alone. Nothing is trained, and no other score changes. */
   async addItems(items: Items): Promise<void> {
     checkValue('addItems: items', items, ITEMS);
-    await this.change(undefined, async () => {
+    await this.change(async () => {
       const old = await this.knowledge();
       if (!old.catalogue.features) {
         throw new Error(
@@ -269,9 +269,10 @@ export abstract class Recommender<Options extends object = object> {
     return encodeModel({ model: this.name, ...(await this.knowledge()) });
   }
 
-  /** Writes a safetensors file. An existing file is replaced in one step, or not at all. */
+  /** Writes a safetensors file. An existing file is replaced in one step, or not at all. Under mpirun, rank 0 writes. */
   async save(path: string | URL): Promise<void> {
-    await writeBytes(path, await this.toBytes());
+    const knowledge = await this.knowledge();
+    await writeOnce(String(path), () => writeBytes(path, encodeModel({ model: this.name, ...knowledge })));
   }
 
   /** Frees the weights, once the calls in progress have ended. */
@@ -310,18 +311,32 @@ export abstract class Recommender<Options extends object = object> {
   }
 
   /** Runs one change at a time, and then serves its outcome. */
-  private async change(signal: AbortSignal | undefined, work: () => Promise<Outcome>): Promise<FitSummary> {
-    signal?.throwIfAborted();
+  private async change(work: () => Promise<Outcome>): Promise<FitSummary> {
     if (this.changing) throw new Error('This model is already being trained. Wait for that call, or abort it.');
     this.changing = true;
     try {
       const { summary, aborted, ...trained } = await work();
       this.adopt({ ...trained, holders: 1 });
-      if (aborted) throw signal?.reason;
+      if (aborted) throw aborted.reason;
       return summary;
     } finally {
       this.changing = false;
     }
+  }
+
+  /** A change that learns from data, which under mpirun all ranks make together. */
+  private changeTogether(
+    input: DatasetInput,
+    signal: AbortSignal | undefined,
+    work: (data: Dataset, ranks: Ranks) => Promise<Outcome>,
+  ): Promise<FitSummary> {
+    const together = async (ranks: Ranks): Promise<Outcome> => {
+      signal?.throwIfAborted();
+      const data = toDataset(input);
+      if (ranks.size > 1) ranks.agree({ model: this.name, ...identifyData(data), ...storableOptions(this.given) });
+      return work(data, ranks);
+    };
+    return this.change(() => withRanks(together, signal));
   }
 
   private adopt(trained: Trained | undefined): void {

@@ -34,12 +34,15 @@ const UPDATE_RATE = 1 / 3;
 
 /** A trained model: an item table, a sequence encoder and an objective. A subclass supplies the encoder. */
 export abstract class SequenceModel<Own extends object = object> extends Recommender<Partial<Settings & Own> & Preset> {
+  private readonly optionNames: string[];
+
   /** `ownRules` says what each of the subclass's own options may hold. */
   constructor(options: ModelOptions<Own> = {} as ModelOptions<Own>, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
     super(options, { preset: oneOf(['paper']), ...SETTING_RULES, ...ownRules } as Rules<
       Partial<Settings & Own> & Preset
     >);
     checkCombination(this.given);
+    this.optionNames = Object.keys({ ...SETTING_RULES, ...ownRules }).filter((name) => name !== 'preset');
   }
 
   protected abstract createEncoder(settings: Settings & Own, init: Initializers): Encoder;
@@ -65,7 +68,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     return features ? { ...whole, features } : catalogue;
   }
 
-  protected async learn({ data, catalogue, start }: Lesson, options: FitOptions): Promise<Learned> {
+  protected async learn({ data, catalogue, start, ranks }: Lesson, options: FitOptions): Promise<Learned> {
     const device = await openDevice(this.placement);
     const kept =
       (start?.options as Settings & Own) ?? this.settle(data, device, options.epochs, Boolean(catalogue.features));
@@ -81,7 +84,17 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     };
     try {
       const outcome = await train(
-        { model: this.name, data, settings, catalogue, start, scorer, createTrainer },
+        {
+          model: this.name,
+          data,
+          settings,
+          optionNames: this.optionNames,
+          catalogue,
+          start,
+          scorer,
+          createTrainer,
+          ranks,
+        },
         options,
       );
       return { scorer, options: kept, ...outcome };

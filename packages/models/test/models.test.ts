@@ -128,9 +128,15 @@ describe('DiffuRec', () => {
     const draws = [0.1, 0.9]; // steps 0 and 1, whose probabilities are 2/3 and 1/3
     const batch = {
       targets: Int32Array.of(0, 0),
-      random: { uniform: () => draws.shift(), fillNormal: (values) => values },
+      random: { uniform: () => draws.shift(), uint32: () => 0 },
     };
-    const step = { batch, encode: () => null, weigh: (_, shares) => tf.dot([4, 10], shares) };
+    const step = {
+      batch,
+      whole: batch,
+      firstTarget: 0,
+      encode: () => null,
+      weigh: (_, shares) => tf.dot([4, 10], shares),
+    };
     const loss = (await openDevice()).run(
       () => procedure.loss({ ...step, vectors: { input: tf.ones([1, 16]) } }).dataSync()[0],
     );

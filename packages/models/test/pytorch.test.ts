@@ -1,7 +1,7 @@
 // bench/pytorch/make_vectors.py and make_graph_vectors.py wrote the expected values.
 import { toDataset } from '@rec/data';
 import { DiffuRec, MODELS } from '@rec/models';
-import { assignTensors, gatherRows, lastRows, openDevice } from '@rec/tensor-core';
+import { assignTensors, gatherRows, lastRows, openDevice, withRanks } from '@rec/tensor-core';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { emptyCatalogue, grown } from '../src/catalogue/catalogue';
@@ -68,7 +68,7 @@ describe.each(['native', 'wasm', 'current'])('on the %s device', (name) => {
       const trainer = new Trainer(parts, data);
       expect(Object.keys(trainer.parameters).sort()).toEqual(Object.keys(vector.weights).sort());
       device.run(() => assignTensors(trainer.parameters, vector.weights));
-      expect((await trainer.step(0)).loss).toBeCloseTo(vector.loss, 4);
+      expect((await withRanks((ranks) => trainer.step(0, ranks))).loss).toBeCloseTo(vector.loss, 4);
       for (const [key, after] of Object.entries(trainer.parameters)) {
         expectNear(
           key,

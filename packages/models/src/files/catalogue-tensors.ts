@@ -5,12 +5,12 @@ import type { ItemFeatures } from '../catalogue/features';
 import type { Field } from '../inputs/fields';
 
 /** Text goes in tensors because safetensors readers limit the size of the header. */
-function jsonTensor(value: unknown): HostTensor {
+export function jsonTensor(value: unknown): HostTensor {
   const text = JSON.stringify(value, (_, v) => (typeof v === 'bigint' ? { bigint: String(v) } : v));
   return vector(new TextEncoder().encode(text));
 }
 
-const vector = (data: HostTensor['data']): HostTensor => ({ shape: [data.length], data });
+export const vector = (data: HostTensor['data']): HostTensor => ({ shape: [data.length], data });
 const parseList = <T>({ data }: HostTensor): T[] => JSON.parse(new TextDecoder().decode(data));
 
 export function encodeCatalogue({ items, counts, titles, features, fields }: Catalogue): HostTensors {

@@ -1,42 +1,55 @@
-import { show } from '@rec/data/internal';
+import { printable, show, wholeNumber } from '@rec/data/internal';
 import type { HostTensors } from '@rec/tensor-core';
-import { readBytes, writeBytes } from '#platform';
-import { pack, unpack } from './container';
+import type { EpochRecord } from '../training/fit-options';
+import { isRecord, pack, parseJson, unpack } from './container';
 
 /** What a run must share with the one that wrote a checkpoint, by names fit for a message. */
 export type RunIdentity = Record<string, unknown>;
 
-export interface Checkpoint<Progress> {
+/** How far a run has come. */
+export interface Progress {
+  history: EpochRecord[];
+  bestEpoch: number;
+  /** Of the epoch under way. */
+  open: { steps: number; lossSum: number; targets: number; seconds: number };
+}
+
+export interface Checkpoint {
   progress: Progress;
   tensors: HostTensors;
 }
 
-export async function writeCheckpoint<Progress>(
-  path: string,
-  run: RunIdentity,
-  { progress, tensors }: Checkpoint<Progress>,
-): Promise<void> {
-  const metadata = { run: JSON.stringify(run), progress: JSON.stringify(progress) };
-  await writeBytes(path, pack('rec-checkpoint', { tensors, metadata }));
+export function encodeCheckpoint(run: RunIdentity, { progress, tensors }: Checkpoint): Uint8Array {
+  return pack('rec-checkpoint', {
+    tensors,
+    metadata: { run: JSON.stringify(run), progress: JSON.stringify(progress) },
+  });
 }
 
-/** Nothing if there is no such file. Only what the file recorded is compared, so that options can be added. */
-export async function readCheckpoint<Progress>(
-  path: string,
-  run: RunIdentity,
-): Promise<Checkpoint<Progress> | undefined> {
-  const bytes = await readBytes(path).catch((error) =>
-    error.cause?.code === 'ENOENT' ? undefined : Promise.reject(error),
+function isProgress({ history, bestEpoch, open }: Progress): boolean {
+  const isEpoch = ({ epoch, loss, seconds, valid }: EpochRecord, i: number): boolean =>
+    epoch === i + 1 && [loss, seconds, valid === undefined ? 0 : valid['ndcg@10']].every(Number.isFinite);
+  return (
+    history.every(isEpoch) &&
+    wholeNumber(Math.min(1, history.length)).test(bestEpoch) &&
+    bestEpoch <= history.length &&
+    [open.steps, open.targets].every(wholeNumber(0).test) &&
+    [open.lossSum, open.seconds].every(Number.isFinite)
   );
-  if (!bytes) return undefined;
-  try {
-    const { tensors, metadata } = unpack('rec-checkpoint', bytes);
-    const differences = Object.entries(JSON.parse(metadata.run))
-      .filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(run[name]))
-      .map(([name, value]) => `${show(name).slice(1, -1)} was ${show(value)} and is now ${show(run[name])}`);
-    if (differences.length > 0) throw new Error(`It comes from another run: ${differences.join('; ')}.`);
-    return { progress: JSON.parse(metadata.progress), tensors };
-  } catch (cause) {
-    throw new Error(`Cannot resume from ${path}. ${(cause as Error).message}`, { cause });
-  }
+}
+
+/** Only what the file recorded is compared, so that options can be added. */
+export function decodeCheckpoint(bytes: Uint8Array, run: RunIdentity): Checkpoint {
+  const { tensors, metadata } = unpack('rec-checkpoint', bytes);
+  const recorded = parseJson<RunIdentity>('run', metadata.run, (value) => isRecord(value) && 'model' in value);
+  const describe = (value: unknown): string =>
+    value === null ? 'not set' : show(Array.isArray(value) ? value.join() : value);
+  const differences = Object.entries(recorded)
+    .map(([name, was]) => ({ name, was, is: Object.hasOwn(run, name) ? run[name] : null }))
+    .filter(({ was, is }) => JSON.stringify(was) !== JSON.stringify(is))
+    .map(({ name, was, is }) => `${printable(name.slice(0, 60))} was ${describe(was)} and is now ${describe(is)}`);
+  // Another model differs in most options too.
+  const named = recorded.model === run.model ? differences : differences.slice(0, 1);
+  if (named.length > 0) throw new Error(`It comes from another run: ${named.join('; ')}.`);
+  return { progress: parseJson('progress', metadata.progress, isProgress), tensors };
 }

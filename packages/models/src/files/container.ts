@@ -14,6 +14,22 @@ export interface Contents {
   metadata: Record<string, string>;
 }
 
+export const damaged = (cause: string): Error => new Error(`The file is damaged: ${cause}.`);
+
+/** JSON from a file, which must pass `test`. */
+export function parseJson<T>(name: string, text: string | undefined, test: (value: T) => boolean): T {
+  try {
+    const value = JSON.parse(text!);
+    if (test(value)) return value;
+  } catch {
+    // Text that is no JSON, or JSON that the test cannot even walk, gets the same message.
+  }
+  throw damaged(`${name} is missing or malformed`);
+}
+
+export const isRecord = (value: unknown): boolean =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 const byName = <T>(record: Record<string, T>): [string, T][] =>
   Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1));
 

@@ -24,9 +24,9 @@ export interface DiffuRecSettings extends TransformerSettings {
   reverseSteps: number;
 }
 
-/** In training, each sequence brings its noised target [sequences, dim] and the step that it was noised to. */
+/** In training, each sequence brings its noised target [sequences, dim], the step that it was noised to, and its random numbers. */
 export interface NoisyInput extends Input {
-  noisy?: { x: Tensor2D; steps: Int32Array };
+  noisy?: { x: Tensor2D; steps: Int32Array; randoms: Random[] };
 }
 
 /** [steps, dim]: cosines and then sines of the step, scaled to 1,000 steps, at falling frequencies. */
@@ -91,7 +91,7 @@ export class DiffuRecEncoder extends Module implements Encoder {
         history,
         noisy.x,
         noisy.steps,
-        weights(this.settings.noiseScale, () => random!),
+        weights(this.settings.noiseScale, (s) => noisy.randoms[s]),
         pass,
       );
 

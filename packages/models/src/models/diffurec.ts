@@ -1,6 +1,6 @@
 import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
 import { Diffusion, NOISE_SCHEDULES, noiseSchedule, STEP_SAMPLERS, StepSampler } from '@rec/diffusion';
-import { consume, gatherRows, normalizeRows } from '@rec/tensor-core';
+import { consume, gatherRows, normalizeRows, Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
@@ -50,19 +50,29 @@ function denoisingProcedure(settings: Settings & Own): Procedure {
   let latest: { steps: Int32Array; losses: tf.Tensor } | undefined;
   return {
     memory: { stepLosses: { shape: [sampler.losses.length], data: sampler.losses } },
-    loss({ batch, vectors, encode, judge, weigh }) {
-      const { steps, weights } = sampler.sample(batch.targets.length, batch.random.uniform);
+    loss({ batch, whole, firstTarget, vectors, encode, judge, weigh }) {
+      // The draws depend on a sequence's place in the whole batch, and not on which rank takes it.
+      const drawn = sampler.sample(whole.targets.length, whole.random.uniform);
+      const [key, end] = [whole.random.uint32(), firstTarget + batch.targets.length];
+      const [steps, weights] = [drawn.steps.subarray(firstTarget, end), drawn.weights.subarray(firstTarget, end)];
+      const randoms = repeat(steps.length, (s) => new Random(key, firstTarget + s));
       const targets = gatherRows(vectors.input, batch.targets);
       // Under cosine scoring a vector's length means nothing, so it gets that of the noise and of the denoiser's output.
       const clean = scoring === 'cosine' ? normalizeRows(targets, Math.sqrt(dim)) : targets;
-      const noise = tf.tensor2d(batch.random.fillNormal(new Float32Array(clean.size)), clean.shape);
-      const input: NoisyInput = { ...batch, noisy: { x: diffusion.addNoise(clean, steps, noise), steps } };
+      const noise = new Float32Array(clean.size);
+      randoms.forEach((random, s) => random.fillNormal(noise.subarray(s * dim, (s + 1) * dim)));
+      const x = diffusion.addNoise(clean, steps, tf.tensor2d(noise, clean.shape));
+      const input: NoisyInput = { ...batch, noisy: { x, steps, randoms } };
       if (stepSampler === 'uniform') return judge(encode(input));
       const shares = tf.tensor1d(weights.map((weight) => weight / weights.length));
       return weigh(encode(input), shares, (losses) => (latest = { steps, losses: tf.keep(tf.clone(losses)) }));
     },
-    async afterStep() {
-      if (latest) await consume(latest.losses, (losses) => sampler.record(latest!.steps, losses));
+    async afterStep(ranks) {
+      if (stepSampler === 'uniform') return;
+      const own = latest && { steps: latest.steps, losses: await consume(latest.losses, (losses) => losses.slice()) };
+      latest = undefined;
+      for (const part of ranks.gather('the losses by diffusion step', own))
+        if (part) sampler.record(part.steps, part.losses);
     },
   };
 }

@@ -70,9 +70,10 @@ export class GraphViews extends Module implements Procedure {
     this.heads = repeat(4, () => new ProjectionHead(dim, init));
   }
 
-  loss({ batch, vectors, states, toQueries, judge }: Step): Tensor {
+  /** The graphs and the contrasts tie a batch's sequences together, so ranks share out only the scoring. */
+  loss({ batch, whole, firstTarget, vectors, states, toQueries, judge }: Step): Tensor {
     const { layers, alpha, interestContrast, featureContrast, temperature, contrastPairs, edgeDropout } = this.settings;
-    const { targetUsers: users, items, offsets, random } = batch;
+    const { targetUsers: users, items, offsets, random } = whole;
     const [ofSequence, ofGraph, ofUser, ofItem] = this.heads;
     const propagate = (graph: Csr, x: Tensor2D, nodes: Int32Array): Tensor2D =>
       lightGCN(graph, x, { layers, output: 'last', nodes, dropout: edgeDropout, random });
@@ -80,7 +81,7 @@ export class GraphViews extends Module implements Procedure {
       mul(infoNCE(a, b, { temperature, groups }), weight / 2);
 
     const nodes = Int32Array.from([...users, ...items.map((item) => this.users.shape[0] + item)]);
-    const both = propagate(this.userItemGraph(batch), concat([this.users, vectors.input]), nodes);
+    const both = propagate(this.userItemGraph(whole), concat([this.users, vectors.input]), nodes);
     const sequences = users.map((_, s) => s);
     const userVectors = gatherRows(both, sequences); // [sequences, dim]
     const itemVectors = gatherRows(
@@ -88,14 +89,17 @@ export class GraphViews extends Module implements Procedure {
       items.map((_, row) => users.length + row),
     ); // [tokens, dim]
 
-    const current = states(batch);
+    const current = states(whole);
     const general = pool(
       this.userQuery.forward(userVectors, { activation: 'tanh' }),
       itemVectors,
       itemVectors,
       offsets,
     );
-    const terms = [judge(toQueries(add(mul(current, alpha), mul(general, 1 - alpha))))];
+    const interests = add<Tensor2D>(mul(current, alpha), mul(general, 1 - alpha));
+    const terms = [
+      judge(toQueries(gatherRows(interests, sequences.subarray(firstTarget, firstTarget + batch.targets.length)))),
+    ];
 
     if (interestContrast > 0) {
       const rows = sequences.subarray(0, contrastPairs);

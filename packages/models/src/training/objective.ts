@@ -34,8 +34,8 @@ export function weightedLoss(draw: Draw, ...args: Parameters<Required<Draw>['wei
   return tf.sum(tf.mul(losses, weights));
 }
 
-/** How a batch's queries are scored and judged. */
-export type Objective = (batch: Examples, random: Random) => Draw;
+/** Draws the candidates of a whole batch, and judges the queries of its targets `from` up to `to`. */
+export type Objective = (batch: Examples, random: Random, from: number, to: number) => Draw;
 
 type SampledLoss = (positive: tf.Tensor1D, negatives: tf.Tensor2D, options: SampledSoftmaxOptions) => tf.Tensor;
 
@@ -77,12 +77,15 @@ function sampledLoss(settings: Settings, numItems: number): SampledLoss {
 export function createObjective(settings: Settings, data: Dataset): Objective {
   if (settings.loss === 'softmax') {
     const { precision } = settings;
-    return ({ targets }) => ({
-      negatives: new Int32Array(0),
-      loss: (queries, table, options) => fullSoftmax(queries, table, targets, { ...options, precision }),
-      weighted: (queries, table, weights, onLosses) =>
-        softmaxCrossEntropy(queries, table, targets, { weights, onLosses, precision }),
-    });
+    return (batch, _, from, to) => {
+      const targets = batch.targets.subarray(from, to);
+      return {
+        negatives: new Int32Array(0),
+        loss: (queries, table, options) => fullSoftmax(queries, table, targets, { ...options, precision }),
+        weighted: (queries, table, weights, onLosses) =>
+          softmaxCrossEntropy(queries, table, targets, { weights, onLosses, precision }),
+      };
+    };
   }
   const { sampler: kind, shareNegatives: groupSize, logQ: strength } = settings;
   const numItems = data.items.size;
@@ -94,28 +97,42 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
   const logsOf = (items: Int32Array): Float32Array =>
     new Float32Array(strength > 0 ? items.length : 0).map((_, i) => strength * Math.log(sampler.probability(items[i])));
 
-  return ({ targets, targetUsers }, { uniform }) => {
-    const groups = Math.ceil(targets.length / groupSize);
-    const negatives =
+  return ({ targets: all, targetUsers }, { uniform }, from, to) => {
+    const groups = Math.ceil(all.length / groupSize);
+    const drawn =
       kind === 'unseen'
         ? sampleUnseen(sampler, data, targetUsers, count, uniform)
-        : (kind === 'in-batch' ? inBatchSampler(targets) : sampler).sample(groups * count, uniform);
+        : (kind === 'in-batch' ? inBatchSampler(all) : sampler).sample(groups * count, uniform);
+    const [targets, lead] = [all.subarray(from, to), from % groupSize];
+    const negatives = drawn.subarray(Math.floor(from / groupSize) * count, Math.ceil(to / groupSize) * count);
     const [ofTargets, ofNegatives] = [logsOf(targets), logsOf(negatives)];
     const logQ = (): SampledSoftmaxOptions['logQ'] => ({
       positive: tf.tensor1d(ofTargets),
       negatives: gatherRows(
-        tf.tensor2d(ofNegatives, [groups, count]),
-        targets.map((_, row) => row / groupSize),
+        tf.tensor2d(ofNegatives, [negatives.length / count, count]),
+        targets.map((_, row) => (lead + row) / groupSize),
       ),
     });
+    const negativeScores = (queries: tf.Tensor2D, table: tf.Tensor2D): tf.Tensor2D => {
+      const skip = all.subarray(from - lead, to);
+      if (lead === 0) return candidateScores(queries, table, negatives, { groupSize, skip });
+      // The first group starts among another rank's targets. Stand-ins take their places, and are then dropped.
+      const filled = gatherRows(
+        queries,
+        skip.map((_, row) => Math.max(0, row - lead)),
+      );
+      return gatherRows(
+        candidateScores(filled, table, negatives, { groupSize, skip }),
+        targets.map((_, row) => lead + row),
+      );
+    };
     return {
-      negatives,
+      negatives: drawn,
       loss: (queries, table, options) =>
-        judge(
-          tf.reshape(candidateScores(queries, table, targets), [targets.length]),
-          candidateScores(queries, table, negatives, { groupSize, skip: targets }),
-          { ...options, ...(strength > 0 && { logQ: logQ() }) },
-        ),
+        judge(tf.reshape(candidateScores(queries, table, targets), [targets.length]), negativeScores(queries, table), {
+          ...options,
+          ...(strength > 0 && { logQ: logQ() }),
+        }),
     };
   };
 }

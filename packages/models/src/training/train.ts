@@ -1,17 +1,18 @@
-import { fingerprint, type Dataset } from '@rec/data';
-import { meanMetrics } from '@rec/metrics';
-import { assignTensors, type HostTensors } from '@rec/tensor-core';
-import { checkWritable, nextTurn } from '#platform';
+import type { Dataset } from '@rec/data';
+import { printable } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/safetensors';
+import { meanMetrics, type Metrics } from '@rec/metrics';
+import { assignTensors, withRanks, type HostTensors, type Ranks } from '@rec/tensor-core';
+import { checkWritable, nextTurn, readBytes, writeBytes } from '#platform';
 import type { Catalogue } from '../catalogue/catalogue';
 import { describeProtocol, targetRanks } from '../evaluation/ranks';
-import { encodeCatalogue } from '../files/catalogue-tensors';
-import { readCheckpoint, writeCheckpoint, type RunIdentity } from '../files/checkpoint';
-import { checksumOf, storableOptions, underPrefix, withPrefix } from '../files/container';
+import { decodeCheckpoint, encodeCheckpoint, type Progress, type RunIdentity } from '../files/checkpoint';
+import { checksumOf, damaged, underPrefix, withPrefix } from '../files/container';
 import type { Settings } from '../options';
-import { queryFingerprint } from '../provenance';
-import type { Start } from '../recommender';
+import type { Learned, Start } from '../recommender';
 import type { NetworkScorer } from '../serving/network-scorer';
-import type { EpochRecord, FitOptions, FitSummary } from './fit-options';
+import type { EpochRecord, FitOptions } from './fit-options';
+import { identifyRun } from './identity';
 import type { Trainer } from './trainer';
 import { planValidation, type Validation } from './validation';
 
@@ -19,19 +20,14 @@ export interface Job {
   model: string;
   data: Dataset;
   settings: Settings;
+  /** Also of those that are not set. */
+  optionNames: string[];
   catalogue: Catalogue;
   start?: Start;
   /** It validates each epoch, and ends up with the best weights. */
   scorer: NetworkScorer;
   createTrainer(data: Dataset): Trainer;
-}
-
-/** How far a run has come. */
-interface Progress {
-  history: EpochRecord[];
-  bestEpoch: number;
-  /** Of the epoch under way. */
-  open: { steps: number; lossSum: number; targets: number; seconds: number };
+  ranks: Ranks;
 }
 
 /** Norms turn larger weights into zeros, so the loss alone would not show that they have blown up. */
@@ -42,6 +38,10 @@ const UNVALIDATED_UPDATE_EPOCHS = 3;
 
 const newEpoch = (): Progress['open'] => ({ steps: 0, lossSum: 0, targets: 0, seconds: 0 });
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
+
+function readIfPresent(path: string): Promise<Uint8Array | undefined> {
+  return readBytes(path).catch((error) => (error.cause?.code === 'ENOENT' ? undefined : Promise.reject(error)));
+}
 
 function median(values: number[]): number {
   const sorted = [...values].sort((a, b) => a - b);
@@ -55,29 +55,11 @@ function peakOf(history: EpochRecord[]): { epoch: number; score: number } {
   return { epoch: scores.indexOf(score) + 1, score };
 }
 
-/** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
-function identify({ model, settings, data, catalogue, start }: Job, { valid, ranking }: Validation): RunIdentity {
-  const { epochs, ...fixed } = storableOptions({ ...settings, patience: undefined });
-  const queries = valid && queryFingerprint(valid);
-  return {
-    model,
-    'the fingerprint of the data': fingerprint(data),
-    'the checksum of the items and fields': checksumOf({
-      tensors: encodeCatalogue({ ...catalogue, titles: undefined }),
-      metadata: {},
-    }),
-    'the checksum of the first weights': start ? checksumOf({ tensors: start.weights, metadata: {} }) : 'none',
-    'the validation': queries ? `${queries} ${JSON.stringify(Object.entries(ranking).sort())}` : 'none',
-    ...fixed,
-    epochs: ['linear', 'cosine'].includes(settings.schedule) ? epochs : 'any',
-  };
-}
-
 /** The epochs of one call to `fit`: steps, validation, early stopping and checkpoints. */
 class Run {
   progress: Progress = { history: [], bestEpoch: 0, open: newEpoch() };
   best: HostTensors = {};
-  private identity?: RunIdentity;
+  private knownIdentity?: RunIdentity;
 
   constructor(
     private readonly job: Job,
@@ -86,30 +68,60 @@ class Run {
     private readonly options: FitOptions,
   ) {}
 
-  async resume(path: string): Promise<void> {
-    const saved = await readCheckpoint<Progress>(path, (this.identity ??= identify(this.job, this.validation)));
-    if (!saved) return;
-    this.trainer.restore(saved.tensors);
-    this.progress = saved.progress;
-    this.best = underPrefix('best', saved.tensors);
+  /** Refuses ranks that would not take the same steps. */
+  checkRanks(): void {
+    const { ranks, settings, scorer } = this.job;
+    if (ranks.size === 1) return;
+    ranks.agree({ ...this.identity(), epochs: settings.epochs, 'the last epoch': this.lastEpoch() });
+    const backends = ranks.gather('the back ends', scorer.backend);
+    const other = backends.findIndex((backend) => backend !== backends[0]);
+    if (other > 0 && ranks.rank === 0)
+      console.warn(
+        `rec: rank 0 runs on ${backends[0]} and rank ${other} on ${backends[other]}. Each step waits for the slower.`,
+      );
+  }
+
+  /** Only rank 0 reads the file, and only its options count. */
+  async resume(): Promise<void> {
+    const { checkpoint, resume } = this.options;
+    const { ranks } = this.job;
+    const own = ranks.rank === 0 && checkpoint && resume !== false ? await readIfPresent(checkpoint) : undefined;
+    const bytes = ranks.broadcast('the checkpoint', own);
+    if (!bytes) return;
+    try {
+      const { tensors, progress } = decodeCheckpoint(bytes, this.identity());
+      this.trainer.restore(tensors);
+      [this.progress, this.best] = [progress, underPrefix('best', tensors)];
+      if (progress.open.steps > this.trainer.stepsPerEpoch) throw damaged('its epoch has too many steps');
+      if (progress.history.some(({ valid }) => !valid !== !this.validation.valid))
+        throw damaged('its epochs do not match its validation');
+      if (progress.bestEpoch > 0) this.keepBest();
+    } catch (cause) {
+      throw new Error(`Cannot resume from ${printable(String(checkpoint))}. ${(cause as Error).message}`, { cause });
+    }
   }
 
   async save(): Promise<void> {
-    if (!this.options.checkpoint) return;
+    if (!this.options.checkpoint || this.job.ranks.rank > 0) return;
     const tensors = { ...(await this.trainer.state()), ...withPrefix('best', this.best) };
-    await writeCheckpoint(this.options.checkpoint, (this.identity ??= identify(this.job, this.validation)), {
-      progress: this.progress,
-      tensors,
-    });
+    await writeBytes(this.options.checkpoint, encodeCheckpoint(this.identity(), { progress: this.progress, tensors }));
   }
 
-  async toEnd(): Promise<void> {
+  keepBest(): void {
+    this.job.scorer.change((parameters) => assignTensors(parameters, this.best));
+  }
+
+  async toEnd(ranks: Ranks): Promise<void> {
     while (this.progress.history.length < this.lastEpoch()) {
-      while (this.progress.open.steps < this.trainer.stepsPerEpoch) await this.step();
-      const record = await this.closeEpoch();
+      while (this.progress.open.steps < this.trainer.stepsPerEpoch) await this.step(ranks);
+      const record = await this.closeEpoch(ranks);
       await this.save();
       await this.options.onEpoch?.({ ...record, bestEpoch: this.progress.bestEpoch });
     }
+  }
+
+  private identity(): RunIdentity {
+    return (this.knownIdentity ??= identifyRun(this.job, this.validation));
   }
 
   private lastEpoch(): number {
@@ -118,13 +130,13 @@ class Run {
     return this.options.epochs ?? (this.job.start ? Math.min(epochs, UNVALIDATED_UPDATE_EPOCHS) : epochs);
   }
 
-  private async step(): Promise<void> {
+  private async step(ranks: Ranks): Promise<void> {
     const { open, history } = this.progress;
     const steps = this.trainer.stepsPerEpoch;
     const start = performance.now();
     await nextTurn();
     this.options.signal?.throwIfAborted();
-    const { loss, targets } = await this.trainer.step(history.length * steps + open.steps);
+    const { loss, targets } = await this.trainer.step(history.length * steps + open.steps, ranks);
     const epoch = history.length + 1;
     if (!Number.isFinite(loss)) throw this.diverged(`it became ${loss} in step ${open.steps + 1} of epoch ${epoch}`);
     open.steps++;
@@ -148,23 +160,48 @@ class Run {
     );
   }
 
-  private async closeEpoch(): Promise<EpochRecord> {
+  /**
+   * The averaged weights, which the scorer also gets. Ranks apply the same sums, but processors of different kinds
+   * round them differently. Then all take rank 0's state, so that the gap cannot grow.
+   */
+  private async averagedWeights(ranks: Ranks): Promise<HostTensors> {
     const { scorer } = this.job;
-    const { valid, ranking, tolerance = 0 } = this.validation;
+    const read = (): Promise<HostTensors> => {
+      scorer.change((parameters) => this.trainer.copyAverageTo(parameters));
+      return scorer.weights();
+    };
+    const tensors = await read();
+    if (ranks.size === 1 || new Set(ranks.gather('the weights', checksumOf({ tensors, metadata: {} }))).size === 1)
+      return tensors;
+    const own = ranks.rank === 0 ? encodeSafetensors(await this.trainer.state(), {}) : undefined;
+    this.trainer.restore(decodeSafetensors(ranks.broadcast("rank 0's state", own)!).tensors);
+    return read();
+  }
+
+  /** Each rank takes a share of the queries, and all compute the same figures from the results. */
+  private async validate(ranks: Ranks): Promise<Metrics | undefined> {
+    const { valid, ranking } = this.validation;
+    if (!valid) return undefined;
+    const own = await targetRanks(this.job, valid, ranking, { signal: this.options.signal, share: ranks });
+    const all = ranks
+      .gather('validation', own)
+      .flat()
+      .sort((a, b) => a.query - b.query);
+    return meanMetrics(
+      all.map((result) => result.ranks),
+      [10],
+    );
+  }
+
+  private async closeEpoch(ranks: Ranks): Promise<EpochRecord> {
+    const { tolerance = 0 } = this.validation;
     const { open, history, bestEpoch } = this.progress;
     if (open.targets === 0)
       throw new RangeError('No training sequence has a target. Check dislikedBelow, window and keepTail.');
-    scorer.change((parameters) => this.trainer.copyAverageTo(parameters));
-    const weights = await scorer.weights();
+    const weights = await this.averagedWeights(ranks);
     if (!Object.values(weights).every(({ data }) => data.every((weight) => Math.abs(weight) < LARGEST_WEIGHT)))
       throw this.diverged(`the weights overflow after epoch ${history.length + 1}`);
-    const ranked = valid && (await targetRanks(this.job, valid, ranking, { signal: this.options.signal }));
-    const metrics =
-      ranked &&
-      meanMetrics(
-        ranked.map(({ ranks }) => ranks),
-        [10],
-      );
+    const metrics = await this.validate(ranks);
     const record = {
       epoch: history.length + 1,
       loss: open.lossSum / open.targets,
@@ -179,26 +216,31 @@ class Run {
 }
 
 /** Trains, and leaves the best weights in the job's scorer. An abort before the first epoch's end is thrown. */
-export async function train(job: Job, options: FitOptions): Promise<{ summary: FitSummary; aborted: boolean }> {
+export async function train(job: Job, options: FitOptions): Promise<Pick<Learned, 'summary' | 'aborted'>> {
   const start = performance.now();
   const { checkpoint, resume, signal } = options;
   if (resume && !checkpoint) throw new RangeError('fit: resume needs a checkpoint to resume from.');
-  if (checkpoint) await checkWritable(checkpoint);
+  if (checkpoint && job.ranks.rank === 0) await checkWritable(checkpoint);
   const validation = planValidation(job.data, job.settings.seed, options, job.start?.oldEvents);
   const trainer = job.createTrainer(validation.train);
   const run = new Run(job, validation, trainer, options);
-  let aborted = false;
+  let aborted: Learned['aborted'];
   try {
-    if (checkpoint && resume !== false) await run.resume(checkpoint);
-    await run.toEnd();
-  } catch (error) {
-    aborted = Boolean(signal?.aborted) && error === signal?.reason;
-    if (aborted) await run.save();
-    if (!aborted || run.progress.bestEpoch === 0) throw error;
+    run.checkRanks();
+    await run.resume();
+    await withRanks((ranks) => run.toEnd(ranks), signal).catch(async (reason) => {
+      // Another rank's abort arrives as an AbortError.
+      const isAbort =
+        (signal?.aborted && reason === signal.reason) || (job.ranks.size > 1 && reason?.name === 'AbortError');
+      if (!isAbort) throw reason;
+      aborted = { reason: signal?.aborted ? signal.reason : reason };
+      await run.save().catch((failure) => (aborted = { reason: failure })); // the best epoch is kept all the same
+      if (run.progress.bestEpoch === 0) throw aborted.reason;
+    });
   } finally {
     trainer.dispose();
   }
-  job.scorer.change((parameters) => assignTensors(parameters, run.best));
+  run.keepBest();
   const { history, bestEpoch } = run.progress;
   const protocol = validation.valid && describeProtocol(job, validation.valid, validation.ranking);
   const epochSeconds = median(history.map(({ seconds }) => seconds));

@@ -10,21 +10,25 @@ import {
   Random,
   readTensors,
   SGD,
+  storedTensor,
   WeightAverage,
   type Device,
   type Gradients,
   type HostTensors,
   type Optimizer,
+  type Ranks,
 } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { renumbered, trainedItems, type Catalogue } from '../catalogue/catalogue';
 import { underPrefix, withPrefix } from '../files/container';
-import type { Examples, Framing } from '../inputs/framing';
+import type { Framing } from '../inputs/framing';
 import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/network';
 import type { Settings } from '../options';
 import { BatchPlan } from './batch-plan';
-import { createObjective, weightedLoss, type Objective } from './objective';
-import type { Procedure } from './procedure';
+import { GradientSum, type Differentiated } from './gradient-sum';
+import { createObjective, weightedLoss, type Draw, type Objective } from './objective';
+import type { Procedure, Step } from './procedure';
+import { shareOf } from './share';
 import { STREAMS } from './streams';
 import { TouchedRows } from './touched-rows';
 
@@ -39,6 +43,11 @@ export interface TrainerParts {
   /** For each user, how many events were learned from before. */
   oldEvents?: Int32Array;
 }
+
+/** What a step learns from. `rows` are the rows of the item table that it reads, if not all. */
+type Work = Pick<Step, 'batch' | 'whole' | 'firstTarget'> & { draw: Draw; rows?: Int32Array };
+
+const isItemTable = (name: string): boolean => (ITEM_PARAMETERS as readonly string[]).includes(name);
 
 function createOptimizer(
   parameters: Record<string, tf.Variable>,
@@ -64,6 +73,7 @@ export class Trainer {
   private readonly optimizer: Optimizer;
   private readonly average: WeightAverage;
   private readonly touched?: TouchedRows;
+  private readonly sum = new GradientSum();
 
   constructor(
     private readonly parts: TrainerParts,
@@ -84,22 +94,32 @@ export class Trainer {
     this.average = device.run(() => new WeightAverage(network.parameters(), settings.averaging));
   }
 
-  /** Takes step `number` of the run, counted from 0. */
-  async step(number: number): Promise<{ loss: number; targets: number }> {
-    const { device, framing, settings } = this.parts;
-    const { seed, learningRate: peak, warmupSteps, schedule: decay, epochs, clipNorm } = settings;
-    const random = new Random(seed, STREAMS.step, number);
-    const batch = framing.examples(this.data, this.plan.fragments, this.plan.picks(number), random);
-    if (batch.targets.length === 0) return { loss: 0, targets: 0 };
+  /** Takes step `number` of the run, counted from 0. The loss and the targets are those of all ranks. */
+  async step(number: number, ranks: Ranks): Promise<{ loss: number; targets: number }> {
+    const { device, settings } = this.parts;
+    const { learningRate: peak, warmupSteps, schedule: decay, epochs, clipNorm } = settings;
+    const work = this.prepare(number, ranks);
+    if (!work) return { loss: 0, targets: 0 };
     const rate = learningRateAt(number, { peak, warmupSteps, decay, totalSteps: epochs * this.stepsPerEpoch });
-    const loss = device.run(() => {
-      const { value, gradients } = this.differentiate(batch, random);
+    const descend = (tensors: Record<string, tf.Tensor>): void => {
+      const gradients: Gradients = {};
+      for (const [name, values] of Object.entries(tensors))
+        gradients[name] = { values, rows: isItemTable(name) ? work.rows : undefined };
       this.average.beforeStep(gradients);
       this.optimizer.step(clipNorm > 0 ? clipGradients(gradients, clipNorm) : gradients, rate);
-      return value;
-    });
-    await this.procedure.afterStep?.();
-    return { loss: await consume(loss, ([value]) => value), targets: batch.targets.length };
+    };
+    const loss = await (ranks.size > 1
+      ? this.descendTogether(work, ranks, descend)
+      : consume(
+          device.run(() => {
+            const { value, gradients } = this.differentiate(work);
+            descend(gradients);
+            return value;
+          }),
+          ([value]) => value,
+        ));
+    await this.procedure.afterStep?.(ranks);
+    return { loss, targets: work.whole.targets.length };
   }
 
   /** Gives the averaged weights to the parameters of a network like the trainer's. */
@@ -122,8 +142,8 @@ export class Trainer {
       this.optimizer.restore(underPrefix('optimizer', state));
       this.average.restore(underPrefix('average', state));
     });
-    for (const [name, { data }] of Object.entries(this.procedure.memory ?? {}))
-      data.set(state[`procedure.${name}`].data);
+    for (const [name, { shape, data }] of Object.entries(this.procedure.memory ?? {}))
+      data.set(storedTensor(state, `procedure.${name}`, shape));
   }
 
   dispose(): void {
@@ -132,11 +152,27 @@ export class Trainer {
     this.parts.device.trim();
   }
 
-  private differentiate(batch: Examples, random: Random): { value: tf.Tensor; gradients: Gradients } {
-    const { network } = this.parts;
-    const draw = this.objective(batch, random);
-    const touched = this.touched?.compact(batch.items, batch.targets, draw.negatives);
+  /**
+   * Every rank frames the whole batch and draws all its negatives. So masks and negatives are those of one process,
+   * and the ranks know the touched rows without exchanging them.
+   */
+  private prepare(number: number, ranks: Ranks): Work | undefined {
+    const { framing, settings } = this.parts;
+    const random = new Random(settings.seed, STREAMS.step, number);
+    const whole = { ...framing.examples(this.data, this.plan.fragments, this.plan.picks(number), random), random };
+    if (whole.targets.length === 0) return undefined;
+    const { examples, firstTarget } = shareOf(whole, ranks);
+    const draw = this.objective(whole, random, firstTarget, firstTarget + examples.targets.length);
+    const touched = this.touched?.compact(whole.items, whole.targets, draw.negatives);
     const rows = touched?.map((item) => this.warmRows?.[item] ?? item) ?? this.warmRows;
+    // With one stream, all ranks would drop the same elements of their shares.
+    const own = ranks.size > 1 ? new Random(settings.seed, STREAMS.rank, number, ranks.rank) : random;
+    return { batch: { ...examples, random: own }, whole, firstTarget, draw, rows };
+  }
+
+  /** `weight` times the loss, and the gradients of that. */
+  private differentiate({ draw, rows, ...batches }: Work, weight = 1): Differentiated {
+    const { network } = this.parts;
     const own = {} as Record<keyof ItemParameters, tf.Tensor2D>;
     for (const name of ITEM_PARAMETERS) {
       const table = network[name];
@@ -146,8 +182,8 @@ export class Trainer {
 
     const loss = (): tf.Tensor => {
       const vectors = network.itemVectors(own, rows);
-      return this.procedure.loss({
-        batch: { ...batch, random },
+      const mean = this.procedure.loss({
+        ...batches,
         vectors,
         encode: (input) => network.queries(input, vectors.input),
         states: (input) => network.states(input, vectors.input),
@@ -155,16 +191,33 @@ export class Trainer {
         judge: (queries, options) => draw.loss(queries, vectors.output, options),
         weigh: (queries, weights, onLosses) => weightedLoss(draw, queries, vectors.output, weights, onLosses),
       });
+      return weight === 1 ? mean : tf.mul(mean, weight);
     };
     const { value, grads } = tf.engine().gradients(
       loss,
       leaves.map(([, leaf]) => leaf),
     );
+    return {
+      value,
+      gradients: Object.fromEntries(leaves.flatMap(([name], i) => (grads[i] ? [[name, grads[i]]] : []))),
+    };
+  }
 
-    const gradients: Gradients = {};
-    leaves.forEach(([name], i) => {
-      if (grads[i]) gradients[name] = { values: grads[i], rows: name in own ? rows : undefined };
-    });
-    return { value, gradients };
+  /** Each rank's loss counts by its share of the targets, so the sums are those of the mean over the whole batch. */
+  private async descendTogether(
+    work: Work,
+    ranks: Ranks,
+    descend: (gradients: Differentiated['gradients']) => void,
+  ): Promise<number> {
+    const { device } = this.parts;
+    const weight = work.batch.targets.length / work.whole.targets.length;
+    const shapes = Object.entries(this.parameters).map(([name, { shape }]): [string, number[]] => [
+      name,
+      work.rows && isItemTable(name) ? [work.rows.length, ...shape.slice(1)] : shape,
+    ]);
+    const own = weight > 0 ? device.run(() => this.differentiate(work, weight)) : undefined;
+    const { loss, gradients } = await this.sum.over(ranks, shapes, own);
+    device.run(() => descend(gradients()));
+    return loss;
   }
 }

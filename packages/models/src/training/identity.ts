@@ -1,0 +1,58 @@
+// What a resumed run must share with its checkpoint, and a rank with the others. The names appear in messages.
+import { fingerprint, type Dataset } from '@rec/data';
+import type { HostTensors } from '@rec/tensor-core';
+import { encodeCatalogue, jsonTensor, vector } from '../files/catalogue-tensors';
+import type { RunIdentity } from '../files/checkpoint';
+import { checksumOf, storableOptions } from '../files/container';
+import { queryFingerprint } from '../provenance';
+import type { Job } from './train';
+import type { Validation } from './validation';
+
+const checksum = (tensors: HostTensors): string => checksumOf({ tensors, metadata: {} });
+
+/** All that a model may read beside the items and their times. */
+function sideData({ ratings, context = {}, profiles }: Dataset): HostTensors {
+  const columns = Object.entries(context).flatMap(([name, { values, codes }]) => [
+    [`values.${name}`, jsonTensor(values)],
+    [`codes.${name}`, vector(codes)],
+  ]);
+  return {
+    // The bits of a NaN depend on where it came from.
+    ...(ratings && { ratings: vector(ratings.map((rating) => (Number.isNaN(rating) ? -Infinity : rating))) }),
+    ...(profiles && { profiles: jsonTensor(profiles) }),
+    ...Object.fromEntries(columns),
+  };
+}
+
+export function identifyData(data: Dataset): RunIdentity {
+  return {
+    'the number of events': data.events.length,
+    'the fingerprint of the data': fingerprint(data),
+    'the checksum of the ratings, context and profiles': checksum(sideData(data)),
+  };
+}
+
+/** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
+export function identifyRun(
+  { model, settings, optionNames, data, catalogue, start }: Job,
+  { valid, ranking }: Validation,
+): RunIdentity {
+  const unset = Object.fromEntries(optionNames.map((name) => [name, null]));
+  const { epochs, ...fixed } = storableOptions({ ...unset, ...settings, patience: undefined });
+  const protocol = Object.entries(ranking).filter(([, value]) => value !== undefined);
+  return {
+    model,
+    ...identifyData(data),
+    'the checksum of the items and fields': checksum(encodeCatalogue({ ...catalogue, titles: undefined })),
+    'the checksum of the first weights': start ? checksum(start.weights) : 'none',
+    'the checksum of which events are new': start ? checksum({ old: vector(start.oldEvents) }) : 'none',
+    'the validation': valid
+      ? `${queryFingerprint(valid)} ${protocol
+          .sort()
+          .map((pair) => pair.join('='))
+          .join(' ')}`
+      : 'none',
+    ...fixed,
+    epochs: ['linear', 'cosine'].includes(settings.schedule) ? epochs : 'any',
+  };
+}
