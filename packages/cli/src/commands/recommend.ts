@@ -1,10 +1,12 @@
-import type { Dataset, Id } from '@rec/data';
+import { fingerprint, type Dataset, type Id } from '@rec/data';
 import type { HistoryEvent, Recommendation, Recommender, RecommendOptions } from '@rec/models';
 import type { Command } from 'commander';
+import { createHash } from 'node:crypto';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
 import { addPlacementFlags, type PlacementFlags } from '../flags/model';
 import { assignments, wholeNumber } from '../flags/parsers';
 import { counted, note, print, printJson, table } from '../output/text';
+import { together } from '../ranks';
 
 interface Flags extends DataFlags, PlacementFlags {
   k: number;
@@ -93,7 +95,7 @@ function historyOf({ items, offsets, events, times, ratings, context = {} }: Dat
   });
 }
 
-/** Prints as it goes: a line of JSON a user, or tab-separated lines. */
+/** Prints as it goes: a line of JSON a user, or tab-separated lines. Ranks take groups of users in turn. */
 async function forEveryUser(
   model: Recommender,
   data: Dataset,
@@ -105,15 +107,28 @@ async function forEveryUser(
   const unknown = items.ids.filter((item) => !titles.has(String(item))).length;
   if (unknown > 0) note(`warning: skipped ${counted(unknown, 'item')} that the model does not know.`);
   if (!json) await print([['user', 'rank', 'item', 'score', 'title']]);
-  for (let first = 0; first < users.size; first += USERS_AT_ONCE) {
+  const linesFrom = async (first: number): Promise<(string | string[])[]> => {
     const group = users.ids.slice(first, first + USERS_AT_ONCE);
     const histories = group.map((_, u) => historyOf(data, first + u));
     const withProfile = (history: HistoryEvent[], u: number): Promise<Recommendation[]> =>
       model.recommend(history, { profile: profiles![first + u], ...options });
     const lists = await (profiles ? Promise.all(histories.map(withProfile)) : model.recommendMany(histories, options));
-    if (json) await print(group.map((user, u) => JSON.stringify({ user, items: titled(lists[u], titles) })));
-    else await print(group.flatMap((user, u) => cells(lists[u], titles).map((row) => [String(user), ...row])));
-  }
+    if (json) return group.map((user, u) => JSON.stringify({ user, items: titled(lists[u], titles) }));
+    return group.flatMap((user, u) => cells(lists[u], titles).map((row) => [String(user), ...row]));
+  };
+  await together(async (ranks) => {
+    if (ranks.size > 1) {
+      const digest = createHash('sha256')
+        .update(await model.toBytes())
+        .digest('hex')
+        .slice(0, 16);
+      ranks.agree({ 'the model': digest, 'the fingerprint of the data': fingerprint(data), ...options, json });
+    }
+    for (let first = 0; first < users.size; first += ranks.size * USERS_AT_ONCE) {
+      const groups = Array.from({ length: ranks.size }, (_, rank) => () => linesFrom(first + rank * USERS_AT_ONCE));
+      for (const lines of await ranks.spread(groups)) await print(lines);
+    }
+  });
 }
 
 async function recommend(path: string, words: string[], flags: Flags): Promise<void> {

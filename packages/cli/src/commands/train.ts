@@ -1,19 +1,25 @@
 import { summarize } from '@rec/data';
+import { checkWritable } from '@rec/data/internal';
 import type { FitSummary, Recommender, UpdateOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
 import {
   addModelFlags,
-  createModels,
+  budgetFlag,
+  isTrainingFree,
   MODEL_NAMES,
   modelOptions,
+  planModels,
   type ModelFlags,
   type PlacementFlags,
 } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { redraw, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
+import { onFirstRank } from '../ranks';
+import type { Plan } from '../search/plan';
+import { tune, type Search } from '../search/search';
 
 interface Flags extends DataFlags, ModelFlags {
   out: string;
@@ -27,10 +33,14 @@ interface Flags extends DataFlags, ModelFlags {
 
 const INTERRUPTED = 130;
 
-function checkCheckpoint({ checkpoint, resume }: Flags): void {
+async function checkCheckpoint(model: string, { checkpoint, resume }: Flags): Promise<void> {
   if (checkpoint === undefined) {
     if (resume) throw new Error('--resume needs --checkpoint FILE.');
-  } else if (!existsSync(checkpoint)) {
+    return;
+  }
+  if (isTrainingFree(model)) return note(`${model} learns in one pass, so ${checkpoint} is neither read nor written.`);
+  await checkWritable(checkpoint);
+  if (!existsSync(checkpoint)) {
     if (resume) note(`There is no ${checkpoint} yet, so training starts from the beginning.`);
   } else if (!resume) {
     throw new Error(`${checkpoint} exists. Pass --resume to go on from it, or delete it to start again.`);
@@ -47,24 +57,25 @@ function describe({ epochs, bestEpoch, seconds, history, protocol }: FitSummary)
   return [`Trained ${counted(epochs, 'epoch')} in ${duration(seconds)}. ${kept}`];
 }
 
-async function keepAfterInterrupt(model: Recommender, { out, checkpoint }: Flags): Promise<void> {
-  process.exitCode = INTERRUPTED;
-  if (model.trained) await model.save(out);
-  note(
-    model.trained
-      ? `Interrupted. The best model so far is in ${out}.`
-      : 'Interrupted before the first epoch ended, so there is no model.',
-  );
-  if (checkpoint) note(`Add --resume to go on from ${checkpoint}.`);
+async function keepAfterInterrupt(model: Recommender | undefined, { out }: Flags): Promise<void> {
+  if (!model) return note('Interrupted during the search, so there is no model.');
+  if (!model.trained) return note('Interrupted before the first epoch ended, so there is no model.');
+  await model.save(out);
+  note(`Interrupted. The best model so far is in ${out}.`);
 }
 
-/** The model to train and, if it is a saved one, the options of its update. */
-async function openModel(flags: Flags): Promise<{ model: Recommender; update?: UpdateOptions }> {
+/** A new model's options, some of which may be searched, or a saved model and the options of its update. */
+type Subject =
+  { plan: Plan; saved?: never; update?: never } | { plan?: never; saved: Recommender; update: UpdateOptions };
+
+async function openSubject(flags: Flags): Promise<Subject> {
   const { from, since, model: name } = flags;
   if (from === undefined) {
     if (since !== undefined) throw new Error('--since needs --from FILE, the model to update.');
-    return { model: (await createModels([name ?? 'sasrec'], flags))[0] };
+    return { plan: (await planModels([name ?? 'sasrec'], flags))[0] };
   }
+  if (flags.budget)
+    throw new Error('With --from, the model keeps its options, so there is no search for --budget to limit.');
   const { threads, device, epochs, learningRate, dropout, ...fixed } = (await modelOptions(flags)).all;
   const [refused] = Object.keys(fixed);
   if (refused)
@@ -74,31 +85,40 @@ async function openModel(flags: Flags): Promise<{ model: Recommender; update?: U
   const model = await (await import('@rec/models')).load(from, { threads, device } as PlacementFlags);
   if (name !== undefined && name !== model.name)
     throw new Error(`${from} holds ${model.name}, not ${name}. Leave --model out.`);
-  return { model, update: { since, epochs, learningRate, dropout } as UpdateOptions };
+  return { saved: model, update: { since, epochs, learningRate, dropout } as UpdateOptions };
 }
 
 async function train(source: string, flags: Flags): Promise<void> {
   const { out, checkpoint } = flags;
-  const { model, update } = await openModel(flags);
+  const { plan, saved, update } = await openSubject(flags);
   await checkOutput(out, source, flags);
-  checkCheckpoint(flags);
+  await onFirstRank(() => checkCheckpoint(plan ? plan.model : saved.name, flags));
   const items = await readItemFile(flags);
   // An update's item file may list only items that are not in its events.
   const data = announce(await readData(source, flags, update ? undefined : items));
-  const known = update ? model.items.length : 0;
+  const known = saved?.items.length ?? 0;
 
   const interrupt = new AbortController();
   // npx passes Ctrl-C on although the terminal has already sent it, so a second signal must not kill us.
   for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => interrupt.abort());
+  const { signal } = interrupt;
+  let model: Recommender | undefined;
+  let search: Search | undefined;
   let summary: FitSummary;
   try {
-    const options = { ...trainingProgress(model.name), items, checkpoint, signal: interrupt.signal };
-    summary = await (update ? model.update(data, { ...options, ...update }) : model.fit(data, options)).finally(() =>
+    ({ model, search } = plan ? await tune(plan, data, { items, signal }) : { model: saved, search: undefined });
+    const options = { ...trainingProgress(model.name), items, checkpoint, signal };
+    summary = await (update ? saved.update(data, { ...options, ...update }) : model.fit(data, options)).finally(() =>
       redraw(),
     );
   } catch (error) {
-    if (error === interrupt.signal.reason) return keepAfterInterrupt(model, flags);
-    throw error;
+    // The signal may have reached another rank only. After a signal, any other error is the checkpoint's.
+    const isAbort = (error as Error).name === 'AbortError';
+    if (isAbort || signal.aborted) await keepAfterInterrupt(model, flags);
+    if (!isAbort) throw error;
+    if (model && checkpoint) note(`Add --resume to go on from ${checkpoint}.`);
+    process.exitCode = INTERRUPTED;
+    return;
   }
   await model.save(out);
   if (flags.json)
@@ -109,6 +129,7 @@ async function train(source: string, flags: Flags): Promise<void> {
       backend: model.backend,
       options: model.options,
       ...summary,
+      search,
     });
   else
     await print([
@@ -129,6 +150,7 @@ export function addTrain(program: Command): void {
     .option('--since <date>', 'with --from: the time from which events are new; default: all are')
     .option('--checkpoint <file>', "save the trainer's whole state after each epoch")
     .option('--resume', 'go on from the checkpoint')
+    .addOption(budgetFlag())
     .option('--json', 'print the result as JSON');
   addDataFlags(addModelFlags(command)).action(train);
 }

@@ -1,6 +1,7 @@
-import { checkWritable } from '@rec/data/internal';
+import { checkWritable, writeOutput } from '@rec/data/internal';
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { onFirstRank } from '../ranks';
 
 const FILE_FLAGS = ['items', 'itemsVectors', 'profiles', 'config', 'checkpoint', 'from'] as const;
 type FileFlags = Partial<Record<(typeof FILE_FLAGS)[number], string>>;
@@ -9,10 +10,15 @@ const identity = (path: string): Promise<string> => realpath(path).catch(() => r
 
 /** Refuses, before any work is done, an output that cannot be written or that would replace another file in use. */
 export async function checkOutput(path: string, source: string, flags: FileFlags, otherOutput?: string): Promise<void> {
-  await checkWritable(path);
+  await onFirstRank(() => checkWritable(path));
   for (const other of [source, otherOutput, ...FILE_FLAGS.map((name) => flags[name])]) {
     if (other !== undefined && (await identity(other)) === (await identity(path))) {
       throw new Error(`Writing ${path} would replace a file that this command uses. Choose another name.`);
     }
   }
+}
+
+/** Writes an output that `checkOutput` has passed. Under mpirun, rank 0 does. */
+export function writeResult(path: string, chunks: Iterable<string>): Promise<void> {
+  return onFirstRank(() => writeOutput(path, chunks));
 }

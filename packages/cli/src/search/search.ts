@@ -4,6 +4,7 @@ import { isTrainingFree } from '../flags/model';
 import { explain } from '../output/errors';
 import { redraw, trainingProgress } from '../output/progress';
 import { note } from '../output/text';
+import { onFirstRank, together, UNDER_MPIRUN } from '../ranks';
 import { isSearch, spell, type Options, type Plan } from './plan';
 
 /** What a search may look at. The test set is no part of it. */
@@ -60,32 +61,50 @@ export async function rehearse(plan: Plan, { train, valid, items, ranking }: Tas
     const known = seen.size;
     for (const entry of Object.entries(values)) seen.add(JSON.stringify(entry));
     if (known > 0 && seen.size === known) continue;
-    const stop = new AbortController();
-    const fitting = plan.create(values).fit(train, { valid, items, ranking, signal: stop.signal });
-    stop.abort();
-    await fitting.catch((cause) => {
-      if (cause === stop.signal.reason) return;
-      throw isSearch(plan) ? new Error(`${plan.model} with ${spell(values)}: ${explain(cause)}`, { cause }) : cause;
+    await onFirstRank(async () => {
+      const stop = new AbortController();
+      const fitting = plan.create(values).fit(train, { valid, items, ranking, signal: stop.signal });
+      stop.abort();
+      await fitting.catch((cause) => {
+        if (cause === stop.signal.reason) return;
+        throw isSearch(plan) ? new Error(`${plan.model} with ${spell(values)}: ${explain(cause)}`, { cause }) : cause;
+      });
     });
   }
 }
 
 /**
- * The search loop. Trials share nothing and their results are JSON, so they can be dealt out to several processes.
+ * The search loop. Under mpirun the trials are dealt out, and each rank trains its own by itself.
  * `attempt` is given the deadline once some trial has a score, and returns nothing if that cut it short.
  */
 async function runTrials(
-  { trials, seconds }: Plan,
+  { model, trials, seconds }: Plan,
   attempt: (index: number, deadline?: AbortSignal) => Promise<Trial | undefined>,
 ): Promise<Trial[]> {
   const timer = seconds ? AbortSignal.timeout(Math.min(LONGEST_WAIT_MS, Math.ceil(1000 * seconds))) : undefined;
-  const done: Trial[] = [];
-  for (const index of trials.keys()) {
-    const trial = await attempt(index, done.some(({ error }) => !error) ? timer : undefined);
-    if (!trial) break;
-    done.push(trial);
-  }
-  return done;
+  const inTurn = async (indices: number[]): Promise<[index: number, Trial][]> => {
+    const done: [number, Trial][] = [];
+    for (const index of indices) {
+      const trial = await attempt(index, done.some(([, { error }]) => !error) ? timer : undefined);
+      if (!trial) break;
+      done.push([index, trial]);
+    }
+    return done;
+  };
+  const hands = await together((ranks) => {
+    const handOf = (rank: number): number[] => [...trials.keys()].filter((index) => index % ranks.size === rank);
+    return ranks.spread(Array.from({ length: ranks.size }, (_, rank) => () => inTurn(handOf(rank))));
+  });
+  hands.slice(1).forEach((hand, i) => {
+    for (const [index, { options, score, error }] of hand) {
+      const outcome = error ? `failed. ${error}` : `valid NDCG ${score!.toFixed(4)}`;
+      note(`${model} trial ${index + 1}/${trials.length} on rank ${i + 1}  ${spell(options)}  ${outcome}`);
+    }
+  });
+  return hands
+    .flat()
+    .sort(([a], [b]) => a - b)
+    .map(([, trial]) => trial);
 }
 
 /** Scores the plan's trials on validation. `winner` is the best one's model, if this process trained it. */
@@ -104,7 +123,8 @@ export async function search(plan: Plan, task: Task): Promise<Search & { winner?
       const fitted = await fit(model, { ...task, signal }, label);
       const score = (await evaluate(model, task.valid, { k: task.k, signal, ...task.ranking })).metrics[metric];
       note(`${label}  ${spell(options)}  valid ${metric.toUpperCase()} ${score.toFixed(4)}`);
-      if (!kept || score > kept.score) {
+      // Under mpirun no other rank would have this model, so all train the winner again, together.
+      if (!UNDER_MPIRUN && (!kept || score > kept.score)) {
         kept?.model.dispose();
         kept = { ...fitted, options, score };
       }
