@@ -23,14 +23,14 @@ export interface Slice {
 /** What the lists are like, keyed like `'coverage@10'`. Diversity needs items with categories. */
 export type Variety = Partial<Record<`${'coverage' | 'diversity' | 'novelty' | 'popularityBias'}@${number}`, number>>;
 
-/** Those that have a query. */
+/** Those that have a query. Lengths are grouped over all the held-out queries, so a sample has the same slices. */
 export function slicesOf(results: Ranked[], { data, start, end }: Holdout, cutoffs: number[]): Slice[] {
   const isHead = headItems(itemCounts(data));
-  const lengthOf = ({ query }: Ranked): number => end[query] - start[query];
-  const groups = lengthGroups(results.map(lengthOf));
+  const allLengths = end.map((last, query) => last - start[query]);
+  const groups = lengthGroups(allLengths);
   const byLength = [0, 1, 2, 3, 4].map((group): [string, Ranked[]] => {
-    const members = results.filter((_, i) => groups[i] === group);
-    const lengths = Int32Array.from(members, lengthOf).sort();
+    const members = results.filter(({ query }) => groups[query] === group);
+    const lengths = allLengths.filter((_, query) => groups[query] === group).sort();
     return [`length ${[...new Set([lengths[0], lengths.at(-1)])].join('-')}`, members];
   });
   const parts: [string, Ranked[]][] = [

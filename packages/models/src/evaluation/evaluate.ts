@@ -1,5 +1,5 @@
-import { repeatShare, type Holdout, type Id, type Items } from '@rec/data';
-import { checkOptions, checkValue, flag, rule, wholeNumber } from '@rec/data/internal';
+import { repeatShare, shuffledOrder, type Holdout, type Id, type Items } from '@rec/data';
+import { checkOptions, checkValue, flag, rule, seededRandom, wholeNumber } from '@rec/data/internal';
 import { meanMetrics, type Metrics } from '@rec/metrics';
 import { WITH_RANKER, type Recommender } from '../recommender';
 import { topK } from '../serving/top-k';
@@ -17,6 +17,10 @@ export interface EvaluateOptions extends RankingOptions {
   reverseSteps?: number;
   /** Also return each query's list and true items. */
   predictions?: boolean;
+  /** Also return the ranks of each query's targets, for intervals and paired tests. */
+  ranks?: boolean;
+  /** Rank at most this many queries, drawn at random by `seed`. */
+  maxQueries?: number;
   signal?: AbortSignal;
 }
 
@@ -40,6 +44,8 @@ export interface Evaluation {
   /** Reasons why the figures may mislead. */
   warnings: string[];
   predictions?: Prediction[];
+  /** `query` indexes the held-out data. Ranks start at 1, and Infinity is a target that could never be recommended. */
+  ranks?: { query: number; user: Id; ranks: number[] }[];
 }
 
 const CUTOFFS = rule(
@@ -63,6 +69,15 @@ function warningsFor(model: Recommender, holdout: Holdout, { excludeSeen = true,
   ].filter((warning) => warning !== false);
 }
 
+/** The queries that are not drawn lose their targets, so that the others keep their numbers and sampled negatives. */
+function sampleOf(holdout: Holdout, size: number, seed = 0): Holdout {
+  const { cut, protocol } = holdout;
+  if (cut.length <= size) return holdout;
+  const end = holdout.end.slice();
+  for (const query of shuffledOrder(cut.length, seededRandom(seed)).subarray(size)) end[query] = cut[query];
+  return { ...holdout, end, protocol: `${protocol}, a sample of ${size} of ${cut.length} queries` };
+}
+
 /** Ranks the held-out targets. One that the model does not know is a miss, and a tie goes against the target. */
 export async function evaluate(
   model: Recommender,
@@ -81,9 +96,11 @@ export async function evaluate(
     items: ITEMS,
     reverseSteps: wholeNumber(1),
     predictions: flag,
+    ranks: flag,
+    maxQueries: wholeNumber(1),
     signal: FIT_RULES.signal,
   });
-  const { k = 10, items, reverseSteps, predictions, signal, ...ranking } = options;
+  const { k = 10, items, reverseSteps, predictions, ranks, maxQueries = Infinity, signal, ...ranking } = options;
   if (ranking.sampleBy && !ranking.sampled)
     throw new RangeError('evaluate: sampleBy needs sampled, the number of negatives.');
   if (reverseSteps && !('reverseSteps' in model.options))
@@ -93,13 +110,15 @@ export async function evaluate(
       `There is nothing to evaluate: no history is long enough for the split (${holdout.protocol}).`,
     );
   const cutoffs = [k].flat();
+  const asked = sampleOf(holdout, maxQueries, ranking.seed);
+  const userOf = (query: number): Id => holdout.data.users.ids[holdout.user[query]];
   return model[WITH_RANKER](async (ranker) => {
     const byQuery: Id[][] = new Array(holdout.cut.length);
     const onScores = (query: number, scores: Float32Array, seen: Set<number>): void => {
       const best = topK(scores, Math.max(...cutoffs), (item) => seen.has(item));
       byQuery[query] = best.map((item) => ranker.catalogue.items.ids[item]);
     };
-    const results = await targetRanks(ranker, holdout, ranking, { signal, hints: { reverseSteps }, onScores });
+    const results = await targetRanks(ranker, asked, ranking, { signal, hints: { reverseSteps }, onScores });
     const lists = results.map(({ query }) => byQuery[query]);
     const chosen = results.map(({ targets }) => targets.map((item) => holdout.data.items.ids[item]));
     return {
@@ -110,11 +129,12 @@ export async function evaluate(
       queries: results.length,
       slices: slicesOf(results, holdout, cutoffs),
       variety: varietyOf(lists, chosen, ranker.catalogue, cutoffs, items),
-      protocol: describeProtocol(ranker, holdout, ranking) + (reverseSteps ? `, ${reverseSteps} reverse steps` : ''),
+      protocol: describeProtocol(ranker, asked, ranking) + (reverseSteps ? `, ${reverseSteps} reverse steps` : ''),
       warnings: warningsFor(model, holdout, ranking),
+      ...(ranks && { ranks: results.map(({ query, ranks }) => ({ query, user: userOf(query), ranks })) }),
       ...(predictions && {
         predictions: results.map(({ query }, i) => ({
-          user: holdout.data.users.ids[holdout.user[query]],
+          user: userOf(query),
           items: lists[i],
           targets: chosen[i],
         })),
