@@ -1,16 +1,28 @@
 import { summarize, type Split } from '@rec/data';
 import { writeOutput } from '@rec/data/internal';
-import type { Evaluation, RankingOptions, Recommender } from '@rec/models';
+import type { Prediction, RankingOptions, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
+import type { Course } from '../compare/assess';
+import { assessAll, type Contender } from '../compare/line-up';
+import { outcomeOf, type Outcome } from '../compare/outcome';
+import { queriesForTgh, someQueries } from '../compare/samples';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
-import { addModelFlags, BASELINE, budgetFlag, MODEL_NAMES, planModels, type ModelFlags } from '../flags/model';
+import {
+  addModelFlags,
+  BASELINES,
+  budgetFlag,
+  MODEL_NAMES,
+  modelOptions,
+  planModels,
+  type ModelFlags,
+} from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { list, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
-import { detailTables, resultTable, type Result } from '../output/results';
-import { counted, note, print, printJson } from '../output/text';
-import { isSearch } from '../search/plan';
-import { describeSearch, fit, rehearse, search, sharedDislike } from '../search/search';
+import { resultTables, sliceRows, varietyRows } from '../output/results';
+import { counted, note, print, printJson, table } from '../output/text';
+import type { Plan } from '../search/plan';
+import { sharedDislike } from '../search/search';
 
 interface Flags
   extends DataFlags, ModelFlags, SplitFlags, Pick<RankingOptions, 'sampled' | 'sampleBy' | 'requestTime'> {
@@ -18,13 +30,15 @@ interface Flags
   from?: string;
   out?: string;
   predictions?: string;
+  report?: string;
+  seeds?: number;
   k?: number[];
   includeSeen?: boolean;
   details?: boolean;
   json?: boolean;
 }
 
-const UNTRAINED = { epochs: 0, bestEpoch: 0, seconds: 0, epochSeconds: 0 };
+const EXAMPLES = 4;
 
 async function loadForTest(
   path: string,
@@ -39,23 +53,55 @@ async function loadForTest(
   );
 }
 
-async function evaluateModels(source: string, flags: Flags): Promise<void> {
-  const {
-    from,
-    out,
-    predictions,
-    k = [10],
-    sampled,
-    sampleBy,
-    requestTime,
-    model: names = from ? [] : ['sasrec'],
-  } = flags;
+async function checkFlags(source: string, flags: Flags, names: string[]): Promise<void> {
+  const { out, predictions, report, sampled, sampleBy, seeds = 1 } = flags;
   if (sampleBy && !sampled) throw new Error('--sample-by needs --sampled N.');
   if (out !== undefined && names.length === 0)
     throw new Error('--out saves a model that this command trains: name one with --model.');
-  const plans = await planModels([...new Set([...names, BASELINE])], flags);
-  if (out !== undefined) await checkOutput(out, source, flags);
-  if (predictions !== undefined) await checkOutput(predictions, source, flags, out);
+  if (seeds > 1 && names.length === 0)
+    throw new Error('--seeds repeats the training, and a saved model is not trained: name one with --model.');
+  const outputs = [out, predictions, report].filter((path) => path !== undefined);
+  for (const [i, path] of outputs.entries()) await checkOutput(path, source, flags, ...outputs.slice(0, i));
+}
+
+/** The saved model, those that the user named, and then the baselines. */
+function lineUp(
+  plans: Plan[],
+  names: string[],
+  saved: Recommender | undefined,
+  { train }: Split,
+  flags: Flags,
+): Contender[] {
+  const { out, predictions } = flags;
+  const planned = plans.map((plan): Contender => {
+    const named = names.includes(plan.model);
+    return { plan, named, extras: { maxQueries: plan.model === 'tgh' && !named ? queriesForTgh(train) : undefined } };
+  });
+  const contenders: Contender[] = saved ? [{ saved, named: true, extras: {} }, ...planned] : planned;
+  if (out !== undefined) planned[0].extras.onFitted = (model) => model.save(out);
+  const asLine = (prediction: Prediction): string => `${JSON.stringify(prediction)}\n`;
+  if (predictions !== undefined)
+    contenders[0].extras.onPredictions = (all) => writeOutput(predictions, all.map(asLine));
+  return contenders;
+}
+
+function inWords(outcome: Outcome, { cutoffs, test }: Course, details?: boolean): string[] {
+  const { queries, protocol, remarks, verdict } = outcome;
+  return [
+    `Test set of ${counted(queries, 'case')}: ${protocol}, epoch chosen on validation. ± holds the 95% interval.`,
+    ...remarks,
+    ...resultTables(outcome, cutoffs, test),
+    ...(details ? [sliceRows, varietyRows].flatMap((rows) => ['', ...table(rows(outcome))]) : []),
+    '',
+    ...verdict.text,
+  ];
+}
+
+async function evaluateModels(source: string, flags: Flags): Promise<void> {
+  const { from, report, k = [10], seeds = 1, sampled, sampleBy, requestTime } = flags;
+  const names = flags.model ?? (from === undefined ? ['sasrec'] : []);
+  const plans = await planModels([...new Set([...names, ...BASELINES])], flags);
+  await checkFlags(source, flags, names);
   const items = await readItemFile(flags);
   const data = announce(await readData(source, flags, items));
   const split = splitData(data, flags);
@@ -63,81 +109,44 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
     throw new Error('There is nothing to test on: leave-one-out needs users with three events or more.');
   const saved = from === undefined ? undefined : await loadForTest(from, split, flags);
 
-  const { evaluate } = await import('@rec/models');
-
-  // The baseline goes first, so that a warning about the protocol comes before any long training.
-  const models = plans.map((plan) => plan.create());
-  const all = saved ? [saved, ...models] : models;
   const dislikedBelow = (saved?.options.dislikedBelow as number | undefined) ?? sharedDislike(plans);
-  const ranking = { excludeSeen: !flags.includeSeen, sampled, sampleBy, requestTime, dislikedBelow };
-  const order = [...all].sort((a, b) => Number(b.name === BASELINE) - Number(a.name === BASELINE));
-  const results: Result[] = [];
-  let first: Evaluation | undefined;
-  let protocol = '';
-  const task = { train: split.train, valid: split.valid, items, ranking, k: k.includes(10) ? 10 : k[0] };
-  for (const plan of plans.filter(isSearch)) await rehearse(plan, task);
-  for (const entry of order) {
-    const plan = plans[models.indexOf(entry)];
-    const found = plan && isSearch(plan) ? await search(plan, task) : undefined;
-    if (found) note(describeSearch(plan.model, found));
-    const { model, summary } =
-      entry === saved
-        ? { model: entry, summary: UNTRAINED }
-        : (found?.winner ?? (await fit(plan.create(found?.best), task, plan.model)));
-    if (plan) models[models.indexOf(entry)] = all[all.indexOf(entry)] = model;
-    const { epochs, bestEpoch, seconds, epochSeconds } = summary;
-    if (out !== undefined && model === models[0]) await model.save(out);
-    const [valid, test] = [
-      await evaluate(model, split.valid, { k, ...ranking }),
-      await evaluate(model, split.test, {
-        k,
-        items,
-        predictions: predictions !== undefined && model === all[0],
-        ...ranking,
-      }),
-    ];
-    if (test.predictions)
-      await writeOutput(
-        predictions!,
-        test.predictions.map((line) => `${JSON.stringify(line)}\n`),
-      );
-    if (!first)
-      for (const warning of test.warnings)
-        note(`warning: ${warning}${warning.includes('seen items') ? ' Pass --include-seen to rank them.' : ''}`);
-    first ??= test;
-    // That of a model which reads times is the same, and goes on to say which time it was given.
-    if (test.protocol.length > protocol.length) protocol = test.protocol;
-    results[all.indexOf(model)] = {
-      model: model.name,
-      options: model.options,
-      epochs,
-      bestEpoch,
-      seconds,
-      epochSeconds,
-      valid: valid.metrics,
-      test: test.metrics,
-      slices: test.slices,
-      variety: test.variety,
-    };
-  }
+  const course: Course = {
+    ...split,
+    items,
+    seeds,
+    ranking: { excludeSeen: !flags.includeSeen, sampled, sampleBy, requestTime, dislikedBelow },
+    cutoffs: [...new Set(k)],
+    k: k.includes(10) ? 10 : k[0],
+    examples: report === undefined ? undefined : someQueries(split.test, EXAMPLES, dislikedBelow),
+  };
+  const config =
+    flags.config === undefined
+      ? undefined
+      : { path: flags.config, options: (await modelOptions({ config: flags.config })).own };
+  const { entries, failures } = await assessAll(lineUp(plans, names, saved, split, flags), course);
+  const outcome = outcomeOf(entries, failures, course);
 
-  const { queries, warnings } = first!;
-  const { backend } = all.find((model) => model.name !== BASELINE) ?? all[0];
-  if (flags.json) await printJson({ data: summarize(data), protocol, backend, queries, warnings, results });
-  else
-    await print([
-      `Test set of ${counted(queries, 'case')}: ${protocol}, epoch chosen on validation.`,
-      ...resultTable(results, k, split),
-      ...(flags.details ? detailTables(results, k) : []),
-    ]);
+  const { protocol, backend, queries, warnings, remarks, verdict, results } = outcome;
+  if (flags.json)
+    await printJson({ data: summarize(data), protocol, backend, queries, warnings, remarks, verdict, results });
+  else await print(inWords(outcome, course, flags.details));
+  if (report !== undefined) {
+    const { reportPage } = await import('../report/page');
+    await writeOutput(report, [await reportPage(outcome, course, { source, words: process.argv.slice(2), config })]);
+    note(`Wrote ${report}`);
+  }
+  const failed = failures.find(({ named }) => named);
+  if (failed) throw new Error(`${failed.model} failed, and the results are without it. ${failed.error}`);
 }
 
 export function addEvaluate(program: Command): void {
   const command = program
     .command('evaluate')
-    .description('split the data, train, and test beside the popularity baseline')
+    .description('split the data, train, and compare with the baselines, popularity and tgh')
     .argument('<data>', 'a file of events, or the name of a public data set')
     .option('--model <names>', `any of ${MODEL_NAMES}; default: sasrec`, list)
+    .option('--report <file>', 'write the comparison as one HTML page, with charts')
+    .option('--seeds <n>', 'train each model with n seeds, counting up from --seed; default: 1', wholeNumber(1))
     .option('--from <file>', 'test a model saved by --out')
     .option('--out <file>', 'save the first model')
     .option('--predictions <file>', "write the first model's list and the true items of each test case, as JSON Lines")

@@ -14,8 +14,7 @@ export interface ModelFlags extends PlacementFlags {
   budget?: Budget;
 }
 
-export const BASELINE = 'popularity';
-export const BASELINES = ['tgh', BASELINE];
+export const BASELINES = ['tgh', 'popularity'];
 export const isTrainingFree = (name: string): boolean => BASELINES.includes(name);
 /** For the help, which must not wait for tfjs to load. A test holds it to the library's list. */
 export const MODEL_NAMES =

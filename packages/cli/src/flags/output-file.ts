@@ -9,9 +9,14 @@ type FileFlags = Partial<Record<(typeof FILE_FLAGS)[number], string>>;
 const identity = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
 
 /** Refuses, before any work is done, an output that cannot be written or that would replace another file in use. */
-export async function checkOutput(path: string, source: string, flags: FileFlags, otherOutput?: string): Promise<void> {
+export async function checkOutput(
+  path: string,
+  source: string,
+  flags: FileFlags,
+  ...otherOutputs: string[]
+): Promise<void> {
   await onFirstRank(() => checkWritable(path));
-  for (const other of [source, otherOutput, ...FILE_FLAGS.map((name) => flags[name])]) {
+  for (const other of [source, ...otherOutputs, ...FILE_FLAGS.map((name) => flags[name])]) {
     if (other !== undefined && (await identity(other)) === (await identity(path))) {
       throw new Error(`Writing ${path} would replace a file that this command uses. Choose another name.`);
     }

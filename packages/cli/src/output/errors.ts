@@ -3,7 +3,9 @@ import type { DataError } from '@rec/data';
 type Hint = NonNullable<DataError['hint']>;
 
 const kebab = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-const quoted = (word: string): string => (/^[\w.=:/-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+/** As one word of a shell command. */
+export const quoted = (word: string): string =>
+  /^[\w.,=:/-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 function asFlags({ problem, option, choices }: Hint, prefix: string): string {
   const [name, role] = option.split('.');

@@ -1,41 +1,53 @@
-import type { Split } from '@rec/data';
-import type { Evaluation, FitSummary } from '@rec/models';
-import { table } from './text';
+import type { Holdout } from '@rec/data';
+import type { Metrics } from '@rec/metrics';
+import type { Comparison, Result } from '../compare/statistics';
+import { pValue, score, table } from './text';
 
-export interface Result extends Omit<FitSummary, 'history'>, Pick<Evaluation, 'slices' | 'variety'> {
-  model: string;
-  options: object;
-  valid: Evaluation['metrics'];
-  test: Evaluation['metrics'];
+/** Recall is the hit rate unless a query has several targets. */
+export function shownMetrics({ cut, end }: Holdout, k: number): (keyof Metrics)[] {
+  const severalTargets = end.some((last, query) => last - cut[query] > 1);
+  return [`hr@${k}`, ...(severalTargets ? [`recall@${k}` as const] : []), `ndcg@${k}`, `mrr@${k}`];
 }
 
-export function resultTable(results: Result[], cutoffs: number[], { test }: Split): string[] {
-  const severalTargets = test.end.some((end, query) => end - test.cut[query] > 1);
-  const names = cutoffs.flatMap((k) =>
-    ['hr', ...(severalTargets ? ['recall'] : []), 'ndcg', 'mrr'].map((name) => `${name}@${k}` as keyof Result['test']),
-  );
-  const rows = results.map(({ model, test, bestEpoch, epochs, seconds }) => [
-    model,
-    ...names.map((name) => test[name].toFixed(4)),
-    ...(epochs > 0 ? [String(bestEpoch), String(epochs), seconds.toFixed(1)] : ['', '', '']),
-  ]);
-  return table([['model', ...names.map((name) => name.toUpperCase()), 'best epoch', 'epochs', 'seconds'], ...rows]);
+/** The interval is not symmetric, and this gives its longer side. */
+function withMargin({ test, intervals }: Result, key: keyof Metrics): string {
+  return `${score(test[key])} ±${score(Math.max(intervals[key].high - test[key], test[key] - intervals[key].low))}`;
 }
 
-/** NDCG at the first cut-off for each slice, and the variety of the lists. Every model has the same slices. */
-export function detailTables(results: Result[], [k]: number[]): string[] {
-  const [models, [{ slices, variety }]] = [results.map(({ model }) => model), results];
-  const bySlice = slices.map(({ name, queries }, i) => [
-    name,
-    String(queries),
-    ...results.map((result) => result.slices[i].metrics[`ndcg@${k}`].toFixed(4)),
-  ]);
-  const measures = Object.keys(variety) as (keyof Result['variety'])[];
-  const byMeasure = measures.map((name) => [name, ...results.map((result) => result.variety[name]!.toFixed(3))]);
+function testAndTraining({ versusBaseline: versus, bestEpoch, epochs, seconds }: Result): string[] {
   return [
-    '',
-    ...table([[`NDCG@${k}`, 'cases', ...models], ...bySlice]),
-    '',
-    ...table([['lists', ...models], ...byMeasure]),
+    versus ? `${versus.difference < 0 ? 'below' : 'above'}, ${pValue(versus.adjustedP)}` : '',
+    ...(epochs > 0 ? [`${bestEpoch}/${epochs}`, seconds.toFixed(1)] : ['', '']),
   ];
+}
+
+/** A table for each cut-off. That of the deciding metric also has the paired tests and the training. */
+export function resultTables({ metric, results, baseline }: Comparison, cutoffs: number[], test: Holdout): string[] {
+  return cutoffs.flatMap((k) => {
+    const keys = shownMetrics(test, k);
+    const decides = keys.includes(metric);
+    const more = decides ? [`NDCG vs ${baseline.label}`, 'epoch', 'seconds'] : [];
+    const rows = results.map((result) => [
+      result.label,
+      ...keys.map((key) => withMargin(result, key)),
+      ...(decides ? testAndTraining(result) : []),
+    ]);
+    return ['', ...table([['model', ...keys.map((key) => key.toUpperCase()), ...more], ...rows])];
+  });
+}
+
+/** A model's score in each slice that any model has. One that met only a sample of the queries may lack a slice. */
+export function sliceRows({ metric, results }: Comparison): string[][] {
+  const { slices } = results.reduce((a, b) => (b.queries > a.queries ? b : a));
+  const rows = slices.map(({ name, queries }) => {
+    const scores = results.map((result) => result.slices.find((slice) => slice.name === name)?.metrics[metric]);
+    return [name, String(queries), ...scores.map((value) => (value === undefined ? '' : score(value)))];
+  });
+  return [[metric.toUpperCase(), 'cases', ...results.map(({ label }) => label)], ...rows];
+}
+
+export function varietyRows({ results }: Comparison): string[][] {
+  const measures = Object.keys(results[0].variety) as (keyof Result['variety'])[];
+  const rows = measures.map((name) => [name, ...results.map(({ variety }) => variety[name]!.toFixed(3))]);
+  return [['lists', ...results.map(({ label }) => label)], ...rows];
 }

@@ -36,3 +36,8 @@ export function duration(seconds: number): string {
   if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
+
+export const score = (value: number): string => value.toFixed(4);
+export const signed = (value: number): string => (value > 0 ? '+' : '') + score(value);
+export const percent = (share: number): string => `${Math.round(100 * share)}%`;
+export const pValue = (p: number): string => (p < 0.001 ? 'p < 0.001' : `p = ${p.toFixed(3)}`);

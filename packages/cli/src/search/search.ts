@@ -47,7 +47,10 @@ const LONGEST_WAIT_MS = 2 ** 31 - 1;
 export async function fit(model: Recommender, task: Task, label: string): Promise<Fitted> {
   const { train, valid, items, ranking, signal } = task;
   const options = { valid, items, ranking, signal, ...trainingProgress(label) };
-  return { model, summary: await model.fit(train, options).finally(() => redraw()) };
+  const start = performance.now();
+  const summary = await model.fit(train, options).finally(() => redraw());
+  // A model without epochs reports no time of its own.
+  return { model, summary: { ...summary, seconds: summary.seconds || (performance.now() - start) / 1000 } };
 }
 
 /**
@@ -108,7 +111,7 @@ async function runTrials(
 }
 
 /** Scores the plan's trials on validation. `winner` is the best one's model, if this process trained it. */
-export async function search(plan: Plan, task: Task): Promise<Search & { winner?: Fitted }> {
+export async function search(plan: Plan, task: Task): Promise<{ search: Search; winner?: Fitted }> {
   const { evaluate } = await import('@rec/models');
   const metric = `ndcg@${task.k}` as const;
   let kept: (Fitted & { options: Options; score: number }) | undefined;
@@ -143,7 +146,7 @@ export async function search(plan: Plan, task: Task): Promise<Search & { winner?
   if (!best)
     throw new Error(`Every trial of ${plan.model} failed. With ${spell(trials[0].options)}: ${trials[0].error}`);
   const winner = kept && spell(kept.options) === spell(best.options) ? kept : undefined;
-  return { metric, combinations: plan.combinations, trials, best: best.options, winner };
+  return { search: { metric, combinations: plan.combinations, trials, best: best.options }, winner };
 }
 
 /** One sentence on what was tried and what won. */
@@ -170,7 +173,7 @@ export async function tune(
   const ranking = { excludeSeen: repeatShare(valid) <= MANY_REPEATS, dislikedBelow: sharedDislike([plan]) };
   const task = { train, valid, items, ranking, k: 10, signal };
   await rehearse(plan, task);
-  const { winner, ...found } = await search(plan, task);
+  const { winner, search: found } = await search(plan, task);
   winner?.model.dispose();
   note(describeSearch(plan.model, found));
   return { model: plan.create(found.best), search: found };

@@ -1,0 +1,32 @@
+import { shuffledOrder, type Dataset, type Holdout, type Id } from '@rec/data';
+import { seededRandom } from '@rec/data/internal';
+
+/** Up to `size` queries whose first target is no dislike, drawn at random and the same each time. */
+export function someQueries(holdout: Holdout, size: number, dislikedBelow = -Infinity): Holdout {
+  const { data, user, start, cut, end } = holdout;
+  const drawn = shuffledOrder(cut.length, seededRandom(0))
+    .filter((query) => !(data.ratings && data.ratings[cut[query]] < dislikedBelow))
+    .slice(0, size);
+  const pick = (column: Int32Array): Int32Array => drawn.map((query) => column[query]);
+  return { ...holdout, user: pick(user), start: pick(start), cut: pick(cut), end: pick(end) };
+}
+
+export function historiesOf({ data, start, cut }: Holdout): Id[][] {
+  return Array.from(cut, (last, query) =>
+    Array.from(data.events.subarray(start[query], last), (item) => data.items.ids[item]),
+  );
+}
+
+/** In steps of roughly 3 ns. */
+const TGH_WORK = 8e9;
+const TGH_PASSES = 10;
+const FEWEST_QUERIES = 1000;
+
+/**
+ * How many queries TGH can rank in about half a minute, as a round number. For each it passes over the catalogue
+ * several times and may walk every edge of the transition graph, which has at most one for each event.
+ */
+export function queriesForTgh({ events, items }: Dataset): number {
+  const work = TGH_PASSES * items.size + Math.min(events.length, items.size ** 2);
+  return FEWEST_QUERIES * Math.max(1, Math.floor(TGH_WORK / work / FEWEST_QUERIES));
+}

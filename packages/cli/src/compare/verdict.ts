@@ -1,0 +1,84 @@
+import { isTrainingFree } from '../flags/model';
+import { percent, pValue, score, signed } from '../output/text';
+import type { Comparison, Result, Versus } from './statistics';
+
+export interface Verdict {
+  metric: Comparison['metric'];
+  /** The label of the best model on validation. */
+  use: string;
+  /** That of the best training-free one. */
+  baseline: string;
+  /** Whether the test set bears out its lead over the best baseline or, if it is that baseline, over the runner-up. */
+  leadIsReal: boolean;
+  /** Null if the test set leaves it open, or no model was trained. */
+  heuristicSuffices: boolean | null;
+  /** The same in sentences. */
+  text: string[];
+}
+
+const SIGNIFICANCE = 0.05;
+/** A baseline suffices if it is surely within this share of the best trained model. */
+const MARGIN = 0.1;
+
+const isAhead = ({ difference, adjustedP }: Versus): boolean => adjustedP < SIGNIFICANCE && difference > 0;
+
+function reversed(versus: Versus, rival: string): Versus {
+  return { ...versus, rival, difference: -versus.difference, low: -versus.high, high: -versus.low };
+}
+
+function describeLead(lead: Versus, role: string): string {
+  const { rival, difference, low, high, adjustedP } = lead;
+  const otherwise = adjustedP < SIGNIFICANCE ? `does not hold, and ${rival} is ahead` : 'may be chance';
+  const figures = `${signed(difference)} on test (95% interval ${signed(low)} to ${signed(high)}, ${pValue(adjustedP)})`;
+  return `Its lead over ${rival}, ${role}, ${isAhead(lead) ? 'is real' : otherwise}: ${figures}.`;
+}
+
+function heuristicAnswer({ metric, ranked, baseline }: Comparison): [boolean | null, string] {
+  const trained = ranked.find(({ model }) => !isTrainingFree(model));
+  if (!trained) return [null, 'No trained model was tested, so it is open whether training would do better.'];
+  const gain = trained.versusBaseline!;
+  // The baseline's score on the queries of the paired test, which may be a sample, stands beside the gain.
+  const reached = baseline.test[metric] + gain.difference;
+  const [free, learned] = [baseline.label, trained.label];
+  if (baseline.test[metric] > 0 && gain.high <= MARGIN * reached) {
+    const how = gain.high < 0 ? `beats ${learned}` : `is at worst ${percent(MARGIN)} behind ${learned}`;
+    return [true, `A training-free heuristic already solves this data as well as training did: ${free} ${how}.`];
+  }
+  if (isAhead(gain) && gain.difference > MARGIN * reached) {
+    const share = percent(baseline.test[metric] / reached);
+    return [false, `No training-free heuristic solves this data: ${free} reaches ${share} of the score of ${learned}.`];
+  }
+  const why = `this test set cannot tell whether ${free} is within ${percent(MARGIN)} of ${learned}`;
+  return [null, `A training-free heuristic may be enough: ${why}.`];
+}
+
+/** Names the models that the limit of epochs stopped, and not a lack of progress. */
+function cutShort(results: Result[]): string[] {
+  const labels = results
+    .filter(({ runs, options }) =>
+      runs.some((run) => run.epochs > 0 && run.epochs - run.bestEpoch < Number(options.patience)),
+    )
+    .map(({ label }) => label);
+  if (labels.length === 0) return [];
+  return [`The limit of epochs stopped ${labels.join(', ')}, so a higher --epochs may change this.`];
+}
+
+export function verdictOf(comparison: Comparison): Verdict {
+  const { metric, results, ranked, baseline } = comparison;
+  const [best, second] = ranked;
+  const lead = best.versusBaseline ?? (second && reversed(second.versusBaseline!, second.label));
+  const [heuristicSuffices, heuristic] = heuristicAnswer(comparison);
+  const choice =
+    best.valid[metric] > 0
+      ? `Use ${best.label}: it has the highest ${metric.toUpperCase()} on validation, ${score(best.valid[metric])}.`
+      : `No model found a single validation target, so there is no reason to use more than ${best.label}.`;
+  const text = [
+    choice,
+    ...(lead ? [describeLead(lead, best === baseline ? 'the runner-up' : 'the best baseline')] : []),
+    ...(best.versusRunnerUp ? [describeLead(best.versusRunnerUp, 'the runner-up')] : []),
+    heuristic,
+    ...cutShort(results),
+  ];
+  const leadIsReal = Boolean(lead && isAhead(lead));
+  return { metric, use: best.label, baseline: baseline.label, leadIsReal, heuristicSuffices, text };
+}
