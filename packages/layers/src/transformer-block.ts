@@ -13,7 +13,7 @@ export interface TransformerBlockOptions extends SelfAttentionOptions, FeedForwa
 }
 
 /** Attention, then a feed-forward layer. The subclasses differ in where they normalise. */
-export abstract class TransformerBlock extends Module {
+abstract class TransformerBlock extends Module {
   readonly attention: SelfAttention;
   readonly feedForward: FeedForward;
   readonly norm1: LayerNorm;

@@ -4,7 +4,7 @@ import type { Settings } from './options';
 /** Above this, a softmax over the whole catalogue costs more than it gains. */
 const MOST_ITEMS_FOR_SOFTMAX = 50_000;
 
-export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
 /** Fills in what `chosen` leaves open, from the shape of the data and from the choices already made. */
 export function withDefaults<Chosen extends Partial<Settings>>(

@@ -5,7 +5,7 @@ import { EventLog } from './event-log';
 import type { Id } from './id-map';
 import type { Dataset, DatasetInput, Interaction } from './types';
 
-export function isDataset(input: unknown): input is Dataset {
+function isDataset(input: unknown): input is Dataset {
   const { offsets, events, items } = (input ?? {}) as Partial<Dataset>;
   return ArrayBuffer.isView(offsets) && ArrayBuffer.isView(events) && typeof items?.indexOf === 'function';
 }

@@ -11,7 +11,7 @@ export interface Interaction {
 }
 
 /** One context field: event e has `values[codes[e]]`, or nothing where the code is -1. */
-export interface ContextColumn {
+interface ContextColumn {
   values: readonly (string | number)[];
   codes: Int32Array;
 }

@@ -8,7 +8,7 @@ import { TARGETS } from '../training/batch';
 import { SUBSEQUENCE_RULES, subsequences, type SubsequenceOptions } from '../training/subsequences';
 import { writeOutput } from './output';
 
-export interface WriteOptions extends SubsequenceOptions {
+interface WriteOptions extends SubsequenceOptions {
   /** `'all'` (default): every item but the first is a target. `'last'`: only the last is. */
   targets?: 'all' | 'last';
 }

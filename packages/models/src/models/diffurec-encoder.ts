@@ -38,7 +38,7 @@ function stepWaves(steps: number, dim: number): Float32Array {
   });
 }
 
-export function checkReverseSteps(reverseSteps: number, diffusionSteps: number): void {
+function checkReverseSteps(reverseSteps: number, diffusionSteps: number): void {
   if (reverseSteps > diffusionSteps)
     throw new RangeError(`reverseSteps is ${reverseSteps}, but there are only ${diffusionSteps} diffusionSteps.`);
 }

@@ -4,7 +4,7 @@ import { assignTensors, readTensors, storedTensor, type HostTensors } from '../v
 import type { Gradients } from './gradient';
 import { updateRows, type Update } from './update';
 
-export interface OptimizerOptions {
+interface OptimizerOptions {
   /** Decoupled from the gradient (Loshchilov and Hutter, 2019). Vectors, such as biases and gains, are spared. */
   weightDecay?: number;
 }

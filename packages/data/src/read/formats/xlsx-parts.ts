@@ -11,7 +11,7 @@ export interface XmlHandlers {
 }
 
 /** What a number format makes of a number: a date, or a code padded with zeros to this many digits. */
-export type NumberStyle = 'date' | number;
+type NumberStyle = 'date' | number;
 
 export interface Workbook {
   sheets: { name: string; path: string; hidden: boolean }[];
