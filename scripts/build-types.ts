@@ -2,12 +2,12 @@
  * Writes packages/NAME/dist/types. One compiler run declares every package, and each one's declarations are then bundled
  * for ESM and for CommonJS. Nothing is type-checked here: `npm run typecheck` does that.
  */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { rollup, type Plugin } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
 import ts from 'typescript';
+import { scratchFolder } from './run';
 import { entriesOf, packages, root, type Package } from './workspace';
 
 /** The protected members that are API. The others serve our own subclasses alone. */
@@ -72,6 +72,14 @@ function keepTypeOnly(program: ts.Program, pkg: Package): Plugin {
   };
 }
 
+/** Types follow the Node side of a package's `#platform`. */
+function resolveImports({ manifest }: Package, folder: string): Plugin {
+  return {
+    name: 'resolve-imports',
+    resolveId: (id) => manifest.imports?.[id] && join(folder, manifest.imports[id].node.replace(/\.ts$/, '.d.ts')),
+  };
+}
+
 async function bundle(pkg: Package, program: ts.Program, declarations: string): Promise<void> {
   const modules = entriesOf(pkg).flatMap(({ module, browserModule }) => [module, browserModule ?? module]);
   if (modules.length === 0) return;
@@ -79,7 +87,11 @@ async function bundle(pkg: Package, program: ts.Program, declarations: string): 
     input: Object.fromEntries(modules.map((name) => [name, join(declarations, pkg.id, 'src', `${name}.d.ts`)])),
     external: (id) => !/^[.#]/.test(id) && !isAbsolute(id),
     treeshake: { moduleSideEffects: false },
-    plugins: [dts({ respectExternal: true }), keepTypeOnly(program, pkg)],
+    plugins: [
+      resolveImports(pkg, join(declarations, pkg.id)),
+      dts({ respectExternal: true }),
+      keepTypeOnly(program, pkg),
+    ],
     onwarn({ code, message }) {
       if (code !== 'UNUSED_EXTERNAL_IMPORT') throw new Error(`${pkg.manifest.name}: ${message}`);
     },
@@ -90,10 +102,6 @@ async function bundle(pkg: Package, program: ts.Program, declarations: string): 
     await build.write({ dir, entryFileNames: `[name].${extension}`, chunkFileNames: `shared-[hash].${extension}` });
 }
 
-const declarations = mkdtempSync(join(tmpdir(), 'rec-types-'));
-try {
-  const program = declare(declarations);
-  for (const pkg of packages) await bundle(pkg, program, declarations);
-} finally {
-  rmSync(declarations, { recursive: true });
-}
+const declarations = scratchFolder();
+const program = declare(declarations);
+for (const pkg of packages) await bundle(pkg, program, declarations);

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export type Ranges = Record<string, string>;
+type Ranges = Record<string, string>;
 type Target = string | { [condition: string]: Target };
 
 export interface Manifest {
@@ -11,6 +11,7 @@ export interface Manifest {
   version: string;
   description: string;
   exports: Record<string, Target>;
+  imports?: Record<string, { node: string }>;
   scripts?: Record<string, string>;
   dependencies?: Ranges;
   optionalDependencies?: Ranges;

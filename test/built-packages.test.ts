@@ -1,4 +1,5 @@
 // The built packages, in processes of their own, as ESM and as CommonJS.
+import { buildSync } from 'esbuild';
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -50,6 +51,33 @@ describe.each([
       return gradients.map((gradient) => 257 * gradient.dataSync()[0]);`);
     expect([positive, negative]).toEqual([expect.closeTo(-0.306223 / 2, 5), expect.closeTo(0.5, 5)]);
   });
+});
+
+test('on a platform with no addon, the warning names it and those that have one, and WebAssembly takes over', () => {
+  const script = `
+    const { openDevice } = require('@rec/tensor-core');
+    Object.defineProperty(process, 'arch', { value: 'riscv64' });
+    openDevice().then((device) => console.log(device.backend));`;
+  const { stdout, stderr } = spawnSync(process.execPath, ['-e', script], { cwd: root, encoding: 'utf8' });
+  expect(stdout).toBe('wasm\n');
+  expect(stderr).toMatch(new RegExp(`has none for ${process.platform}-riscv64.*, only for .*-${process.arch}`));
+});
+
+describe('a bundle for browsers', () => {
+  function modelsIn(imported) {
+    const stdin = { contents: `export { ${imported} } from '@rec/models';`, resolveDir: root };
+    const { outputFiles } = buildSync({
+      stdin,
+      bundle: true,
+      format: 'esm',
+      external: ['@tensorflow/*'],
+      write: false,
+    });
+    return [...outputFiles[0].text.matchAll(/static modelName = "(\w+)"/g)].map(([, name]) => name).sort();
+  }
+
+  test('holds SASRec alone if that is all it imports', () => expect(modelsIn('SASRec')).toEqual(['sasrec']));
+  test('holds every model if it imports fromBytes', () => expect(modelsIn('fromBytes')).toHaveLength(14));
 });
 
 test('the demo trains on a log that it labels as generated, and recommends', () => {

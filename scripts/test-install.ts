@@ -1,0 +1,102 @@
+/**
+ * Installs the built packages in empty projects, and uses them there as a user would.
+ *
+ *   (no flag)   the tarballs, with npm, on this Node
+ *   --all       also with pnpm, and on the newest Node. Both are fetched from npm
+ *   --git       the last commit as a git dependency instead, which builds everything afresh
+ */
+import assert from 'node:assert/strict';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parseArgs } from 'node:util';
+import { emptyProject, installed, type Project } from './project';
+import { npm, run, scratchFolder } from './run';
+import { packTarballs } from './stage';
+import { root } from './workspace';
+
+const { values: flags } = parseArgs({ options: { all: { type: 'boolean' }, git: { type: 'boolean' } } });
+const TFJS = '@tensorflow/tfjs-core';
+
+/** Each user walks round a ring of twelve items. */
+function orders(): string {
+  const row = (user: number, time: number): string => `user${user},item${(user + time) % 12},${time}\n`;
+  return `user,item,time\n${Array.from({ length: 48 * 6 }, (_, i) => row(Math.floor(i / 6), i % 6)).join('')}`;
+}
+
+function copiesOfTfjs(project: Project): number {
+  return installed(project).filter((entry) => entry.isDirectory() && entry.name === 'tfjs-core').length;
+}
+
+async function compile({ folder }: Project): Promise<void> {
+  const files = ['train.mts', 'train.cts'];
+  for (const file of files) copyFileSync(join(root, 'test/consumer/train.ts'), join(folder, file));
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const options = ['--strict', '--noUncheckedIndexedAccess', '--skipDefaultLibCheck', '--module', 'nodenext'];
+  await run(process.execPath, [tsc, ...options, '--target', 'es2022', ...files], folder);
+}
+
+async function train({ folder }: Project, node: string): Promise<void> {
+  writeFileSync(join(folder, 'orders.csv'), orders());
+  for (const file of ['train.mjs', 'train.cjs']) {
+    assert.deepEqual(JSON.parse(await run(node, [file], folder)), {
+      backends: ['native', 'wasm'],
+      next: ['item5', 'item5'],
+      ...{ learned: true, differentiated: true, others: true },
+    });
+  }
+  const env = { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
+  const rec = (line: string): Promise<string> =>
+    run(join(folder, 'node_modules/.bin/rec'), line.split(' '), folder, env);
+  await rec('train orders.csv --out cli.safetensors --epochs 40 --set dim=16 --set learningRate=0.01 --device native');
+  assert.equal(JSON.parse(await rec('recommend cli.safetensors item3 item4 --json'))[0].item, 'item5');
+}
+
+async function use(how: string, project: Project, nodes: string[]): Promise<void> {
+  assert.deepEqual(project.lookUps, [], 'The registry was asked for our packages.');
+  assert.equal(copiesOfTfjs(project), 1, 'There must be one copy of tfjs-core.');
+  await compile(project);
+  for (const node of nodes) {
+    await train(project, node);
+    const version = (await run(node, ['--version'], root)).trim();
+    console.log(`${how}, Node ${version}: strict TypeScript, ESM, CommonJS and the command work.`);
+  }
+}
+
+async function withNpm(tarballs: Record<string, string>, nodes: string[]): Promise<void> {
+  const project = await emptyProject();
+  await npm(['install', '--ignore-scripts', tarballs.data, tarballs.metrics], project.folder);
+  assert.equal(copiesOfTfjs(project), 0, '@rec/data and @rec/metrics must bring no tfjs.');
+  await npm(['install', '--ignore-scripts', TFJS, ...Object.values(tarballs)], project.folder);
+  const lock = JSON.parse(readFileSync(join(project.folder, 'package-lock.json'), 'utf8'));
+  const scripted = Object.keys(lock.packages).filter((path) => lock.packages[path].hasInstallScript);
+  assert.deepEqual(scripted, [], 'Nothing that we depend on may have an install script.');
+  await use('npm', project, nodes);
+}
+
+async function withPnpm(pnpm: string, tarballs: Record<string, string>, nodes: string[]): Promise<void> {
+  const project = await emptyProject();
+  // The types of tfjs need those of Long as a global, and pnpm keeps them out of the compiler's sight.
+  await run(pnpm, ['add', '--ignore-scripts', TFJS, '@types/long@4', ...Object.values(tarballs)], project.folder);
+  await use(`pnpm ${(await run(pnpm, ['--version'], project.folder)).trim()}`, project, nodes);
+}
+
+async function fromGit(): Promise<void> {
+  const project = await emptyProject();
+  await npm(['install', `git+${pathToFileURL(resolve(root))}`], project.folder);
+  await npm(['install', TFJS], project.folder); // a later install must leave the links alone
+  await use('git', project, [process.execPath]);
+}
+
+if (flags.git) await fromGit();
+else {
+  const tarballs = await packTarballs(scratchFolder());
+  if (flags.all) {
+    const { folder } = await emptyProject();
+    await npm(['install', '--prefer-online', 'node@latest', 'pnpm@latest'], folder);
+    const tool = (name: string): string => join(folder, 'node_modules/.bin', name);
+    await withNpm(tarballs, [process.execPath, tool('node')]);
+    await withPnpm(tool('pnpm'), tarballs, [process.execPath, tool('node')]);
+  } else await withNpm(tarballs, [process.execPath]);
+}
