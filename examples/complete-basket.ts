@@ -15,14 +15,14 @@ const data = await readInteractions(eventsFile);
 const items = itemsFile ? await readItems(itemsFile) : undefined;
 
 // Short windows also start in the middle of a history. A long one would only teach how histories begin.
-const model = new BERT4Rec({ seed: 1, maxLength: 6 });
+const model = new BERT4Rec({ seed: 1, maxLength: 4 });
 await model.fit(data, { items, epochs, onEpoch: showEpoch });
 
 const [favourite] = await model.recommend([], { k: 1 });
 const given = basket.length > 0 ? basket.map((title) => findItem(model, title)) : [favourite.item];
 
 // With direction: 'both', one call would do, and a coin would pick the end for each item.
-const withStart = await model.complete(given, { count, direction: 'before' });
-const whole = await model.complete(withStart, { count, direction: 'after' });
+const withEnd = await model.complete(given, { count, direction: 'after' });
+const whole = await model.complete(withEnd, { count, direction: 'before' });
 
 for (const item of whole) console.log(`${given.includes(item) ? ' ' : '+'} ${label(model, item)}`);

@@ -1,6 +1,8 @@
 // Each example runs as a user would run it, and must have learned the pattern that was planted in its data.
+import { load } from '@rec/models';
 import { join } from 'node:path';
-import { library, outputOf, runExample } from './support';
+import { describeWithMpi, mpirun } from '../mpirun';
+import { book, library, nodeArguments, outputOf, root, runExample } from './support';
 
 const { folder, events, items } = library();
 const figure = (name: string, text: string) => Number(new RegExp(`${name} (\\d\\.\\d+)`).exec(text)?.[1]);
@@ -39,6 +41,24 @@ test('new-items recommends an arrival by its text, and after an update', () => {
   expect(before).toBe(0);
   expect(byText).toBeGreaterThan(0.5); // chance is a sixth
   expect(updated).toBeGreaterThan(0.6);
+});
+
+test('compare-models finds that every other model is clearly ahead of popularity', () => {
+  const printed = outputOf('compare-models.ts', '--epochs', '5');
+  const rows = [...printed.matchAll(/^(\w+) +([\d.]+) {2}([\d.]+) to ([\d.]+) {2}(.*)$/gm)];
+  const [, last, , , high, verdict] = rows.pop()!;
+  expect([last, verdict]).toEqual(['popularity', `differs from ${rows[0][1]}, p < 0.001`]);
+  expect(rows.map(([, name]) => name).sort()).toEqual(['gru4rec', 'sasrec', 'tgh']);
+  for (const [, , , low] of rows) expect(Number(low)).toBeGreaterThan(2 * Number(high));
+});
+
+describeWithMpi('mpirun', () => {
+  test('two ranks train one model, and print once', async () => {
+    const out = join(folder, 'ranks.safetensors');
+    const result = await mpirun(2, nodeArguments('mpirun.ts', [events, '--epochs', '8', '--out', out]), { cwd: root });
+    expect(result).toMatchObject({ status: 0, out: expect.stringMatching(/^Ranks: 2\. .*\n$/) });
+    expect(await (await load(out)).recommend([book(4, 2)], { k: 1 })).toMatchObject([{ item: book(4, 3) }]);
+  });
 });
 
 test.each([
