@@ -62,6 +62,13 @@ test('a lead that is real alone may be chance as one of several tests', () => {
   expect([judge(...pair).leadIsReal, judge(...pair, ...others).leadIsReal]).toEqual([true, false]);
 });
 
+test('the heuristic is said to beat a model only where its lead is real', () => {
+  const pair = [entry('tgh', 0.3, between(38, 260)), entry('sasrec', 0.2, between(0, 200))];
+  const others = ['gru4rec', 'hstu'].map((model) => entry(model, 0.1, between(39, 260)));
+  expect(judge(...pair).text.join(' ')).toMatch(/is real.*tgh beats sasrec/);
+  expect(judge(...pair, ...others).text.join(' ')).toMatch(/may be chance.*tgh is at worst 10% behind sasrec/);
+});
+
 test('a lead may be chance if it comes from few users, or from one seed', () => {
   const userOf = (query) => Math.floor(query / 50);
   const baseline = entry('tgh', 0.2, between(0, 200), { userOf });

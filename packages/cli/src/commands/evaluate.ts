@@ -21,6 +21,7 @@ import { list, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
 import { resultTables, sliceRows, varietyRows } from '../output/results';
 import { counted, note, print, printJson, table } from '../output/text';
+import { onFirstRank } from '../ranks';
 import type { Plan } from '../search/plan';
 import { sharedDislike } from '../search/search';
 
@@ -81,7 +82,7 @@ function lineUp(
   if (out !== undefined) planned[0].extras.onFitted = (model) => model.save(out);
   const asLine = (prediction: Prediction): string => `${JSON.stringify(prediction)}\n`;
   if (predictions !== undefined)
-    contenders[0].extras.onPredictions = (all) => writeOutput(predictions, all.map(asLine));
+    contenders[0].extras.onPredictions = (all) => onFirstRank(() => writeOutput(predictions, all.map(asLine)));
   return contenders;
 }
 
@@ -132,7 +133,8 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
   else await print(inWords(outcome, course, flags.details));
   if (report !== undefined) {
     const { reportPage } = await import('../report/page');
-    await writeOutput(report, [await reportPage(outcome, course, { source, words: process.argv.slice(2), config })]);
+    const page = await reportPage(outcome, course, { source, words: process.argv.slice(2), config });
+    await onFirstRank(() => writeOutput(report, [page]));
     note(`Wrote ${report}`);
   }
   const failed = failures.find(({ named }) => named);

@@ -17,14 +17,14 @@ export function historiesOf({ data, start, cut }: Holdout): Id[][] {
   );
 }
 
-/** In steps of roughly 3 ns. */
+/** Items and edges visited, over all queries. */
 const TGH_WORK = 8e9;
 const TGH_PASSES = 10;
 const FEWEST_QUERIES = 1000;
 
 /**
- * How many queries TGH can rank in about half a minute, as a round number. For each it passes over the catalogue
- * several times and may walk every edge of the transition graph, which has at most one for each event.
+ * How many queries TGH can rank within a fixed amount of work, as a round number. For each it passes over the
+ * catalogue several times and may walk every edge of the transition graph: at most one for each event.
  */
 export function queriesForTgh({ events, items }: Dataset): number {
   const work = TGH_PASSES * items.size + Math.min(events.length, items.size ** 2);

@@ -29,7 +29,7 @@ function reversed(versus: Versus, rival: string): Versus {
 function describeLead(lead: Versus, role: string): string {
   const { rival, difference, low, high, adjustedP } = lead;
   const otherwise = adjustedP < SIGNIFICANCE ? `does not hold, and ${rival} is ahead` : 'may be chance';
-  const figures = `${signed(difference)} on test (95% interval ${signed(low)} to ${signed(high)}, ${pValue(adjustedP)})`;
+  const figures = `${signed(difference)} on test (95% interval ${signed(low)} to ${signed(high)}, adjusted ${pValue(adjustedP)})`;
   return `Its lead over ${rival}, ${role}, ${isAhead(lead) ? 'is real' : otherwise}: ${figures}.`;
 }
 
@@ -41,7 +41,9 @@ function heuristicAnswer({ metric, ranked, baseline }: Comparison): [boolean | n
   const reached = baseline.test[metric] + gain.difference;
   const [free, learned] = [baseline.label, trained.label];
   if (baseline.test[metric] > 0 && gain.high <= MARGIN * reached) {
-    const how = gain.high < 0 ? `beats ${learned}` : `is at worst ${percent(MARGIN)} behind ${learned}`;
+    const how = isAhead(reversed(gain, learned))
+      ? `beats ${learned}`
+      : `is at worst ${percent(MARGIN)} behind ${learned}`;
     return [true, `A training-free heuristic already solves this data as well as training did: ${free} ${how}.`];
   }
   if (isAhead(gain) && gain.difference > MARGIN * reached) {
@@ -60,7 +62,7 @@ function cutShort(results: Result[]): string[] {
     )
     .map(({ label }) => label);
   if (labels.length === 0) return [];
-  return [`The limit of epochs stopped ${labels.join(', ')}, so a higher --epochs may change this.`];
+  return [`The limit of epochs stopped ${labels.join(', ')}, so longer training may change this.`];
 }
 
 export function verdictOf(comparison: Comparison): Verdict {

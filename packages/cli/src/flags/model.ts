@@ -1,7 +1,7 @@
-import type { LoadOptions, ModelClass, Recommender } from '@rec/models';
+import type { LoadOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { readFile } from 'node:fs/promises';
-import { DEFAULT_TRIALS, isSearch, planSearch, type Budget, type Options, type Plan } from '../search/plan';
+import { DEFAULT_TRIALS, isSearch, planSearch, type Budget, type Plan } from '../search/plan';
 import { budget, optionAssignments, wholeNumber } from './parsers';
 
 export type PlacementFlags = Pick<LoadOptions, 'device' | 'threads'>;
@@ -64,8 +64,11 @@ export async function modelOptions({
   return { own, all: { ...own, ...Object.fromEntries(flags) } };
 }
 
-/** The options are for the trained models or, if there are none, for the first of those that train nothing. */
-async function classesAndOptions(names: string[], flags: ModelFlags): Promise<[ModelClass, Options][]> {
+/**
+ * Checks the models' options before any data is read, and lays out a search of those that are lists. The options are
+ * for the trained models or, if there are none, for the first of the baselines.
+ */
+export async function planModels(names: string[], flags: ModelFlags): Promise<Plan[]> {
   const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
   const { own, all } = await modelOptions(flags);
   const owner = names.every(isTrainingFree) && BASELINES.find((name) => names.includes(name));
@@ -74,22 +77,12 @@ async function classesAndOptions(names: string[], flags: ModelFlags): Promise<[M
     threads: flags.threads,
     device: flags.device,
   };
-  return names.map((name) => {
+  const plans = names.map((name) => {
     if (!Object.hasOwn(MODELS, name))
       throw new Error(`There is no model '${name}'. The models are ${Object.keys(MODELS).join(', ')}.`);
-    return [MODELS[name], isTrainingFree(name) ? { ...(name === owner && own), ...shared } : all];
+    const options = isTrainingFree(name) ? { ...(name === owner && own), ...shared } : all;
+    return planSearch(name, MODELS[name], options, flags.budget);
   });
-}
-
-/** Constructs the models, which checks their options before any data is read. */
-export async function createModels(names: string[], flags: ModelFlags): Promise<Recommender[]> {
-  return (await classesAndOptions(names, flags)).map(([Model, options]) => new Model(options as never));
-}
-
-/** Checks the models' options before any data is read, and lays out a search of those that are lists. */
-export async function planModels(names: string[], flags: ModelFlags): Promise<Plan[]> {
-  const chosen = await classesAndOptions(names, flags);
-  const plans = chosen.map(([Model, options], i) => planSearch(names[i], Model, options, flags.budget));
   if (flags.budget && !plans.some(isSearch))
     throw new Error('--budget limits a search, but no option lists values, as { "dim": [32, 64] } does.');
   return plans;

@@ -16,7 +16,7 @@ function withMargin({ test, intervals }: Result, key: keyof Metrics): string {
 
 function testAndTraining({ versusBaseline: versus, bestEpoch, epochs, seconds }: Result): string[] {
   return [
-    versus ? `${versus.difference < 0 ? 'below' : 'above'}, ${pValue(versus.adjustedP)}` : '',
+    versus ? `${['below', 'level', 'above'][Math.sign(versus.difference) + 1]}, ${pValue(versus.adjustedP)}` : '',
     ...(epochs > 0 ? [`${bestEpoch}/${epochs}`, seconds.toFixed(1)] : ['', '']),
   ];
 }

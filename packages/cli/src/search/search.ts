@@ -157,8 +157,7 @@ export function describeSearch(model: string, { trials, combinations, best }: Se
 }
 
 /**
- * For training on all the data: an untrained model with the plan's best options, found by leave-one-out. Get the plan
- * from `planModels` before reading the data, so that a bad value fails at once, and add `budgetFlag()` to the command.
+ * For training on all the data: an untrained model with the plan's best options, found by leave-one-out.
  * With nothing to search, it only constructs the model. An abort rejects with the signal's reason.
  */
 export async function tune(
