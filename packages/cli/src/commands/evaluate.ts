@@ -1,5 +1,4 @@
 import { summarize, type Split } from '@rec/data';
-import { writeOutput } from '@rec/data/internal';
 import type { Prediction, RankingOptions, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
 import type { Course } from '../compare/assess';
@@ -16,12 +15,11 @@ import {
   planModels,
   type ModelFlags,
 } from '../flags/model';
-import { checkOutput } from '../flags/output-file';
+import { checkOutput, writeResult } from '../flags/output-file';
 import { list, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
 import { resultTables, sliceRows, varietyRows } from '../output/results';
 import { counted, note, print, printJson, table } from '../output/text';
-import { onFirstRank } from '../ranks';
 import type { Plan } from '../search/plan';
 import { sharedDislike } from '../search/search';
 
@@ -82,7 +80,7 @@ function lineUp(
   if (out !== undefined) planned[0].extras.onFitted = (model) => model.save(out);
   const asLine = (prediction: Prediction): string => `${JSON.stringify(prediction)}\n`;
   if (predictions !== undefined)
-    contenders[0].extras.onPredictions = (all) => onFirstRank(() => writeOutput(predictions, all.map(asLine)));
+    contenders[0].extras.onPredictions = (all) => writeResult(predictions, all.map(asLine));
   return contenders;
 }
 
@@ -134,7 +132,7 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
   if (report !== undefined) {
     const { reportPage } = await import('../report/page');
     const page = await reportPage(outcome, course, { source, words: process.argv.slice(2), config });
-    await onFirstRank(() => writeOutput(report, [page]));
+    await writeResult(report, [page]);
     note(`Wrote ${report}`);
   }
   const failed = failures.find(({ named }) => named);

@@ -5,7 +5,7 @@ const BAR_WIDTH = 12;
 const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 
-export const isTerminal = (): boolean => Boolean(process.stderr.isTTY) && process.env.TERM !== 'dumb';
+const isTerminal = (): boolean => Boolean(process.stderr.isTTY) && process.env.TERM !== 'dumb';
 
 /** Replaces the terminal's current line. Without text, clears it. */
 export function redraw(line = ''): void {

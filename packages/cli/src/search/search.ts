@@ -19,7 +19,7 @@ export interface Task {
 }
 
 /** Plain JSON, with either a validation score or the reason why there is none. */
-export interface Trial {
+interface Trial {
   options: Options;
   score?: number;
   error?: string;
