@@ -64,6 +64,7 @@ const FILE_PROBLEMS: Record<string, string> = {
   EISDIR: 'it is a folder',
   EACCES: 'permission is denied',
   EROFS: 'the disk is read-only',
+  ENAMETOOLONG: 'its name is too long',
   ENOSPC: 'the disk is full',
 };
 

@@ -1,7 +1,6 @@
 import { access, constants, stat } from 'node:fs/promises';
-import { dirname } from 'node:path';
 import { DataError, fileProblem, printable } from '../errors';
-import { writeAtomically } from './atomic';
+import { tryWriting, writeAtomically } from './atomic';
 
 function unwritable(path: string, error: unknown): never {
   throw error instanceof DataError
@@ -18,6 +17,6 @@ export async function writeOutput(path: string, chunks: Parameters<typeof writeA
 export async function checkWritable(path: string): Promise<void> {
   const existing = await stat(path).catch(() => undefined);
   if (existing?.isDirectory() || /(^|[\\/])$/.test(path)) unwritable(path, { code: 'EISDIR' });
-  const needed = existing && !existing.isFile() ? path : `${dirname(path)}/`;
-  await access(needed, constants.W_OK).catch((error) => unwritable(path, error));
+  const trial = existing && !existing.isFile() ? access(path, constants.W_OK) : tryWriting(path, existing);
+  await trial.catch((error) => unwritable(path, error));
 }

@@ -1,0 +1,42 @@
+import { seededRandom } from '@rec/data/internal';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { unpack } from '../../models/src/files/container';
+import { folder, json, rec } from './support';
+
+const KILLS = Number(process.env.REC_TEST_KILLS ?? 6);
+const read = (name) => readFileSync(join(folder, name));
+const leftovers = () => readdirSync(folder).filter((name) => name.endsWith('.tmp'));
+
+// So little data that much of the time goes into writing checkpoints.
+writeFileSync(join(folder, 'log.txt'), '1 a b c d\n2 b c d e\n3 c d e a\n4 d e a b\n');
+const train = (epochs, out) => `train log.txt --out ${out} --epochs ${epochs} --threads 1 --set dim=32 --set layers=1`;
+
+test(
+  `${KILLS} kills at random moments each leave a good checkpoint, and change nothing`,
+  async () => {
+    const random = seededRandom(1);
+    let epochs = 0;
+    for (let kill = 0; kill < KILLS; kill++) {
+      let timer;
+      const watch = (err, child) => {
+        if (err.includes(' epoch ')) timer ??= setTimeout(() => child.kill('SIGKILL'), 60 * random());
+      };
+      expect((await rec(`${train(1e6, 'broken')} --checkpoint state --resume`, { watch })).status).toBe(null);
+      const { length } = JSON.parse(unpack('rec-checkpoint', read('state')).metadata.progress).history;
+      expect(length).toBeGreaterThan(epochs);
+      expect(leftovers().length).toBeLessThanOrEqual(1);
+      epochs = length;
+    }
+    await json(`${train(epochs + 1, 'broken')} --checkpoint state --resume`);
+    await json(train(epochs + 1, 'unbroken'));
+    expect([read('broken').equals(read('unbroken')), leftovers()]).toEqual([true, []]);
+  },
+  20_000 * (KILLS + 2),
+);
+
+test('a model that learns in one pass leaves a checkpoint alone, and says so', async () => {
+  const { err, status } = await rec('train log.txt --model tgh --out tgh --checkpoint unused --resume');
+  expect([status, existsSync(join(folder, 'unused'))]).toEqual([0, false]);
+  expect(err).toMatch('unused is neither read nor written');
+});
