@@ -1,0 +1,34 @@
+/** The time of an epoch in one process and on several ranks, each with one thread: ranks.ts DATA [RANKS] [EPOCHS] */
+import { leaveOneOut, readInteractions } from '@rec/data';
+import { SASRec } from '@rec/models';
+import { median, resultOf, script } from './support';
+
+const [file, ranks = '2', epochs = '4', role] = process.argv.slice(2);
+if (!file) throw new Error('Name a data file, such as Beauty.txt.');
+
+interface Timing {
+  /** Without validation, and without the first epoch, in which the JavaScript is still being compiled. */
+  seconds: number;
+  ndcg: number;
+}
+
+async function time(): Promise<Timing> {
+  const { train, valid } = leaveOneOut(await readInteractions(file));
+  const model = new SASRec({ threads: 1, batchSize: 256 });
+  const { history } = await model.fit(train, { valid, epochs: Math.max(2, Number(epochs)) });
+  return { seconds: median(history.slice(1).map(({ seconds }) => seconds)), ndcg: history.at(-1)!.valid!['ndcg@10'] };
+}
+
+if (role === 'worker') {
+  const timing = await time();
+  if ((process.env.OMPI_COMM_WORLD_RANK ?? '0') === '0') console.log(JSON.stringify(timing));
+} else {
+  const worker = [...script('ranks.ts'), file, ranks, epochs, 'worker'];
+  const [one, several] = [worker, ['mpirun', '-np', ranks, ...worker]].map((command) => resultOf<Timing>(command));
+  console.log('| Processes | Epoch, s | Speed-up | Validation NDCG@10 |\n|--:|--:|--:|--:|');
+  for (const [count, { seconds, ndcg }] of [
+    ['1', one],
+    [ranks, several],
+  ] as const)
+    console.log(`| ${count} | ${seconds.toFixed(2)} | ${(one.seconds / seconds).toFixed(2)} | ${ndcg.toFixed(4)} |`);
+}
