@@ -13,6 +13,14 @@ function inverseTransform(length: number, bins: number, wave: (angle: number) =>
   });
 }
 
+function lowPassTaps(length: number, cutoff: number): Float32Array {
+  const bins = (Math.min(cutoff, length) >> 1) + 1;
+  const cosines = inverseTransform(length, bins, Math.cos);
+  return Float32Array.from({ length }, (_, lag) =>
+    cosines.subarray(lag * bins, (lag + 1) * bins).reduce((a, b) => a + b),
+  );
+}
+
 function convolve(x: Tensor2D, taps: Tensor2D, pass: Pass): Tensor2D {
   const [{ offsets, wanted }, [length]] = [pass, taps.shape];
   if (offsets.some((start, s) => start !== s * length))
@@ -25,7 +33,8 @@ function convolve(x: Tensor2D, taps: Tensor2D, pass: Pass): Tensor2D {
 export class LearnedFilter extends Module {
   readonly real: Tensor2D;
   readonly imaginary: Tensor2D;
-  private readonly waves: Float32Array[];
+  /** Made on first use, as their size is the square of the length. */
+  private waves?: Float32Array[];
 
   constructor(
     private readonly length: number,
@@ -35,11 +44,12 @@ export class LearnedFilter extends Module {
     super();
     const bins = (length >> 1) + 1;
     [this.real, this.imaginary] = [init([bins, dim]), init([bins, dim])];
-    this.waves = [Math.cos, (angle: number) => -Math.sin(angle)].map((wave) => inverseTransform(length, bins, wave));
   }
 
   forward(x: Tensor2D, pass: Pass): Tensor2D {
-    const [cosines, sines] = this.waves.map((values) => tensor2d(values, [this.length, this.real.shape[0]]));
+    const [{ length }, [bins]] = [this, this.real.shape];
+    this.waves ??= [Math.cos, (angle: number) => -Math.sin(angle)].map((wave) => inverseTransform(length, bins, wave));
+    const [cosines, sines] = this.waves.map((values) => tensor2d(values, [length, bins]));
     return convolve(x, add(matMul(cosines, this.real), matMul(sines, this.imaginary)), pass);
   }
 }
@@ -48,19 +58,21 @@ export class LearnedFilter extends Module {
 export class FrequencyRescaler extends Module {
   /** [1, dim] */
   readonly beta: Tensor2D;
-  private readonly lowPass: Float32Array;
+  /** Made on first use. */
+  private lowPass?: Float32Array;
 
-  constructor(length: number, dim: number, cutoff: number, init: Initializer) {
+  constructor(
+    private readonly length: number,
+    dim: number,
+    private readonly cutoff: number,
+    init: Initializer,
+  ) {
     super();
     this.beta = init([1, dim]);
-    const bins = (Math.min(cutoff, length) >> 1) + 1;
-    const cosines = inverseTransform(length, bins, Math.cos);
-    this.lowPass = Float32Array.from({ length }, (_, lag) =>
-      cosines.subarray(lag * bins, (lag + 1) * bins).reduce((a, b) => a + b),
-    );
   }
 
   forward(x: Tensor2D, pass: Pass): Tensor2D {
+    this.lowPass ??= lowPassTaps(this.length, this.cutoff);
     const impulse = this.lowPass.map((_, lag) => Number(lag === 0));
     const [low, all] = [this.lowPass, impulse].map((taps) => tensor2d(taps, [taps.length, 1]));
     return convolve(x, add(low, mul(sub(all, low), square(this.beta))), pass);

@@ -87,6 +87,9 @@ export const fraction = number('a number from 0 up to, but not including, 1', (x
 export const positive = number('a number above 0', (x) => x > 0);
 export const unitShare = number('a number from 0 to 1', (x) => x >= 0 && x <= 1);
 export const notNegative = number('a number, 0 or more', (x) => x >= 0);
+/** For a size that no stored weight vouches for, so that a model file cannot ask for any amount of memory or time. */
+export const upTo = (most: number): Rule =>
+  number(`a whole number from 1 to ${most}`, (x) => Number.isInteger(x) && x >= 1 && x <= most);
 const { mode, ...windowRules } = SUBSEQUENCE_RULES;
 const lossName = oneOf(LOSSES);
 

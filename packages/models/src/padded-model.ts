@@ -4,11 +4,14 @@ import { paddedFraming } from './inputs/padded';
 import type { Initializers } from './network/initializers';
 import type { Encoder } from './network/network';
 import { repeat, Stack } from './network/stack';
-import type { Settings } from './options';
+import { upTo, type Settings } from './options';
 import { SequenceModel } from './sequence-model';
 
 /** What the papers of both frequency models use. */
 export const PADDED_PAPER: Partial<Settings> = { maxLength: 50, dropout: 0.5, batchSize: 256, patience: 10 };
+
+/** A filter's tables grow with the square of the length. */
+export const PADDED_RULES = { maxLength: upTo(2048) };
 
 /** A model whose blocks filter along time. They read padding and later rows, so it learns one target a prefix. */
 export abstract class PaddedModel<Own extends object> extends SequenceModel<Own> {

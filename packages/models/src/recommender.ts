@@ -102,7 +102,15 @@ export async function restoreModel<Model extends Recommender>(
     );
   };
   const custom = 'loss' in file.options && file.options.loss === 'custom';
-  const model = new Class({ ...file.options, ...(custom && { loss: lostLoss }), ...placement } as never);
+  const { device, threads } = placement; // never the file's choice
+  let model: Model;
+  try {
+    model = new Class({ ...file.options, ...(custom && { loss: lostLoss }), device, threads } as never);
+  } catch (cause) {
+    throw new Error(`The file is damaged, or comes from a later release of rec. ${(cause as Error).message}`, {
+      cause,
+    });
+  }
   await model[RESTORE](file);
   return model;
 }

@@ -1,10 +1,11 @@
-import type { Dataset, Items } from '@rec/data';
-import { oneOf, type Rule, type Rules } from '@rec/data/internal';
-import { assignTensors, openDevice, type Device, type HostTensors } from '@rec/tensor-core';
+import { toDataset, type Dataset, type Items } from '@rec/data';
+import { oneOf, show, type Rule, type Rules } from '@rec/data/internal';
+import { assignTensors, openDevice, withStoredShapes, type Device, type HostTensors } from '@rec/tensor-core';
 import { grown, trainedItems, type Catalogue } from './catalogue/catalogue';
 import { learnFeatures } from './catalogue/features';
 import { withDefaults } from './defaults';
 import type { Knowledge } from './files/model-file';
+import { storedFloats } from './files/stored-tensors';
 import { nextItemFraming, type Framing } from './inputs/framing';
 import { BLANK, initializers, type Initializers } from './network/initializers';
 import { Network, type Encoder } from './network/network';
@@ -70,8 +71,9 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
 
   protected async learn({ data, catalogue, start, ranks }: Lesson, options: FitOptions): Promise<Learned> {
     const device = await openDevice(this.placement);
-    const kept =
-      (start?.options as Settings & Own) ?? this.settle(data, device, options.epochs, Boolean(catalogue.features));
+    const kept = start
+      ? this.fromStored(start.options)
+      : this.settle(data, device, options.epochs, Boolean(catalogue.features));
     const settings = start ? { ...kept, learningRate: UPDATE_RATE * kept.learningRate, ...start.overrides } : kept;
     this.checkData?.(settings, data, catalogue);
     const scorer = this.createScorer(device, catalogue, settings);
@@ -105,7 +107,19 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   }
 
   protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
-    return this.createScorer(await openDevice(this.placement), catalogue, options as Settings & Own, weights);
+    const device = await openDevice(this.placement);
+    for (const name of Object.keys(weights)) storedFloats(weights, name);
+    try {
+      return this.createScorer(device, catalogue, this.fromStored(options), weights);
+    } catch (cause) {
+      throw new Error(`The weights do not fit the model and its options. ${(cause as Error).message}`, { cause });
+    }
+  }
+
+  /** A common option that was added after the file was written takes its default. */
+  private fromStored(options: object): Settings & Own {
+    const defaults = withDefaults({}, toDataset([[0, 1]]), { causal: true, described: false });
+    return { ...options, ...defaults, ...options } as Settings & Own; // in the file's order, so that it saves the same
   }
 
   /** The user's options, then the preset's, then the model's defaults, then the common ones. */
@@ -153,11 +167,15 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     init = weights ? BLANK : initializers(settings),
   ): Network {
     const { tokens } = this.framingFor(settings, catalogue);
-    const network = device.run(
-      () => new Network(catalogue, tokens, this.createEncoder(settings, init), settings, init.table),
-    );
+    const build = (): Network =>
+      new Network(catalogue, tokens, this.createEncoder(settings, init), settings, init.table);
+    if (!weights) return device.run(build);
+    const network = device.run(() => withStoredShapes(weights, build));
     try {
-      if (weights) device.run(() => assignTensors(network.parameters(), weights));
+      const parameters = network.parameters();
+      const unused = Object.keys(weights).find((name) => !Object.hasOwn(parameters, name));
+      if (unused !== undefined) throw new Error(`There is no place for the tensor ${show(unused)}.`);
+      device.run(() => assignTensors(parameters, weights));
       return network;
     } catch (error) {
       network.dispose();

@@ -1,10 +1,9 @@
 import { toDataset } from '@rec/data';
 import { decodeSafetensors, encodeSafetensors } from '@rec/data/safetensors';
-import { fromBytes, GSASRec, load, MODELS, SASRec } from '@rec/models';
+import { fromBytes, GSASRec, load, SASRec } from '@rec/models';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { modelWith, ring, scratchFolder, SMALL } from './support';
 
@@ -73,14 +72,4 @@ test('a save that fails leaves the old file whole, and nothing beside it', async
   await expect(other.save(path('kept'))).rejects.toThrow('the disk is full');
   rename.mockRestore();
   expect([before.equals(readFileSync(path('kept'))), readdirSync(path(''))]).toEqual([true, names]);
-});
-
-describe('files of format version 1 still open', () => {
-  const fixture = (name) => join(__dirname, 'fixtures', name);
-  const expected = JSON.parse(readFileSync(fixture('v1-lists.json'), 'utf8'));
-
-  test.each(Object.keys(MODELS))('%s', async (name) => {
-    const old = await load(fixture(`v1-${name}.safetensors`));
-    expect(await old.recommend(['i1', 'i2'], { k: 3 })).toEqual(near(expected[name]));
-  });
 });

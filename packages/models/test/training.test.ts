@@ -2,7 +2,7 @@ import { leaveOneOut } from '@rec/data';
 import { evaluate, fromBytes, GSASRec, SASRec } from '@rec/models';
 import { Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
-import { writeFileSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { itemsOf, modelWith, ring, scratchFolder, SMALL } from './support';
 
 const path = scratchFolder();
@@ -150,6 +150,27 @@ describe('checkpoints', () => {
     await expect(fitted({}, DATA.slice(1), { checkpoint })).rejects.toThrow('the fingerprint of the data was');
     expect(before.equals(readFileSync(checkpoint))).toBe(true);
     expect((await fitted({ dim: 8 }, DATA, { checkpoint, resume: false })).options.dim).toBe(8);
+  });
+
+  test('ratings, and an option that was not set, count as differences', async () => {
+    const checkpoint = path('rated');
+    const rated = (rating) => DATA.slice(0, 9).flatMap((items, user) => items.map((item) => ({ user, item, rating })));
+    await fitted({ epochs: 1 }, rated(1), { checkpoint });
+    await expect(fitted({}, rated(2), { checkpoint })).rejects.toThrow('the checksum of the ratings');
+    await expect(fitted({ attentionDropout: 0 }, rated(1), { checkpoint })).rejects.toThrow(
+      'attentionDropout was not set and is now 0',
+    );
+    await expect(new GSASRec().fit(rated(1), { checkpoint })).rejects.toThrow(
+      /model was 'sasrec' and is now 'gsasrec'\.$/,
+    );
+  });
+
+  test('an abort keeps the best epoch even if its checkpoint cannot be written', async () => {
+    const [model, stop, checkpoint] = [new SASRec(SMALL), new AbortController(), path('gone/state')];
+    mkdirSync(path('gone'));
+    const onEpoch = () => stop.abort(rmSync(path('gone'), { recursive: true }));
+    await expect(model.fit(DATA, { checkpoint, signal: stop.signal, onEpoch })).rejects.toThrow('cannot be written');
+    expect(model.trained).toBe(true);
   });
 
   test('a path that will not do is reported before training', async () => {

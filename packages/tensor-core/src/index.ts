@@ -1,7 +1,7 @@
 export { withRanks, writeOnce } from '#platform';
 export { instructionSets, openDevice, type Device, type DeviceOptions } from './device';
 export { registerGradients } from './gradients';
-export { Module, normalInitializer, parameter, uniformInitializer, type Initializer } from './module';
+export { Module, normalInitializer, parameter, uniformInitializer, withStoredShapes, type Initializer } from './module';
 export { activate, type Activation } from './ops/activations';
 export { attention, type AttentionOptions } from './ops/attention';
 export { candidateScores, type CandidateOptions } from './ops/candidates';

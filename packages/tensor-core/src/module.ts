@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { Random } from './random';
+import type { HostTensors } from './values';
 
 /** Anything with parameters. They are its fields: variables, other modules, and arrays of either. */
 export abstract class Module {
@@ -26,15 +27,42 @@ function isModule(value: unknown): value is Module {
   return typeof (value as Module | undefined)?.parameters === 'function';
 }
 
+/** Set during `withStoredShapes`: how many more variables of each shape may be made, and those made so far. */
+let allowance: { left: Map<string, number>; made: tf.Variable[] } | undefined;
+
+/**
+ * Builds a module that is to receive stored weights. Each of its parameters must have the shape of a different stored
+ * tensor, which is checked before it is allocated. So sizes from a file cannot ask for more than the file holds.
+ */
+export function withStoredShapes<T>(stored: HostTensors, build: () => T): T {
+  const [outer, left, made] = [allowance, new Map<string, number>(), [] as tf.Variable[]];
+  for (const { shape } of Object.values(stored)) left.set(shape.join(), (left.get(shape.join()) ?? 0) + 1);
+  allowance = { left, made };
+  try {
+    return build();
+  } catch (error) {
+    tf.dispose(made);
+    throw error;
+  } finally {
+    allowance = outer;
+  }
+}
+
 /** A trainable float32 variable. tfjs numbers it, because its names are global and several models share a process. */
 export function parameter<R extends tf.Rank>(
   shape: tf.ShapeMap[R],
   initial: number | ((index: number) => number),
 ): tf.Variable<R> {
+  const left = allowance?.left.get(shape.join());
+  if (allowance && !left)
+    throw new Error(`The options call for a tensor of shape [${shape}] that the stored weights lack.`);
+  allowance?.left.set(shape.join(), left! - 1);
   const values = new Float32Array(tf.util.sizeFromShape(shape));
   if (typeof initial !== 'number') for (let i = 0; i < values.length; i++) values[i] = initial(i);
   else if (initial !== 0) values.fill(initial);
-  return tf.tidy(() => tf.variable(tf.tensor<R>(values, shape)));
+  const variable = tf.tidy(() => tf.variable(tf.tensor<R>(values, shape)));
+  allowance?.made.push(variable);
+  return variable;
 }
 
 /** Draws the first values of a matrix. */

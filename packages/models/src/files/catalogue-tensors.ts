@@ -3,6 +3,8 @@ import type { HostTensor, HostTensors } from '@rec/tensor-core';
 import type { Catalogue } from '../catalogue/catalogue';
 import type { ItemFeatures } from '../catalogue/features';
 import type { Field } from '../inputs/fields';
+import { damaged, parseJson } from './container';
+import { storedCounts, storedFloats, storedMatrix, storedText } from './stored-tensors';
 
 /** Text goes in tensors because safetensors readers limit the size of the header. */
 export function jsonTensor(value: unknown): HostTensor {
@@ -11,7 +13,6 @@ export function jsonTensor(value: unknown): HostTensor {
 }
 
 export const vector = (data: HostTensor['data']): HostTensor => ({ shape: [data.length], data });
-const parseList = <T>({ data }: HostTensor): T[] => JSON.parse(new TextDecoder().decode(data));
 
 export function encodeCatalogue({ items, counts, titles, features, fields }: Catalogue): HostTensors {
   const vectors = features?.vectors;
@@ -34,35 +35,59 @@ export function encodeCatalogue({ items, counts, titles, features, fields }: Cat
   };
 }
 
-export function decodeCatalogue(tensors: HostTensors): Catalogue {
-  const stored = (name: string, length = tensors[name]?.data.length): HostTensor => {
-    if (tensors[name] && tensors[name].data.length === length) return tensors[name];
-    throw new Error(`The file is damaged: catalogue.${name} is missing or incomplete.`);
-  };
-  const integers = (name: string, length?: number): Int32Array => new Int32Array(stored(name, length).data);
-  const floats = (name: string, length?: number): Float32Array => new Float32Array(stored(name, length).data);
-  const listed = parseList<Id | { bigint: string }>(stored('ids'));
-  const items = new IdMap(listed.map((id) => (typeof id === 'object' ? BigInt(id.bigint) : id)));
+type StoredId = string | number | { bigint: string };
 
+const isText = (value: unknown): boolean => typeof value === 'string';
+
+function isId(id: StoredId): boolean {
+  if (typeof id === 'object') return isText(id.bigint) && /^-?\d{1,1000}$/.test(id.bigint);
+  return isText(id) || (typeof id === 'number' && Math.abs(id) <= Number.MAX_SAFE_INTEGER);
+}
+
+function isField({ kind, name, values, edges }: Field): boolean {
+  const holds = values === undefined ? edges!.every(Number.isFinite) : values.every(isText) && edges === undefined;
+  return holds && isText(name) && (kind === 'profile' || kind === 'context');
+}
+
+/** From all the tensors of a model file. Nothing is allocated but in proportion to their sizes. */
+export function decodeCatalogue(tensors: HostTensors): Catalogue {
+  const has = (name: string): boolean => `catalogue.${name}` in tensors;
+  const floats = (name: string, length?: number): Float32Array => storedFloats(tensors, `catalogue.${name}`, length);
+  const list = <T>(name: string, test: (entry: T) => boolean, length?: number): T[] =>
+    parseJson<T[]>(
+      `catalogue.${name}`,
+      storedText(tensors, `catalogue.${name}`),
+      (all) => all.every(test) && all.length === (length ?? all.length),
+    );
+
+  const listed = list('ids', isId);
+  const items = new IdMap(listed.map((id): Id => (typeof id === 'object' ? BigInt(id.bigint) : id)));
+  if (items.size === 0 || items.size < listed.length) throw damaged('catalogue.ids is empty or repeats an id');
+
+  const vectors = (): ItemFeatures['vectors'] => {
+    const mean = floats('vectors.mean');
+    if (mean.length === 0) throw damaged('its item vectors are empty');
+    return { mean, rows: floats('vectors.rows', items.size * mean.length) };
+  };
   const features = (): ItemFeatures => {
-    const [words, offsets] = [parseList<string>(tensors.words), integers('bags.offsets', items.size + 1)];
-    const mean = tensors['vectors.mean'] && floats('vectors.mean');
+    const words = list<string>('words', isText);
+    const hasVectors = has('vectors.mean') || has('vectors.rows') || words.length === 0;
     return {
       words,
       idf: floats('idf', words.length),
-      bags: {
-        offsets,
-        indices: integers('bags.indices', offsets[items.size]),
-        values: floats('bags.values', offsets[items.size]),
-      },
-      vectors: mean && { mean, rows: floats('vectors.rows', items.size * mean.length) },
+      bags: storedMatrix(tensors, 'catalogue.bags', items.size, words.length),
+      vectors: hasVectors ? vectors() : undefined,
     };
   };
+  const titles = (): Catalogue['titles'] =>
+    list<string | null>('titles', (title) => title === null || isText(title), items.size).map(
+      (title) => title ?? undefined,
+    );
   return {
     items,
-    counts: integers('counts', items.size),
-    titles: tensors.titles && parseList<string | null>(tensors.titles).map((title) => title ?? undefined),
-    fields: tensors.fields && parseList<Field>(tensors.fields),
-    features: tensors.words && features(),
+    counts: storedCounts(tensors, 'catalogue.counts', items.size),
+    titles: has('titles') ? titles() : undefined,
+    fields: has('fields') ? list('fields', isField) : undefined,
+    features: has('words') || has('idf') ? features() : undefined,
   };
 }

@@ -57,6 +57,7 @@ export function unpack(format: Format, bytes: Uint8Array): Contents {
       : 'a safetensors file that rec did not write';
     throw new Error(`This is ${found}, not ${DESCRIPTIONS[format]}.`);
   }
+  if (!/^[1-9]\d*$/.test(metadata.format_version)) throw damaged('format_version is missing or malformed');
   if (metadata.format_version !== String(VERSION)) {
     throw new Error(
       `The file has format version ${show(metadata.format_version)}, and this release reads version ${VERSION}. Upgrade rec.`,

@@ -3,7 +3,7 @@ import type { HostTensors } from '@rec/tensor-core';
 import type { Catalogue } from '../catalogue/catalogue';
 import type { Provenance } from '../provenance';
 import { decodeCatalogue, encodeCatalogue } from './catalogue-tensors';
-import { pack, storableOptions, underPrefix, unpack, withPrefix } from './container';
+import { damaged, isRecord, pack, parseJson, storableOptions, underPrefix, unpack, withPrefix } from './container';
 
 /** All that a trained model holds. */
 export interface Knowledge {
@@ -37,11 +37,12 @@ const BYTES = rule('a Uint8Array or an ArrayBuffer', (value) =>
 export function decodeModel(bytes: Uint8Array | ArrayBuffer): ModelFile {
   checkValue('fromBytes: bytes', bytes, BYTES);
   const { tensors, metadata } = unpack('rec-model', ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes));
+  for (const name of ['model', 'trained_on']) if (!metadata[name]) throw damaged(`${name} is missing`);
   return {
     model: metadata.model,
-    options: JSON.parse(metadata.options),
+    options: parseJson<object>('options', metadata.options, isRecord),
     provenance: { trainedOn: metadata.trained_on.split(' '), validatedOn: metadata.validated_on || undefined },
-    catalogue: decodeCatalogue(underPrefix('catalogue', tensors)),
+    catalogue: decodeCatalogue(tensors),
     weights: underPrefix('weights', tensors),
   };
 }

@@ -1,6 +1,7 @@
 import type { Dataset } from '@rec/data';
 import { fromEdges, toEdges, transitionGraph, type Csr } from '@rec/graph';
 import type { HostTensors } from '@rec/tensor-core';
+import { storedMatrix } from '../files/stored-tensors';
 
 export function graphTensors({ offsets, indices, values }: Csr): HostTensors {
   const parts = Object.entries({ offsets, indices, values });
@@ -9,10 +10,8 @@ export function graphTensors({ offsets, indices, values }: Csr): HostTensors {
 
 /** The stored graph and the edges of `added`, for a catalogue that may have grown. */
 export function storedGraph(weights: HostTensors, numItems: number, added?: Csr): Csr {
-  const [offsets, indices, values] = ['offsets', 'indices', 'values'].map((name) => weights[`graph.${name}`]?.data);
-  if (!(offsets instanceof Int32Array && indices instanceof Int32Array && values instanceof Float32Array))
-    throw new Error('The file is damaged: the transition graph is missing or incomplete.');
-  const old = toEdges({ rows: offsets.length - 1, columns: numItems, offsets, indices, values });
+  const rows = Math.min(numItems, Math.max(1, weights['graph.offsets']?.data.length ?? 0) - 1);
+  const old = toEdges({ rows, columns: numItems, ...storedMatrix(weights, 'graph', rows, rows) });
   if (!added) return fromEdges(old, numItems);
   const more = toEdges(added);
   const both = (part: keyof typeof old): Float64Array => {

@@ -4,7 +4,7 @@ import { BSABlock, type BSABlockOptions, type Layer } from '@rec/layers';
 import { paddedLength } from '../defaults';
 import type { Initializers } from '../network/initializers';
 import { unitShare, type Settings } from '../options';
-import { PADDED_PAPER, PaddedModel } from '../padded-model';
+import { PADDED_PAPER, PADDED_RULES, PaddedModel } from '../padded-model';
 import type { ModelOptions } from '../sequence-model';
 import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
 
@@ -16,7 +16,7 @@ export class BSARec extends PaddedModel<BSARecSettings> {
   static readonly modelName: string = 'bsarec';
 
   constructor(options: BSARecOptions = {}) {
-    super(options, { ...TRANSFORMER_RULES, alpha: unitShare, cutoff: wholeNumber(1) });
+    super(options, { ...PADDED_RULES, ...TRANSFORMER_RULES, alpha: unitShare, cutoff: wholeNumber(1) });
   }
 
   protected createBlock(settings: Settings & BSARecSettings, init: Initializers): Layer {

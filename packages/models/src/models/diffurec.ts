@@ -5,7 +5,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat } from '../network/stack';
-import { fraction, notNegative, type Settings } from '../options';
+import { fraction, notNegative, upTo, type Settings } from '../options';
 import { WITH_RANKER } from '../recommender';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import { eventsOf, type History } from '../serving/history';
@@ -31,7 +31,7 @@ const RULES: Rules<Own> = {
   ...TRANSFORMER_RULES,
   positions: oneOf(['relative', 'none']),
   inputDropout: fraction,
-  diffusionSteps: wholeNumber(1),
+  diffusionSteps: upTo(10_000),
   noiseSchedule: oneOf(NOISE_SCHEDULES),
   stepSampler: oneOf(STEP_SAMPLERS),
   noiseScale: notNegative,

@@ -3,7 +3,7 @@ import { FMLPBlock, type Layer } from '@rec/layers';
 import { paddedLength } from '../defaults';
 import type { Initializers } from '../network/initializers';
 import type { Settings } from '../options';
-import { PADDED_PAPER, PaddedModel } from '../padded-model';
+import { PADDED_PAPER, PADDED_RULES, PaddedModel } from '../padded-model';
 import type { ModelOptions } from '../sequence-model';
 import { TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
 
@@ -15,7 +15,7 @@ export class FMLPRec extends PaddedModel<FMLPRecSettings> {
   static readonly modelName: string = 'fmlprec';
 
   constructor(options: FMLPRecOptions = {}) {
-    super(options, { expansion: TRANSFORMER_RULES.expansion });
+    super(options, { ...PADDED_RULES, expansion: TRANSFORMER_RULES.expansion });
   }
 
   protected createBlock(settings: Settings & FMLPRecSettings, init: Initializers): Layer {

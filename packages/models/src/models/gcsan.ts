@@ -1,4 +1,4 @@
-import { oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { oneOf, type Rules } from '@rec/data/internal';
 import { GatedGraphCell, sequenceGraphs } from '@rec/graph';
 import { PostNormBlock, throughBlocks, wantedRows } from '@rec/layers';
 import { gatherRows, Module } from '@rec/tensor-core';
@@ -7,7 +7,7 @@ import type { Input } from '../inputs/framing';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat } from '../network/stack';
-import { notNegative, unitShare, type Settings } from '../options';
+import { notNegative, unitShare, upTo, type Settings } from '../options';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import { PLAIN_PROCEDURE, type Procedure } from '../training/procedure';
 import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
@@ -27,7 +27,7 @@ export type GCSANOptions = ModelOptions<GCSANSettings>;
 
 const RULES: Rules<GCSANSettings> = {
   ...TRANSFORMER_RULES,
-  graphSteps: wholeNumber(1),
+  graphSteps: upTo(100),
   attentionShare: unitShare,
   positions: oneOf(['relative', 'none']),
   tablePenalty: notNegative,

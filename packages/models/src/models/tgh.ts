@@ -9,7 +9,7 @@ import type { Knowledge } from '../files/model-file';
 import { transitionAffinity, vectorAffinity, wordAffinity, type Affinity } from '../heuristic/affinity';
 import { RingScorer, type RingScorerSettings } from '../heuristic/ring-scorer';
 import { newTransitionGraph, storedGraph } from '../heuristic/transitions';
-import { notNegative } from '../options';
+import { notNegative, upTo } from '../options';
 import { Recommender, type Learned, type Lesson, type Placement } from '../recommender';
 import type { Preset } from '../sequence-model';
 import type { Scorer } from '../serving/scorer';
@@ -27,9 +27,11 @@ interface Given extends Partial<TGHSettings>, Preset {
 
 export type TGHOptions = Given & Placement;
 
+const MOST_RINGS = 100;
 const BUDGETS = rule(
-  'a list of whole numbers, one for each ring and not all 0, such as [7, 2, 1]',
-  (value) => Array.isArray(value) && value.every(wholeNumber(0).test) && value.some(Boolean),
+  `a list of whole numbers, one for each ring up to ${MOST_RINGS} and not all 0, such as [7, 2, 1]`,
+  (value) =>
+    Array.isArray(value) && value.length <= MOST_RINGS && value.every(wholeNumber(0).test) && value.some(Boolean),
 );
 const RULES: Rules<Given> = {
   preset: oneOf(['paper']),
@@ -38,7 +40,7 @@ const RULES: Rules<Given> = {
   previousBudgets: BUDGETS,
   alpha: notNegative,
   lastN: wholeNumber(1),
-  maxHops: wholeNumber(1),
+  maxHops: upTo(MOST_RINGS),
   maxExplicitDepth: wholeNumber(1),
   semanticPad: flag,
   lastResort: oneOf(['popularity', 'random']),
@@ -101,7 +103,10 @@ export class TGH extends Recommender<Given> {
   }
 
   protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
-    return this.createScorer(storedGraph(weights, catalogue.items.size), catalogue, options as TGHSettings);
+    return this.createScorer(storedGraph(weights, catalogue.items.size), catalogue, {
+      ...this.settle(catalogue),
+      ...options,
+    });
   }
 
   private settle(catalogue: Catalogue): TGHSettings {

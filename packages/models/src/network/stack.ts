@@ -44,6 +44,9 @@ export class Stack extends Module implements Encoder {
   }
 }
 
+/** The list grows as it is filled, since `count` may come from a file and `create` may refuse it. */
 export function repeat<T>(count: number, create: (index: number) => T): T[] {
-  return Array.from({ length: count }, (_, index) => create(index));
+  const all: T[] = [];
+  while (all.length < count) all.push(create(all.length));
+  return all;
 }

@@ -1,0 +1,16 @@
+import { decodeSafetensors } from '@rec/data/safetensors';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const FIXTURES = join(__dirname, 'fixtures');
+export const fixture = (name) => new Uint8Array(readFileSync(join(FIXTURES, name)));
+
+/** Twelve walks round a ring of eight items. The stored checkpoint holds their fingerprint. */
+export const WALKS = Array.from({ length: 12 }, (_, user) => [0, 1, 2, 3].map((i) => `i${(user + i) % 8}`));
+
+/** The run that wrote the stored checkpoint. It names every option of its day, so that defaults may change. */
+export function storedRun() {
+  const { run } = decodeSafetensors(fixture('v1-diffurec.checkpoint')).metadata;
+  const isOption = ([name, value]) => !/^(the |model$|epochs$)/.test(name) && value !== null;
+  return { data: WALKS, options: Object.fromEntries(Object.entries(JSON.parse(run)).filter(isOption)) };
+}
