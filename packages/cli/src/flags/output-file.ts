@@ -1,4 +1,4 @@
-import { checkWritable } from '@rec/data/internal';
+import { checkWritable, writeOutput } from '@rec/data/internal';
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { onFirstRank } from '../ranks';
@@ -21,4 +21,9 @@ export async function checkOutput(
       throw new Error(`Writing ${path} would replace a file that this command uses. Choose another name.`);
     }
   }
+}
+
+/** Writes an output that `checkOutput` has passed. Under mpirun, rank 0 does. */
+export function writeResult(path: string, chunks: Iterable<string>): Promise<void> {
+  return onFirstRank(() => writeOutput(path, chunks));
 }
