@@ -15,7 +15,7 @@ const HANG_SECONDS = 100;
 const HANG_STATUS = 110; // ETIMEDOUT
 
 /** Runs Node on some ranks, or with 0 without mpirun. A job that hangs is rejected. `watch` sees standard error grow. */
-export function mpirun(ranks, args, { cwd = undefined, watch = undefined } = {}) {
+export function mpirun(ranks, args, { cwd = undefined, watch = undefined, program: ranked = process.execPath } = {}) {
   const launcher = [
     'mpirun',
     '--oversubscribe',
@@ -26,7 +26,7 @@ export function mpirun(ranks, args, { cwd = undefined, watch = undefined } = {})
     '-np',
     `${ranks}`,
   ];
-  const [program, ...words] = [...(ranks > 0 ? launcher : []), process.execPath, ...args];
+  const [program, ...words] = [...(ranks > 0 ? launcher : []), ranked, ...args];
   const child = spawn(program, words, {
     cwd,
     env: { ...process.env, ...ENVIRONMENT },

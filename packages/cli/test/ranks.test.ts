@@ -42,6 +42,21 @@ describeWithMpi('under mpirun', () => {
     expect([err.includes('epoch 2 '), read('broken').equals(read('unbroken'))]).toEqual([false, true]);
   });
 
+  test('through npx, a suspended job goes on, and Ctrl-C keeps the best model', async () => {
+    const [log, out] = [join(folder, 'log.txt'), join(folder, 'stopped')];
+    const args = `rec train ${log} --out ${out} ${SMALL}`.split(' ');
+    let [suspended, goal] = [false, Infinity];
+    const watch = (err, child) => {
+      const epochs = err.split(' epoch ').length - 1;
+      if (epochs >= goal && child.kill('SIGINT')) goal = Infinity;
+      if (epochs === 0 || suspended) return;
+      suspended = child.kill('SIGTSTP');
+      setTimeout(() => (child.kill('SIGCONT'), (goal = epochs + 4)), 2000);
+    };
+    const { err } = await mpirun(2, args, { program: 'npx', cwd: join(__dirname, '../../..'), watch });
+    expect([err.includes('epoch 5 '), err.includes('best model so far'), existsSync(out)]).toEqual([true, true, true]);
+  });
+
   test('a mistake is reported once, and fails the job', async () => {
     const { status, err } = await run(2, train('nowhere/model'));
     expect([status, err.match(/cannot be written/g).length]).toEqual([1, 1]);

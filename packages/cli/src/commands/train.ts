@@ -15,6 +15,7 @@ import {
   type PlacementFlags,
 } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
+import { catchInterrupts } from '../interrupt';
 import { redraw, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
 import { onFirstRank } from '../ranks';
@@ -98,10 +99,7 @@ async function train(source: string, flags: Flags): Promise<void> {
   const data = announce(await readData(source, flags, update ? undefined : items));
   const known = saved?.items.length ?? 0;
 
-  const interrupt = new AbortController();
-  // npx passes Ctrl-C on although the terminal has already sent it, so a second signal must not kill us.
-  for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => interrupt.abort());
-  const { signal } = interrupt;
+  const signal = catchInterrupts();
   let model: Recommender | undefined;
   let search: Search | undefined;
   let summary: FitSummary;
