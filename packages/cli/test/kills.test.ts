@@ -40,3 +40,11 @@ test('a model that learns in one pass leaves a checkpoint alone, and says so', a
   expect([status, existsSync(join(folder, 'unused'))]).toEqual([0, false]);
   expect(err).toMatch('unused is neither read nor written');
 });
+
+test('Ctrl-C during a search keeps the best trial', async () => {
+  const watch = (err, child) => err.includes('trial 2/2 epoch') && !child.killed && child.kill('SIGINT');
+  const command = 'train log.txt --out searched --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
+  const { status, err } = await rec(command, { watch });
+  expect([status, (await json('recommend searched a --k 2')).length]).toEqual([130, 2]);
+  expect(err).toMatch('The best trial so far is in searched');
+});

@@ -1,5 +1,5 @@
 import { summarize } from '@rec/data';
-import { checkWritable } from '@rec/data/internal';
+import { checkWritable, writeOutput } from '@rec/data/internal';
 import type { FitSummary, Recommender, UpdateOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
@@ -58,11 +58,12 @@ function describe({ epochs, bestEpoch, seconds, history, protocol }: FitSummary)
   return [`Trained ${counted(epochs, 'epoch')} in ${duration(seconds)}. ${kept}`];
 }
 
-async function keepAfterInterrupt(model: Recommender | undefined, { out }: Flags): Promise<void> {
-  if (!model) return note('Interrupted during the search, so there is no model.');
-  if (!model.trained) return note('Interrupted before the first epoch ended, so there is no model.');
-  await model.save(out);
-  note(`Interrupted. The best model so far is in ${out}.`);
+/** Saves the best epoch or, if there is none yet, the best trial of the search. */
+async function keepAfterInterrupt(out: string, model?: Recommender, trial?: Uint8Array): Promise<void> {
+  if (!model?.trained && !trial)
+    return note('Interrupted before the first epoch or trial ended, so there is no model.');
+  await writeOutput(out, [model?.trained ? await model.toBytes() : trial!]);
+  note(`Interrupted. The best ${model?.trained ? 'model' : 'trial'} so far is in ${out}.`);
 }
 
 /** A new model's options, some of which may be searched, or a saved model and the options of its update. */
@@ -100,19 +101,25 @@ async function train(source: string, flags: Flags): Promise<void> {
   const known = saved?.items.length ?? 0;
 
   const signal = catchInterrupts();
+  let bestTrial: { score: number; bytes: Uint8Array } | undefined;
+  const onTrial = async (trial: Recommender, score: number): Promise<void> => {
+    if (!bestTrial || score > bestTrial.score) bestTrial = { score, bytes: await trial.toBytes() };
+  };
   let model: Recommender | undefined;
   let search: Search | undefined;
   let summary: FitSummary;
   try {
-    ({ model, search } = plan ? await tune(plan, data, { items, signal }) : { model: saved, search: undefined });
+    ({ model, search } = plan
+      ? await tune(plan, data, { items, signal, onTrial })
+      : { model: saved, search: undefined });
     const options = { ...trainingProgress(model.name), items, checkpoint, signal };
     summary = await (update ? saved.update(data, { ...options, ...update }) : model.fit(data, options)).finally(() =>
       redraw(),
     );
   } catch (error) {
-    // The signal may have reached another rank only. After a signal, any other error is the checkpoint's.
+    // The signal may have reached another rank only. An abort whose checkpoint cannot be written rejects with that error.
     const isAbort = (error as Error).name === 'AbortError';
-    if (isAbort || signal.aborted) await keepAfterInterrupt(model, flags);
+    if (isAbort || signal.aborted) await onFirstRank(() => keepAfterInterrupt(out, model, bestTrial?.bytes));
     if (!isAbort) throw error;
     if (model && checkpoint) note(`Add --resume to go on from ${checkpoint}.`);
     process.exitCode = INTERRUPTED;

@@ -16,6 +16,8 @@ export interface Task {
   /** Trials are compared by NDCG at this cut-off. */
   k: number;
   signal?: AbortSignal;
+  /** Is lent the model of each trial that this process finishes. */
+  onTrial?(model: Recommender, score: number): Promise<void>;
 }
 
 /** Plain JSON, with either a validation score or the reason why there is none. */
@@ -125,6 +127,7 @@ export async function search(plan: Plan, task: Task): Promise<{ search: Search; 
     try {
       const fitted = await fit(model, { ...task, signal }, label);
       const score = (await evaluate(model, task.valid, { k: task.k, signal, ...task.ranking })).metrics[metric];
+      await task.onTrial?.(model, score);
       note(`${label}  ${spell(options)}  valid ${metric.toUpperCase()} ${score.toFixed(4)}`);
       // Under mpirun no other rank would have this model, so all train the winner again, together.
       if (!UNDER_MPIRUN && (!kept || score > kept.score)) {
@@ -163,14 +166,14 @@ export function describeSearch(model: string, { trials, combinations, best }: Se
 export async function tune(
   plan: Plan,
   data: Dataset,
-  { items, signal }: Pick<Task, 'items' | 'signal'>,
+  given: Pick<Task, 'items' | 'signal' | 'onTrial'>,
 ): Promise<{ model: Recommender; search?: Search }> {
   if (!isSearch(plan)) return { model: plan.create() };
   const { train, valid } = leaveOneOut(data);
   if (valid.user.length === 0)
     throw new Error('A search needs users with three events or more to validate on. Give each option one value.');
   const ranking = { excludeSeen: repeatShare(valid) <= MANY_REPEATS, dislikedBelow: sharedDislike([plan]) };
-  const task = { train, valid, items, ranking, k: 10, signal };
+  const task = { ...given, train, valid, ranking, k: 10 };
   await rehearse(plan, task);
   const { winner, search: found } = await search(plan, task);
   winner?.model.dispose();
