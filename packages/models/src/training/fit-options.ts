@@ -42,7 +42,10 @@ export interface FitOptions {
   onEpoch?: (report: EpochReport) => unknown;
   onStep?: (report: StepReport) => unknown;
   signal?: AbortSignal;
-  /** A file for the trainer's whole state, written after each epoch and on an abort. If it exists, training goes on from it. */
+  /**
+   * A file for the trainer's whole state, written after each epoch and on an abort. If it exists, training goes on from
+   * it. A model that has no epochs neither reads nor writes it.
+   */
   checkpoint?: string;
   /** With false, training starts afresh and overwrites the checkpoint. */
   resume?: boolean;
