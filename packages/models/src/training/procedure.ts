@@ -5,7 +5,7 @@ import type { Examples, Input } from '../inputs/framing';
 import type { ItemVectors } from '../network/network';
 import type { OnLosses } from './objective';
 
-export type TrainingBatch = Examples & Required<Pick<Examples, 'random'>>;
+type TrainingBatch = Examples & Required<Pick<Examples, 'random'>>;
 
 /** The parts of one training step. */
 export interface Step {
