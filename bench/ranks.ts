@@ -3,11 +3,11 @@ import { leaveOneOut, readInteractions } from '@rec/data';
 import { SASRec } from '@rec/models';
 import { median, resultOf, script } from './support';
 
-const [file, ranks = '2', epochs = '4', role] = process.argv.slice(2);
+const [file, ranks = '2', epochs = '8', role] = process.argv.slice(2);
 if (!file) throw new Error('Name a data file, such as Beauty.txt.');
 
 interface Timing {
-  /** Without validation, and without the first epoch, in which the JavaScript is still being compiled. */
+  /** The median without validation, and without the first epoch, in which most of the JavaScript is compiled. */
   seconds: number;
   ndcg: number;
 }
