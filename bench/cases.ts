@@ -23,22 +23,28 @@ export interface Case {
 const ALLOCATOR = { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) };
 
 const rec = (name: string, job?: object): Contender => ({ name, command: () => script('train-rec.ts'), job });
-const peer = (name: string, file: string, variant?: string): Contender => ({
+const peer = (name: string, file: string, variant?: string, job?: object): Contender => ({
   name,
   command: () => [peerPython(), here(`pytorch/${file}`)],
-  job: { variant },
+  job: { variant, ...job },
   env: ALLOCATOR,
 });
 
 export const REC = rec('rec');
 const EAGER = [
   peer('PyTorch, cross_entropy', 'train_pytorch.py', 'plain'),
-  peer('PyTorch, chunked loss', 'train_pytorch.py', 'chunked'),
+  peer('PyTorch, chunked, MKL', 'train_pytorch.py', 'chunked'),
+  peer('PyTorch, chunked, oneDNN', 'train_pytorch.py', 'chunked onednn'),
 ];
-const COMPILED = peer('PyTorch, chunked loss, compiled', 'train_pytorch.py', 'compiled');
+const COMPILED = peer('PyTorch, compiled', 'train_pytorch.py', 'chunked onednn compiled');
+const BFLOAT16 = { precision: 'bfloat16' };
+const ROUNDED = [
+  rec('rec, bfloat16 loss', BFLOAT16),
+  peer('PyTorch, bfloat16 loss', 'train_pytorch.py', 'chunked onednn', BFLOAT16),
+];
 const RECTOOLS = peer('RecTools', 'train_rectools.py');
 const RECBOLE = peer('RecBole', 'train_recbole.py');
-const ALL_PEERS = [...EAGER, COMPILED, RECTOOLS, RECBOLE];
+const ALL_PEERS = [...EAGER, COMPILED, RECTOOLS, RECBOLE, ...ROUNDED];
 
 /** The papers' length, and RecTools' batch. */
 const LONG = { maxLength: 200, batchSize: 128 };
@@ -59,6 +65,11 @@ export const CASES: Record<string, Case> = {
   devices: {
     data: 'beauty',
     model: 'sasrec',
-    others: [rec('rec, one thread', { threads: 1 }), rec('rec, WebAssembly', { device: 'wasm' })],
+    others: [
+      rec('rec, one thread', { threads: 1 }),
+      rec('rec, one core busy', { busy: true }),
+      rec('rec, one thread, one core busy', { threads: 1, busy: true }),
+      rec('rec, WebAssembly', { device: 'wasm' }),
+    ],
   },
 };

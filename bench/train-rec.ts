@@ -2,6 +2,7 @@
 import { leaveOneOut, readInteractions } from '@rec/data';
 import { MODELS } from '@rec/models';
 import { readFileSync } from 'node:fs';
+import { Worker } from 'node:worker_threads';
 import { peakMegabytes } from './support';
 import type { Report } from './train';
 
@@ -21,8 +22,10 @@ function report(): never {
   process.exit();
 }
 
-const { threads, device = 'native' } = job;
-await new MODELS[job.model]({ ...job.options, patience: job.options.epochs, threads, device } as never).fit(train, {
+if (job.busy) new Worker('for (;;);', { eval: true, execArgv: [] });
+const { threads, device = 'native', precision } = job;
+const options = { ...job.options, patience: job.options.epochs, threads, device, precision };
+await new MODELS[job.model](options as never).fit(train, {
   valid: { ...valid, user, start, cut, end },
   onStep(step) {
     if (++steps > 0) seconds += (performance.now() - last) / 1000;

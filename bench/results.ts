@@ -1,0 +1,31 @@
+/**
+ * Measures the named rows of results/rows.ts, keeps their records, and writes docs/results.md from all the records.
+ *
+ *   npm run results -- [ROW...] [--data FOLDER]
+ *   npm run results -- --check                    fails if the page is not what the records give
+ */
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { format, resolveConfig } from 'prettier';
+import { measure, type Measurement } from './results/measure';
+import { resultsPage } from './results/page';
+import { ROWS } from './results/rows';
+import { here } from './support';
+
+const { values: flags, positionals: names } = parseArgs({
+  allowPositionals: true,
+  options: { data: { type: 'string' }, check: { type: 'boolean' } },
+});
+const unknown = names.find((name) => !Object.hasOwn(ROWS, name));
+if (unknown) throw new Error(`There is no row '${unknown}'. The rows: ${Object.keys(ROWS).join(', ')}.`);
+
+const recordOf = (name: string): string => here(`results/records/${name.replace('/', '-')}.json`);
+for (const name of names)
+  writeFileSync(recordOf(name), `${JSON.stringify(await measure(ROWS[name], flags.data), null, 2)}\n`);
+
+const measured = Object.keys(ROWS).filter((name) => existsSync(recordOf(name)));
+const records = measured.map((name): [string, Measurement] => [name, JSON.parse(readFileSync(recordOf(name), 'utf8'))]);
+const filepath = here('../docs/results.md');
+const page = await format(resultsPage(new Map(records)), { ...(await resolveConfig(filepath)), filepath });
+if (!flags.check) writeFileSync(filepath, page);
+else if (page !== readFileSync(filepath, 'utf8')) throw new Error('docs/results.md is stale. Run: npm run results');
