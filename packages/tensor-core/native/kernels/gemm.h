@@ -48,13 +48,14 @@ struct Panel {
 
 template <class Product, int Rows, int Vectors> [[gnu::noinline]] void multiplyTile(const Panel& panel) {
   Vec sums[Rows][Vectors] = {};
-  const Left a = panel.a;
-  const float *column = a.data, *b = panel.b;
-  for (Size k = panel.depth; k > 0; k--, column += a.depthStride, b += panel.bStride) {
+  // WebAssembly would have to narrow a Size at every turn.
+  const intptr_t rowStride = panel.a.rowStride, depthStride = panel.a.depthStride, bStride = panel.bStride;
+  const float *column = panel.a.data, *b = panel.b;
+  for (intptr_t k = panel.depth; k > 0; k--, column += depthStride, b += bStride) {
 #pragma GCC unroll 6
     for (int i = 0; i < Rows; i++)
 #pragma GCC unroll 4
-      for (int j = 0; j < Vectors; j++) sums[i][j] = Product::add(sums[i][j], column + i * a.rowStride, load(b + j * kLanes));
+      for (int j = 0; j < Vectors; j++) sums[i][j] = Product::add(sums[i][j], column + i * rowStride, load(b + j * kLanes));
   }
   const bool accumulate = panel.write == kAccumulate;
   const Size stride = panel.cStride;

@@ -105,7 +105,11 @@ export function softmaxCrossEntropy(
     return {
       value: tf.sum(tf.mul(losses, weights)),
       saved,
-      backward: (dy, { dQueries, dTable }) => ({ queries: tf.mul(dQueries!, dy), table: tf.mul(dTable!, dy) }),
+      backward(dy, { dQueries, dTable }) {
+        const isOne = activeNative()?.storage(dy)[0] === 1; // as it is for a plain loss, which spares a pass over the table
+        const [queries, table] = [dQueries!, dTable!].map((x) => (isOne ? tf.clone(x) : tf.mul(x, dy)));
+        return { queries, table };
+      },
     };
   });
 }
