@@ -24,11 +24,12 @@ if (role === 'worker') {
   if ((process.env.OMPI_COMM_WORLD_RANK ?? '0') === '0') console.log(JSON.stringify(timing));
 } else {
   const worker = [...script('ranks.ts'), file, ranks, epochs, 'worker'];
-  const [one, several] = [worker, ['mpirun', '-np', ranks, ...worker]].map((command) => resultOf<Timing>(command));
-  console.log('| Processes | Epoch, s | Speed-up | Validation NDCG@10 |\n|--:|--:|--:|--:|');
-  for (const [count, { seconds, ndcg }] of [
-    ['1', one],
-    [ranks, several],
-  ] as const)
-    console.log(`| ${count} | ${seconds.toFixed(2)} | ${(one.seconds / seconds).toFixed(2)} | ${ndcg.toFixed(4)} |`);
+  const launched = ['mpirun', '-np', ranks, ...worker];
+  // The last shows how much the processes slow each other down, which no exchange can win back.
+  const rows: Record<string, Timing> = {
+    'One process': resultOf(worker),
+    [`${ranks} ranks`]: resultOf(launched),
+    [`${ranks} processes, each training alone`]: resultOf(launched, { REC_MPI: '0' }),
+  };
+  console.table(rows);
 }

@@ -1,12 +1,14 @@
 /**
  * Measures the named rows of results/rows.ts, keeps their records, and writes docs/results.md from all the records.
+ * It also draws docs/speed.svg from docs/speed.md.
  *
  *   npm run results -- [ROW...] [--data FOLDER]
- *   npm run results -- --check                    fails if the page is not what the records give
+ *   npm run results -- --check                    fails if either file is stale
  */
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
+import { speedChart } from './results/chart';
 import { measure, type Measurement } from './results/measure';
 import { resultsPage } from './results/page';
 import { ROWS } from './results/rows';
@@ -26,6 +28,11 @@ for (const name of names)
 const measured = Object.keys(ROWS).filter((name) => existsSync(recordOf(name)));
 const records = measured.map((name): [string, Measurement] => [name, JSON.parse(readFileSync(recordOf(name), 'utf8'))]);
 const filepath = here('../docs/results.md');
-const page = await format(resultsPage(new Map(records)), { ...(await resolveConfig(filepath)), filepath });
-if (!flags.check) writeFileSync(filepath, page);
-else if (page !== readFileSync(filepath, 'utf8')) throw new Error('docs/results.md is stale. Run: npm run results');
+const outputs = {
+  [filepath]: await format(resultsPage(new Map(records)), { ...(await resolveConfig(filepath)), filepath }),
+  [here('../docs/speed.svg')]: speedChart(readFileSync(here('../docs/speed.md'), 'utf8')),
+};
+for (const [path, text] of Object.entries(outputs)) {
+  if (!flags.check) writeFileSync(path, text);
+  else if (text !== readFileSync(path, 'utf8')) throw new Error(`${path} is stale. Run: npm run results`);
+}

@@ -3,7 +3,7 @@
  *
  *   npx tsx bench/serve.ts DATA [--calls 1000000] [--threads 2]
  */
-import { leaveOneOut, readInteractions, type Id } from '@rec/data';
+import { historiesOf, leaveOneOut, readInteractions, type Id } from '@rec/data';
 import { load, SASRec } from '@rec/models';
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
@@ -18,7 +18,7 @@ const { values: flags, positionals } = parseArgs({
 const [calls, threads] = [Number(flags.calls), Number(flags.threads)];
 const { train } = leaveOneOut(await readInteractions(positionals[0] ?? 'beauty'));
 const indices = train.users.ids.map((_, u) => [...train.events.subarray(train.offsets[u], train.offsets[u + 1])]);
-const histories = indices.map((items) => items.map((item) => train.items.ids[item]));
+const histories = historiesOf(train);
 
 // The time of a call does not depend on how well the model is trained.
 const [file, trained] = [scratchFile('model.safetensors'), new SASRec({ epochs: 1, threads })];

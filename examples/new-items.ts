@@ -3,10 +3,9 @@
  *
  *   npx tsx examples/new-items.ts [EVENTS ITEMS]
  */
-import { readInteractions, readItems, type Id, type Items } from '@rec/data';
+import { historiesOf, readInteractions, readItems, type Id, type Items } from '@rec/data';
 import { SASRec } from '@rec/models';
 import { commandLine } from './support/command-line';
-import { historiesOf } from './support/histories';
 import { showEpoch } from './support/terminal';
 
 const { eventsFile, itemsFile, epochs } = commandLine();

@@ -46,8 +46,14 @@ function declare(outDir: string): ts.Program {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.base.json'), ts.sys.readFile);
   const program = ts.createProgram(Object.values(paths).flat(), {
     ...ts.convertCompilerOptionsFromJson(config.compilerOptions, root).options,
-    ...{ paths, outDir, rootDir: join(root, 'packages') },
-    ...{ noEmit: false, noCheck: true, declaration: true, emitDeclarationOnly: true, stripInternal: true },
+    paths,
+    outDir,
+    rootDir: join(root, 'packages'),
+    noEmit: false,
+    noCheck: true,
+    declaration: true,
+    emitDeclarationOnly: true,
+    stripInternal: true,
   });
   const transformers = { afterDeclarations: [hideHooks(program.getTypeChecker())] };
   const { diagnostics } = program.emit(undefined, undefined, undefined, true, transformers);

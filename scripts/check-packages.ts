@@ -35,7 +35,7 @@ function checkFiles({ id, folder }: Package, { files }: Packed): string[] {
   ];
 }
 
-/** The packages share @rec/data/internal, which may change in any release, so each one pins the others exactly. */
+/** The packages share their /internal entries, which may change in any release, so each one pins the others exactly. */
 function checkManifest({ manifest }: Package): string[] {
   const { version, scripts = {}, dependencies = {} } = manifest;
   return [

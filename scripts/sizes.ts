@@ -42,8 +42,15 @@ function eagerChunks(outputs: Metafile['outputs'], path: string): string[] {
 /** Minified and gzipped: what is loaded at once, and in all. */
 async function bundledBytes({ folder }: Project, contents: string, external: string[] = []): Promise<number[]> {
   const { outputFiles, metafile } = await build({
-    ...{ stdin: { contents, resolveDir: folder }, absWorkingDir: folder, outdir: 'out', external },
-    ...{ bundle: true, splitting: true, minify: true, format: 'esm', metafile: true },
+    stdin: { contents, resolveDir: folder },
+    absWorkingDir: folder,
+    outdir: 'out',
+    external,
+    bundle: true,
+    splitting: true,
+    minify: true,
+    format: 'esm',
+    metafile: true,
     write: false,
   });
   const eager = eagerChunks(metafile.outputs, 'out/stdin.js').map((path) => basename(path));

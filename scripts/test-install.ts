@@ -43,7 +43,9 @@ async function train({ folder }: Project, node: string): Promise<void> {
     assert.deepEqual(JSON.parse(await run(node, [file], folder)), {
       backends: ['native', 'wasm'],
       next: ['item5', 'item5'],
-      ...{ learned: true, differentiated: true, others: true },
+      learned: true,
+      differentiated: true,
+      others: true,
     });
   }
   const env = { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };

@@ -18,6 +18,8 @@ places = torch.arange(options["maxLength"])
 distance = places[:, None] - places
 blocks = [f"blocks.{layer}" for layer in range(options["layers"])]
 biases = [w[f"{b}.attention.distanceBias"][:, distance.clamp(min=0)].masked_fill(distance < 0, -math.inf) for b in blocks]
+# For each length. As in rec, the last block computes one row.
+biases_for = [[b[None, :, n - 1 if b is biases[-1] else 0 : n, :n].contiguous() for b in biases] for n in range(len(places) + 1)]
 
 
 def linear(x, name):
@@ -32,12 +34,12 @@ def heads(x, name):
     return linear(x, name).unflatten(1, (options["heads"], -1)).transpose(0, 1)[None]
 
 
-def scores_of(items):
+def scores_of(items, biases):
     x = norm(w["items"][items], "inputNorm")
     for block, bias in zip(blocks, biases):
-        rows, n = x[-1:] if block == blocks[-1] else x, x.shape[0]  # as in rec, the last block computes one row
+        rows = x[-1:] if block == blocks[-1] else x
         q, k, v = (heads(part, f"{block}.attention.{name}") for part, name in [(rows, "query"), (x, "key"), (x, "value")])
-        mixed = F.scaled_dot_product_attention(q, k, v, bias[None, :, n - rows.shape[0] : n, :n])[0].transpose(0, 1).flatten(1)
+        mixed = F.scaled_dot_product_attention(q, k, v, bias)[0].transpose(0, 1).flatten(1)
         x = norm(rows + linear(mixed, f"{block}.attention.output"), f"{block}.norm1")
         x = norm(x + linear(F.gelu(linear(x, f"{block}.feedForward.up")), f"{block}.feedForward.down"), f"{block}.norm2")
     return (options["cosineScale"] * F.normalize(x, dim=1) @ columns)[0]
@@ -50,7 +52,8 @@ with torch.inference_mode():
     for history in job["histories"]:
         start = time.perf_counter()
         seen = torch.tensor(history)
-        scores = scores_of(torch.tensor(history[-options["maxLength"] :]))
+        latest = history[-options["maxLength"] :]
+        scores = scores_of(torch.tensor(latest), biases_for[len(latest)])
         lists.append(scores.index_fill_(0, seen, -math.inf).topk(10).indices.tolist())
         times.append(1000 * (time.perf_counter() - start))
 print(json.dumps(dict(times=times, first=lists[0])))

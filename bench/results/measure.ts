@@ -48,7 +48,9 @@ export async function measure(row: Row, folder?: string): Promise<Measurement> {
   for (const seed of row.seeds ?? [0]) {
     const [model, start] = [new MODELS[row.model]({ ...row.options, seed, threads: 1 } as never), process.cpuUsage()];
     const { epochs, bestEpoch, history } = await model.fit(train, {
-      ...{ valid, items, ranking },
+      valid,
+      items,
+      ranking,
       onEpoch: ({ epoch, valid }) => console.error(`epoch ${epoch}: ndcg@10 ${valid?.['ndcg@10'].toFixed(4)}`),
     });
     const { user, system } = process.cpuUsage(start);

@@ -35,27 +35,35 @@ export const SOURCES = {
     about:
       'By GroupLens, 6,040 users and 3,416 items, in the order of asash/gSASRec-pytorch. Without that file, the download is ' +
       'cut to its 5-core; it orders equal times differently, which moves the figures.',
-    ...{ file: 'ML-1M.txt', download: 'ml-1m', ...LEAVE_ONE_OUT },
+    file: 'ML-1M.txt',
+    download: 'ml-1m',
+    ...LEAVE_ONE_OUT,
   },
   beauty: {
     title: 'Amazon Beauty',
     about:
       'By Julian McAuley (UCSD), as prepared for S3-Rec: 22,363 users and 12,101 items. The item file, which rec does not ' +
       'download, has a JSON line for each product, with `item_id`, `title`, `brand` and `categories`.',
-    ...{ file: 'Beauty.txt', download: 'beauty', ...LEAVE_ONE_OUT },
+    file: 'Beauty.txt',
+    download: 'beauty',
+    ...LEAVE_ONE_OUT,
   },
   lastfm: {
     title: 'LastFM',
     about:
       'HetRec 2011 (GroupLens), as prepared for S3-Rec: 3,646 items and only 1,090 users, so its figures are noisy.',
-    ...{ file: 'LastFM.txt', download: 'lastfm', ...LEAVE_ONE_OUT },
+    file: 'LastFM.txt',
+    download: 'lastfm',
+    ...LEAVE_ONE_OUT,
   },
   clothing: {
     title: 'Amazon Clothing',
     about:
       'By Julian McAuley (UCSD), 39,387 users and 23,033 items. rec does not download it: the file is ' +
       '`data/Clothing/user_sequence.txt` of Quhaoh233/TokenRec.',
-    ...{ file: 'Clothing.txt', split: 'user', metrics: ['recall@20', 'ndcg@20'] },
+    file: 'Clothing.txt',
+    split: 'user',
+    metrics: ['recall@20', 'ndcg@20'],
   },
 } satisfies Record<string, Source>;
 
@@ -66,9 +74,20 @@ const [ANTKLEN, ASASH] = ['antklen/sasrec-bert4rec-recsys23', 'asash/gSASRec-pyt
 const [AUTHORS, REPRODUCTION] = ["its authors' log", "MCLSR's public reproduction"];
 
 const LABELS: Record<string, string> = {
-  ...{ sasrec: 'SASRec', gsasrec: 'gSASRec', esasrec: 'eSASRec', bert4rec: 'BERT4Rec', reclm: 'RecLM', hstu: 'HSTU' },
-  ...{ gru4rec: 'GRU4Rec', fmlprec: 'FMLPRec', bsarec: 'BSARec', diffurec: 'DiffuRec', gcsan: 'GCSAN', mclsr: 'MCLSR' },
-  ...{ tgh: 'TGH', popularity: 'Popularity' },
+  sasrec: 'SASRec',
+  gsasrec: 'gSASRec',
+  esasrec: 'eSASRec',
+  bert4rec: 'BERT4Rec',
+  reclm: 'RecLM',
+  hstu: 'HSTU',
+  gru4rec: 'GRU4Rec',
+  fmlprec: 'FMLPRec',
+  bsarec: 'BSARec',
+  diffurec: 'DiffuRec',
+  gcsan: 'GCSAN',
+  mclsr: 'MCLSR',
+  tgh: 'TGH',
+  popularity: 'Popularity',
 };
 
 /** A row's name is DATA/MODEL, and then anything that sets it apart. */

@@ -4,14 +4,13 @@
  *
  *   npx tsx examples/service/load.ts [EVENTS [ITEMS]] [--connections 4] [--seconds 3]
  */
-import { readInteractions } from '@rec/data';
+import { historiesOf, readInteractions } from '@rec/data';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { commandLine } from '../support/command-line';
-import { historiesOf } from '../support/histories';
 import type { Status } from './live-model';
 
 /** Requests this close to the new model's first answer count as those of the swap. */

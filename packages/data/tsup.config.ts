@@ -12,8 +12,8 @@ async function writeLicences(): Promise<void> {
 }
 
 const [node, browser] = library(
-  ['src/node.ts', 'src/index.ts', 'src/safetensors.ts', 'src/internal-node.ts'],
-  ['src/index.ts', 'src/safetensors.ts', 'src/internal.ts'],
+  ['src/node.ts', 'src/index.ts', 'src/internal-node.ts'],
+  ['src/index.ts', 'src/internal.ts'],
 );
 
 export default [{ ...node, noExternal: BUNDLED, onSuccess: writeLicences }, browser];

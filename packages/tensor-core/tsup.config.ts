@@ -1,3 +1,6 @@
 import { library } from '../../tsup.base';
 
-export default library().map((build) => ({ ...build, loader: { '.wasm': 'base64' as const } }));
+export default library(['src/index.ts', 'src/internal.ts']).map((build) => ({
+  ...build,
+  loader: { '.wasm': 'base64' as const },
+}));

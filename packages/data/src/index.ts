@@ -1,5 +1,6 @@
 export { IdMap, type Id } from './dataset/id-map';
-export { fingerprint, itemCounts, summarize } from './dataset/statistics';
+export { historiesOf } from './dataset/histories';
+export { itemCounts, summarize } from './dataset/statistics';
 export { toDataset } from './dataset/to-dataset';
 export type { Dataset, DatasetInput, Holdout, Interaction, Source, Split } from './dataset/types';
 export type { DataError } from './errors';

@@ -18,3 +18,5 @@ export { SUBSEQUENCE_RULES } from './training/subsequences';
 export { firstAt } from './split/by-time';
 export { MOMENT, toSeconds } from './time/moment';
 export { checkOverlap } from './dataset/items';
+export { fingerprint } from './dataset/statistics';
+export { decodeSafetensors, encodeSafetensors } from './safetensors';

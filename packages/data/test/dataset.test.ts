@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { fingerprint, IdMap, itemCounts, summarize, toDataset } from '@rec/data';
+import { historiesOf, IdMap, itemCounts, leaveOneOut, summarize, toDataset } from '@rec/data';
+import { fingerprint } from '@rec/data/internal';
 import { histories } from './helpers';
 
 test('ids are equal by their text, and keep the form first seen', () => {
@@ -77,4 +78,13 @@ test('the fingerprint follows the content', () => {
     timed(2),
   ];
   expect(new Set(others).size).toBe(others.length);
+});
+
+test('historiesOf gives the ids of each user, or of each query without its target', () => {
+  const lists = [['a', 'b', 'c', 'd'], [7], ['d', 'a', 7]];
+  expect(historiesOf(toDataset(lists))).toEqual(lists);
+  expect(historiesOf(leaveOneOut(lists).test)).toEqual([
+    ['a', 'b', 'c'],
+    ['d', 'a'],
+  ]);
 });

@@ -2,7 +2,8 @@
 import { createReadStream } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { fingerprint, leaveOneOut, readInteractions, readItems, subsequences, summarize } from '@rec/data';
+import { leaveOneOut, readInteractions, readItems, subsequences, summarize } from '@rec/data';
+import { fingerprint } from '@rec/data/internal';
 import { freshPath } from './helpers';
 
 const root = process.env.REC_TEST_DATA;

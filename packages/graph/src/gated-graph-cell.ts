@@ -1,5 +1,6 @@
 import { Linear } from '@rec/layers';
-import { gatedUpdate, Module, sparseProduct, type Initializer } from '@rec/tensor-core';
+import { Module, sparseProduct, type Initializer } from '@rec/tensor-core';
+import { gatedUpdate } from '@rec/tensor-core/internal';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
 import { checkWhole } from './checks';
 import { fromEdges, normalizeByRow, transpose, type Edges } from './csr';

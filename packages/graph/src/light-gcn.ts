@@ -1,4 +1,5 @@
-import { dropoutFactors, gatherRows, registerGradients, sparseProduct } from '@rec/tensor-core';
+import { gatherRows, registerGradients, sparseProduct } from '@rec/tensor-core';
+import { dropoutFactors } from '@rec/tensor-core/internal';
 import type { DropoutOptions, SparseMatrix } from '@rec/tensor-core';
 import { add, div, tidy, type Tensor2D } from '@tensorflow/tfjs-core';
 import { checkIndices, checkSquare, checkWhole } from './checks';

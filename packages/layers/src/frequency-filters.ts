@@ -1,6 +1,7 @@
 // Filters along time, for sequences padded to one length. Multiplying a real FFT by a response and transforming back is
 // a circular convolution, so neither filter needs an FFT. Both let every row see the rows after it.
-import { circularConvolution, Module, type Initializer } from '@rec/tensor-core';
+import { Module, type Initializer } from '@rec/tensor-core';
+import { circularConvolution } from '@rec/tensor-core/internal';
 import { add, matMul, mul, square, sub, tensor2d, type Tensor2D } from '@tensorflow/tfjs-core';
 import { wantedRows, type Pass } from './pass';
 

@@ -1,4 +1,5 @@
-import { gatedRecurrence, Module, parameter, type Initializer } from '@rec/tensor-core';
+import { Module, parameter, type Initializer } from '@rec/tensor-core';
+import { gatedRecurrence } from '@rec/tensor-core/internal';
 import type { Rank, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
 import { Linear } from './linear';
 import { wantedRows, type Pass } from './pass';

@@ -49,7 +49,11 @@ export class HSTUBlock extends Module {
     const [u, q] = [this.gate, this.query].map((part) => part.forward(rows, { activation: 'silu' }));
     const [k, v] = [this.key, this.value].map((part) => part.forward(normal, { activation: 'silu' }));
     const mixed = attention(q, k, v, {
-      ...{ offsets: pass.offsets, queryRows: pass.wanted, heads, causal: true, pointwise: 1 / length },
+      offsets: pass.offsets,
+      queryRows: pass.wanted,
+      heads,
+      causal: true,
+      pointwise: 1 / length,
       bias: this.distanceBias && gatherRows(this.distanceBias, new Int32Array(heads)),
       pairBias: this.timeBias && { table: reshape<Rank.R1>(this.timeBias, [-1]), buckets: timeBuckets(pass) },
     });

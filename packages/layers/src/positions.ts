@@ -1,11 +1,5 @@
-import {
-  distancesFromEnd,
-  gatherRows,
-  longestSequence,
-  Module,
-  placesInSequence,
-  type Initializer,
-} from '@rec/tensor-core';
+import { gatherRows, Module, placesInSequence, type Initializer } from '@rec/tensor-core';
+import { distancesFromEnd, longestSequence } from '@rec/tensor-core/internal';
 import { add, tensor2d, type Tensor2D } from '@tensorflow/tfjs-core';
 import type { Pass } from './pass';
 

@@ -1,4 +1,5 @@
-import { attention, gatherRows, Module, parameter, placesInSequence, rotate, type Initializer } from '@rec/tensor-core';
+import { attention, gatherRows, Module, parameter, placesInSequence, type Initializer } from '@rec/tensor-core';
+import { rotate } from '@rec/tensor-core/internal';
 import { add, reshape, type Rank, type Tensor2D } from '@tensorflow/tfjs-core';
 import { Linear } from './linear';
 import type { Pass } from './pass';
@@ -66,8 +67,14 @@ export class SelfAttention extends Module {
     const q = turn(this.query.forward(queries), wanted);
     const [k, v] = [turn(this.key.forward(context)), this.value.forward(context)].map((x) => this.forEveryHead(x));
     const mixed = attention(q, k, v, {
-      ...{ offsets, queryRows: wanted, padding, heads, causal },
-      ...{ bias: this.distanceBias, dropout: attentionDropout, random },
+      offsets,
+      queryRows: wanted,
+      padding,
+      heads,
+      causal,
+      bias: this.distanceBias,
+      dropout: attentionDropout,
+      random,
     });
     if (this.output) return this.output.forward(mixed, { dropout, random, residual });
     return residual ? add(residual, mixed) : mixed;

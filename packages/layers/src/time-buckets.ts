@@ -1,4 +1,4 @@
-import { longestSequence } from '@rec/tensor-core';
+import { longestSequence } from '@rec/tensor-core/internal';
 import type { Pass } from './pass';
 
 export const TIME_BUCKETS = 129;

@@ -1,4 +1,5 @@
-import { logSumExpRows, registerGradients } from '@rec/tensor-core';
+import { registerGradients } from '@rec/tensor-core';
+import { logSumExpRows } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { checkOptions, clearMasked, positionWeights, type LossOptions } from './reduction';
 

@@ -22,7 +22,8 @@ export function checkOptions(loss: string, options: LossOptions, positions: numb
 
 /** What each position's loss is multiplied by. */
 export function positionWeights(positions: number, { mask, reduction = 'mean' }: LossOptions): tf.Tensor1D {
-  const weights = (mask ? tf.cast(mask, 'float32') : tf.ones([positions])) as tf.Tensor1D;
+  if (!mask) return tf.fill([positions], reduction === 'mean' ? 1 / positions : 1, 'float32');
+  const weights = tf.cast(mask, 'float32') as tf.Tensor1D;
   return reduction === 'mean' ? tf.div(weights, tf.maximum(tf.sum(weights), 1e-30)) : weights;
 }
 

@@ -1,4 +1,5 @@
-import { activate, logSumExpRows, registerGradients, softplusRowSums } from '@rec/tensor-core';
+import { activate, registerGradients } from '@rec/tensor-core';
+import { logSumExpRows, softplusRowSums } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { checkOptions, clearMasked, positionWeights, type LossOptions } from './reduction';
 

@@ -1,4 +1,5 @@
-import { fingerprint, type Dataset, type Holdout } from '@rec/data';
+import type { Dataset, Holdout } from '@rec/data';
+import { fingerprint } from '@rec/data/internal';
 
 /** Fingerprints of all that a model learned from, by which a leak into a test set can be ruled out. */
 export interface Provenance {

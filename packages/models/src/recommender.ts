@@ -1,6 +1,7 @@
-import { fingerprint, toDataset, type Dataset, type DatasetInput, type Holdout, type Id, type Items } from '@rec/data';
-import { checkOptions, checkOverlap, checkValue, oneOf, rule, show, type Rules } from '@rec/data/internal';
-import { withRanks, writeOnce, type DeviceOptions, type HostTensors, type Ranks } from '@rec/tensor-core';
+import { toDataset, type Dataset, type DatasetInput, type Holdout, type Id, type Items } from '@rec/data';
+import { checkOptions, checkOverlap, checkValue, fingerprint, oneOf, rule, show, type Rules } from '@rec/data/internal';
+import { withRanks, type DeviceOptions, type HostTensors, type Ranks } from '@rec/tensor-core';
+import { DEVICES, writeOnce } from '@rec/tensor-core/internal';
 import { writeBytes } from '#platform';
 import { describes, emptyCatalogue, grown, type Additions, type Catalogue } from './catalogue/catalogue';
 import { storableOptions } from './files/container';
@@ -32,7 +33,7 @@ import { countOldEvents, newTransitions } from './training/new-events';
 export type Placement = Pick<DeviceOptions, 'device' | 'threads'>;
 
 export const PLACEMENT_RULES: Rules<Placement> = {
-  device: oneOf(['auto', 'native', 'wasm', 'gpu', 'current']),
+  device: oneOf(DEVICES),
   threads: rule(
     'a whole number from 1 to 256',
     (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= 256,

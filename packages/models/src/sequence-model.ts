@@ -1,6 +1,7 @@
 import { toDataset, type Dataset, type Items } from '@rec/data';
 import { oneOf, show, type Rule, type Rules } from '@rec/data/internal';
-import { assignTensors, openDevice, withStoredShapes, type Device, type HostTensors } from '@rec/tensor-core';
+import { openDevice, type Device, type HostTensors } from '@rec/tensor-core';
+import { assignTensors, withStoredShapes } from '@rec/tensor-core/internal';
 import { grown, trainedItems, type Catalogue } from './catalogue/catalogue';
 import { learnFeatures } from './catalogue/features';
 import { withDefaults } from './defaults';

@@ -1,6 +1,6 @@
 // What is particular to one model.
 import { toDataset } from '@rec/data';
-import { decodeSafetensors } from '@rec/data/safetensors';
+import { decodeSafetensors } from '@rec/data/internal';
 import { listOverlap } from '@rec/metrics';
 import { BERT4Rec, BSARec, DiffuRec, FMLPRec, GCSAN, MCLSR, MODELS, RecLM } from '@rec/models';
 import { openDevice, Random } from '@rec/tensor-core';

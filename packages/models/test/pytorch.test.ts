@@ -1,7 +1,8 @@
 // bench/pytorch/make_vectors.py and make_graph_vectors.py wrote the expected values.
 import { toDataset } from '@rec/data';
 import { DiffuRec, MODELS } from '@rec/models';
-import { assignTensors, gatherRows, lastRows, openDevice, withRanks } from '@rec/tensor-core';
+import { gatherRows, lastRows, openDevice, withRanks } from '@rec/tensor-core';
+import { assignTensors } from '@rec/tensor-core/internal';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { emptyCatalogue, grown } from '../src/catalogue/catalogue';

@@ -6,7 +6,7 @@ import { addonPool, type Addon, type Kernels } from './native/addon';
 import type { NativeBackend } from './native/backend';
 import { runOn } from './selection';
 
-const DEVICES = ['auto', 'native', 'wasm', 'gpu', 'current'] as const;
+export const DEVICES = ['auto', 'native', 'wasm', 'gpu', 'current'] as const;
 const MOST_THREADS = 256;
 const MOST_DEFAULT_THREADS = 8; // a step is too short to repay more
 

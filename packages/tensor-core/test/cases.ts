@@ -1,6 +1,8 @@
-import * as core from '@rec/tensor-core';
+import * as exported from '@rec/tensor-core';
+import * as internal from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 
+const core = { ...exported, ...internal };
 const ids = (count, limit) => Int32Array.from({ length: count }, (_, i) => (i * 7919 + (i >> 2)) % limit);
 const offsetsOf = (lengths) =>
   Int32Array.from([0, ...lengths].map((_, s) => lengths.slice(0, s).reduce((a, b) => a + b, 0)));

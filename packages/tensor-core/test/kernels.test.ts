@@ -4,12 +4,12 @@ import {
   clipGradients,
   instructionSets,
   openDevice,
-  PackedTable,
   Random,
   SGD,
   softmaxCrossEntropy,
   WeightAverage,
 } from '@rec/tensor-core';
+import { PackedTable } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { existsSync, readFileSync } from 'node:fs';
 import { loadWasm } from '../src/native/wasm';

@@ -1,4 +1,5 @@
-import { fingerprint, type Dataset, type Id } from '@rec/data';
+import type { Dataset, Id } from '@rec/data';
+import { fingerprint } from '@rec/data/internal';
 import type { HistoryEvent, Recommendation, Recommender, RecommendOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { createHash } from 'node:crypto';

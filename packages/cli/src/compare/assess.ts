@@ -1,10 +1,10 @@
-import type { Holdout } from '@rec/data';
+import { historiesOf, type Holdout } from '@rec/data';
 import type { Metrics } from '@rec/metrics';
 import type { Evaluation, FitSummary, Prediction, Recommender } from '@rec/models';
 import { isTrainingFree } from '../flags/model';
 import { isSearch, type Plan } from '../search/plan';
 import { fit, search, type Fitted, type Search, type Task } from '../search/search';
-import { historiesOf, someQueries } from './samples';
+import { someQueries } from './samples';
 
 /** What every model of a comparison meets. */
 export interface Course extends Task {

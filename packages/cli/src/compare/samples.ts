@@ -1,4 +1,4 @@
-import { shuffledOrder, type Dataset, type Holdout, type Id } from '@rec/data';
+import { shuffledOrder, type Dataset, type Holdout } from '@rec/data';
 import { seededRandom } from '@rec/data/internal';
 
 /** Up to `size` queries whose first target is no dislike, drawn at random and the same each time. */
@@ -9,12 +9,6 @@ export function someQueries(holdout: Holdout, size: number, dislikedBelow = -Inf
     .slice(0, size);
   const pick = (column: Int32Array): Int32Array => drawn.map((query) => column[query]);
   return { ...holdout, user: pick(user), start: pick(start), cut: pick(cut), end: pick(end) };
-}
-
-export function historiesOf({ data, start, cut }: Holdout): Id[][] {
-  return Array.from(cut, (last, query) =>
-    Array.from(data.events.subarray(start[query], last), (item) => data.items.ids[item]),
-  );
 }
 
 /** Items and edges visited, over all queries. */

@@ -66,7 +66,15 @@ function resultOf({ model, label, options, latencyMs, search, runs }: Entry, cut
   const [{ summary, test }] = runs;
   const { epochs, bestEpoch, seconds, epochSeconds } = summary;
   return {
-    ...{ model, label, options, epochs, bestEpoch, seconds, epochSeconds, latencyMs, queries: test.queries },
+    model,
+    label,
+    options,
+    epochs,
+    bestEpoch,
+    seconds,
+    epochSeconds,
+    latencyMs,
+    queries: test.queries,
     valid: meanByKey(runs.map((run) => run.valid)),
     test: meanByKey(runs.map((run) => run.test.metrics)),
     intervals: Object.fromEntries(cutoffs.flatMap((k) => intervalsAt(runs, k))),

@@ -70,8 +70,13 @@ export function chartData({ metric, ranked, baseline, entries }: Outcome, course
     metric: metric.toUpperCase(),
     baseline: baseline.label,
     models: ranked.map(({ label, model, valid, test, intervals, seconds, latencyMs }) => ({
-      ...{ model: label, trained: !isTrainingFree(model), seconds, latencyMs },
-      ...{ valid: valid[metric], test: test[metric], ...intervals[metric] },
+      model: label,
+      trained: !isTrainingFree(model),
+      seconds,
+      latencyMs,
+      valid: valid[metric],
+      test: test[metric],
+      ...intervals[metric],
     })),
     gains: ranked.flatMap(({ label, versusBaseline }) => (versusBaseline ? [{ model: label, ...versusBaseline }] : [])),
     lengths: lengthBins(data),
@@ -79,8 +84,12 @@ export function chartData({ metric, ranked, baseline, entries }: Outcome, course
     epochs: ranked.flatMap(({ label, runs }) =>
       runs.flatMap(({ seed, history, bestEpoch }) =>
         history.map(({ epoch, loss, valid }) => ({
-          ...{ model: label, run: `${label}, seed ${seed}`, epoch, loss },
-          ...{ valid: valid?.['ndcg@10'], kept: epoch === bestEpoch },
+          model: label,
+          run: `${label}, seed ${seed}`,
+          epoch,
+          loss,
+          valid: valid?.['ndcg@10'],
+          kept: epoch === bestEpoch,
         })),
       ),
     ),

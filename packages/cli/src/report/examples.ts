@@ -1,7 +1,6 @@
-import type { Id } from '@rec/data';
+import { historiesOf, type Id } from '@rec/data';
 import type { Course } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
-import { historiesOf } from '../compare/samples';
 import { counted } from '../output/text';
 import { html, type Html } from './html';
 

@@ -1,4 +1,4 @@
-import { fingerprint } from '@rec/data';
+import { fingerprint } from '@rec/data/internal';
 import { availableParallelism, cpus } from 'node:os';
 import { version } from '../../package.json';
 import type { Course } from '../compare/assess';

@@ -1,5 +1,4 @@
-import { show } from '@rec/data/internal';
-import { decodeSafetensors, encodeSafetensors } from '@rec/data/safetensors';
+import { decodeSafetensors, encodeSafetensors, show } from '@rec/data/internal';
 import type { HostTensors } from '@rec/tensor-core';
 import crc32 from 'crc-32';
 

@@ -1,5 +1,6 @@
 import { normalizeByRow, transpose, type Csr } from '@rec/graph';
-import { consume, PackedTable, type Device, type SparseMatrix } from '@rec/tensor-core';
+import type { Device, SparseMatrix } from '@rec/tensor-core';
+import { consume, PackedTable } from '@rec/tensor-core/internal';
 import { tensor2d } from '@tensorflow/tfjs-core';
 import type { ItemFeatures } from '../catalogue/features';
 

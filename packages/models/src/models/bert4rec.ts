@@ -105,48 +105,65 @@ export class BERT4Rec extends SequenceModel<BERT4RecSettings> {
     // A short window has few masks besides its last, so only the others can teach completing backwards.
     const short = Math.min(events.length / users.size, this.given.maxLength ?? Infinity) < 10;
     return {
-      ...{ block: 'post-norm', positions: 'relative', expansion: 4, projectOutput: false, dropout: 0.1 },
-      ...{
-        targets: 'masked',
-        maskShare: 0.25,
-        maskLast: true,
-        lastOnlyShare: 0,
-        firstOnlyShare: short ? 0.2 : 0.03,
-        averaging: 0.999,
-      },
+      block: 'post-norm',
+      positions: 'relative',
+      expansion: 4,
+      projectOutput: false,
+      dropout: 0.1,
+      targets: 'masked',
+      maskShare: 0.25,
+      maskLast: true,
+      lastOnlyShare: 0,
+      firstOnlyShare: short ? 0.2 : 0.03,
+      averaging: 0.999,
     };
   }
 
   protected override paper(data: Dataset): Partial<Settings & BERT4RecSettings> {
     if (this.given.preset !== 'paper') {
       return {
-        ...{ dim: 256, heads: 4, layers: 6, maxLength: 120, dropout: 0.1, block: 'wide-head', positions: 'sinusoidal' },
-        ...{
-          tied: false,
-          itemBias: true,
-          init: 'pytorch',
-          maskShare: 0.2,
-          maskLast: false,
-          lastOnlyShare: 0.1,
-          batchSize: 512,
-        },
-        ...{ optimizer: 'sgd', learningRate: 0.142, momentum: 0.85, clipNorm: 2, epochs: 5000, patience: 100 },
+        dim: 256,
+        heads: 4,
+        layers: 6,
+        maxLength: 120,
+        dropout: 0.1,
+        block: 'wide-head',
+        positions: 'sinusoidal',
+        tied: false,
+        itemBias: true,
+        init: 'pytorch',
+        maskShare: 0.2,
+        maskLast: false,
+        lastOnlyShare: 0.1,
+        batchSize: 512,
+        optimizer: 'sgd',
+        learningRate: 0.142,
+        momentum: 0.85,
+        clipNorm: 2,
+        epochs: 5000,
+        patience: 100,
       };
     }
     return {
       ...(hasLongHistories(data)
         ? { maxLength: 200, maskShare: 0.2, step: 100, dropout: 0.2 }
         : { maxLength: 50, maskShare: 0.6, step: 5, dropout: 0.5 }),
-      ...{ attentionDropout: 0.2, positions: 'absolute', projectOutput: true, itemBias: true, subsequences: 'slide' },
-      ...{
-        maskLast: false,
-        lastOnlyShare: 1 / 11,
-        firstOnlyShare: 0,
-        batchSize: 256,
-        learningRate: 1e-4,
-        weightDecay: 0.01,
-      },
-      ...{ clipNorm: 5, warmupSteps: 100, schedule: 'linear', epochs: 4000, patience: 200 },
+      attentionDropout: 0.2,
+      positions: 'absolute',
+      projectOutput: true,
+      itemBias: true,
+      subsequences: 'slide',
+      maskLast: false,
+      lastOnlyShare: 1 / 11,
+      firstOnlyShare: 0,
+      batchSize: 256,
+      learningRate: 1e-4,
+      weightDecay: 0.01,
+      clipNorm: 5,
+      warmupSteps: 100,
+      schedule: 'linear',
+      epochs: 4000,
+      patience: 200,
     };
   }
 }

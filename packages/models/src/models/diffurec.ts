@@ -1,6 +1,7 @@
 import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
 import { Diffusion, NOISE_SCHEDULES, noiseSchedule, STEP_SAMPLERS, StepSampler } from '@rec/diffusion';
-import { consume, gatherRows, normalizeRows, Random } from '@rec/tensor-core';
+import { gatherRows, normalizeRows, Random } from '@rec/tensor-core';
+import { consume } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
@@ -39,7 +40,10 @@ const RULES: Rules<Own> = {
 };
 const SAMPLE_RULES: Rules<SampleOptions> = {
   ...RECOMMEND_RULES,
-  ...{ draws: wholeNumber(1), seed: wholeNumber(0), reverseSteps: RULES.reverseSteps, noiseScale: RULES.noiseScale },
+  draws: wholeNumber(1),
+  seed: wholeNumber(0),
+  reverseSteps: RULES.reverseSteps,
+  noiseScale: RULES.noiseScale,
 };
 
 /** Noises each target to a sampled step, weighs its loss by that step's importance, and tells the sampler the loss. */
@@ -108,16 +112,29 @@ export class DiffuRec extends SequenceModel<Own> {
 
   protected override defaults(): Partial<Settings & Own> {
     return {
-      ...{ positions: 'relative', expansion: 4, dropout: 0.1, inputDropout: 0.3 },
-      ...{ diffusionSteps: 32, noiseSchedule: 'trunc-lin', noiseScale: 0.001, reverseSteps: 1 },
+      positions: 'relative',
+      expansion: 4,
+      dropout: 0.1,
+      inputDropout: 0.3,
+      diffusionSteps: 32,
+      noiseSchedule: 'trunc-lin',
+      noiseScale: 0.001,
+      reverseSteps: 1,
       stepSampler: typeof this.given.loss === 'function' ? 'uniform' : 'loss-aware',
     };
   }
 
   protected override paper(): Partial<Settings & Own> {
     return {
-      ...{ dim: 128, layers: 4, heads: 4, positions: 'none', init: 'pytorch' },
-      ...{ reverseSteps: this.given.diffusionSteps ?? 32, batchSize: 512, epochs: 500, patience: 100 },
+      dim: 128,
+      layers: 4,
+      heads: 4,
+      positions: 'none',
+      init: 'pytorch',
+      reverseSteps: this.given.diffusionSteps ?? 32,
+      batchSize: 512,
+      epochs: 500,
+      patience: 100,
     };
   }
 }

@@ -46,8 +46,15 @@ export class ESASRec extends SequenceModel<ESASRecSettings> {
       ...(hasLongHistories(data)
         ? { dim: 64, layers: 2, maxLength: 200, dropout: 0.1, epochs: 100 }
         : { dim: 256, layers: 1, maxLength: 50, dropout: 0.2, epochs: 200 }),
-      ...{ heads: 1, positions: 'absolute', init: 'xavier', negatives: 256, shareNegatives: 1 },
-      ...{ subsequences: 'none', batchSize: 128, beta2: 0.98, patience: 50 },
+      heads: 1,
+      positions: 'absolute',
+      init: 'xavier',
+      negatives: 256,
+      shareNegatives: 1,
+      subsequences: 'none',
+      batchSize: 128,
+      beta2: 0.98,
+      patience: 50,
     };
   }
 }

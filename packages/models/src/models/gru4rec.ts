@@ -61,9 +61,23 @@ export class GRU4Rec extends SequenceModel<GRU4RecSettings> {
   protected override paper(): Partial<Settings & GRU4RecSettings> {
     const { dim = 100 } = this.given;
     return {
-      ...{ dim, hiddenDim: dim, dropout: 0, normalizeInput: false, itemBias: true, init: 'xavier' },
-      ...{ loss: 'sampled-softmax', negatives: 2048, sampler: 'popularity', samplerExponent: 0.5, logQ: 0 },
-      ...{ regularization: 1, optimizer: 'adagrad', learningRate: 0.05, momentum: 0, batchSize: 64, epochs: 10 },
+      dim,
+      hiddenDim: dim,
+      dropout: 0,
+      normalizeInput: false,
+      itemBias: true,
+      init: 'xavier',
+      loss: 'sampled-softmax',
+      negatives: 2048,
+      sampler: 'popularity',
+      samplerExponent: 0.5,
+      logQ: 0,
+      regularization: 1,
+      optimizer: 'adagrad',
+      learningRate: 0.05,
+      momentum: 0,
+      batchSize: 64,
+      epochs: 10,
     };
   }
 }

@@ -13,9 +13,20 @@ export class GSASRec extends SASRec {
   protected override paper(data: Dataset): Partial<Settings & SASRecSettings> {
     return {
       ...super.paper(data),
-      ...{ dim: 128, maxLength: 200, dropout: 0.5, scaleInput: false, tied: false, init: 'pytorch' },
-      ...{ loss: 'gbce', negatives: 256, t: 0.75, sampler: 'uniform', shareNegatives: 1 },
-      ...{ beta2: 0.999, epochs: 10_000, patience: 200 },
+      dim: 128,
+      maxLength: 200,
+      dropout: 0.5,
+      scaleInput: false,
+      tied: false,
+      init: 'pytorch',
+      loss: 'gbce',
+      negatives: 256,
+      t: 0.75,
+      sampler: 'uniform',
+      shareNegatives: 1,
+      beta2: 0.999,
+      epochs: 10_000,
+      patience: 200,
     };
   }
 }

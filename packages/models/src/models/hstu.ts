@@ -59,8 +59,15 @@ export class HSTU extends StreamModel<HSTUSettings> {
       ...(hasLongHistories(data)
         ? { dim: 50, layers: 2, heads: 1, maxLength: 200, dropout: 0.2, negatives: 128, epochs: 101 }
         : { dim: 64, layers: 4, heads: 4, maxLength: 50, dropout: 0.5, negatives: 512, epochs: 201 }),
-      ...{ absolutePositions: true, scoring: 'cosine', cosineScale: 20, loss: 'sampled-softmax', shareNegatives: 1 },
-      ...{ subsequences: 'none', batchSize: 128, beta2: 0.98, patience: 201 },
+      absolutePositions: true,
+      scoring: 'cosine',
+      cosineScale: 20,
+      loss: 'sampled-softmax',
+      shareNegatives: 1,
+      subsequences: 'none',
+      batchSize: 128,
+      beta2: 0.98,
+      patience: 201,
     };
   }
 }

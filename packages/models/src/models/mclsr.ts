@@ -42,16 +42,34 @@ export class MCLSR extends SequenceModel<Own> {
 
   protected override defaults(): Partial<Settings & Own> {
     return {
-      ...{ maxLength: 20, dropout: 0.3, sparse: false, projectOutput: true, hideTargets: true },
-      ...{ alpha: 0.5, interestContrast: 1, featureContrast: 0.05, temperature: 0.5, contrastPairs: 256 },
-      ...{ neighbours: 50, edgeDropout: 0.3 },
+      maxLength: 20,
+      dropout: 0.3,
+      sparse: false,
+      projectOutput: true,
+      hideTargets: true,
+      alpha: 0.5,
+      interestContrast: 1,
+      featureContrast: 0.05,
+      temperature: 0.5,
+      contrastPairs: 256,
+      neighbours: 50,
+      edgeDropout: 0.3,
     };
   }
 
   protected override paper(): Partial<Settings & Own> {
     return {
-      ...{ alpha: 0.5, interestContrast: 1, projectOutput: false, hideTargets: false, contrastPairs: 128 * 20 },
-      ...{ loss: 'sampled-softmax', negatives: 1280, sampler: 'unseen', batchSize: 128, epochs: 1000, patience: 40 },
+      alpha: 0.5,
+      interestContrast: 1,
+      projectOutput: false,
+      hideTargets: false,
+      contrastPairs: 128 * 20,
+      loss: 'sampled-softmax',
+      negatives: 1280,
+      sampler: 'unseen',
+      batchSize: 128,
+      epochs: 1000,
+      patience: 40,
     };
   }
 }

@@ -52,18 +52,23 @@ export class RecLM extends StreamModel<RecLMSettings> {
 
   protected override paper(): Partial<Settings & RecLMSettings> {
     return {
-      ...{
-        dim: 512,
-        layers: 8,
-        heads: 8,
-        maxLength: 50,
-        dropout: 0,
-        loss: 'bce',
-        sampler: 'unseen',
-        subsequences: 'none',
-      },
-      ...{ batchSize: 64, learningRate: 3e-4, beta2: 0.95, weightDecay: 0.1, clipNorm: 1 },
-      ...{ warmupSteps: 1000, schedule: 'cosine', epochs: 50, patience: 50 },
+      dim: 512,
+      layers: 8,
+      heads: 8,
+      maxLength: 50,
+      dropout: 0,
+      loss: 'bce',
+      sampler: 'unseen',
+      subsequences: 'none',
+      batchSize: 64,
+      learningRate: 3e-4,
+      beta2: 0.95,
+      weightDecay: 0.1,
+      clipNorm: 1,
+      warmupSteps: 1000,
+      schedule: 'cosine',
+      epochs: 50,
+      patience: 50,
     };
   }
 }

@@ -62,10 +62,23 @@ export class SASRec extends SequenceModel<SASRecSettings> {
   protected override paper(data: Dataset): Partial<Settings & SASRecSettings> {
     return {
       ...(hasLongHistories(data) ? { maxLength: 200, dropout: 0.2 } : { maxLength: 50, dropout: 0.5 }),
-      ...{ dim: 50, layers: 2, heads: 1, init: 'xavier' },
-      ...{ block: 'original', positions: 'absolute', expansion: 1, activation: 'relu', scaleInput: true },
-      ...{ loss: 'bce', negatives: 1, sampler: 'unseen', subsequences: 'none' },
-      ...{ batchSize: 128, beta2: 0.98, epochs: 201, patience: 201 },
+      dim: 50,
+      layers: 2,
+      heads: 1,
+      init: 'xavier',
+      block: 'original',
+      positions: 'absolute',
+      expansion: 1,
+      activation: 'relu',
+      scaleInput: true,
+      loss: 'bce',
+      negatives: 1,
+      sampler: 'unseen',
+      subsequences: 'none',
+      batchSize: 128,
+      beta2: 0.98,
+      epochs: 201,
+      patience: 201,
     };
   }
 }

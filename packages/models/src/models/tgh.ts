@@ -112,8 +112,15 @@ export class TGH extends Recommender<Given> {
   private settle(catalogue: Catalogue): TGHSettings {
     const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name !== 'embed'));
     return {
-      ...{ method: 'tgh-1', budgets: given.method === 'tgh-2' ? [5, 1] : [7, 2, 1], previousBudgets: [3, 1] },
-      ...{ alpha: 0.5, lastN: 1, maxHops: 2, semanticPad: true, lastResort: 'popularity', seed: 0 },
+      method: 'tgh-1',
+      budgets: given.method === 'tgh-2' ? [5, 1] : [7, 2, 1],
+      previousBudgets: [3, 1],
+      alpha: 0.5,
+      lastN: 1,
+      maxHops: 2,
+      semanticPad: true,
+      lastResort: 'popularity',
+      seed: 0,
       ...(given.preset && { semanticPad: false, lastResort: 'random', seed: 42 }),
       ...given,
       similarity: similarityOf(catalogue),

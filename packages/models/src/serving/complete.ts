@@ -16,8 +16,12 @@ export interface CompleteOptions extends Pick<RecommendOptions, 'exclude' | 'onl
 
 const { exclude, only, unknown } = RECOMMEND_RULES;
 const RULES: Rules<CompleteOptions> = {
-  ...{ count: wholeNumber(0), direction: oneOf(['after', 'before', 'both']), seed: wholeNumber(0) },
-  ...{ exclude, only, unknown },
+  count: wholeNumber(0),
+  direction: oneOf(['after', 'before', 'both']),
+  seed: wholeNumber(0),
+  exclude,
+  only,
+  unknown,
 };
 
 /** Greedy, with one pass for each item. Only the model's input is ever cut short, never the result. */

@@ -1,12 +1,5 @@
-import {
-  consume,
-  gatherRows,
-  normalizeRows,
-  PackedTable,
-  readTensors,
-  type Device,
-  type HostTensors,
-} from '@rec/tensor-core';
+import { gatherRows, normalizeRows, type Device, type HostTensors } from '@rec/tensor-core';
+import { consume, PackedTable, readTensors } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Framing } from '../inputs/framing';
 import type { Query } from '../inputs/query';

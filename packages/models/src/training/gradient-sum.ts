@@ -1,4 +1,5 @@
-import { consume, type Ranks } from '@rec/tensor-core';
+import type { Ranks } from '@rec/tensor-core';
+import { consume } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 
 /** A loss, and its gradient for each parameter that it depends on. */

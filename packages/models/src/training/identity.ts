@@ -1,5 +1,6 @@
 // What a resumed run must share with its checkpoint, and a rank with the others. The names appear in messages.
-import { fingerprint, type Dataset } from '@rec/data';
+import type { Dataset } from '@rec/data';
+import { fingerprint } from '@rec/data/internal';
 import type { HostTensors } from '@rec/tensor-core';
 import { encodeCatalogue, jsonTensor, vector } from '../files/catalogue-tensors';
 import type { RunIdentity } from '../files/checkpoint';

@@ -1,8 +1,8 @@
 import type { Dataset } from '@rec/data';
-import { printable } from '@rec/data/internal';
-import { decodeSafetensors, encodeSafetensors } from '@rec/data/safetensors';
+import { decodeSafetensors, encodeSafetensors, printable } from '@rec/data/internal';
 import { meanMetrics, type Metrics } from '@rec/metrics';
-import { assignTensors, withRanks, type HostTensors, type Ranks } from '@rec/tensor-core';
+import { withRanks, type HostTensors, type Ranks } from '@rec/tensor-core';
+import { assignTensors } from '@rec/tensor-core/internal';
 import { checkWritable, nextTurn, readBytes, writeBytes } from '#platform';
 import type { Catalogue } from '../catalogue/catalogue';
 import { describeProtocol, targetRanks } from '../evaluation/ranks';

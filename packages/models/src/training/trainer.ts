@@ -2,15 +2,11 @@ import { IdMap, type Dataset } from '@rec/data';
 import {
   Adagrad,
   AdamW,
-  assignTensors,
   clipGradients,
-  consume,
   gatherRows,
   learningRateAt,
   Random,
-  readTensors,
   SGD,
-  storedTensor,
   WeightAverage,
   type Device,
   type Gradients,
@@ -18,6 +14,7 @@ import {
   type Optimizer,
   type Ranks,
 } from '@rec/tensor-core';
+import { assignTensors, consume, readTensors, storedTensor } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { renumbered, trainedItems, type Catalogue } from '../catalogue/catalogue';
 import { underPrefix, withPrefix } from '../files/container';

@@ -1,0 +1,13 @@
+// Shared with the other rec packages, which are released together with this one. Not a public API.
+export { writeOnce } from '#platform';
+export { DEVICES } from './device';
+export { withStoredShapes } from './module';
+export { circularConvolution } from './ops/convolution';
+export { dropoutFactors } from './ops/dropout';
+export { gatedUpdate } from './ops/gates';
+export { PackedTable } from './ops/packed-table';
+export { gatedRecurrence } from './ops/recurrence';
+export { logSumExpRows, softplusRowSums } from './ops/reduce';
+export { rotate } from './ops/rotary';
+export { distancesFromEnd, longestSequence } from './packed';
+export { assignTensors, consume, readTensors, storedTensor } from './values';
