@@ -17,8 +17,8 @@ for (const model of [new Popularity(), new TGH(), new GRU4Rec({ seed: 1 }), new 
   console.error(`Fitting ${model.name}.`);
   await model.fit(train, { valid, items, epochs, ranking: { excludeSeen: true } });
   const onValid = await evaluate(model, valid);
-  const onTest = await evaluate(model, test, { ranks: true });
-  const ranks = onTest.ranks!.map((query) => query.ranks);
+  const onTest = await evaluate(model, test, { targetRanks: true });
+  const ranks = onTest.targetRanks!.map((query) => query.ranks);
   results.push({ name: model.name, onValid, onTest, byUser: queryMetrics(ranks, [10])['ndcg@10'] });
   model.dispose();
 }

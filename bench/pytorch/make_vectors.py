@@ -95,7 +95,7 @@ write(
         library_model("bert4rec", library_models.BlogBert, maxLength=6, expansion=2, positions="sinusoidal", block="wide-head", tied=False, itemBias=True),
         library_model("reclm", library_models.Llama, dim=8, layers=2, heads=2, keyValueHeads=1),
         library_model("esasrec", library_models.LiGR, expansion=2, positions="absolute"),
-        library_model("hstu", library_models.HSTU, scoring="cosine", absolutePositions=True, timeBias=True),
+        library_model("hstu", library_models.HSTU, scoring="cosine", positions="both", timeBias=True),
         prefix_model("bsarec", expansion=2, alpha=0.7, cutoff=3),
         prefix_model("bsarec", expansion=2, alpha=0.3, cutoff=4, maxLength=8),
         prefix_model("fmlprec", expansion=2),

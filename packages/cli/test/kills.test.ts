@@ -1,5 +1,5 @@
 import { seededRandom } from '@rec/data/internal';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { unpack } from '../../models/src/files/container';
 import { folder, json, rec } from './support';
@@ -47,4 +47,23 @@ test('Ctrl-C during a search keeps the best trial', async () => {
   const { status, err } = await rec(command, { watch });
   expect([status, (await json('recommend searched a --k 2')).length]).toEqual([130, 2]);
   expect(err).toMatch('The best trial so far is in searched');
+});
+
+test('Ctrl-C during a repeated search leaves the model of the earlier run alone', async () => {
+  for (const name of ['finished', 'finished.state']) writeFileSync(join(folder, name), 'earlier');
+  const watch = (err, child) => err.includes('trial 2/2 epoch') && !child.killed && child.kill('SIGINT');
+  const command = 'train log.txt --out finished --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
+  const { status } = await rec(`${command} --checkpoint finished.state --resume`, { watch });
+  expect([status, String(read('finished'))]).toEqual([130, 'earlier']);
+});
+
+test('when the checkpoint can no longer be written, the best model is saved beside the old one', async () => {
+  const disk = join(folder, 'disk');
+  mkdirSync(disk);
+  writeFileSync(join(folder, 'old'), 'earlier');
+  const watch = (err) => err.includes(' epoch ') && existsSync(disk) && renameSync(disk, `${disk}.gone`);
+  const { status, err } = await rec(`${train(1e6, 'old')} --checkpoint disk/state`, { watch });
+  expect([status, String(read('old'))]).toEqual([1, 'earlier']);
+  expect(err).toMatch('disk/state cannot be written');
+  expect(await json('recommend old.unfinished a --k 2')).toHaveLength(2);
 });

@@ -71,7 +71,8 @@ export interface Learned {
   /** The options, with the defaults filled in. */
   options: object;
   summary: FitSummary;
-  aborted?: { reason: unknown };
+  /** Why training ended early: an abort, unless it `failed`. */
+  stopped?: { reason: unknown; failed?: boolean };
 }
 
 type Outcome = Learned & Pick<Knowledge, 'catalogue' | 'provenance'>;
@@ -324,9 +325,11 @@ export abstract class Recommender<Options extends object = object> {
     if (this.changing) throw new Error('This model is already being trained. Wait for that call, or abort it.');
     this.changing = true;
     try {
-      const { summary, aborted, ...trained } = await work();
-      this.adopt({ ...trained, holders: 1 });
-      if (aborted) throw aborted.reason;
+      const { summary, stopped, ...trained } = await work();
+      // What a failure leaves is better than nothing, but must not replace a model that works.
+      if (stopped?.failed && this.state) trained.scorer.dispose();
+      else this.adopt({ ...trained, holders: 1 });
+      if (stopped) throw stopped.reason;
       return summary;
     } finally {
       this.changing = false;

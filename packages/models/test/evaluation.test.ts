@@ -129,12 +129,12 @@ test('maxQueries ranks a sample, whose queries keep their numbers, users, negati
   const { train, test } = leaveOneOut(ring({ noise: 0.5 }));
   const model = new Popularity();
   await model.fit(train);
-  const all = await evaluate(model, test, { ranks: true, sampled: 10 });
-  const some = await evaluate(model, test, { ranks: true, sampled: 10, maxQueries: 7 });
-  expect(all.ranks.map(({ user }) => user)).toEqual(test.data.users.ids);
-  expect(all.ranks.filter(({ ranks }) => ranks[0] <= 10).length / all.queries).toBe(all.metrics['hr@10']);
+  const all = await evaluate(model, test, { targetRanks: true, sampled: 10 });
+  const some = await evaluate(model, test, { targetRanks: true, sampled: 10, maxQueries: 7 });
+  expect(all.targetRanks.map(({ user }) => user)).toEqual(test.data.users.ids);
+  expect(all.targetRanks.filter(({ ranks }) => ranks[0] <= 10).length / all.queries).toBe(all.metrics['hr@10']);
   expect([some.queries, some.protocol]).toEqual([7, expect.stringContaining(`a sample of 7 of ${all.queries}`)]);
-  expect(some.ranks).toEqual(some.ranks.map(({ query }) => all.ranks[query]));
-  expect(some.ranks.at(-1).query).toBeGreaterThan(6);
+  expect(some.targetRanks).toEqual(some.targetRanks.map(({ query }) => all.targetRanks[query]));
+  expect(some.targetRanks.at(-1).query).toBeGreaterThan(6);
   expect(all.slices.map(({ name }) => name)).toEqual(expect.arrayContaining(some.slices.map(({ name }) => name)));
 });

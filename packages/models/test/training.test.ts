@@ -191,3 +191,19 @@ test('an encoder that is not causal trains on prefixes, and refuses a loss at ev
   await model.fit(DATA);
   expect(model.options).toMatchObject({ targets: 'last', subsequences: 'prefix' });
 });
+
+test('a late failure leaves a new model its best epoch, and a trained one as it was', async () => {
+  let epochsDone = 0;
+  const loss = (...scores) => tf.mul(hinge(...scores), epochsDone < 2 ? 1 : NaN);
+  const fit = (model, data, epochs) => {
+    epochsDone = 0;
+    return model.fit(data, { epochs, onEpoch: () => epochsDone++ });
+  };
+  const [whole, broken] = [0, 1].map(() => new SASRec({ ...SMALL, loss }));
+  const listOf = (model) => model.recommend([model.items[0]]);
+  await fit(whole, DATA, 2);
+  await expect(fit(broken, DATA, 5)).rejects.toThrow('no longer finite');
+  expect(await listOf(broken)).toEqual(await listOf(whole));
+  await expect(fit(broken, [['x', 'y', 'z']], 5)).rejects.toThrow('no longer finite');
+  expect(await listOf(broken)).toEqual(await listOf(whole));
+});

@@ -16,6 +16,7 @@ import {
 } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { catchInterrupts } from '../interrupt';
+import { explain } from '../output/errors';
 import { redraw, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
 import { onFirstRank } from '../ranks';
@@ -45,6 +46,8 @@ async function checkCheckpoint(model: string, { checkpoint, resume }: Flags): Pr
     if (resume) note(`There is no ${checkpoint} yet, so training starts from the beginning.`);
   } else if (!resume) {
     throw new Error(`${checkpoint} exists. Pass --resume to go on from it, or delete it to start again.`);
+  } else {
+    note(`Going on from ${checkpoint}. The epochs that it holds are kept, and count towards --epochs.`);
   }
 }
 
@@ -59,11 +62,21 @@ function describe({ epochs, bestEpoch, seconds, history, protocol }: FitSummary)
 }
 
 /** Saves the best epoch or, if there is none yet, the best trial of the search. */
-async function keepAfterInterrupt(out: string, model?: Recommender, trial?: Uint8Array): Promise<void> {
+async function keepAfterInterrupt({ out, checkpoint }: Flags, model?: Recommender, trial?: Uint8Array): Promise<void> {
+  // A checkpoint means that an earlier run got further than the search.
+  if (!model?.trained && checkpoint !== undefined && existsSync(checkpoint))
+    return note(`Interrupted before training went on. ${out} is as it was.`);
   if (!model?.trained && !trial)
     return note('Interrupted before the first epoch or trial ended, so there is no model.');
   await writeOutput(out, [model?.trained ? await model.toBytes() : trial!]);
   note(`Interrupted. The best ${model?.trained ? 'model' : 'trial'} so far is in ${out}.`);
+}
+
+/** Saves the best epoch, but never over an earlier model. */
+async function keepAfterFailure(out: string, model: Recommender): Promise<void> {
+  const path = existsSync(out) ? `${out}.unfinished` : out;
+  await writeOutput(path, [await model.toBytes()]);
+  note(`Training failed. The best model so far is in ${path}.`);
 }
 
 /** A new model's options, some of which may be searched, or a saved model and the options of its update. */
@@ -119,7 +132,9 @@ async function train(source: string, flags: Flags): Promise<void> {
   } catch (error) {
     // The signal may have reached another rank only. An abort whose checkpoint cannot be written rejects with that error.
     const isAbort = (error as Error).name === 'AbortError';
-    if (isAbort || signal.aborted) await onFirstRank(() => keepAfterInterrupt(out, model, bestTrial?.bytes));
+    if (isAbort || signal.aborted) await onFirstRank(() => keepAfterInterrupt(flags, model, bestTrial?.bytes));
+    else if (plan && model?.trained)
+      await onFirstRank(() => keepAfterFailure(out, model!)).catch((failure) => note(explain(failure)));
     if (!isAbort) throw error;
     if (model && checkpoint) note(`Add --resume to go on from ${checkpoint}.`);
     process.exitCode = INTERRUPTED;

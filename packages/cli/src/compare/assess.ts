@@ -28,7 +28,7 @@ export interface Run {
   seed?: number;
   summary: FitSummary;
   valid: Metrics;
-  test: Evaluation & Required<Pick<Evaluation, 'ranks'>>;
+  test: Evaluation & Required<Pick<Evaluation, 'targetRanks'>>;
 }
 
 /** A model's outcome. What is outside `runs` is of the first seed. */
@@ -67,7 +67,7 @@ async function testRun({ model, summary }: Fitted, course: Course, extras: Extra
   const { predictions, ...test } = await evaluate(model, course.test, {
     ...options,
     items: course.items,
-    ranks: true,
+    targetRanks: true,
     predictions: Boolean(onPredictions),
   });
   await onPredictions?.(predictions!);

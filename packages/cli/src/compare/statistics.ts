@@ -50,12 +50,12 @@ export function meanByKey<Figures extends object>(all: Figures[]): Figures {
   return Object.fromEntries(Object.keys(all[0]).map((key) => [key, mean(key)])) as Figures;
 }
 
-const ranksOf = (queries: Run['test']['ranks']): number[][] => queries.map(({ ranks }) => ranks);
-const usersOf = (queries: Run['test']['ranks']): string[] => queries.map(({ user }) => String(user));
+const ranksOf = (queries: Run['test']['targetRanks']): number[][] => queries.map(({ ranks }) => ranks);
+const usersOf = (queries: Run['test']['targetRanks']): string[] => queries.map(({ user }) => String(user));
 
 function intervalsAt(runs: Run[], k: number): [string, Interval][] {
-  const bySeed = runs.map(({ test }) => queryMetrics(ranksOf(test.ranks), [k]));
-  const users = usersOf(runs[0].test.ranks);
+  const bySeed = runs.map(({ test }) => queryMetrics(ranksOf(test.targetRanks), [k]));
+  const users = usersOf(runs[0].test.targetRanks);
   return (Object.keys(bySeed[0]) as (keyof Metrics)[]).map((key) => {
     const values = bySeed.map((metrics) => metrics[key]);
     return [key, meanInterval(values, { users })];
@@ -90,9 +90,9 @@ function resultOf({ model, label, options, latencyMs, search, runs }: Entry, cut
 
 /** By NDCG@k on the queries that both met, which are fewer if one met only a sample. */
 function testPair(pair: Entry[], k: number): PairedTest {
-  const met = pair.map(({ runs }) => new Set(runs[0].test.ranks.map(({ query }) => query)));
-  const shared = ({ test }: Run): Run['test']['ranks'] =>
-    test.ranks.filter(({ query }) => met.every((queries) => queries.has(query)));
+  const met = pair.map(({ runs }) => new Set(runs[0].test.targetRanks.map(({ query }) => query)));
+  const shared = ({ test }: Run): Run['test']['targetRanks'] =>
+    test.targetRanks.filter(({ query }) => met.every((queries) => queries.has(query)));
   const [a, b] = pair.map(({ runs }) => runs.map((run) => queryMetrics(ranksOf(shared(run)), [k])[`ndcg@${k}`]));
   return pairedTest(a, b, { users: usersOf(shared(pair[0].runs[0])) });
 }

@@ -28,7 +28,8 @@ function reversed(versus: Versus, rival: string): Versus {
 
 function describeLead(lead: Versus, role: string): string {
   const { rival, difference, low, high, adjustedP } = lead;
-  const otherwise = adjustedP < SIGNIFICANCE ? `does not hold, and ${rival} is ahead` : 'may be chance';
+  const unclear = difference > 0 ? 'may be chance' : 'is not borne out';
+  const otherwise = adjustedP < SIGNIFICANCE ? `does not hold, and ${rival} is ahead` : unclear;
   const figures = `${signed(difference)} on test (95% interval ${signed(low)} to ${signed(high)}, adjusted ${pValue(adjustedP)})`;
   return `Its lead over ${rival}, ${role}, ${isAhead(lead) ? 'is real' : otherwise}: ${figures}.`;
 }

@@ -11,7 +11,8 @@ function asFlags({ problem, option, choices }: Hint, prefix: string): string {
   const [name, role] = option.split('.');
   const flag = (value: string): string =>
     role ? `--${prefix}column ${quoted(`${role}=${value}`)}` : `--${prefix}${kebab(name)} ${quoted(value)}`;
-  return `${problem} Pass ${(choices.length > 0 ? choices.slice(0, 8).map(String) : ['...']).map(flag).join(' or ')}.`;
+  if (choices.length === 0) return `${problem} Set it with ${flag('VALUE')}.`;
+  return `${problem} Pass ${choices.slice(0, 8).map(String).map(flag).join(' or ')}.`;
 }
 
 /** An error's message, with the library option that would settle it turned into a flag that starts with `prefix`. */

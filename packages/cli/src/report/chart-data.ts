@@ -57,7 +57,7 @@ function popularityCurve(data: Dataset): ChartData['popularity'] {
 }
 
 function curveOverK({ label, runs }: Entry, cutoffs: number[]): ChartData['byK'] {
-  const ranksBySeed = runs.map(({ test }) => test.ranks.map(({ ranks }) => ranks));
+  const ranksBySeed = runs.map(({ test }) => test.targetRanks.map(({ ranks }) => ranks));
   const metrics = meanByKey(ranksBySeed.map((ranks) => meanMetrics(ranks, cutoffs)));
   return cutoffs.map((k) => ({ model: label, k, hr: metrics[`hr@${k}`], ndcg: metrics[`ndcg@${k}`] }));
 }

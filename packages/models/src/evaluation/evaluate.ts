@@ -18,7 +18,7 @@ export interface EvaluateOptions extends RankingOptions {
   /** Also return each query's list and true items. */
   predictions?: boolean;
   /** Also return the ranks of each query's targets, for intervals and paired tests. */
-  ranks?: boolean;
+  targetRanks?: boolean;
   /** Rank at most this many queries, drawn at random by `seed`. */
   maxQueries?: number;
   signal?: AbortSignal;
@@ -45,7 +45,7 @@ export interface Evaluation {
   warnings: string[];
   predictions?: Prediction[];
   /** `query` indexes the held-out data. Ranks start at 1, and Infinity is a target that could never be recommended. */
-  ranks?: { query: number; user: Id; ranks: number[] }[];
+  targetRanks?: { query: number; user: Id; ranks: number[] }[];
 }
 
 const CUTOFFS = rule(
@@ -96,11 +96,20 @@ export async function evaluate(
     items: ITEMS,
     reverseSteps: wholeNumber(1),
     predictions: flag,
-    ranks: flag,
+    targetRanks: flag,
     maxQueries: wholeNumber(1),
     signal: FIT_RULES.signal,
   });
-  const { k = 10, items, reverseSteps, predictions, ranks, maxQueries = Infinity, signal, ...ranking } = options;
+  const {
+    k = 10,
+    items,
+    reverseSteps,
+    predictions,
+    targetRanks: withTargetRanks,
+    maxQueries = Infinity,
+    signal,
+    ...ranking
+  } = options;
   if (ranking.sampleBy && !ranking.sampled)
     throw new RangeError('evaluate: sampleBy needs sampled, the number of negatives.');
   if (reverseSteps && !('reverseSteps' in model.options))
@@ -131,7 +140,9 @@ export async function evaluate(
       variety: varietyOf(lists, chosen, ranker.catalogue, cutoffs, items),
       protocol: describeProtocol(ranker, asked, ranking) + (reverseSteps ? `, ${reverseSteps} reverse steps` : ''),
       warnings: warningsFor(model, holdout, ranking),
-      ...(ranks && { ranks: results.map(({ query, ranks }) => ({ query, user: userOf(query), ranks })) }),
+      ...(withTargetRanks && {
+        targetRanks: results.map(({ query, ranks }) => ({ query, user: userOf(query), ranks })),
+      }),
       ...(predictions && {
         predictions: results.map(({ query }, i) => ({
           user: userOf(query),

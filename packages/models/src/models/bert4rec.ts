@@ -21,7 +21,7 @@ const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, 'wide-hea
 interface BERT4RecSettings extends TransformerSettings, MaskSettings {
   /** 'blog' gives the architecture and settings of Vatsal Saglani's BERT4Rec. */
   preset?: 'paper' | 'blog';
-  block: keyof typeof BLOCKS;
+  block: 'post-norm' | 'pre-norm' | 'wide-head';
   /** A learned attention bias for each head and distance, a learned vector for each position, or fixed waves. */
   positions: 'relative' | 'absolute' | 'sinusoidal';
   /** Pass each masked row through the paper's dense layer and norm before it is scored. */

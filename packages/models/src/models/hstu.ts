@@ -1,5 +1,5 @@
 import type { Dataset } from '@rec/data';
-import { flag } from '@rec/data/internal';
+import { flag, oneOf } from '@rec/data/internal';
 import { HSTUBlock, PositionEmbedding } from '@rec/layers';
 import { hasLongHistories } from '../defaults';
 import type { StreamSettings } from '../inputs/stream';
@@ -11,12 +11,10 @@ import type { ModelOptions } from '../sequence-model';
 import { StreamModel } from '../stream-model';
 
 interface HSTUSettings extends StreamSettings {
-  /** A learned attention bias for each distance. */
-  positionBias: boolean;
-  /** One for each span of time from an event to the request. By default, if the data has times. */
+  /** A learned attention bias for each distance, a learned vector for each position, both, or neither. */
+  positions: 'relative' | 'absolute' | 'both' | 'none';
+  /** A learned attention bias for each span of time from an event to the request. By default, if the data has times. */
   timeBias: boolean;
-  /** Also add a learned vector for each position to the input. */
-  absolutePositions: boolean;
 }
 
 export type HSTUOptions = ModelOptions<HSTUSettings>;
@@ -29,7 +27,7 @@ export class HSTU extends StreamModel<HSTUSettings> {
   static readonly modelName: string = 'hstu';
 
   constructor(options: HSTUOptions = {}) {
-    super(options, { positionBias: flag, timeBias: flag, absolutePositions: flag });
+    super(options, { positions: oneOf(['relative', 'absolute', 'both', 'none']), timeBias: flag });
   }
 
   protected readsTimes({ timeBias }: HSTUSettings): boolean {
@@ -37,21 +35,26 @@ export class HSTU extends StreamModel<HSTUSettings> {
   }
 
   protected createEncoder(settings: Settings & HSTUSettings, init: Initializers): Encoder {
-    const { dim, layers, dropout, absolutePositions } = settings;
+    const { dim, layers, dropout, positions } = settings;
+    const has = (kind: string): boolean => positions === kind || positions === 'both';
     const length = settings.maxLength + SPARE_SLOTS;
     return new Stack({
       causal: true,
       scale: Math.sqrt(dim),
-      positions: absolutePositions
+      positions: has('absolute')
         ? new PositionEmbedding(length, dim, init.normal(Math.sqrt(2 / (length + dim))), 'oldest')
         : undefined,
       dropout,
-      blocks: repeat(layers, () => new HSTUBlock({ ...settings, length }, init.matrix, init.normal(dim ** -0.5))),
+      blocks: repeat(
+        layers,
+        () =>
+          new HSTUBlock({ ...settings, length, positionBias: has('relative') }, init.matrix, init.normal(dim ** -0.5)),
+      ),
     });
   }
 
   protected override defaults(data: Dataset): Partial<Settings & HSTUSettings> {
-    return { positionBias: true, timeBias: data.times !== undefined, absolutePositions: false };
+    return { positions: 'relative', timeBias: data.times !== undefined };
   }
 
   protected override paper(data: Dataset): Partial<Settings & HSTUSettings> {
@@ -59,7 +62,7 @@ export class HSTU extends StreamModel<HSTUSettings> {
       ...(hasLongHistories(data)
         ? { dim: 50, layers: 2, heads: 1, maxLength: 200, dropout: 0.2, negatives: 128, epochs: 101 }
         : { dim: 64, layers: 4, heads: 4, maxLength: 50, dropout: 0.5, negatives: 512, epochs: 201 }),
-      absolutePositions: true,
+      positions: 'both',
       scoring: 'cosine',
       cosineScale: 20,
       loss: 'sampled-softmax',

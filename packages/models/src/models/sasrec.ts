@@ -19,7 +19,7 @@ import {
 const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, original: SASRecBlock };
 
 export interface SASRecSettings extends TransformerSettings, Positions {
-  block: keyof typeof BLOCKS;
+  block: 'post-norm' | 'pre-norm' | 'original';
   activation: 'gelu' | 'relu';
   /** Multiply the item vectors by √dim on the way in. */
   scaleInput: boolean;

@@ -20,12 +20,12 @@ interface TGHSettings extends RingScorerSettings {
   similarity: 'vectors' | 'words' | 'transitions';
 }
 
-interface Given extends Partial<TGHSettings>, Preset {
+interface TGHModelOptions extends Partial<TGHSettings>, Preset {
   /** Makes the items' vectors from their texts. A model file keeps the vectors, but not the function. */
   embed?: Embed;
 }
 
-export type TGHOptions = Given & Placement;
+export type TGHOptions = TGHModelOptions & Placement;
 
 const MOST_RINGS = 100;
 const BUDGETS = rule(
@@ -33,7 +33,7 @@ const BUDGETS = rule(
   (value) =>
     Array.isArray(value) && value.length <= MOST_RINGS && value.every(wholeNumber(0).test) && value.some(Boolean),
 );
-const RULES: Rules<Given> = {
+const RULES: Rules<TGHModelOptions> = {
   preset: oneOf(['paper']),
   method: oneOf(['tgh-1', 'tgh-2']),
   budgets: BUDGETS,
@@ -57,7 +57,7 @@ const similarityOf = ({ features }: Catalogue): TGHSettings['similarity'] =>
   features?.vectors ? 'vectors' : features ? 'words' : 'transitions';
 
 /** The transition-graph heuristic (arXiv 2605.07125): items a few steps on from the last one, and like it. No training. */
-export class TGH extends Recommender<Given> {
+export class TGH extends Recommender<TGHModelOptions> {
   static readonly modelName: string = 'tgh';
 
   constructor(options: TGHOptions = {}) {

@@ -215,8 +215,8 @@ class Run {
   }
 }
 
-/** Trains, and leaves the best weights in the job's scorer. An abort before the first epoch's end is thrown. */
-export async function train(job: Job, options: FitOptions): Promise<Pick<Learned, 'summary' | 'aborted'>> {
+/** Trains, and leaves the best weights in the job's scorer. An abort or a failure before the first epoch's end is thrown. */
+export async function train(job: Job, options: FitOptions): Promise<Pick<Learned, 'summary' | 'stopped'>> {
   const start = performance.now();
   const { checkpoint, resume, signal } = options;
   if (resume && !checkpoint) throw new RangeError('fit: resume needs a checkpoint to resume from.');
@@ -224,7 +224,7 @@ export async function train(job: Job, options: FitOptions): Promise<Pick<Learned
   const validation = planValidation(job.data, job.settings.seed, options, job.start?.oldEvents);
   const trainer = job.createTrainer(validation.train);
   const run = new Run(job, validation, trainer, options);
-  let aborted: Learned['aborted'];
+  let stopped: Learned['stopped'];
   try {
     run.checkRanks();
     await run.resume();
@@ -232,10 +232,9 @@ export async function train(job: Job, options: FitOptions): Promise<Pick<Learned
       // Another rank's abort arrives as an AbortError.
       const isAbort =
         (signal?.aborted && reason === signal.reason) || (job.ranks.size > 1 && reason?.name === 'AbortError');
-      if (!isAbort) throw reason;
-      aborted = { reason: signal?.aborted ? signal.reason : reason };
-      await run.save().catch((failure) => (aborted = { reason: failure })); // the best epoch is kept all the same
-      if (run.progress.bestEpoch === 0) throw aborted.reason;
+      stopped = { reason: isAbort && signal?.aborted ? signal.reason : reason, failed: !isAbort };
+      if (isAbort) await run.save().catch((failure) => (stopped = { reason: failure })); // the best epoch is kept all the same
+      if (run.progress.bestEpoch === 0) throw stopped.reason;
     });
   } finally {
     trainer.dispose();
@@ -246,6 +245,6 @@ export async function train(job: Job, options: FitOptions): Promise<Pick<Learned
   const epochSeconds = median(history.map(({ seconds }) => seconds));
   return {
     summary: { epochs: history.length, bestEpoch, seconds: secondsSince(start), epochSeconds, history, protocol },
-    aborted,
+    stopped,
   };
 }

@@ -5,8 +5,11 @@ import { softplusRowSums } from './reduce';
 
 type T = tf.Tensor;
 
+export type Activation =
+  'identity' | 'relu' | 'gelu' | 'gelu-tanh' | 'silu' | 'sigmoid' | 'tanh' | 'elu' | 'softplus' | 'exp';
+
 /** The portable forms, in the order of the enumeration in native/kernels/activations.h. */
-export const ACTIVATIONS = {
+export const ACTIVATIONS: Record<Activation, (z: T) => T> = {
   identity: (z: T): T => tf.clone(z),
   relu: (z: T): T => tf.relu(z),
   gelu: (z: T): T => tf.mul(tf.mul(z, 0.5), tf.add(tf.erf(tf.mul(z, Math.SQRT1_2)), 1)),
@@ -20,8 +23,6 @@ export const ACTIVATIONS = {
   exp: (z: T): T => tf.exp(z),
 };
 
-export type Activation = keyof typeof ACTIVATIONS;
-
 /** The number by which the kernels know an activation. */
 export function activationCode(activation: Activation): number {
   const names = Object.keys(ACTIVATIONS);
@@ -30,7 +31,7 @@ export function activationCode(activation: Activation): number {
 }
 
 /** Applies a function to each element. After a product, `linear` does so without a pass of its own. */
-export function activate<X extends T>(x: X, activation: Activation): X {
+export function activate<X extends tf.Tensor>(x: X, activation: Activation): X {
   const code = activationCode(activation);
   const native = activeNative();
   if (!native) return portably(() => ACTIVATIONS[activation](x));
