@@ -102,6 +102,7 @@ const DETAILS: Record<string, Partial<Row>> = {
   'ml-1m/reclm': SHORT,
   'beauty/popularity': {},
   'beauty/sasrec': {},
+  'beauty/sasrec-bfloat16': { options: { precision: 'bfloat16' } },
   'beauty/sasrec-text': TEXT,
   'beauty/gru4rec': {},
   'beauty/bsarec': { published: [0.0611, AUTHORS] },

@@ -1,6 +1,6 @@
 import { FORMULAS, hitsWithin, type MetricName } from './formulas';
 
-type Id = string | number | bigint;
+export type Id = string | number | bigint;
 
 /** Scores a list, best first, against one target or several. `12` and `'12'` are one item, and it counts once. */
 export type ListMetric = (recommended: readonly Id[], targets: Id | Iterable<Id>, k: number) => number;

@@ -1,5 +1,5 @@
 // What a recommender's lists are like, whether or not they are right. `12` and `'12'` are one item.
-type Id = string | number | bigint;
+import type { Id } from './lists';
 type Lists<Item extends Id> = readonly (readonly Item[])[];
 
 /** 0 for no values: a recommender may give only empty lists. */
