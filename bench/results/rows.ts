@@ -34,7 +34,7 @@ export const SOURCES = {
     title: 'MovieLens 1M',
     about:
       'By GroupLens, 6,040 users and 3,416 items, in the order of asash/gSASRec-pytorch. Without that file, the download is ' +
-      'cut to its 5-core; it orders equal times differently, which moves the figures.',
+      'cut to its 5-core; it orders equal times differently, which moves the figures. Rows with `epochs: 12` end before validation stops improving.',
     file: 'ML-1M.txt',
     download: 'ml-1m',
     ...LEAVE_ONE_OUT,
