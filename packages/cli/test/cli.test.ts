@@ -151,7 +151,7 @@ test.each([
   ['evaluate orders.csv --from shop.safetensors', 'may have seen the test events'],
   ['evaluate orders.csv --test-from 2024-03-20', '--test-from needs --split time'],
   ['evaluate repeats.txt --split time', 'no times'],
-  ['split orders.csv --mode slide --out parts.txt', 'Pass --window'],
+  ['split orders.csv --mode slide --out parts.txt', 'Set it with --window'],
 ])('rec %s fails with one clear message', async (args, message) => {
   const { out, err, status } = await rec(args);
   expect([status, out, err.match(/^error: .*/gm)]).toEqual([1, '', [expect.stringContaining(message)]]);
