@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { scratchFolder } from '../scripts/run';
 
 export const here = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 
@@ -22,9 +22,7 @@ export function peakMegabytes(): number {
 
 /** A path in a folder that goes when the process ends. */
 export function scratchFile(name: string): string {
-  const folder = mkdtempSync(join(tmpdir(), 'rec-bench-'));
-  process.on('exit', () => rmSync(folder, { recursive: true }));
-  return join(folder, name);
+  return join(scratchFolder(), name);
 }
 
 /** Runs a command whose last line of output is JSON. Its other messages are shown only if it fails. */

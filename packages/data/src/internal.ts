@@ -18,5 +18,6 @@ export { SUBSEQUENCE_RULES } from './training/subsequences';
 export { firstAt } from './split/by-time';
 export { MOMENT, toSeconds } from './time/moment';
 export { checkOverlap } from './dataset/items';
-export { fingerprint } from './dataset/statistics';
+export { MANY_REPEATS } from './split/holdout';
+export { fingerprint, historyLengths } from './dataset/statistics';
 export { decodeSafetensors, encodeSafetensors } from './safetensors';

@@ -1,4 +1,5 @@
 import { subsequences, type Dataset } from '@rec/data';
+import { historyLengths } from '@rec/data/internal';
 import type { Settings } from './options';
 
 /** Above this, a softmax over the whole catalogue costs more than it gains. */
@@ -91,10 +92,7 @@ export function hasLongHistories({ events, users }: Dataset): boolean {
 }
 
 /** For the models that pay for padding: a length that holds nine histories in ten, from 10 to 50. */
-export function paddedLength({ offsets }: Dataset): number {
-  const lengths = offsets
-    .subarray(1)
-    .map((end, user) => end - offsets[user])
-    .sort();
+export function paddedLength(data: Dataset): number {
+  const lengths = historyLengths(data);
   return clamp(5 * Math.ceil(lengths[Math.floor(0.9 * (lengths.length - 1))] / 5), 10, 50);
 }

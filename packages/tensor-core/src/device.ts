@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { hasAddons, loadAddon, loadGpu, processorCount } from '#platform';
+import { firstLine } from './first-line';
 import { registerGradients } from './gradients';
 import { BACKENDS } from './native/active';
 import { addonPool, type Addon, type Kernels } from './native/addon';
@@ -69,7 +70,6 @@ function portableDevice(backend: string): Device {
   return { backend: label, threads: 1, run: (work) => runOn(backend, work), trim() {} };
 }
 
-const firstLine = (error: unknown): string => (error as Error).message.split('\n')[0];
 let warned = false;
 
 function warnOnce(...sentences: (string | undefined)[]): void {

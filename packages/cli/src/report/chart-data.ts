@@ -1,4 +1,5 @@
 import { itemCounts, type Dataset } from '@rec/data';
+import { historyLengths } from '@rec/data/internal';
 import { meanMetrics } from '@rec/metrics';
 import type { Course, Entry } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
@@ -32,13 +33,6 @@ export interface ChartData {
 
 const CUTOFFS = [1, 2, 3, 5, 10, 15, 20, 30, 40, 50];
 const RANKS_PER_DECADE = 20;
-
-export function historyLengths({ offsets }: Dataset): Int32Array {
-  return offsets
-    .subarray(1)
-    .map((end, user) => end - offsets[user])
-    .sort();
-}
 
 /** In bins that double in width, from the first that has a user. */
 function lengthBins(data: Dataset): ChartData['lengths'] {

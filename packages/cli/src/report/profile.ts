@@ -1,8 +1,8 @@
 import { itemCounts, repeatShare, summarize } from '@rec/data';
+import { historyLengths } from '@rec/data/internal';
 import { headItems } from '@rec/metrics';
 import type { Course } from '../compare/assess';
 import { count, percent } from '../output/text';
-import { historyLengths } from './chart-data';
 import { html, type Html } from './html';
 
 /** The figures that say what kind of data this is, and how it was split. */

@@ -1,4 +1,5 @@
 import { leaveOneOut, repeatShare, type Dataset, type Holdout, type Items } from '@rec/data';
+import { MANY_REPEATS } from '@rec/data/internal';
 import type { FitSummary, RankingOptions, Recommender } from '@rec/models';
 import { isTrainingFree } from '../flags/model';
 import { explain } from '../output/errors';
@@ -41,8 +42,6 @@ export interface Search {
   best: Options;
 }
 
-/** As in `fit`: with more repeats than this among the targets, seen items are ranked too. */
-const MANY_REPEATS = 0.1;
 /** Timers overflow beyond this, some 24 days. */
 const LONGEST_WAIT_MS = 2 ** 31 - 1;
 

@@ -13,6 +13,14 @@ export function itemCounts(data: Dataset): Int32Array {
   return counts;
 }
 
+/** The users' numbers of events, in rising order. */
+export function historyLengths({ offsets }: Dataset): Int32Array {
+  return offsets
+    .subarray(1)
+    .map((end, user) => end - offsets[user])
+    .sort();
+}
+
 /** A 64-bit hash of the item ids, the histories and their times. It tells data sets apart; it is not cryptographic. */
 export function fingerprint(data: Dataset): string {
   let low = 0x811c9dc5 | 0;

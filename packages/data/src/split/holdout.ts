@@ -41,3 +41,6 @@ export function repeatShare({ data, start, cut, end }: Holdout): number {
   }
   return targets === 0 ? 0 : repeats / targets;
 }
+
+/** With a `repeatShare` above this, people are expected to ask for seen items too. */
+export const MANY_REPEATS = 0.1;

@@ -1,10 +1,9 @@
 import { repeatShare, shuffledOrder, type Holdout, type Id, type Items } from '@rec/data';
-import { checkOptions, checkValue, flag, rule, seededRandom, wholeNumber } from '@rec/data/internal';
+import { checkOptions, checkValue, flag, MANY_REPEATS, rule, seededRandom, wholeNumber } from '@rec/data/internal';
 import { meanMetrics, type Metrics } from '@rec/metrics';
 import { WITH_RANKER, type Recommender } from '../recommender';
 import { topK } from '../serving/top-k';
 import { FIT_RULES, ITEMS } from '../training/fit-options';
-import { MANY_REPEATS } from '../training/validation';
 import { slicesOf, varietyOf, type Slice, type Variety } from './details';
 import { describeProtocol, HOLDOUT, RANKING_RULES, targetRanks, type RankingOptions } from './ranks';
 

@@ -1,5 +1,5 @@
 import { holdBack, repeatShare, type Dataset, type Holdout } from '@rec/data';
-import { checkOptions } from '@rec/data/internal';
+import { checkOptions, MANY_REPEATS } from '@rec/data/internal';
 import { Random } from '@rec/tensor-core';
 import { RANKING_RULES, type RankingOptions } from '../evaluation/ranks';
 import type { FitOptions } from './fit-options';
@@ -10,8 +10,6 @@ const HELD_BACK_SHARE = 0.05;
 const MOST_HELD_BACK = 2000;
 /** With fewer queries, stopping early would be stopping at random. */
 const FEWEST_HELD_BACK = 50;
-/** With more repeats than this among the targets, people are expected to ask for seen items too. */
-export const MANY_REPEATS = 0.1;
 
 /** On a held-back sample of n queries, scores within about this share over √n of each other differ by luck. */
 const NOISE = 0.2;

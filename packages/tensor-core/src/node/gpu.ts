@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { createRequire } from 'node:module';
 import util from 'node:util';
+import { firstLine } from '../first-line';
 import { keepingBackend } from '../selection';
 import { launch } from './launch';
 
@@ -30,7 +31,7 @@ export async function loadGpu(): Promise<string> {
     // Loading it makes it the current back end.
     keepingBackend(() => createRequire(import.meta.url)(PACKAGE));
   } catch (cause) {
-    const reason = (cause as Error).message.split('\n')[0];
+    const reason = firstLine(cause);
     throw new Error(`The GPU needs ${PACKAGE}, which could not be loaded (${reason}). Run: npm install ${PACKAGE}`, {
       cause,
     });

@@ -1,5 +1,6 @@
 import type * as Koffi from 'koffi';
 import { createRequire } from 'node:module';
+import { firstLine } from '../first-line';
 
 /** The collective calls of MPI_COMM_WORLD. Each blocks until every rank has made it. */
 export interface Mpi {
@@ -22,8 +23,6 @@ const LIBRARIES =
 const [IN_PLACE, THREAD_FUNNELED] = [1, 1];
 /** MPI counts in 32-bit integers. */
 const MOST_AT_ONCE = 2 ** 28;
-
-const firstLine = (error: unknown): string => (error as Error).message.split('\n')[0];
 
 function loadKoffi(): typeof Koffi {
   try {

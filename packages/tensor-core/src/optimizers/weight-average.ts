@@ -79,9 +79,13 @@ export class WeightAverage {
   private catchUp(average: tf.Variable, name: string, rows?: Int32Array): void {
     const clocks = this.rowClocks[name];
     const kept = new Float32Array(rows?.length ?? clocks.length);
+    // Two passes, so that the scattered reads do not wait for the exponentials. Dense rows all have one clock.
     for (let i = 0; i < kept.length; i++) kept[i] = this.clock - clocks[rows ? rows[i] : i];
-    for (let i = 0, log = NaN, share = 0; i < kept.length; kept[i++] = share)
-      if (kept[i] !== log) share = Math.exp((log = kept[i])); // the rows of a dense parameter all have one clock
+    let [log, share] = [NaN, 0];
+    for (let i = 0; i < kept.length; i++) {
+      if (kept[i] !== log) share = Math.exp((log = kept[i]));
+      kept[i] = share;
+    }
     updateRows([this.parameters[name], average], rows, {
       kernel: 'averageStep',
       arguments: [kept],
