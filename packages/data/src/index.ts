@@ -7,6 +7,7 @@ export type { DataError } from './errors';
 export { shuffledOrder } from './random';
 export { holdBack } from './split/hold-back';
 export { repeatShare } from './split/holdout';
+export { leaveLastBasketOut } from './split/last-basket';
 export { leaveOneOut } from './split/leave-one-out';
 export { makeBatch, type Batch } from './training/batch';
 export {

@@ -1,10 +1,42 @@
+import { basketKey, groupBaskets } from './baskets';
 import { Column } from './column';
 import { detach, IdMap, type Id } from './id-map';
 import type { Dataset } from './types';
 
-interface ContextBuilder {
-  index: Map<string | number, number>;
-  codes: Column<Int32Array>;
+/** A field of few values, which not every event has. */
+class CodedColumn {
+  readonly index = new Map<string | number, number>();
+  private readonly codes = new Column(Int32Array);
+
+  /** Rows must come in rising order. */
+  set(row: number, value: string | number): void {
+    let code = this.index.get(value);
+    if (code === undefined) {
+      code = this.index.size;
+      this.index.set(typeof value === 'string' ? detach(value) : value, code);
+    }
+    this.codes.padTo(row, -1);
+    this.codes.push(code);
+  }
+
+  take(order: Int32Array): NonNullable<Dataset['eventTypes']> {
+    this.codes.padTo(order.length, -1);
+    return { values: [...this.index.keys()], codes: this.codes.take(order) };
+  }
+}
+
+/** The numbers of a field that not every event has, with NaN in the gaps. */
+function takePadded(column: Column<Float32Array>, order: Int32Array): Float32Array {
+  column.padTo(order.length, NaN);
+  return column.take(order);
+}
+
+/** A line that was moved up to its basket may be later than the next basket. It then takes that basket's time. */
+function keepTimesRising(times: Float64Array, offsets: Int32Array): void {
+  for (let user = 0; user + 1 < offsets.length; user++) {
+    for (let event = offsets[user + 1] - 2; event >= offsets[user]; event--)
+      times[event] = Math.min(times[event], times[event + 1]);
+  }
 }
 
 /** Collects events in the order of the input, then groups them by user and orders them by time. */
@@ -18,7 +50,10 @@ export class EventLog {
   private readonly userColumn = new Column(Int32Array);
   private readonly itemColumn = new Column(Int32Array);
   private readonly ratings = new Column(Float32Array);
-  private readonly context = new Map<string, ContextBuilder>();
+  private readonly quantities = new Column(Float32Array);
+  private readonly basketKeys = new Column(Float64Array);
+  private readonly eventTypes = new CodedColumn();
+  private readonly context = new Map<string, CodedColumn>();
   private lastUser: Id | undefined;
   private lastUserIndex = -1;
 
@@ -46,30 +81,46 @@ export class EventLog {
 
   /** Sets a context field of the event added last. */
   annotate(name: string, value: string | number): void {
-    let field = this.context.get(name);
-    if (!field) this.context.set(name, (field = { index: new Map(), codes: new Column(Int32Array) }));
-    let code = field.index.get(value);
-    if (code === undefined)
-      field.index.set(typeof value === 'string' ? detach(value) : value, (code = field.index.size));
-    field.codes.padTo(this.length - 1, -1);
-    field.codes.push(code);
+    if (!this.context.has(name)) this.context.set(name, new CodedColumn());
+    this.context.get(name)!.set(this.length - 1, value);
   }
 
-  finish(): Dataset {
+  /** Puts the event added last in the basket with this id. An event in none is a basket of its own. */
+  setBasket(id: string): void {
+    this.basketKeys.padTo(this.length - 1, NaN);
+    this.basketKeys.push(basketKey(id));
+  }
+
+  /** Sets the quantity of the event added last. */
+  setQuantity(quantity: number): void {
+    this.quantities.padTo(this.length - 1, NaN);
+    this.quantities.push(quantity);
+  }
+
+  /** Sets the type of the event added last. */
+  setEventType(type: string): void {
+    this.eventTypes.set(this.length - 1, type);
+  }
+
+  /** With `basketsByTime`, a user's events of one time are one basket. */
+  finish({ basketsByTime = false } = {}): Dataset {
     const { offsets, order } = this.groupByUser();
     const data: Dataset = { users: this.users, items: this.items, offsets, events: new Int32Array(0) };
     if (this.times.length > 0 || this.tieBreaks.length > 0) this.sortHistories(offsets, order);
-    data.events = this.itemColumn.take(order);
-    if (this.ratings.length > 0) {
-      this.ratings.padTo(order.length, NaN);
-      data.ratings = this.ratings.take(order);
+    const basketKeys = basketsByTime ? this.times : this.basketKeys;
+    if (basketKeys.length > 0) {
+      basketKeys.padTo(order.length, NaN);
+      data.baskets = groupBaskets(offsets, order, (row) => basketKeys.get(row));
+      this.basketKeys.clear();
     }
+    data.events = this.itemColumn.take(order);
+    if (this.ratings.length > 0) data.ratings = takePadded(this.ratings, order);
+    if (this.quantities.length > 0) data.quantities = takePadded(this.quantities, order);
+    if (this.eventTypes.index.size > 0) data.eventTypes = this.eventTypes.take(order);
     if (this.times.length > 0) data.times = this.times.take(order);
+    if (data.times && data.baskets) keepTimesRising(data.times, offsets);
     if (this.context.size > 0) {
-      const fields = [...this.context].map(([name, { index, codes }]) => {
-        codes.padTo(order.length, -1);
-        return [name, { values: [...index.keys()], codes: codes.take(order) }];
-      });
+      const fields = [...this.context].map(([name, column]) => [name, column.take(order)]);
       data.context = Object.fromEntries(fields);
     }
     return data;

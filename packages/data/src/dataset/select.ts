@@ -19,6 +19,9 @@ export function selectEvents(data: Dataset, keep: Uint8Array): Dataset {
   const selected: Dataset = { ...data, offsets, events: pick(data.events) };
   if (data.times) selected.times = pick(data.times);
   if (data.ratings) selected.ratings = pick(data.ratings);
+  if (data.baskets) selected.baskets = pick(data.baskets);
+  if (data.quantities) selected.quantities = pick(data.quantities);
+  if (data.eventTypes) selected.eventTypes = { ...data.eventTypes, codes: pick(data.eventTypes.codes) };
   if (data.context) {
     const fields = Object.entries(data.context).map(([name, { values, codes }]) => [
       name,

@@ -23,7 +23,7 @@ function refuseMisnamedTime(fields: string[]): void {
 }
 
 function addEvent(log: EventLog, times: TimeColumn, event: Interaction, index: number): void {
-  const { user, item, time, rating, context } = event;
+  const { user, item, time, rating, basket, quantity, event: type, context } = event;
   if (user === undefined || item === undefined) {
     throw new DataError(`An event needs a user and an item (found: ${showList(Object.keys(event))}).`);
   }
@@ -41,6 +41,9 @@ function addEvent(log: EventLog, times: TimeColumn, event: Interaction, index: n
     if (!Number.isFinite(rating)) throw new DataError(`A rating must be a finite number, not ${show(rating)}.`);
     log.rate(rating);
   }
+  if (basket !== undefined && basket !== null && basket !== '') log.setBasket(String(basket));
+  if (Number.isFinite(quantity)) log.setQuantity(quantity!);
+  if (typeof type === 'string' && type !== '') log.setEventType(type);
   if (context === undefined || context === null) return;
   if (typeof context !== 'object') throw new DataError(`A context must be an object, not ${show(context)}.`);
   for (const [name, value] of Object.entries(context)) {

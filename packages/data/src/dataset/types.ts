@@ -7,10 +7,15 @@ export interface Interaction {
   /** A Date, a date as text, or a Unix time whose unit is settled from its size. */
   time?: number | Date | string;
   rating?: number;
+  /** The id of the order. A user's events with the same one were bought together. */
+  basket?: Id;
+  quantity?: number;
+  /** What kind of event it was, such as 'click' or 'purchase'. */
+  event?: string;
   context?: Record<string, string | number>;
 }
 
-/** One context field: event e has `values[codes[e]]`, or nothing where the code is -1. */
+/** A field of few values: event e has `values[codes[e]]`, or nothing where the code is -1. */
 interface ContextColumn {
   values: readonly (string | number)[];
   codes: Int32Array;
@@ -49,6 +54,11 @@ export interface Dataset {
   times?: Float64Array;
   /** By event; NaN where there is none. */
   ratings?: Float32Array;
+  /** By event: a number that the lines of one basket share, and no other event. They lie side by side. */
+  baskets?: Int32Array;
+  /** By event; NaN where there is none. */
+  quantities?: Float32Array;
+  eventTypes?: ContextColumn;
   context?: Record<string, ContextColumn>;
   /** By user index. */
   profiles?: readonly (Profile | undefined)[];
@@ -68,6 +78,8 @@ export interface Holdout {
   end: Int32Array;
   /** How the queries were made, in a few words. */
   protocol: string;
+  /** Whether the items of a history are left out of its ranking, unless the caller says otherwise. Default true. */
+  excludeSeen?: boolean;
 }
 
 /** `train` shares the whole catalogue with the holdouts, but holds none of their targets. */

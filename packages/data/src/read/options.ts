@@ -49,12 +49,14 @@ export const EVENT_ROLES = [
   'event',
   'title',
   'quantity',
+  'basket',
 ] as const;
 export type EventRole = (typeof EVENT_ROLES)[number];
 
 const LAYOUTS = ['events', 'sequences', 'lists'] as const;
 
 export interface ReadOptions extends FileOptions, TimeOptions {
+  /** `basket: 'time'` makes a user's events of one time one basket. */
   columns?: Partial<Record<EventRole, ColumnChoice>>;
   /** What a line without a header holds: one event, a user and that user's items, or items alone. */
   layout?: (typeof LAYOUTS)[number];

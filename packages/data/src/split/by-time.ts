@@ -1,3 +1,4 @@
+import { basketEnd, basketStart } from '../dataset/baskets';
 import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { Dataset, DatasetInput, Holdout, Split } from '../dataset/types';
@@ -17,7 +18,7 @@ export interface TimeSplitOptions {
   testShare?: number;
   /** Default 0.1. */
   validShare?: number;
-  /** Which of a user's events in a period are predicted. Default `'last'`. */
+  /** Which of a user's events in a period are predicted; whole baskets, if there are any. Default `'last'`. */
   targets?: keyof typeof TARGETS;
 }
 
@@ -48,27 +49,38 @@ function period(data: Dataset, times: Float64Array, from: number, to: number, ta
   const queries = new Queries(data);
   for (let user = 0; user < data.users.size; user++) {
     const [start, stop] = [data.offsets[user], data.offsets[user + 1]];
-    // A user's very first event has no history to predict it from.
-    const first = Math.max(start + 1, firstAt(times, from, start, stop));
+    // A user's very first event or basket has no history to predict it from.
+    const first = Math.max(basketEnd(data, start), firstAt(times, from, start, stop));
     const end = firstAt(times, to, start, stop);
     if (first >= end) continue;
     if (targets === 'all') queries.add(user, first, end);
-    else
-      for (let e = targets === 'last' ? end - 1 : first; e < (targets === 'first' ? first + 1 : end); e++)
-        queries.add(user, e, e + 1);
+    else if (targets === 'last') queries.add(user, basketStart(data, end - 1), end);
+    else if (targets === 'first') queries.add(user, first, basketEnd(data, first));
+    else for (let cut = first; cut < end; cut = basketEnd(data, cut)) queries.add(user, cut, basketEnd(data, cut));
   }
-  return queries.finish(`split by time, ${TARGETS[targets]} from ${spell(from)}`);
+  const predicted = data.baskets ? TARGETS[targets].replace('event', 'basket') : TARGETS[targets];
+  return queries.finish(`split by time, ${predicted} from ${spell(from)}`);
+}
+
+/** The times by which events are split. Every line of a basket has that of its first line. */
+function splitTimes({ times, baskets }: Dataset): Float64Array | undefined {
+  if (!times || !baskets) return times;
+  const shared = times.slice();
+  for (let event = 1; event < shared.length; event++) {
+    if (baskets[event] === baskets[event - 1]) shared[event] = shared[event - 1];
+  }
+  return shared;
 }
 
 /**
  * Trains on what happened before one moment, validates on the period after it, and tests on the period after that.
- * A query's history is all that its user did before the target. Events of one time stay on one side.
+ * A query's history is all that its user did before the target. Events of one time, or of one basket, stay on one side.
  */
 export function splitByTime(input: DatasetInput, options: TimeSplitOptions = {}): Split {
   checkOptions('splitByTime', options, RULES);
   const { testShare = 0.1, validShare = 0.1, targets = 'last' } = options;
   const data = toDataset(input);
-  const { times } = data;
+  const times = splitTimes(data);
   if (!times)
     throw new DataError('The data has no times, so it cannot be split by time. Split it by user or leave-one-out.');
   const sorted = times.slice().sort();

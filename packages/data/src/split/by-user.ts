@@ -1,3 +1,4 @@
+import { basketEnd, basketStart } from '../dataset/baskets';
 import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { DatasetInput, Holdout, Split } from '../dataset/types';
@@ -7,11 +8,11 @@ import { seededRandom, shuffledOrder } from '../random';
 import { Queries } from './holdout';
 
 export interface UserSplitOptions {
-  /** Of the users with two events or more. Default 0.1. */
+  /** Of the users with two events, or baskets, or more. Default 0.1. */
   testShare?: number;
   /** Default 0.1. */
   validShare?: number;
-  /** The part of a held-out user's events, rounded down, that is history. The rest are targets. Default 0.8. */
+  /** The part of a held-out user's events, rounded down to whole baskets, that is history. The rest are targets. Default 0.8. */
   historyShare?: number;
   /** Default 0. */
   seed?: number;
@@ -29,11 +30,12 @@ export function splitByUser(input: DatasetInput, options: UserSplitOptions = {})
   const data = toDataset(input);
   const { offsets } = data;
   const lengthOf = (user: number): number => offsets[user + 1] - offsets[user];
-  const users = shuffledOrder(data.users.size, seededRandom(seed)).filter((user) => lengthOf(user) >= 2);
+  const firstEnd = (user: number): number => basketEnd(data, offsets[user]);
+  const users = shuffledOrder(data.users.size, seededRandom(seed)).filter((user) => firstEnd(user) < offsets[user + 1]);
   const [tested, validated] = [testShare, validShare].map((part) => Math.max(1, Math.round(part * users.length)));
   if (tested + validated >= users.length) {
     throw new DataError(
-      `Of ${users.length} users with two events or more, ${tested} for test and ${validated} for validation leave none to train on. ` +
+      `Of ${users.length} users with two ${data.baskets ? 'baskets' : 'events'} or more, ${tested} for test and ${validated} for validation leave none to train on. ` +
         'Use smaller shares, or leave-one-out.',
     );
   }
@@ -43,7 +45,8 @@ export function splitByUser(input: DatasetInput, options: UserSplitOptions = {})
     for (const user of chosen.sort()) {
       // The small addend keeps 0.58 * 100 from rounding down to 57.
       const history = Math.floor(historyShare * lengthOf(user) + 1e-9);
-      queries.add(user, offsets[user] + Math.min(Math.max(1, history), lengthOf(user) - 1), offsets[user + 1]);
+      const cut = basketStart(data, offsets[user] + Math.min(history, lengthOf(user) - 1));
+      queries.add(user, Math.max(cut, firstEnd(user)), offsets[user + 1]);
       trainEnd[user] = offsets[user];
     }
     return queries.finish(`split by user, last ${Math.round(100 * (1 - historyShare))}% of events`);

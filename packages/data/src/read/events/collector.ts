@@ -73,7 +73,7 @@ export class Collector {
     this.audit.refuseIfMisunderstood(plan, this.rows, this.log.length);
     for (const note of this.times.finish(table.names[plan.time])) reading.note(note);
     this.audit.note(plan);
-    const data = this.log.finish();
+    const data = this.log.finish({ basketsByTime: plan.basket >= 0 && plan.basket === plan.time });
     if (data.users.size > 1 && data.users.size === data.events.length)
       reading.note('Every user has one event, so there is no next item to learn. Check the user column.');
     if (this.titles.length > 0) data.titles = Array.from({ length: data.items.size }, (_, item) => this.titles[item]);
@@ -141,12 +141,14 @@ export class Collector {
     const { plan, log, options, audit } = this;
     const item = this.readItem(itemCell, line);
     if (item === undefined) return 'no item';
-    if (plan.event >= 0 && !audit.admitsType(toText(row[plan.event]) ?? '')) return 'another event type';
+    const type = plan.event < 0 ? undefined : toText(row[plan.event]);
+    if (plan.event >= 0 && !audit.admitsType(type ?? '')) return 'another event type';
     const rating = plan.rating < 0 ? NaN : toNumber(row[plan.rating]);
     if (options.minRating !== undefined && !(rating >= options.minRating)) {
       return Number.isNaN(rating) ? 'no readable rating' : `rated below ${options.minRating}`;
     }
-    const returned = plan.quantity >= 0 && toNumber(row[plan.quantity]) < 0;
+    const quantity = plan.quantity < 0 ? NaN : toNumber(row[plan.quantity]);
+    const returned = quantity < 0;
     if (returned && options.skipReturns) return 'a return (negative quantity)';
     const order = plan.order < 0 ? 0 : toNumber(row[plan.order]);
     if (Number.isNaN(order)) return 'no number in the order column';
@@ -156,6 +158,10 @@ export class Collector {
     const index = log.add(user, item);
     if (returned) audit.returns.add(line);
     if (plan.order >= 0) log.tieBreaks.push(order);
+    const basket = plan.basket < 0 || plan.basket === plan.time ? undefined : toText(row[plan.basket]);
+    if (basket !== undefined) log.setBasket(basket);
+    if (type !== undefined) log.setEventType(type);
+    if (!Number.isNaN(quantity)) log.setQuantity(quantity);
     if (!Number.isNaN(rating)) log.rate(rating);
     else if (plan.rating >= 0 && !isMissing(row[plan.rating])) audit.ratings.add(line, row[plan.rating]);
     if (plan.title >= 0 && this.titles[index] === undefined) {

@@ -2,7 +2,7 @@ import { DataError, needsOption, show, showList } from '../../errors';
 import { EVENT_ROLES, type EventRole, type ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { isClock, isDayOnly, isNumeric, isUnixTime, isWrittenDate, toText } from '../table/cells';
-import { columnsFor, type NamedRole } from '../table/names';
+import { columnsFor, plainName, type NamedRole } from '../table/names';
 import { choicesOf, findColumn, shareOf, valuesOf, type Table } from '../table/table';
 
 /** The column of each role, or -1. */
@@ -25,11 +25,13 @@ class Planner {
     const { reading, table, options, roles } = this;
     for (const role of EVENT_ROLES) {
       const choice = options.columns?.[role];
-      if (choice !== undefined) roles[role] = findColumn(reading, table, choice, `columns.${role}`);
+      if (choice !== undefined && role !== 'basket')
+        roles[role] = findColumn(reading, table, choice, `columns.${role}`);
     }
     const context = (options.context ?? []).map((name) => findColumn(reading, table, name, 'context'));
     if (table.headed) this.byName();
     else this.byContent(context);
+    roles.basket = this.basketColumn();
     const plan = Object.fromEntries(EVENT_ROLES.map((role) => [role, roles[role] ?? -1])) as Record<EventRole, number>;
     this.check(plan);
     const own = [...table.names.keys()].filter((column) => table.names[column].startsWith('context.'));
@@ -169,6 +171,28 @@ class Planner {
       'order',
       (column) => sample.every((row) => isNumeric(row[column])) && (isSession || (time < 0 && neverRepeats(column))),
     ).slice(0, 1);
+  }
+
+  /** Where it is the time column, equal times are one basket. Only a person has several orders to tell apart. */
+  private basketColumn(): number {
+    const { reading, table, roles } = this;
+    const { user = -1, time = -1 } = roles;
+    const choice = this.options.columns?.basket;
+    if (choice === 'time') {
+      if (time < 0) throw this.missing('time');
+      return time;
+    }
+    if (choice !== undefined) return findColumn(reading, table, choice, 'columns.basket');
+    if (!table.headed || user < 0 || columnsFor('session', table.names).flat().includes(user)) return -1;
+    // A column that is only called `cart` or `transaction` may hold a flag or a kind, which many people share.
+    const isId = (column: number): boolean => {
+      if (!/^(order|invoice|basket|cart|transaction|receipt|bill)$/.test(plainName(table.names[column]))) return true;
+      const rows = table.sample.filter((row) => toText(row[column]) !== undefined);
+      const values = new Set(rows.map((row) => toText(row[column])));
+      const valuesOfUsers = new Set(rows.map((row) => `${toText(row[user])} ${toText(row[column])}`));
+      return values.size > 0.9 * valuesOfUsers.size;
+    };
+    return this.named('basket', isId)[0] ?? -1;
   }
 
   /** People rather than sessions, unless most rows have no person. */

@@ -18,6 +18,7 @@ const THING =
 const VERB =
   '(?:event|order|invoice|purchase|transaction|trans|sale|create|creation|click|visit|review|unixreview|rate|rating|interaction|action|occurr|log|add|bought|checkin)(?:e?d)?';
 const LASTING_VERB = '(?:view|watch|play|listen)(?:ed)?';
+const BASKET = '(?:order|invoice|basket|cart|transaction|receipt|bill)';
 const ZONE = '(?:utc|gmt|local|ms|millis|s|sec|seconds|us|ns|unix)?';
 
 /** The usual names for each role, in tiers: a column of an earlier tier is preferred to one of a later tier. */
@@ -48,6 +49,7 @@ export const ROLE_NAMES = {
   event: [names('(?:event|action|interaction|behaviou?r)(?:type|name)?'), names('type')],
   title: [names(`title|(?:line)?${THING}(?:name|title)`), names(`(?:${THING})?description|bezeichnung`), names(THING)],
   quantity: [names(`(?:lineitem)?quantity|qty|menge`)],
+  basket: [names(`${BASKET}(?:id|key|uuid)|id${BASKET}`), names(`${BASKET}${ID}`), names(BASKET)],
   /** In a file of items or of users. */
   ownId: [names('id')],
   ownTitle: [names(`title|(?:line)?${THING}(?:name|title)`), names('name|label'), names(THING)],
