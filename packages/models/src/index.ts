@@ -1,7 +1,7 @@
 export { withRanks, type Ranks } from '@rec/tensor-core';
 export type { Embed } from './catalogue/embed';
 export { transformersEmbed, type TransformersEmbedOptions } from './catalogue/transformers';
-export type { Slice, Variety } from './evaluation/details';
+export type { Repeats, Slice, Variety } from './evaluation/details';
 export { evaluate, type EvaluateOptions, type Evaluation, type Prediction } from './evaluation/evaluate';
 export type { RankingOptions } from './evaluation/ranks';
 export { fromBytes, load, MODELS, type LoadOptions } from './files/load';
@@ -27,4 +27,11 @@ export { SequenceModel, type ModelOptions } from './sequence-model';
 export type { CompleteOptions } from './serving/complete';
 export type { History, HistoryEvent } from './serving/history';
 export type { Recommendation, RecommendOptions, SimilarOptions } from './serving/recommend';
-export type { EpochReport, FitOptions, FitSummary, StepReport, UpdateOptions } from './training/fit-options';
+export type {
+  EpochReport,
+  FitOptions,
+  FitSummary,
+  RefitOptions,
+  StepReport,
+  UpdateOptions,
+} from './training/fit-options';

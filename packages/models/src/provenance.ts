@@ -7,6 +7,8 @@ export interface Provenance {
   trainedOn: string[];
   /** The queries that chose the epoch, if the caller gave any. */
   validatedOn?: string;
+  /** Whether validation ranked the items of each history too. */
+  validatedWithSeen?: boolean;
 }
 
 export function queryFingerprint({ data, cut, end }: Holdout): string {
@@ -23,5 +25,9 @@ export function provenanceOf(train: Dataset, valid?: Holdout, earlier?: Provenan
       'The training data holds the validation targets. Pass the train part of the split, not the whole data set.',
     );
   }
-  return { trainedOn: [...(earlier?.trainedOn ?? []), trainedOn], validatedOn: valid && queryFingerprint(valid) };
+  return {
+    trainedOn: [...(earlier?.trainedOn ?? []), trainedOn],
+    validatedOn: valid && queryFingerprint(valid),
+    validatedWithSeen: earlier?.validatedWithSeen,
+  };
 }

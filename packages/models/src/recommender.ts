@@ -20,12 +20,15 @@ import type { Ranker, Scorer } from './serving/scorer';
 import {
   FIT_RULES,
   ITEMS,
+  REFIT_RULES,
   untrained,
   UPDATE_RULES,
   type FitOptions,
   type FitSummary,
+  type RefitOptions,
   type UpdateOptions,
 } from './training/fit-options';
+import { eventCounts, noValidation, withValidationEvents } from './training/refit';
 import { identifyData } from './training/identity';
 import { countOldEvents, newTransitions } from './training/new-events';
 
@@ -55,6 +58,8 @@ export interface Start {
   weights: HostTensors;
   /** For each user, how many of their events were learned from before. */
   oldEvents: Int32Array;
+  /** Whether the data holds all that was learned before, so that a model may as well learn it all again. */
+  refit?: boolean;
 }
 
 /** What to learn from. The catalogue holds every item of the data. */
@@ -73,6 +78,14 @@ export interface Learned {
   summary: FitSummary;
   /** Why training ended early: an abort, unless it `failed`. */
   stopped?: { reason: unknown; failed?: boolean };
+  validatedWithSeen?: boolean;
+}
+
+/** The hooks of a model that serves as a part of another, whose catalogue it shares. */
+export interface Part {
+  describe(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue;
+  learn(lesson: Lesson, options: FitOptions): Promise<Learned>;
+  rebuild(knowledge: Knowledge): Promise<Scorer>;
 }
 
 type Outcome = Learned & Pick<Knowledge, 'catalogue' | 'provenance'>;
@@ -80,12 +93,15 @@ type Outcome = Learned & Pick<Knowledge, 'catalogue' | 'provenance'>;
 interface Trained extends Ranker {
   options: object;
   provenance: Provenance;
+  /** Of the last training in this process. */
+  bestEpoch?: number;
   /** One for the model, and one for each call in progress. The last to let go disposes of the scorer. */
   holders: number;
 }
 
 /** Keys of the methods that only this package calls. */
 export const WITH_RANKER = Symbol.for('rec.withRanker');
+export const AS_PART = Symbol.for('rec.asPart');
 const RESTORE = Symbol.for('rec.restore');
 
 /** The name in a model's files: its class's own `static modelName`, which survives minifiers, else the class's name. */
@@ -97,24 +113,33 @@ export async function restoreModel<Model extends Recommender>(
   Class: ModelClass<Model>,
   file: ModelFile,
   placement: Placement,
+  userClasses: readonly ModelClass[] = [],
 ): Promise<Model> {
+  const model = constructStored(Class, file.options, placement);
+  await model[RESTORE](file, userClasses);
+  return model;
+}
+
+/** An untrained model with the options of a file. */
+export function constructStored<Model extends Recommender>(
+  Class: ModelClass<Model>,
+  options: object,
+  placement: Placement,
+): Model {
   const lostLoss = (): never => {
     throw new Error(
       'This model was trained with a loss function, which its file cannot hold. To train, construct it anew.',
     );
   };
-  const custom = 'loss' in file.options && file.options.loss === 'custom';
+  const custom = 'loss' in options && options.loss === 'custom';
   const { device, threads } = placement; // never the file's choice
-  let model: Model;
   try {
-    model = new Class({ ...file.options, ...(custom && { loss: lostLoss }), device, threads } as never);
+    return new Class({ ...options, ...(custom && { loss: lostLoss }), device, threads } as never);
   } catch (cause) {
     throw new Error(`The file is damaged, or comes from a later release of rec. ${(cause as Error).message}`, {
       cause,
     });
   }
-  await model[RESTORE](file);
-  return model;
 }
 
 function defined<T extends object>(options: T): T {
@@ -130,6 +155,8 @@ export abstract class Recommender<Options extends object = object> {
   /** The options given, less those of the placement. */
   protected readonly given: Options;
   protected readonly placement: Placement;
+  /** @internal The classes that `load` was given, one of which may be a part of this model. */
+  protected userClasses: readonly ModelClass[] = [];
   private state?: Trained;
   private changing = false;
 
@@ -191,6 +218,11 @@ export abstract class Recommender<Options extends object = object> {
     return this.current().catalogue.items.ids;
   }
 
+  /** Whether validation ranked the items of each history too, as it does where people often come back to them. */
+  get validatedWithSeen(): boolean {
+    return this.current().provenance.validatedWithSeen ?? false;
+  }
+
   /** An item's title, if the training data had one. */
   title(item: Id): string | undefined {
     const { items, titles } = this.current().catalogue;
@@ -237,6 +269,28 @@ export abstract class Recommender<Options extends object = object> {
       const weights = withNewRows(old.weights, catalogue);
       const start = { options: old.options, overrides: defined({ epochs, learningRate, dropout }), weights, oldEvents };
       return { catalogue, provenance, ...(await this.learn({ data, catalogue, start, ranks }, options)) };
+    });
+  }
+
+  /**
+   * After `fit(train, { valid })`, learns from the validation events too, with the options that `fit` settled. Counts
+   * are taken again, and a network is trained afresh. Scores on `valid` mean nothing afterwards.
+   */
+  async refit(input: DatasetInput, options: RefitOptions): Promise<FitSummary> {
+    checkOptions('refit', options, REFIT_RULES);
+    checkValue('refit: valid', options.valid, REFIT_RULES.valid);
+    return this.changeTogether(input, options.signal, async (train, ranks) => {
+      if (!this.wasTrainedOn(train, options.valid) || train.users.size !== options.valid.data.users.size)
+        throw new RangeError('refit needs the train and valid parts of the split that fit was given.');
+      const old = await this.knowledge();
+      const data = withValidationEvents(train, options.valid);
+      const oldEvents = eventCounts(train);
+      const catalogue = grown(old.catalogue, { data, oldEvents });
+      const provenance = provenanceOf(data, undefined, old.provenance);
+      const weights = withNewRows(old.weights, catalogue);
+      const start = { options: old.options, overrides: {}, weights, oldEvents, refit: true };
+      const training = { ...options, valid: noValidation(data), epochs: options.epochs ?? this.current().bestEpoch };
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start, ranks }, training)) };
     });
   }
 
@@ -291,7 +345,7 @@ export abstract class Recommender<Options extends object = object> {
   }
 
   /** @internal */
-  async [WITH_RANKER]<T>(use: (ranker: Ranker) => Promise<T>): Promise<T> {
+  async [WITH_RANKER]<T>(use: (ranker: Ranker & Pick<Knowledge, 'provenance'>) => Promise<T>): Promise<T> {
     const trained = this.current();
     trained.holders++;
     try {
@@ -302,7 +356,17 @@ export abstract class Recommender<Options extends object = object> {
   }
 
   /** @internal */
-  async [RESTORE](file: ModelFile): Promise<void> {
+  [AS_PART](): Part {
+    return {
+      describe: (catalogue, data, items) => this.describe?.(catalogue, data, items) ?? catalogue,
+      learn: (lesson, options) => this.learn(lesson, options),
+      rebuild: (knowledge) => this.rebuild(knowledge),
+    };
+  }
+
+  /** @internal */
+  async [RESTORE](file: ModelFile, userClasses: readonly ModelClass[]): Promise<void> {
+    this.userClasses = userClasses;
     const [{ catalogue, provenance }, options] = [file, this.given];
     this.adopt({ catalogue, scorer: await this.rebuild({ ...file, options }), options, provenance, holders: 1 });
   }
@@ -325,10 +389,11 @@ export abstract class Recommender<Options extends object = object> {
     if (this.changing) throw new Error('This model is already being trained. Wait for that call, or abort it.');
     this.changing = true;
     try {
-      const { summary, stopped, ...trained } = await work();
+      const { summary, stopped, validatedWithSeen, ...trained } = await work();
+      const provenance = { ...trained.provenance, ...defined({ validatedWithSeen }) };
       // What a failure leaves is better than nothing, but must not replace a model that works.
       if (stopped?.failed && this.state) trained.scorer.dispose();
-      else this.adopt({ ...trained, holders: 1 });
+      else this.adopt({ ...trained, provenance, bestEpoch: summary.bestEpoch, holders: 1 });
       if (stopped) throw stopped.reason;
       return summary;
     } finally {

@@ -70,10 +70,14 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     return features ? { ...whole, features } : catalogue;
   }
 
-  protected async learn({ data, catalogue, start, ranks }: Lesson, options: FitOptions): Promise<Learned> {
+  protected async learn(lesson: Lesson, options: FitOptions): Promise<Learned> {
+    const { data, catalogue, ranks } = lesson;
+    const start = lesson.start?.refit ? undefined : lesson.start;
+    if (lesson.start?.refit && !options.epochs)
+      throw new RangeError('refit: a loaded model does not know which epoch was best. Pass epochs.');
     const device = await openDevice(this.placement);
-    const kept = start
-      ? this.fromStored(start.options)
+    const kept = lesson.start
+      ? this.fromStored(lesson.start.options)
       : this.settle(data, device, options.epochs, Boolean(catalogue.features));
     const settings = start ? { ...kept, learningRate: UPDATE_RATE * kept.learningRate, ...start.overrides } : kept;
     this.checkData?.(settings, data, catalogue);

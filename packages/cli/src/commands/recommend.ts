@@ -1,18 +1,20 @@
 import type { Dataset, Id } from '@rec/data';
 import { fingerprint } from '@rec/data/internal';
 import type { HistoryEvent, Recommendation, Recommender, RecommendOptions } from '@rec/models';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { createHash } from 'node:crypto';
 import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
 import { addPlacementFlags, type PlacementFlags } from '../flags/model';
-import { assignments, wholeNumber } from '../flags/parsers';
+import { assignments, list, wholeNumber } from '../flags/parsers';
 import { counted, note, print, printJson, table } from '../output/text';
 import { together } from '../ranks';
 
 interface Flags extends DataFlags, PlacementFlags {
   k: number;
   input?: string;
+  cart?: string[];
   includeSeen?: boolean;
+  excludeSeen?: boolean;
   probabilities?: boolean;
   time?: string;
   profile?: RecommendOptions['profile'];
@@ -72,7 +74,9 @@ async function forOneHistory(
   json?: boolean,
 ): Promise<void> {
   const history = words.flatMap((word) => identify(word, titles));
-  if (history.length === 0 && !options.profile) note('With no known item to go on, these are the most popular ones.');
+  const cart = [...(options.cart ?? [])];
+  if (history.length + cart.length === 0 && !options.profile)
+    note('With no known item to go on, these are the most popular ones.');
   const list = await model.recommend(history, options);
   if (json) return printJson(titled(list, titles));
   const rows = cells(list, titles);
@@ -84,13 +88,17 @@ async function forOneHistory(
   );
 }
 
-function historyOf({ items, offsets, events, times, ratings, context = {} }: Dataset, user: number): HistoryEvent[] {
+function historyOf(data: Dataset, user: number): HistoryEvent[] {
+  const { items, offsets, events, times, ratings, baskets, quantities, eventTypes, context = {} } = data;
   return Array.from(events.subarray(offsets[user], offsets[user + 1]), (item, i) => {
     const e = offsets[user] + i;
     return {
       item: items.ids[item],
       time: times && new Date(1000 * times[e]),
       rating: Number.isNaN(ratings?.[e]) ? undefined : ratings?.[e],
+      basket: baskets?.[e],
+      quantity: Number.isNaN(quantities?.[e]) ? undefined : quantities?.[e],
+      event: eventTypes?.values[eventTypes.codes[e]] as string | undefined,
       context: Object.fromEntries(Object.entries(context).map(([name, { values, codes }]) => [name, values[codes[e]]])),
     };
   });
@@ -140,7 +148,14 @@ async function recommend(path: string, words: string[], flags: Flags): Promise<v
   const { load } = await import('@rec/models');
   const model = await load(path, { threads, device });
   const titles = await titlesOf(model, flags);
-  const options = { k, excludeSeen: !includeSeen, probabilities, time, ...(profile && { profile }) };
+  const excludeSeen = includeSeen ? false : flags.excludeSeen;
+  if (excludeSeen === undefined && model.validatedWithSeen && !('excludeSeen' in model.options)) {
+    note(
+      'This model was validated with the items of each history ranked too, but this list leaves them out. Pass --include-seen to allow them.',
+    );
+  }
+  const cart = flags.cart?.flatMap((word) => identify(word, titles));
+  const options = { k, excludeSeen, probabilities, time, ...(cart && { cart }), ...(profile && { profile }) };
   if (input === undefined) await forOneHistory(model, words, titles, options, json);
   else await forEveryUser(model, announce(await readData(input, flags)), titles, options, json);
 }
@@ -153,7 +168,9 @@ export function addRecommend(program: Command): void {
     .argument('[items...]', 'the history, oldest first, as ids or titles')
     .option('--k <n>', 'the length of the list', wholeNumber(1), 10)
     .option('--input <data>', 'recommend for every user of this file')
-    .option('--include-seen', 'allow items of the history')
+    .option('--cart <items>', 'an open order, as ids or titles with commas between: list what goes with it', list)
+    .option('--include-seen', 'allow items of the history; auto and topfreq do where people come back to them')
+    .addOption(new Option('--exclude-seen', 'leave out items of the history').conflicts('includeSeen'))
     .option('--probabilities', 'give probabilities in place of scores')
     .option('--time <date>', "with --input: when the request is made; default: at each history's last event")
     .option(

@@ -20,6 +20,16 @@ export interface Slice {
   metrics: Metrics;
 }
 
+/** The two parts add up to the whole. A hit rate and a reciprocal rank go to the kind of the first hit. */
+export interface Repeats {
+  /** The share of the targets that occur in their history. */
+  share: number;
+  /** What those targets earn. */
+  again: Metrics;
+  /** What the others earn. */
+  new: Metrics;
+}
+
 /** What the lists are like, keyed like `'coverage@10'`. Diversity needs items with categories. */
 export type Variety = Partial<Record<`${'coverage' | 'diversity' | 'novelty' | 'popularityBias'}@${number}`, number>>;
 
@@ -48,6 +58,25 @@ export function slicesOf(results: Ranked[], { data, start, end }: Holdout, cutof
         cutoffs,
       ),
     }));
+}
+
+/** Each hit is credited with what it adds to the hits above it. */
+export function repeatsOf(results: Ranked[], cutoffs: number[]): Repeats {
+  const nothing = meanMetrics([[Infinity]], cutoffs);
+  const keys = Object.keys(nothing) as (keyof Metrics)[];
+  const parts = { again: { ...nothing }, new: { ...nothing } };
+  const longest = Math.max(...cutoffs);
+  for (const { ranks, repeats } of results) {
+    let before = nothing;
+    for (let hit = 0; ranks[hit] <= longest; hit++) {
+      const after = meanMetrics([ranks.map((rank, place) => (place <= hit ? rank : Infinity))], cutoffs);
+      const part = repeats[hit] ? parts.again : parts.new;
+      for (const key of keys) part[key] += (after[key] - before[key]) / results.length;
+      before = after;
+    }
+  }
+  const targets = results.flatMap(({ repeats }) => repeats);
+  return { share: targets.filter(Boolean).length / targets.length, ...parts };
 }
 
 /** Each item's count is raised by one, so that one without events has a finite novelty. */

@@ -1,10 +1,20 @@
 import { repeatShare, shuffledOrder, type Holdout, type Id, type Items } from '@rec/data';
-import { checkOptions, checkValue, flag, MANY_REPEATS, rule, seededRandom, wholeNumber } from '@rec/data/internal';
+import {
+  checkOptions,
+  checkValue,
+  cutsBaskets,
+  flag,
+  MANY_REPEATS,
+  rule,
+  seededRandom,
+  wholeNumber,
+} from '@rec/data/internal';
 import { meanMetrics, type Metrics } from '@rec/metrics';
+import { queryFingerprint } from '../provenance';
 import { WITH_RANKER, type Recommender } from '../recommender';
 import { topK } from '../serving/top-k';
 import { FIT_RULES, ITEMS } from '../training/fit-options';
-import { slicesOf, varietyOf, type Slice, type Variety } from './details';
+import { repeatsOf, slicesOf, varietyOf, type Repeats, type Slice, type Variety } from './details';
 import { describeProtocol, HOLDOUT, RANKING_RULES, targetRanks, type RankingOptions } from './ranks';
 
 export interface EvaluateOptions extends RankingOptions {
@@ -36,6 +46,8 @@ export interface Evaluation {
   queries: number;
   /** The same metrics by head and tail target, and by five lengths of history. */
   slices: Slice[];
+  /** The same metrics, split into what items from the history earn and what new ones do. */
+  repeats: Repeats;
   /** Of the lists over the whole catalogue, even if the targets were ranked against sampled negatives. */
   variety: Variety;
   /** How the figures came about, to be shown beside them. */
@@ -52,7 +64,8 @@ const CUTOFFS = rule(
   (value) => [value].flat().length > 0 && [value].flat().every(wholeNumber(1).test),
 );
 
-function warningsFor(model: Recommender, holdout: Holdout, { excludeSeen = true, sampled }: RankingOptions): string[] {
+function warningsFor(model: Recommender, holdout: Holdout, ranking: RankingOptions): string[] {
+  const { excludeSeen = holdout.excludeSeen ?? true, sampled } = ranking;
   const { data, user } = holdout;
   const repeats = excludeSeen ? repeatShare(holdout) : 0;
   const untouched = (u: number): number =>
@@ -61,6 +74,8 @@ function warningsFor(model: Recommender, holdout: Holdout, { excludeSeen = true,
   return [
     model.wasTrainedOn(data) &&
       'The model was trained on these very targets, so the figures mean nothing. Fit it on the train part of the split.',
+    cutsBaskets(holdout) &&
+      'This split cuts baskets in two, so the figures also measure how the lines of an order were sorted. Hold out the last basket instead.',
     short > 0 &&
       `${short} of ${user.length} cases have fewer than ${sampled} negatives to draw, which raises their figures.`,
     repeats > MANY_REPEATS &&
@@ -126,7 +141,10 @@ export async function evaluate(
       const best = topK(scores, Math.max(...cutoffs), (item) => seen.has(item));
       byQuery[query] = best.map((item) => ranker.catalogue.items.ids[item]);
     };
-    const results = await targetRanks(ranker, asked, ranking, { signal, hints: { reverseSteps }, onScores });
+    const { validatedOn } = ranker.provenance;
+    const isValidation = validatedOn !== undefined && validatedOn === queryFingerprint(holdout);
+    const extras = { signal, hints: { reverseSteps }, isValidation, onScores };
+    const results = await targetRanks(ranker, asked, ranking, extras);
     const lists = results.map(({ query }) => byQuery[query]);
     const chosen = results.map(({ targets }) => targets.map((item) => holdout.data.items.ids[item]));
     return {
@@ -136,6 +154,7 @@ export async function evaluate(
       ),
       queries: results.length,
       slices: slicesOf(results, holdout, cutoffs),
+      repeats: repeatsOf(results, cutoffs),
       variety: varietyOf(lists, chosen, ranker.catalogue, cutoffs, items),
       protocol: describeProtocol(ranker, asked, ranking) + (reverseSteps ? `, ${reverseSteps} reverse steps` : ''),
       warnings: warningsFor(model, holdout, ranking),

@@ -6,7 +6,7 @@ import { evaluationNegatives } from './negatives';
 
 /** What a target is ranked against. */
 export interface RankingOptions {
-  /** Default true. A target that repeats an item of its history is then a miss. */
+  /** Default true, except on the last basket. A target that repeats an item of its history is then a miss. */
   excludeSeen?: boolean;
   /** Rank against this many sampled negatives rather than the whole catalogue. That gives much higher figures. */
   sampled?: number;
@@ -26,11 +26,15 @@ export interface Ranked {
   /** As items of the held-out data. */
   targets: number[];
   ranks: number[];
+  /** For each of the ranks, whether its target occurs in the history. */
+  repeats: boolean[];
 }
 
 interface Extras {
   signal?: AbortSignal;
   hints?: Hints;
+  /** Whether these are the queries that the model was validated on. */
+  isValidation?: boolean;
   /** Rank only every `size`th query, from the one numbered `rank`. */
   share?: { rank: number; size: number };
   /** Is lent each ranked query's scores, and the items that were left out. */
@@ -52,7 +56,7 @@ export const HOLDOUT = rule('the valid or test part of a split, as from leaveOne
 
 export function describeProtocol({ scorer: { framing } }: Ranker, holdout: Holdout, options: RankingOptions): string {
   const {
-    excludeSeen = true,
+    excludeSeen = holdout.excludeSeen ?? true,
     sampled,
     sampleBy = 'uniform',
     requestTime,
@@ -83,7 +87,7 @@ function rivalsAmong(items: Iterable<number>, scores: Float32Array, score: numbe
 }
 
 /** Returns a function from a query's number to its history, less the items that the model does not know. */
-function historiesOf(
+export function queriesOf(
   { data, user, start, cut }: Holdout,
   inModel: Int32Array,
   timeIsGiven: boolean,
@@ -101,22 +105,22 @@ export async function targetRanks(
   ranker: Ranker,
   holdout: Holdout,
   options: RankingOptions,
-  { signal, hints, share, onScores }: Extras,
+  { signal, hints, isValidation, share, onScores }: Extras,
 ): Promise<Ranked[]> {
-  const { excludeSeen = true, sampled, sampleBy = 'uniform', seed = 0, requestTime } = options;
+  const { excludeSeen = holdout.excludeSeen ?? true, sampled, sampleBy = 'uniform', seed = 0, requestTime } = options;
   const { dislikedBelow = ranker.scorer.framing?.dislikedBelow ?? -Infinity } = options;
-  const { data, cut, end } = holdout;
+  const { data, user, start, cut, end } = holdout;
   const inModel = Int32Array.from(data.items.ids, (id) => ranker.catalogue.items.indexOf(id));
   const known = (items: Iterable<number>): number[] =>
     Array.from(items, (item) => inModel[item]).filter((item) => item >= 0);
   const negativesOf = sampled ? evaluationNegatives(holdout, sampled, sampleBy, seed) : undefined;
-  const historyOf = historiesOf(holdout, inModel, requestTime === 'target');
+  const historyOf = queriesOf(holdout, inModel, requestTime === 'target');
 
   const all = Array.from(cut, (first, query): Ranked => {
     const liked = data.events
       .subarray(first, end[query])
       .filter((_, i) => !(data.ratings && data.ratings[first + i] < dislikedBelow));
-    return { query, targets: [...new Set(liked)], ranks: [] };
+    return { query, targets: [...new Set(liked)], ranks: [], repeats: [] };
   }).filter(({ targets }) => targets.length > 0);
   if (all.length === 0)
     throw new RangeError(`No held-out target is rated ${dislikedBelow} or more. Lower dislikedBelow.`);
@@ -125,18 +129,27 @@ export async function targetRanks(
   const rank = (index: number, { items: history }: Query, scores: Float32Array): void => {
     const result = results[index];
     const seen = new Set(excludeSeen ? history : []);
-    const targets = known(result.targets).filter((item) => !seen.has(item));
+    const rankable = result.targets.filter((target) => inModel[target] >= 0 && !seen.has(inModel[target]));
+    const targets = known(rankable);
     const negatives = negativesOf && known(negativesOf(result.query));
     const rivals = targets.map((target) => {
       const score = scores[target];
       if (negatives) return rivalsAmong(negatives, scores, score);
       return rivalsAmongAll(scores, score) - rivalsAmong(seen, scores, score) - rivalsAmong(targets, scores, score);
     });
-    const places = rivals.sort((a, b) => a - b).map((count, targetsAhead) => count + targetsAhead + 1);
+    const order = [...rivals.keys()].sort((a, b) => rivals[a] - rivals[b] || scores[targets[b]] - scores[targets[a]]);
+    const places = order.map((target, targetsAhead) => rivals[target] + targetsAhead + 1);
+    const earlier = data.events.subarray(start[result.query], cut[result.query]);
+    const inOrder = new Set([...order.map((target) => rankable[target]), ...result.targets]);
+    result.repeats = Array.from(inOrder, (target) => earlier.includes(target));
     result.ranks = [...places, ...new Array<number>(result.targets.length - targets.length).fill(Infinity)];
     onScores?.(result.query, scores, seen);
   };
-  const queryAt = (index: number): Query => ({ ...historyOf(results[index].query), hints: { excludeSeen, ...hints } });
+  const queryAt = (index: number): Query => {
+    const { query } = results[index];
+    const validationUser = isValidation ? user[query] : undefined;
+    return { ...historyOf(query), hints: { excludeSeen, validationUser, ...hints } };
+  };
   await scoreEach(ranker, results.length, queryAt, rank, signal);
   return results;
 }

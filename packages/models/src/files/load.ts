@@ -62,7 +62,7 @@ export async function fromBytes(bytes: Uint8Array | ArrayBuffer, options: LoadOp
     throw new Error(
       `The file holds a model named ${show(file.model)}, which is not built in. Pass its class in { models }.`,
     );
-  return restoreModel(Model, file, placement);
+  return restoreModel(Model, file, placement, Object.values(models));
 }
 
 /** Opens any model file. */

@@ -26,6 +26,7 @@ export function encodeModel({ model, options, provenance, catalogue, weights }: 
       options: JSON.stringify(storableOptions(options)),
       trained_on: provenance.trainedOn.join(' '),
       validated_on: provenance.validatedOn ?? '',
+      ...(provenance.validatedWithSeen && { validated_with_seen: 'true' }),
     },
   });
 }
@@ -41,7 +42,11 @@ export function decodeModel(bytes: Uint8Array | ArrayBuffer): ModelFile {
   return {
     model: metadata.model,
     options: parseJson<object>('options', metadata.options, isRecord),
-    provenance: { trainedOn: metadata.trained_on.split(' '), validatedOn: metadata.validated_on || undefined },
+    provenance: {
+      trainedOn: metadata.trained_on.split(' '),
+      validatedOn: metadata.validated_on || undefined,
+      validatedWithSeen: metadata.validated_with_seen === 'true',
+    },
     catalogue: decodeCatalogue(tensors),
     weights: underPrefix('weights', tensors),
   };

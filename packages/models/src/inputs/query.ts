@@ -12,6 +12,8 @@ export interface Hints {
   seed?: number;
   reverseSteps?: number;
   noiseScale?: number;
+  /** Auto: the query is one that its ranker learned from, of this user. A ranker that never met the user answers. */
+  validationUser?: number;
 }
 
 /**
@@ -20,9 +22,15 @@ export interface Hints {
  */
 export interface Query {
   items: Int32Array;
+  /** How many of the last items are an open cart. Their order means nothing. */
+  cartSize?: number;
   /** In seconds. */
   time?(event: number): number | undefined;
   rating?(event: number): number | undefined;
+  /** Neighbouring events for which this is defined and equal are one basket. */
+  basket?(event: number): string | number | undefined;
+  quantity?(event: number): number | undefined;
+  eventType?(event: number): string | undefined;
   context?(event: number, field: string): FieldValue | undefined;
   profile?: Readonly<Record<string, FieldValue>>;
   hints?: Hints;
@@ -34,6 +42,9 @@ export function queryIn(data: Dataset, user: number, items: Int32Array, indexOf:
     items,
     time: (event) => data.times?.[indexOf(event)],
     rating: (event) => data.ratings?.[indexOf(event)],
+    basket: (event) => data.baskets?.[indexOf(event)],
+    quantity: (event) => data.quantities?.[indexOf(event)],
+    eventType: (event) => data.eventTypes?.values[data.eventTypes.codes[indexOf(event)]] as string | undefined,
     context(event, field) {
       const column = data.context && Object.hasOwn(data.context, field) ? data.context[field] : undefined;
       return column?.values[column.codes[indexOf(event)]];

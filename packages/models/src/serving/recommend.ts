@@ -21,7 +21,7 @@ export interface SimilarOptions {
 }
 
 export interface RecommendOptions extends SimilarOptions, Request {
-  /** Default true. */
+  /** Default true, except for an Auto or a TopFreq that has learned that people come back to the same items. */
   excludeSeen?: boolean;
   /** Return each item's probability of being next, out of the whole catalogue. Only calibrated models can. */
   probabilities?: boolean;
@@ -32,6 +32,7 @@ const SIMILAR_RULES: Rules<SimilarOptions> = { k: wholeNumber(1), exclude: IDS, 
 export const RECOMMEND_RULES: Rules<RecommendOptions> = {
   ...SIMILAR_RULES,
   excludeSeen: flag,
+  cart: IDS,
   unknown: oneOf(['skip', 'error']),
   probabilities: flag,
   time: MOMENT,
@@ -66,20 +67,21 @@ export async function recommendEach(
 ): Promise<Recommendation[][]> {
   checkOptions('recommend', options, RECOMMEND_RULES);
   const { catalogue, scorer } = ranker;
-  const { excludeSeen = true, probabilities } = options;
+  const { excludeSeen = scorer.excludeSeen ?? true, probabilities } = options;
   if (probabilities && !scorer.probability) {
     throw new Error(
       "This model is not calibrated, so it gives no probabilities. Train with loss: 'softmax', or with loss: 'gbce' and t: 1.",
     );
   }
   const list = lister(catalogue, options);
+  const request = { ...options, cart: options.cart && [...options.cart] };
   const lists = new Array<Recommendation[]>(histories.length);
   const queryAt = (index: number): Query => ({
-    ...toQuery(catalogue, histories[index], options),
+    ...toQuery(catalogue, histories[index], request),
     hints: { excludeSeen, ...hintsAt?.(index) },
   });
   await scoreEach(ranker, histories.length, queryAt, (index, query, scores) => {
-    lists[index] = list(scores, excludeSeen ? query.items : []);
+    lists[index] = list(scores, query.items.subarray(excludeSeen ? 0 : query.items.length - query.cartSize!));
     if (scorer.ordinal) lists[index].forEach((entry, place) => (entry.score = 1 / (place + 1)));
     if (!probabilities) return;
     const probability = (canAnswer(scorer, query) ? scorer.probability! : shareOfTotal)(scores);

@@ -9,6 +9,8 @@ export interface Scorer {
   readonly backend: string;
   /** Whether its scores are only a means of ordering. A list then shows 1 / rank. */
   readonly ordinal?: boolean;
+  /** Whether a list leaves out the history's items, unless the request says. Default true. */
+  readonly excludeSeen?: boolean;
   /** What it reads besides items. */
   readonly framing?: Pick<Framing, 'answers' | 'readsTimes' | 'dislikedBelow' | 'knownBefore'>;
   /** Lends `use` the scores [queries, items]. No query is empty, unless the framing answers it. */

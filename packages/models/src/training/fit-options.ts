@@ -60,6 +60,13 @@ export interface UpdateOptions extends FitOptions {
   dropout?: number;
 }
 
+export interface RefitOptions extends Pick<FitOptions, 'onEpoch' | 'onStep' | 'signal'> {
+  /** The queries that `fit` was given. */
+  valid: Holdout;
+  /** For a network, which is trained afresh. By default, as many as `fit` found best. */
+  epochs?: number;
+}
+
 export interface FitSummary {
   epochs: number;
   /** The epoch whose weights were kept. */
@@ -71,6 +78,8 @@ export interface FitSummary {
   history: EpochRecord[];
   /** How the validation figures came about, if there are any. */
   protocol?: string;
+  /** From Auto: what it found in the data and which signals carry its result, in plain sentences. */
+  findings?: string[];
 }
 
 export const untrained = (): FitSummary => ({ epochs: 0, bestEpoch: 0, seconds: 0, epochSeconds: 0, history: [] });
@@ -91,6 +100,9 @@ export const FIT_RULES: Rules<FitOptions> = {
   checkpoint: text,
   resume: flag,
 };
+
+const { valid, epochs, onEpoch, onStep, signal } = FIT_RULES;
+export const REFIT_RULES: Rules<RefitOptions> = { valid, epochs, onEpoch, onStep, signal };
 
 export const UPDATE_RULES: Rules<UpdateOptions> = {
   ...FIT_RULES,

@@ -216,7 +216,10 @@ class Run {
 }
 
 /** Trains, and leaves the best weights in the job's scorer. An abort or a failure before the first epoch's end is thrown. */
-export async function train(job: Job, options: FitOptions): Promise<Pick<Learned, 'summary' | 'stopped'>> {
+export async function train(
+  job: Job,
+  options: FitOptions,
+): Promise<Pick<Learned, 'summary' | 'stopped' | 'validatedWithSeen'>> {
   const start = performance.now();
   const { checkpoint, resume, signal } = options;
   if (resume && !checkpoint) throw new RangeError('fit: resume needs a checkpoint to resume from.');
@@ -246,5 +249,6 @@ export async function train(job: Job, options: FitOptions): Promise<Pick<Learned
   return {
     summary: { epochs: history.length, bestEpoch, seconds: secondsSince(start), epochSeconds, history, protocol },
     stopped,
+    validatedWithSeen: validation.valid && !validation.ranking.excludeSeen,
   };
 }

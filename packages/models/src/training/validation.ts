@@ -37,7 +37,7 @@ export function planValidation(data: Dataset, seed: number, options: FitOptions,
     ? { train: data, valid: options.valid }
     : heldBackSample(data, seed, oldEvents);
   if (!valid?.user.length) return { train, ranking };
-  const { excludeSeen = repeatShare(valid) <= MANY_REPEATS } = ranking;
+  const { excludeSeen = valid.excludeSeen ?? repeatShare(valid) <= MANY_REPEATS } = ranking;
   const tolerance = options.valid ? 0 : NOISE / Math.sqrt(valid.user.length);
   return { train, valid, ranking: { ...ranking, excludeSeen }, tolerance };
 }
