@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
@@ -7,7 +9,9 @@ import { parseDate } from '../src/time/parse-date';
 import {
   example,
   failure,
-  folder,
+  fixture,
+  freshPath,
+  FUZZ,
   histories,
   npy,
   random,
@@ -34,7 +38,7 @@ test.each<[string, () => string | Uint8Array, RegExp]>([
   ['zeros', () => new Uint8Array(100), /binary/],
   ['a database', () => 'SQLite format 3\0', /SQLite/],
   ['a web page', () => '<!DOCTYPE html><p>Sign in', /HTML/],
-  ['a zip archive', () => zip({ 'a.csv': LOG }), /zip archive \(of a.csv\)/],
+  ['a zip archive of pictures', () => zip({ 'a.png': '', 'b.png': '' }), /zip archive \(of a.png, b.png\)/],
   ['a cut gzip file', () => gzipSync(LOG).subarray(0, -12), /truncated/],
   ['a cut workbook', () => BOOK.subarray(0, -30), /truncated/],
   ['a cut quote', () => LOG.slice(0, 20), /quote on line 2.*truncated/],
@@ -69,7 +73,9 @@ test('the limit on unpacking can be set', async () => {
 test('paths that lead to no data', async () => {
   await expect(readInteractions('no/such.csv')).rejects.toThrow(/no such file/);
   await expect(readInteractions('ml-100')).rejects.toThrow(/Public data sets: ml-100k/);
-  await expect(readInteractions(folder)).rejects.toThrow(/is a folder/);
+  await expect(readInteractions(dirname(save('', '', join(freshPath('folder'), 'a.png'))))).rejects.toThrow(
+    /is a folder/,
+  );
   await expect(readInteractions(undefined as never)).rejects.toThrow(/Expected a path/);
 });
 
@@ -80,7 +86,6 @@ test('a message cannot drive the terminal', async () => {
 });
 
 describe('fuzzing', () => {
-  const runs = { seed: 1, numRuns: Number(process.env.REC_FUZZ_RUNS ?? 100) };
   const edit = fc.tuple(
     fc.nat(),
     fc.nat(2),
@@ -103,7 +108,15 @@ describe('fuzzing', () => {
     ['sequences', damaged('1 2 3 4\n2 3 4\n'), read],
     ['JSON Lines', damaged('{"session":1,"events":[{"aid":2,"ts":3}]}\n{"session":2,"events":[]}\n'), read],
     ['JSON', damaged('{"1":[2,3],"4":[[5],null]}'), read],
+    ['Python literals', damaged("{u'user': 1L, 'item': 'a\\xe9\\U0001f600', 2: (None, [1.5,])}\n".repeat(2)), read],
+    ['TSV', damaged('user\titem\ttitle\n1\t2\t"a\n1\t3\tb"\n'), read],
     ['a zip', damaged(BOOK), read],
+    ['a zip of tables', damaged(zip({ 'a=1/1.csv': LOG, 'a=%32/2.csv': LOG }, 0)), read],
+    ...['nested', 'time-us', 'binary', 'decimal-scale'].map((name) => [
+      `${name}.parquet`,
+      damaged(readFileSync(fixture(`parquet/${name}.parquet`))),
+      read,
+    ]),
     ['a sheet', damaged(sheet).map((xml) => workbook({ A: xml.toString() }, ['<t>a</t>'])), read],
     ['Parquet', damaged(parquet), read],
     [
@@ -126,7 +139,7 @@ describe('fuzzing', () => {
       );
       expect(error === undefined || error.name === 'DataError' ? 'handled' : error.stack).toBe('handled');
     });
-    await fc.assert(survives, runs);
+    await fc.assert(survives, FUZZ);
   });
 
   test('any cells that are written as CSV come back, with true line numbers', async () => {
@@ -149,17 +162,22 @@ describe('fuzzing', () => {
         expect(data.source!.skipped).toEqual([{ reason: 'no user', count: 1, lines: [text.split('\n').length] }]);
       },
     );
-    await fc.assert(comesBack, runs);
+    await fc.assert(comesBack, FUZZ);
   });
 
   test('dates agree with Date, and no text makes the parser throw', () => {
     const dates = fc.date({ min: new Date('1950-01-01'), max: new Date('2100-01-01'), noInvalidDate: true });
-    const agrees = fc.property(dates, damaged('15 Mar 2024 08:26:00.5 +01:00'), (date, junk) => {
-      expect(parseDate(date.toISOString())!.seconds).toBeCloseTo(date.getTime() / 1000, 4);
-      expect(parseDate(date.toUTCString())!.seconds).toBe(Math.floor(date.getTime() / 1000));
-      expect(() => parseDate(junk.toString())).not.toThrow();
-    });
-    fc.assert(agrees, runs);
+    const agrees = fc.property(
+      dates,
+      fc.oneof(damaged('15 Mar 2024 08:26:00.5 +01:00'), damaged('Fri Mar 15 08:26:00 +0000 2024')),
+      (date, junk) => {
+        expect(parseDate(date.toISOString())!.seconds).toBeCloseTo(date.getTime() / 1000, 4);
+        expect(parseDate(date.toUTCString())!.seconds).toBe(Math.floor(date.getTime() / 1000));
+        expect(parseDate(date.toString())!.seconds).toBe(Math.floor(date.getTime() / 1000));
+        expect(() => parseDate(junk.toString())).not.toThrow();
+      },
+    );
+    fc.assert(agrees, FUZZ);
     expect(['2023-02-29', '2024-13-01', '2024-01-01 25:00', '2024-01-01 10:00 IST'].map(parseDate)).toEqual(
       Array(4).fill(undefined),
     );

@@ -8,6 +8,9 @@ import { readInteractions, type Dataset, type DataError, type Holdout, type Read
 export const folder = mkdtempSync(join(tmpdir(), 'rec-data-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
+export const fixture = (name: string) => join(__dirname, 'fixtures', name);
+export const FUZZ = { seed: 1, numRuns: Number(process.env.REC_FUZZ_RUNS ?? 100) };
+
 let files = 0;
 export const freshPath = (name: string) => join(folder, `${files++}-${name}`);
 

@@ -90,6 +90,17 @@ test.each([
   ['15 März 2024 08:26', 0],
   ['Friday, March 15th, 2024 at 12:26 am', -28800],
   ['Fri, 15 Mar 2024 08:26:00 GMT', 0],
+  ['Friday, 15-Mar-24 08:26:00 GMT', 0],
+  ['Fri Mar 15 08:26:00 2024', 0],
+  ['Fri Mar  8 00:26:00 PST 2024', -7 * 86400],
+  ['Fri Mar 15 10:26:00 +0200 2024', 0],
+  ['Fri Mar 15 2024 09:26:00 GMT+0100 (Central European Standard Time)', 0],
+  ['2024-03-15 16:26:00.25 +0800 CST m=+0.000012', 0.25],
+  ['2024-03-15 11:26:00 +0300 +03', 0],
+  ['[15/Mar/2024:01:26:00 -0700]', 0],
+  ['2024-03-15 08', -26 * 60],
+  ['2024-03-15T09+01:00', -26 * 60],
+  ['3/15/2024 8 PM', 43200 - 26 * 60],
 ])('the time %s', async (time, offset) => {
   const { times } = await read(`user;item;date\n1;2;${time}\n`);
   expect(times![0]).toBeCloseTo(Date.UTC(2024, 2, 15, 8, 26) / 1000 + offset, 3);

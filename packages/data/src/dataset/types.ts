@@ -30,6 +30,8 @@ export interface Skipped {
   count: number;
   /** The first few line numbers (rows or records in a format without lines). Empty for filters on whole histories. */
   lines: number[];
+  /** For a folder, an archive or several files: the file that each of `lines` is in. */
+  files?: string[];
 }
 
 /** What a reader understood of its input. */

@@ -13,6 +13,10 @@ export const MAX_PAGE = 1024 * MIB;
 /** Rows of one Parquet row group, which is unpacked as a whole. */
 export const MAX_ROW_GROUP = 64 * MIB;
 export const MAX_DOWNLOAD = 1024 * MIB;
+/** Bytes of a Parquet file or a workbook inside a zip archive, which is held in memory. */
+export const MAX_HELD_MEMBER = 1024 * MIB;
+/** Files that are read as one table. */
+export const MAX_FILES = 100_000;
 
 /** Real logs pack about 5 to 30 times. */
 export const MAX_PACKING_RATIO = 200;

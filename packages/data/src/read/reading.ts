@@ -3,6 +3,11 @@ import { DataError, printable } from '../errors';
 import type { FileOptions } from './options';
 
 const LINES_KEPT = 5;
+/** Where several files are one input, line n of part p is numbered p × PART_STRIDE + n, and parts count from 1. */
+const PART_STRIDE = 2 ** 32;
+
+/** An input without rows, which is no error if it is one of several files. */
+export class EmptyInput extends DataError {}
 
 /** One input being read: its name for messages, what was skipped or decided, and what must be closed afterwards. */
 export class Reading {
@@ -14,6 +19,10 @@ export class Reading {
   private readonly skipped = new Map<string, Skipped>();
   private readonly notes = new Set<string>();
   private readonly closers: (() => unknown)[] = [];
+  /** The input as a whole, which keeps the notes and counts of its parts. */
+  private whole: Reading = this;
+  private readonly parts: Reading[] = [];
+  private partNumber = 0;
 
   private constructor(
     name: string,
@@ -31,8 +40,26 @@ export class Reading {
     try {
       return await read(reading);
     } finally {
-      await Promise.allSettled(reading.closers.map(async (close) => close()));
+      await reading.close();
     }
+  }
+
+  /** The reading of one of the files that make up this input. */
+  startPart(name: string): Reading {
+    const part = new Reading(name, this.options);
+    part.whole = this.whole;
+    part.partNumber = this.whole.parts.push(part);
+    this.onClose(() => part.close());
+    return part;
+  }
+
+  /** A number for a line of this part that no line of another part has. */
+  lineInWhole(line: number): number {
+    return line < PART_STRIDE ? this.partNumber * PART_STRIDE + line : line;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.closers.splice(0).map(async (close) => close()));
   }
 
   onClose(close: () => unknown): void {
@@ -40,7 +67,22 @@ export class Reading {
   }
 
   where(line: number): string {
-    return `${this.unit} ${line} of ${this.name}`;
+    const { unit, name } = this.partOf(line) ?? this;
+    return `${unit} ${line % PART_STRIDE} of ${name}`;
+  }
+
+  /** As `where`, but the file is named only if it is one of several. */
+  place(line: number): string {
+    return this.partOf(line) ? this.where(line) : `${this.unit} ${line}`;
+  }
+
+  /** A short name for a line, which no other line of the input has. */
+  label(line: number): string {
+    return this.parts.length > 1 ? `${this.partOf(line)?.name}:${line % PART_STRIDE}` : String(line % PART_STRIDE);
+  }
+
+  private partOf(line: number): Reading | undefined {
+    return this.whole.parts[Math.floor(line / PART_STRIDE) - 1];
   }
 
   /** An error whose sentence starts with the input's name. */
@@ -48,11 +90,16 @@ export class Reading {
     return new DataError(`${this.name} ${rest}`);
   }
 
+  empty(rest: string): DataError {
+    return new EmptyInput(`${this.name} ${rest}`);
+  }
+
   note(sentence: string): void {
-    this.notes.add(sentence);
+    this.whole.notes.add(sentence);
   }
 
   skip(reason: string, line?: number, count = 1): void {
+    if (this.whole !== this) return this.whole.skip(reason, line && this.lineInWhole(line), count);
     let entry = this.skipped.get(reason);
     if (!entry) this.skipped.set(reason, (entry = { reason, count: 0, lines: [] }));
     entry.count += count;
@@ -63,13 +110,19 @@ export class Reading {
   explainSkipped(): string {
     const parts = [...this.skipped.values()].map(
       ({ reason, count, lines }) =>
-        `${count} for "${reason}"${lines.length > 0 ? ` (first at ${this.unit} ${lines[0]})` : ''}`,
+        `${count} for "${reason}"${lines.length > 0 ? ` (first at ${this.place(lines[0])})` : ''}`,
     );
     return parts.length > 0 ? ` Skipped: ${parts.join('; ')}.` : '';
   }
 
   source(format: string, columns: Record<string, string>): Source {
     const shown = Object.entries(columns).map(([role, name]) => [role, printable(name)]);
-    return { format, columns: Object.fromEntries(shown), skipped: [...this.skipped.values()], notes: [...this.notes] };
+    const skipped = [...this.skipped.values()].map(({ reason, count, lines }) => ({
+      reason,
+      count,
+      lines: lines.map((line) => line % PART_STRIDE),
+      ...(this.parts.length > 0 && { files: lines.map((line) => this.partOf(line)?.name ?? this.name) }),
+    }));
+    return { format, columns: Object.fromEntries(shown), skipped, notes: [...this.notes] };
   }
 }

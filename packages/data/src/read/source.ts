@@ -2,15 +2,28 @@ import { fileURLToPath } from 'node:url';
 import { isIterable } from '../dataset/to-dataset';
 import { DataError, show } from '../errors';
 import { objectTable } from './formats/records';
-import { openTable } from './open-table';
+import { openTable, openTables } from './open-table';
 import { Reading } from './reading';
 import type { Subject, Table } from './table/table';
 
-/** A path, the name of a public data set, or objects such as the rows of a database cursor. */
-export type ReadSource = string | URL | Iterable<object> | AsyncIterable<object>;
+/** A path or several, the name of a public data set, or objects such as the rows of a database cursor. */
+export type ReadSource = string | URL | readonly (string | URL)[] | Iterable<object> | AsyncIterable<object>;
 
 const isAsyncIterable = (value: unknown): value is AsyncIterable<unknown> =>
   typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
+
+function pathOf(source: unknown): string | undefined {
+  if (typeof source === 'string') return source;
+  if (Object.prototype.toString.call(source) !== '[object URL]') return undefined;
+  const { href } = source as URL;
+  return href.startsWith('file:') ? fileURLToPath(href) : href;
+}
+
+/** The paths that a source names; none if it is something else. */
+function pathsOf(source: unknown): string[] {
+  const entries: unknown[] = Array.isArray(source) ? source : [source];
+  return entries.every((entry) => pathOf(entry) !== undefined) ? entries.map((entry) => pathOf(entry)!) : [];
+}
 
 /** Opens a source as a table, passes it to `read`, and closes it. */
 export function withTable<T>(
@@ -19,14 +32,15 @@ export function withTable<T>(
   options: Reading['options'],
   read: (reading: Reading, table: Table) => Promise<T>,
 ): Promise<T> {
-  const { href } = (source ?? {}) as URL;
-  const input = typeof href !== 'string' ? source : href.startsWith('file:') ? fileURLToPath(href) : href;
-  return Reading.run(typeof input === 'string' ? input : 'The input', options, async (reading) => {
+  const paths = pathsOf(source);
+  const name = paths.length > 1 ? `${paths[0]} (and ${paths.length - 1} more)` : (paths[0] ?? 'The input');
+  return Reading.run(name, options, async (reading) => {
     let table: Table;
-    if (typeof input === 'string') table = await openTable(reading, input, subject);
-    else if (!ArrayBuffer.isView(input) && (isIterable(input) || isAsyncIterable(input))) {
-      table = await objectTable(reading, input, subject === 'events');
-    } else throw new DataError(`Expected a path or an iterable of objects, not ${show(input)}.`);
+    if (paths.length > 1) table = await openTables(reading, paths, subject);
+    else if (paths.length === 1) table = await openTable(reading, paths[0], subject);
+    else if (!ArrayBuffer.isView(source) && (isIterable(source) || isAsyncIterable(source))) {
+      table = await objectTable(reading, source, subject === 'events');
+    } else throw new DataError(`Expected a path or an iterable of objects, not ${show(source)}.`);
     if (table.sample.length === 0) throw reading.error('has a header but no rows.');
     return read(reading, table);
   });

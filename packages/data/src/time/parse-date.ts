@@ -35,8 +35,12 @@ const COMPACT = /^(\d{4})(\d\d)(\d\d)(?=[t ]|$)/;
 const YEAR_LAST = /^(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)/;
 const DAY_NAME = /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?:de )?(\p{L}{3,10})\.?,?[-/ ]?(?:de )?(\d{4}|\d\d)(?!\d)/u;
 const NAME_DAY = /^(\p{L}{3,10})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4}|\d\d)(?![\d:])/u;
-const CLOCK =
-  /^(?:t|_|:|,? (?:at )?)(\d\d?)[:.h]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?(?: ?([ap])\.?m\.?)?(?: ?([a-z]{1,4}))?(?: ?([+-])(\d\d?)(?::?(\d\d))?)?(?: \([^)]*\)|\[[^\]]*\])?$/;
+/** As C, Go, HTTP and Twitter print it, with the year after the time: `apr 04 18:00:09 +0000 2012`. */
+const YEAR_AFTER_CLOCK = /^(\p{L}{3,10} \d\d?)( \d\d?:\d\d\S*(?: \S+){0,2}) (\d{4})$/u;
+const CLOCK = /^(?:t|_|:|,? (?:at )?)(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d)(?:[.,](\d+))?)?|h)?(?: ?([ap])\.?m\.?)?/;
+const ZONE = /^(?: ?([a-z]{1,4}))?(?: ?([+-])(\d\d?)(?::?(\d\d))?(?: [a-z]{1,5}| [+-]\d{2,4})?)?$/;
+/** What follows the zone: JavaScript's `(Central European Time)`, Java's `[Europe/Paris]`, Go's monotonic clock. */
+const ZONE_REMARK = /(?: \([^)]*\)|\[[^\]]*\]| m=[+-][\d.]+)$/;
 
 /** Unix seconds at the start of a day in UTC, or NaN if there is no such day. */
 export function startOfDay(year: number, month: number, day: number): number {
@@ -50,17 +54,25 @@ function fullYear(digits: string): number {
   return digits.length > 2 ? +digits : +digits + (+digits < 69 ? 2000 : 1900);
 }
 
+/** Hours from UTC. Go prints the offset and then the zone's name, which adds nothing: `+0800 cst`. */
+function parseZone(text: string): number {
+  if (text === '' || text === 'z') return 0;
+  const match = ZONE.exec(text.replace(ZONE_REMARK, ''));
+  if (!match) return NaN;
+  const [, name = 'z', sign, hours = '0', minutes = '0'] = match;
+  if (+hours > 14 || +minutes > 59) return NaN;
+  return sign ? (sign === '-' ? -1 : 1) * (+hours + +minutes / 60) : (ZONES.get(name) ?? NaN);
+}
+
 /** Seconds after midnight in UTC for what follows a date. */
 function parseClock(text: string): number {
   if (text === '') return 0;
   const match = CLOCK.exec(text);
   if (!match) return NaN;
-  const [, hours, minutes, seconds = '0', fraction = '0', half, zone = 'z', sign, zoneHours = '0', zoneMinutes = '0'] =
-    match;
-  if (+hours > (half ? 12 : 24) || +minutes > 59 || +seconds > 60 || +zoneHours > 14 || +zoneMinutes > 59) return NaN;
+  const [clock, hours, minutes = '0', seconds = '0', fraction = '0', half] = match;
+  if (+hours > (half ? 12 : 24) || +minutes > 59 || +seconds > 60) return NaN;
   const hour = half ? (+hours % 12) + (half === 'p' ? 12 : 0) : +hours;
-  const offset = sign ? (sign === '-' ? -1 : 1) * (+zoneHours + +zoneMinutes / 60) : (ZONES.get(zone) ?? NaN);
-  return Math.round((hour - offset) * 3600) + +minutes * 60 + +`${seconds}.${fraction}`;
+  return Math.round((hour - parseZone(text.slice(clock.length))) * 3600) + +minutes * 60 + +`${seconds}.${fraction}`;
 }
 
 /**
@@ -68,8 +80,10 @@ function parseClock(text: string): number {
  * on the machine, as it would with `Date.parse`.
  */
 export function parseDate(written: string): WrittenDate | undefined {
-  if (written.length > 100) return undefined;
-  const text = written.trim().toLowerCase().replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  if (written.length > 120) return undefined;
+  let text = written.trim().toLowerCase().replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  if (text[0] === '[' && text.endsWith(']')) text = text.slice(1, -1);
+  else if (text[0] > '9') text = text.replace(YEAR_AFTER_CLOCK, '$1 $3$2');
   let match: RegExpExecArray | null;
   let day: number;
   let swappedDay: number | undefined;

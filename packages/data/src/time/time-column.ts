@@ -1,6 +1,7 @@
 import { Column } from '../dataset/column';
 import { DataError, isDate, needsOption, show } from '../errors';
 import { parseDate, startOfDay, type WrittenDate } from './parse-date';
+import { secondsOf } from './precise-date';
 
 export const DATE_ORDERS = ['day-first', 'month-first'] as const;
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'excel'] as const;
@@ -78,7 +79,7 @@ export class TimeColumn {
     if (typeof value === 'number') return this.pushNumber(value, place);
     let seconds = NaN;
     if (typeof value === 'string') seconds = this.readText(value, place);
-    else if (isDate(value)) seconds = value.getTime() / 1000;
+    else if (isDate(value)) seconds = secondsOf(value);
     if (Number.isNaN(seconds)) return false;
     if (this.numbers.count > 0) this.dateRows.push(this.times.length);
     this.times.push(seconds);

@@ -51,7 +51,7 @@ export class Audit {
     if (tooMany(misfits.count, rows)) {
       const problem =
         `${misfits.count} of the ${rows} rows of ${reading.name} do not have its ${table.names.length} columns, ` +
-        `first ${reading.unit} ${misfits.line}. Quote the cells that hold the separator, or name the right one.`;
+        `first ${reading.place(misfits.line)}. Quote the cells that hold the separator, or name the right one.`;
       throw needsOption(problem, 'delimiter', []);
     }
     if (tooMany(times.count, times.count + events)) {
@@ -69,7 +69,7 @@ export class Audit {
     const { reading, seenTypes } = this;
     const tell = ({ count, line, value }: Tally, what: string, outcome: string): void => {
       const example = value === undefined ? '' : `: ${show(value)}`;
-      if (count > 0) reading.note(`${what}: ${count} (first at ${reading.unit} ${line}${example}). ${outcome}`);
+      if (count > 0) reading.note(`${what}: ${count} (first at ${reading.place(line)}${example}). ${outcome}`);
     };
     tell(this.shortRows, 'Rows with fewer cells than columns', 'Their last cells were taken as empty.');
     tell(this.roundedTimes, 'Times in exponent form', 'A spreadsheet may have rounded them.');

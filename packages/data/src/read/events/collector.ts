@@ -134,7 +134,7 @@ export class Collector {
 
   /** Arrays of ids are numbered from 0, as `toDataset` does, and lines by their line number. */
   private rowAsUser(line: number): Id {
-    return this.table.kind === 'objects' ? line - 1 : String(line);
+    return this.table.kind === 'objects' ? line - 1 : this.reading.label(line);
   }
 
   private addEvent(user: Id, itemCell: unknown, row: Row, line: number): string | undefined {

@@ -59,7 +59,7 @@ async function* rowsOf(reading: Reading, blocks: AsyncIterable<Block>, splitter:
     yield splitter.split({ ...block, text });
     if (splitter.overflowed) break;
   }
-  splitter.end(reading);
+  yield splitter.end(reading);
 }
 
 /** Reads lines of cells with any usual separator. */

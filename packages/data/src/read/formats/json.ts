@@ -1,106 +1,58 @@
-import { Tokenizer, TokenParser, TokenType } from '@streamparser/json';
-import { DataError, messageOf } from '../../errors';
+import { DataError } from '../../errors';
 import { textBlocks } from '../input/text';
 import { MAX_DEPTH, MAX_JSON_OBJECT, MAX_RECORD } from '../limits';
 import type { Reading } from '../reading';
-
 import type { Subject, Table } from '../table/table';
 import { recordsOfObject } from './json-object';
+import { JsonParser, parseLine, startsAsPython, SyntaxProblem, TooDeep } from './json-parser';
 import { recordTable, type Records } from './records';
 
 const tooDeep = (reading: Reading, line: number): DataError =>
   new DataError(`The JSON on ${reading.where(line)} is nested deeper than the limit of ${MAX_DEPTH} levels.`);
 
-/** Keeps long whole numbers as text: JSON.parse would round a 19-digit id. */
-class ExactTokenizer extends Tokenizer {
-  protected override parseNumber(text: string): number {
-    return (/^-?\d{16,}$/.test(text) ? text : Number(text)) as number;
-  }
-}
+const placeAndCause = ({ column, message }: SyntaxProblem, line: number): string =>
+  `line ${line}${column > 0 ? `, column ${column}` : ''}: ${message}`;
 
-/**
- * A streaming parser that passes on the elements of a top-level array, or else the one top-level value.
- * `firstKeys` receives the keys of the first nested value in the order written, which an object loses for numbers.
- */
-function streamingParser(
-  elements: boolean,
-  onValue: (value: unknown) => void,
-  onTooDeep: () => Error,
-  firstKeys?: string[],
-): Tokenizer {
-  const tokenizer = new ExactTokenizer();
-  const parser = new TokenParser({ paths: [elements ? '$.*' : '$'], keepStack: false });
-  let depth = 0;
-  let previous: unknown;
-  tokenizer.onToken = (token) => {
-    if (token.token === TokenType.LEFT_BRACE || token.token === TokenType.LEFT_BRACKET) depth++;
-    else if (token.token === TokenType.RIGHT_BRACE || token.token === TokenType.RIGHT_BRACKET) depth--;
-    if (depth > MAX_DEPTH) throw onTooDeep();
-    if (depth === 2 && token.token === TokenType.COLON) firstKeys?.push(previous as string);
-    if (depth === 1 && token.token === TokenType.COMMA) firstKeys = undefined;
-    previous = token.value;
-    parser.write(token);
-  };
-  tokenizer.onEnd = () => {
-    if (!parser.isEnded) parser.end();
-  };
-  parser.onValue = ({ value }) => onValue(value);
-  return tokenizer;
-}
-
-/** A line that may hold a long number, or enough brackets to be nested too deeply. */
-const needsCare = (line: string): boolean =>
-  /[[:,]\s*-?\d{16}/.test(line) || line.split(/[[{]/, MAX_DEPTH + 2).length > MAX_DEPTH + 1;
-
-/** The value on one line, or undefined if it is not JSON. */
-function parseLine(reading: Reading, line: string, number: number): unknown {
+function valueOfLine(reading: Reading, line: string, number: number): unknown {
   try {
-    if (!needsCare(line)) return JSON.parse(line);
-    let value: unknown;
-    const parser = streamingParser(
-      false,
-      (parsed) => (value = parsed),
-      () => tooDeep(reading, number),
-    );
-    parser.write(line);
-    parser.end();
-    return value;
+    return parseLine(line);
   } catch (error) {
-    if (error instanceof DataError) throw error;
-    return undefined;
+    throw error instanceof TooDeep ? tooDeep(reading, number) : error;
   }
-}
-
-/** Python writes NaN and Infinity, which JSON lacks. Strings are matched too, in order to pass over them. */
-function withoutNaN(line: string): string {
-  return line.replace(/"(?:[^"\\]+|\\.){0,10000}"?|NaN|-?Infinity/g, (token) => (token[0] === '"' ? token : 'null'));
 }
 
 async function* jsonLines(reading: Reading, pieces: AsyncIterable<string>): AsyncGenerator<Records> {
-  let [good, bad] = [0, 0];
+  let good = 0;
+  let bad = 0;
+  let firstProblem = '';
+  const refusal = (): DataError =>
+    reading.error(`is not JSON Lines, with one object a line.${firstProblem}${reading.explainSkipped()}`);
   for await (const { text, firstLine, unfinished } of textBlocks(reading, pieces)) {
     const out: Records = { values: [], lines: [] };
     for (const [i, padded] of text.split('\n').entries()) {
-      const line = padded.trim().replace(/,$/, '');
+      const line = padded.trimEnd().replace(/,$/, '');
       if (line === '' || line.startsWith('```')) continue;
-      const value = parseLine(reading, line, firstLine + i) ?? parseLine(reading, withoutNaN(line), firstLine + i);
-      if (typeof value === 'object' && value !== null) {
+      const value = valueOfLine(reading, line, firstLine + i);
+      const problem = value instanceof SyntaxProblem ? placeAndCause(value, firstLine + i) : undefined;
+      if (!problem && typeof value === 'object' && value !== null) {
         out.values.push(value);
         out.lines.push(firstLine + i);
         good++;
       } else if (unfinished) {
         throw reading.error(
-          `is truncated: its last line (${firstLine}) is not complete JSON. Copy it again, or remove that line.`,
+          `is truncated, or its last line is not complete JSON (${problem ?? `line ${firstLine}`}). Copy it again, or remove that line.`,
         );
       } else {
         reading.skip('not a JSON object', firstLine + i);
-        bad++;
+        if (problem) firstProblem ||= ` The first syntax error is at ${problem}.`;
+        if (++bad >= 1000 && bad > good / 4) throw refusal();
       }
     }
-    if (bad >= 10 && bad > good / 4)
-      throw reading.error(`is not JSON Lines, with one object a line.${reading.explainSkipped()}`);
+    if (bad >= 10 && bad > good / 4) throw refusal();
     yield out;
   }
+  if (bad > 0 && good === 0) throw refusal();
+  if (firstProblem) reading.note(`${reading.name} has lines that are not JSON.${firstProblem}`);
 }
 
 async function* jsonDocument(
@@ -112,26 +64,21 @@ async function* jsonDocument(
   reading.unit = 'record';
   const limit = isArray ? MAX_RECORD : MAX_JSON_OBJECT;
   let values: unknown[] = [];
-  let [count, sinceValue] = [0, 0];
-  const rowKeys: string[] = [];
-  const parser = streamingParser(
-    isArray,
-    (value) => values.push(value),
-    () => tooDeep(reading, count + values.length + 1),
-    rowKeys,
-  );
+  let count = 0;
+  let sinceValue = 0;
+  const parser = new JsonParser(isArray, (value) => values.push(value));
   const guarded = (step: () => void, problem: string): void => {
     try {
       step();
     } catch (error) {
-      if (error instanceof DataError) throw error;
-      throw reading.error(`${problem}, after ${count + values.length} records (${messageOf(error)}).`);
+      if (error instanceof SyntaxProblem) throw reading.error(`${problem} at ${placeAndCause(error, error.line)}.`);
+      throw error instanceof TooDeep ? tooDeep(reading, count + values.length + 1) : error;
     }
   };
   const flush = (): Records => {
     const records = isArray
       ? values
-      : values.flatMap((root) => recordsOfObject(reading, root as Record<string, unknown>, subject, rowKeys));
+      : values.flatMap((root) => recordsOfObject(reading, root as Record<string, unknown>, subject, parser.firstKeys));
     values = [];
     return { values: records, lines: records.map(() => ++count) };
   };
@@ -147,17 +94,20 @@ async function* jsonDocument(
   guarded(() => parser.end(), 'is truncated: its JSON ends early');
 }
 
-/** Whether text that starts with a bracket has a whole value on its first line, and more after it. */
+/** Whether text that starts with a bracket has a value on each line, going by its first two. */
 function isJsonLines(reading: Reading, start: string): boolean {
-  const [first, ...rest] = start
+  const lines = start
     .replace(/^\s*```\w*/, '')
     .trim()
-    .split('\n', 1000);
-  if (!rest.some((line) => line.trim() !== '')) return false;
-  return parseLine(reading, withoutNaN(first.trim().replace(/,$/, '')), 1) !== undefined;
+    .split('\n', 1000)
+    .filter((line) => line.trim() !== '');
+  if (/^\{.*\}\s*$/.test(lines[0]) && startsAsPython(lines[0])) return true;
+  if (lines.length < 2) return false;
+  if (lines.slice(0, 2).every((line) => /^\{.*\}\s*$/.test(line))) return true;
+  return !(valueOfLine(reading, lines[0].trim().replace(/,$/, ''), 1) instanceof SyntaxProblem);
 }
 
-/** Reads JSON Lines, or one JSON document. `start` is the beginning of the text. */
+/** Reads JSON Lines, lines of Python literals, or one JSON document. `start` is the beginning of the text. */
 export function jsonTable(
   reading: Reading,
   pieces: AsyncIterable<string>,
@@ -168,9 +118,6 @@ export function jsonTable(
     ? !/^\s*(\[\s*\{|\{\s*\n)/.test(start)
     : isJsonLines(reading, start);
   const records = lines ? jsonLines(reading, pieces) : jsonDocument(reading, pieces, /^\s*\[/.test(start), subject);
-  return recordTable(reading, records, {
-    format: lines ? 'jsonl' : 'json',
-    kind: 'records',
-    unnest: subject === 'events',
-  });
+  const format = !lines ? 'json' : startsAsPython(start) ? 'python' : 'jsonl';
+  return recordTable(reading, records, { format, kind: 'records', unnest: subject === 'events' });
 }

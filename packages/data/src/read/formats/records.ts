@@ -107,7 +107,7 @@ export async function recordTable(
     }
   }
   const { sample, batches } = await sampleRows(reading, flatten());
-  if (sample.length === 0) throw reading.error(`is empty: it has no records.${reading.explainSkipped()}`);
+  if (sample.length === 0) throw reading.empty(`is empty: it has no records.${reading.explainSkipped()}`);
   return { format, names: flattener.names, headed: true, kind, sample, batches };
 }
 

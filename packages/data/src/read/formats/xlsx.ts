@@ -1,5 +1,5 @@
-import { needsOption, show, showList } from '../../errors';
-import { openZip, type Zip } from '../input/zip';
+import { needsOption, show } from '../../errors';
+import type { Zip } from '../input/zip';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';
 import { isBlank } from '../table/cells';
@@ -87,21 +87,15 @@ async function chooseSheet(reading: Reading, zip: Zip, book: Workbook): Promise<
     if (bestHeader(sample, reading.expected).known >= 2) headed.push(sheet);
   }
   const candidates = headed.length > 0 ? headed : filled;
-  if (candidates.length === 0) throw reading.error('is empty: no visible sheet has a row.');
+  if (candidates.length === 0) throw reading.empty('is empty: no visible sheet has a row.');
   if (candidates.length > 1)
     throw needsOption(`${reading.name} has tables on several sheets.`, 'sheet', namesOf(candidates));
   reading.note(`Of ${visible.length} sheets, ${show(candidates[0].name)} was read.`);
   return candidates[0];
 }
 
-export async function xlsxTable(reading: Reading, path: string): Promise<Table> {
+export async function xlsxTable(reading: Reading, zip: Zip): Promise<Table> {
   reading.unit = 'row';
-  const zip = await openZip(reading, path);
-  if (!zip.names.includes('xl/workbook.xml')) {
-    throw reading.error(
-      `is a zip archive (of ${showList(zip.names)}), not an xlsx workbook. Unpack it, or save it as xlsx or CSV.`,
-    );
-  }
   const book = await readWorkbook(reading, zip);
   return gridTable(reading, 'xlsx', sheetRows(reading, zip, book, await chooseSheet(reading, zip, book)));
 }

@@ -62,7 +62,7 @@ export async function openBytes(reading: Reading, chunks: AsyncIterable<Buffer>,
   return openBytes(reading, gunzip(reading, all), true);
 }
 
-const UNPACK = 'Unpack it first; only gzip is read directly';
+const UNPACK = 'Unpack it first; only gzip and zip are read directly';
 const EXPORT = 'Export the data as CSV, JSON Lines or Parquet';
 
 /** Files that people pass by mistake, by their first bytes as Latin-1. */

@@ -13,15 +13,16 @@ export interface Zip {
 }
 
 const open = promisify<string, Options, ZipFile>(yauzl.open);
+const fromBuffer = promisify<Buffer, Options, ZipFile>(yauzl.fromBuffer);
 
 /** Lists a zip archive. Nothing is unpacked to disk. */
-export async function openZip(reading: Reading, path: string): Promise<Zip> {
+export async function openZip(reading: Reading, file: string | Buffer): Promise<Zip> {
   const damaged = (error: unknown): Error =>
     reading.error(`is a truncated or damaged zip file (${messageOf(error)}). Copy or download it again.`);
   const entries = new Map<string, Entry>();
   let zip: ZipFile;
   try {
-    zip = await open(path, { autoClose: false });
+    zip = await (typeof file === 'string' ? open(file, { autoClose: false }) : fromBuffer(file, {}));
     reading.onClose(() => zip.close());
     await new Promise((resolve, reject) => {
       zip
@@ -35,6 +36,7 @@ export async function openZip(reading: Reading, path: string): Promise<Zip> {
   async function* read(name: string): AsyncGenerator<Buffer> {
     const entry = entries.get(name);
     if (!entry) throw damaged(`it lacks ${name}`);
+    if (entry.isEncrypted()) throw reading.error('is protected by a password. Unpack it first.');
     checkUnpacked(reading, entry.uncompressedSize, entry.compressedSize);
     let checksum = 0;
     try {

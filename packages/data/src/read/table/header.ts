@@ -84,7 +84,7 @@ async function* dropRows(batches: AsyncIterable<Rows>, count: number): AsyncGene
 /** Makes a table of rows of cells, none of them blank: finds the header, if any, and drops what stands above it. */
 export async function gridTable(reading: Reading, format: string, rows: AsyncIterable<Rows>): Promise<Table> {
   const { sample: top, batches } = await sampleRows(reading, rows);
-  if (top.length === 0) throw reading.error('is empty: it has no rows.');
+  if (top.length === 0) throw reading.empty('is empty: it has no rows.');
   const { start, headed } = findStart(reading, top);
   if (start > 0)
     reading.note(`Rows above the table that were left out: ${start}, starting ${show(toText(top[0]) ?? '')}.`);

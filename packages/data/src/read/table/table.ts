@@ -32,6 +32,8 @@ export interface Table {
   sample: Row[];
   /** All rows, the sample included. */
   batches: AsyncIterable<Rows>;
+  /** The columns that come from a list inside a record, such as the lines of an order. */
+  innerColumns?: ReadonlySet<number>;
   /** Lets a columnar format leave the other columns unread. */
   readOnly?(columns: number[]): void;
 }
