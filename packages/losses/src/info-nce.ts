@@ -21,7 +21,8 @@ function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<numb
       if (i !== j) cells[first + n] = cells[second] = -Infinity;
     }
   }
-  return tf.tensor2d(cells, [2 * n, 2 * n]);
+  // In debug mode, tf.tensor2d refuses infinite values.
+  return tf.engine().makeTensor(cells, [2 * n, 2 * n], 'float32') as tf.Tensor2D;
 }
 
 /**

@@ -1,7 +1,7 @@
 import { toDataset, type Dataset, type Items } from '@rec/data';
 import { oneOf, show, type Rule, type Rules } from '@rec/data/internal';
-import { openDevice, type Device, type HostTensors } from '@rec/tensor-core';
-import { assignTensors, withStoredShapes } from '@rec/tensor-core/internal';
+import type { Device, HostTensors } from '@rec/tensor-core';
+import { assignTensors, openIsolatedDevice, withStoredShapes } from '@rec/tensor-core/internal';
 import { grown, trainedItems, type Catalogue } from './catalogue/catalogue';
 import { learnFeatures } from './catalogue/features';
 import { withDefaults } from './defaults';
@@ -75,7 +75,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const start = lesson.start?.refit ? undefined : lesson.start;
     if (lesson.start?.refit && !options.epochs)
       throw new RangeError('refit: a loaded model does not know which epoch was best. Pass epochs.');
-    const device = await openDevice(this.placement);
+    const device = await openIsolatedDevice(this.placement);
     const kept = lesson.start
       ? this.fromStored(lesson.start.options)
       : this.settle(data, device, options.epochs, Boolean(catalogue.features));
@@ -112,7 +112,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   }
 
   protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
-    const device = await openDevice(this.placement);
+    const device = await openIsolatedDevice(this.placement);
     for (const name of Object.keys(weights)) storedFloats(weights, name);
     try {
       return this.createScorer(device, catalogue, this.fromStored(options), weights);

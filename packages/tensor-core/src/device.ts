@@ -31,20 +31,25 @@ export interface Device {
   trim(): void;
 }
 
-function fusedDevice(name: keyof typeof BACKENDS, backend: NativeBackend, kernels: Kernels, threads: number): Device {
+function fusedDevice(name: keyof typeof BACKENDS, kernels: Kernels, threads: number): Device {
+  // It is looked up each time, as tf.engine().reset() replaces it.
+  const findBackend = (): NativeBackend | null => tf.findBackend(BACKENDS[name]) as NativeBackend | null;
   return {
     backend: name,
     threads,
     run(work) {
-      const outer = { kernels: backend.kernels, threads: backend.threads };
-      Object.assign(backend, { kernels, threads });
-      try {
-        return runOn(BACKENDS[name], work);
-      } finally {
-        Object.assign(backend, outer);
-      }
+      return runOn(BACKENDS[name], () => {
+        const backend = findBackend()!;
+        const outer = { kernels: backend.kernels, threads: backend.threads };
+        Object.assign(backend, { kernels, threads });
+        try {
+          return work();
+        } finally {
+          Object.assign(backend, outer);
+        }
+      });
     },
-    trim: () => backend.pool.trim(),
+    trim: () => findBackend()?.pool.trim(),
   };
 }
 
@@ -55,14 +60,14 @@ async function openNative(
 ): Promise<Device> {
   const kernels = addon.instructionSets[name];
   if (!kernels) throw new RangeError(`This processor cannot run '${name}'. It runs: ${instructionSets().join(', ')}.`);
-  const backend = (await import('./native/backend')).nativeBackend(BACKENDS.native, () => addonPool(addon));
-  return { ...fusedDevice('native', backend, kernels, threads), instructionSet: name };
+  (await import('./native/backend')).registerNativeBackend(BACKENDS.native, () => addonPool(addon));
+  return { ...fusedDevice('native', kernels, threads), instructionSet: name };
 }
 
 async function openWasm(): Promise<Device> {
   const { kernels, pool } = await (await import('./native/wasm')).loadWasm();
-  const backend = (await import('./native/backend')).nativeBackend(BACKENDS.wasm, () => pool);
-  return fusedDevice('wasm', backend, kernels, 1);
+  (await import('./native/backend')).registerNativeBackend(BACKENDS.wasm, () => pool);
+  return fusedDevice('wasm', kernels, 1);
 }
 
 function portableDevice(backend: string): Device {
@@ -84,7 +89,10 @@ async function openFallback(problem?: string): Promise<Device> {
     if (problem) warnOnce(problem, 'Running as WebAssembly on one thread, which is several times slower.');
     return device;
   } catch (error) {
-    const failure = `WebAssembly could not be started (${firstLine(error)}).`;
+    const reason = firstLine(error);
+    const failure = problem?.includes(reason)
+      ? 'WebAssembly is missing for the same reason.'
+      : `WebAssembly could not be started (${reason}).`;
     warnOnce(problem, failure, 'Running in plain JavaScript, which is hundreds of times slower.');
   }
   await import('@tensorflow/tfjs-backend-cpu');
@@ -112,7 +120,7 @@ export async function openDevice(options: DeviceOptions = {}): Promise<Device> {
   try {
     addon = loadAddon();
   } catch (cause) {
-    const problem = `The native kernels could not be loaded (${firstLine(cause)}). To get them, build rec from its source on a machine like this one, with g++ or clang++.`;
+    const problem = `The native kernels could not be loaded. ${firstLine(cause)}`;
     if (device === 'native') throw new Error(problem, { cause });
     return openFallback(problem);
   }

@@ -1,6 +1,7 @@
 // Shared with the other rec packages, which are released together with this one. Not a public API.
 export { writeOnce } from '#platform';
 export { DEVICES } from './device';
+export { openIsolatedDevice } from './isolation';
 export { withStoredShapes } from './module';
 export { circularConvolution } from './ops/convolution';
 export { dropoutFactors } from './ops/dropout';

@@ -4,7 +4,7 @@ import { ALONE, type Ranks } from './ranks';
 export const hasAddons = false;
 
 export function loadAddon(): Addon {
-  throw new Error('they run in Node only');
+  throw new Error('They run in Node only.');
 }
 
 export async function readWasm(): Promise<Uint8Array<ArrayBuffer>> {

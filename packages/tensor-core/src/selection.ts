@@ -6,22 +6,41 @@ interface Selection {
   backendName: string;
   backendInstance: tf.KernelBackend;
   pendingBackendInit: Promise<boolean> | null;
+  /** Times the back end's kernels under `tf.profile` and in debug mode. */
+  profiler: unknown;
 }
 
 export function keepingBackend<T>(work: () => T): T {
   const engine = tf.engine() as unknown as Selection;
-  const { backendName, backendInstance, pendingBackendInit } = engine;
+  const { backendName, backendInstance, pendingBackendInit, profiler } = engine;
   try {
     return work();
   } finally {
-    Object.assign(engine, { backendName, backendInstance, pendingBackendInit });
+    Object.assign(engine, { backendName, backendInstance, pendingBackendInit, profiler });
   }
+}
+
+const profilers = new WeakMap<tf.KernelBackend, unknown>();
+
+function select(name: string): void {
+  const engine = tf.engine() as unknown as Selection;
+  const backend = tf.findBackend(name);
+  if (!backend) throw new Error(`The TensorFlow.js back end '${name}' was removed, or is not ready.`);
+  if (!profilers.has(backend)) {
+    // Only setBackend can make a profiler. For a back end that is ready, it has done so when it returns.
+    void tf.setBackend(name);
+    profilers.set(backend, engine.profiler);
+  }
+  engine.backendName = name;
+  engine.backendInstance = backend;
+  engine.pendingBackendInit = null;
+  engine.profiler = profilers.get(backend);
 }
 
 /** Also inside `tf.tidy`. */
 export function runOn<T>(name: string, work: () => T): T {
   return keepingBackend(() => {
-    Object.assign(tf.engine(), { backendName: name, backendInstance: tf.findBackend(name), pendingBackendInit: null });
+    select(name);
     return tf.tidy(work as () => tf.TensorContainer) as T;
   });
 }

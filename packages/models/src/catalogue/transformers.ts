@@ -29,7 +29,10 @@ async function importPeer(): Promise<Library> {
   try {
     return await import(/* @vite-ignore */ /* webpackIgnore: true */ PEER);
   } catch (cause) {
-    throw new Error(`transformersEmbed cannot load ${PEER}. Install it: npm install ${PEER}`, { cause });
+    const reason = String((cause as Error).message).split('\n')[0];
+    throw new Error(`transformersEmbed cannot load ${PEER} (${reason}). If it is missing, run: npm install ${PEER}`, {
+      cause,
+    });
   }
 }
 

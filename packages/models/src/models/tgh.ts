@@ -1,7 +1,7 @@
 import type { Dataset, Items } from '@rec/data';
 import { callback, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
 import { transitionGraph, type Csr } from '@rec/graph';
-import { openDevice } from '@rec/tensor-core';
+import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { describes, grown, renumbered, type Catalogue } from '../catalogue/catalogue';
 import { embedded, type Embed } from '../catalogue/embed';
 import { comparableFeatures } from '../catalogue/features';
@@ -129,7 +129,7 @@ export class TGH extends Recommender<TGHModelOptions> {
 
   private async createScorer(graph: Csr, { features, counts }: Catalogue, settings: TGHSettings): Promise<Scorer> {
     let affinity: Affinity;
-    if (features?.vectors) affinity = vectorAffinity(await openDevice(this.placement), features.vectors);
+    if (features?.vectors) affinity = vectorAffinity(await openIsolatedDevice(this.placement), features.vectors);
     else affinity = features ? wordAffinity(features) : transitionAffinity(graph);
     return new RingScorer(graph, affinity, counts, settings);
   }

@@ -47,8 +47,8 @@ export class NetworkScorer implements Scorer {
     return consume(cosines, (values) => values.slice());
   }
 
-  weights(): Promise<HostTensors> {
-    return readTensors(this.network.parameters());
+  async weights(): Promise<HostTensors> {
+    return readTensors(this.device.run(() => this.network.parameters()));
   }
 
   dispose(): void {

@@ -84,11 +84,9 @@ export class NativeBackend extends MathBackendCPU {
 }
 
 /** Registers the back end on first use, at a priority at which tfjs never picks it for the application. */
-export function nativeBackend(name: string, createPool: () => BufferPool): NativeBackend {
-  if (!tf.findBackendFactory(name)) {
-    tf.registerBackend(name, () => new NativeBackend(createPool()), -1);
-    tf.copyRegisteredKernels('cpu', name);
-    replaceStockKernels(name);
-  }
-  return tf.findBackend(name) as NativeBackend;
+export function registerNativeBackend(name: string, createPool: () => BufferPool): void {
+  if (tf.findBackendFactory(name)) return;
+  tf.registerBackend(name, () => new NativeBackend(createPool()), -1);
+  tf.copyRegisteredKernels('cpu', name);
+  replaceStockKernels(name);
 }

@@ -1,9 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { createRequire } from 'node:module';
 import util from 'node:util';
-import { firstLine } from '../first-line';
 import { keepingBackend } from '../selection';
 import { launch } from './launch';
+import { loadOptionalPeer } from './optional-peer';
 
 const PACKAGE = '@tensorflow/tfjs-node-gpu';
 const BACKEND = 'tensorflow';
@@ -27,15 +26,7 @@ function chooseCard(): void {
 export async function loadGpu(): Promise<string> {
   restoreOldUtilities();
   chooseCard();
-  try {
-    // Loading it makes it the current back end.
-    keepingBackend(() => createRequire(import.meta.url)(PACKAGE));
-  } catch (cause) {
-    const reason = firstLine(cause);
-    throw new Error(`The GPU needs ${PACKAGE}, which could not be loaded (${reason}). Run: npm install ${PACKAGE}`, {
-      cause,
-    });
-  }
+  keepingBackend(() => loadOptionalPeer(PACKAGE, 'The GPU')); // loading it makes it the current back end
   const backend = tf.findBackend(BACKEND) as { isUsingGpuDevice?: boolean } | null;
   if (!backend?.isUsingGpuDevice) {
     const { localRank } = launch();

@@ -1,6 +1,6 @@
 import type * as Koffi from 'koffi';
-import { createRequire } from 'node:module';
 import { firstLine } from '../first-line';
+import { loadOptionalPeer } from './optional-peer';
 
 /** The collective calls of MPI_COMM_WORLD. Each blocks until every rank has made it. */
 export interface Mpi {
@@ -24,17 +24,6 @@ const [IN_PLACE, THREAD_FUNNELED] = [1, 1];
 /** MPI counts in 32-bit integers. */
 const MOST_AT_ONCE = 2 ** 28;
 
-function loadKoffi(): typeof Koffi {
-  try {
-    return createRequire(import.meta.url)('koffi');
-  } catch (cause) {
-    throw new Error(
-      `Under mpirun, rec needs the package koffi, which could not be loaded (${firstLine(cause)}). Run: npm install koffi`,
-      { cause },
-    );
-  }
-}
-
 function loadLibrary(koffi: typeof Koffi): Koffi.LibraryHandle {
   let cause: unknown;
   for (const name of LIBRARIES) {
@@ -57,7 +46,7 @@ function inPieces<T extends Float32Array | Uint8Array>(all: T, use: (piece: T) =
 
 /** Loads Open MPI and joins the job. No call's result is checked, since by default an MPI error ends the job. */
 export function startMpi(): Mpi {
-  const library = loadLibrary(loadKoffi());
+  const library = loadLibrary(loadOptionalPeer('koffi', 'Under mpirun, rec') as typeof Koffi);
   const [world, BYTE, FLOAT, SUM] = ['comm_world', 'byte', 'float', 'op_sum'].map((name) =>
     library.symbol(`ompi_mpi_${name}`),
   );

@@ -1,26 +1,21 @@
-import { readFileSync } from 'node:fs';
-import { availableParallelism, cpus } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { launch, type Launch } from './launch';
-
-function read(path: string): string {
-  try {
-    return readFileSync(path, 'utf8').trim();
-  } catch {
-    return '';
-  }
-}
+import { launcherProcessors } from './affinity';
+import { launch } from './launch';
+import { readSystemFile } from './system-file';
 
 /** In processors. cgroup v2 writes "QUOTA PERIOD" with "max" for no limit; v1 has a file for each, and -1. */
 function quotaOf(folder: string): number {
-  const v1 = (name: string): string => read(join(folder, `cpu.cfs_${name}_us`));
-  const [quota, period] = (read(join(folder, 'cpu.max')) || `${v1('quota')} ${v1('period')}`).split(' ').map(Number);
+  const v1 = (name: string): string => readSystemFile(join(folder, `cpu.cfs_${name}_us`));
+  const [quota, period] = (readSystemFile(join(folder, 'cpu.max')) || `${v1('quota')} ${v1('period')}`)
+    .split(' ')
+    .map(Number);
   return quota > 0 && period > 0 ? quota / period : Infinity;
 }
 
 /** The tightest limit on this process's control group and those above it. A container sees only the lower folders. */
 export function processorQuota(root = '/'): number {
-  const quotas = read(join(root, 'proc/self/cgroup'))
+  const quotas = readSystemFile(join(root, 'proc/self/cgroup'))
     .split('\n')
     .flatMap((line) => {
       const [, controllers, path] = /^\d+:([^:]*):(.*)$/.exec(line) ?? [];
@@ -31,35 +26,31 @@ export function processorQuota(root = '/'): number {
   return Math.min(...quotas);
 }
 
-/** How many processors the machine has, or the container was given. Its list looks like "0-3,8". */
-function machineProcessors(): number {
-  const list = read('/sys/fs/cgroup/cpuset.cpus.effective') || read('/sys/fs/cgroup/cpuset/cpuset.effective_cpus');
-  if (!list) return cpus().length || Infinity;
-  const ranges = list.split(',').map((range) => range.split('-').map(Number));
-  return ranges.reduce((sum, [first, last = first]) => sum + last - first + 1, 0);
+interface Processors {
+  /** Those of this process's own affinity. */
+  allowed: number;
+  /** Those that all ranks on this machine were given. Where that is unknown, they are taken to share `allowed`. */
+  pool?: number;
+  quota: number;
 }
 
 /**
- * One rank's processors. Unbound ranks divide those that they may all run on. A bound rank has its own, but shares them
- * if it was bound to a whole socket. Rounded down: threads that spin beyond the quota get the whole process paused.
+ * One rank's processors: an even part of the pool, within its own affinity. So a rank that is bound to a core gets that
+ * core, and ranks that are bound to one socket divide it. Rounded down: threads that spin beyond the quota get the whole
+ * process paused.
  */
-export function processorShare(
-  { allowed, machine, quota }: Record<'allowed' | 'machine' | 'quota', number>,
-  { localSize, bound }: Launch,
-): number {
-  return Math.max(1, Math.floor(Math.min(allowed, (bound ? machine : allowed) / localSize, quota / localSize)));
+export function processorShare({ allowed, pool = allowed, quota }: Processors, localRanks: number): number {
+  return Math.max(1, Math.floor(Math.min(allowed, Math.max(pool, allowed) / localRanks, quota / localRanks)));
 }
 
 let count: number | undefined;
 
-/** Node 20 itself ignores the quota. */
+/** Node 20 itself obeys the affinity, but ignores the quota. */
 export function processorCount(): number {
-  return (count ??= processorShare(
-    {
-      allowed: availableParallelism(),
-      machine: launch().bound ? machineProcessors() : Infinity,
-      quota: processorQuota(),
-    },
-    launch(),
-  ));
+  if (count === undefined) {
+    const { localSize } = launch();
+    const pool = localSize > 1 ? launcherProcessors() : undefined;
+    count = processorShare({ allowed: availableParallelism(), pool, quota: processorQuota() }, localSize);
+  }
+  return count;
 }
