@@ -15,7 +15,27 @@ jobs:
     container: node:20-bookworm
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: npm install --global "$(node -p "require('./package.json').packageManager")"
       - run: bash .ci/run
+
+  installs:
+    strategy:
+      fail-fast: false
+      matrix:
+        npm: ['10', '11', latest]
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
+        with:
+          node-version: 24
+          check-latest: true
+      - run: npm install --global npm@${{ matrix.npm }}
+      - run: npm ci && npm run pack
+      - run: npm run test:install
+      - run: npm run test:install -- --git
+      - if: matrix.npm == 'latest'
+        run: npm run test:next

@@ -1,5 +1,5 @@
 # Started by hand. While there are changesets it opens a pull request that raises the versions. Started again once that is
-# merged, it publishes. It needs the secret NPM_TOKEN, of an account that owns the packages' scope.
+# merged, it publishes. npm must trust this file by its name, for each package: see docs/releasing.md.
 name: Release
 
 on: workflow_dispatch
@@ -36,13 +36,13 @@ jobs:
             setup: apk add g++
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       # Not as a job's container, since actions do not run in Alpine on ARM.
       - run: docker run --rm --volume "$PWD:/rec" --workdir /rec "$IMAGE" sh -c "$SETUP && $BUILD_AND_TEST"
         env:
           IMAGE: ${{ matrix.image }}
           SETUP: ${{ matrix.setup }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: addon-${{ matrix.runner }}-${{ matrix.libc }}
           path: packages/tensor-core/build/*/rec.node
@@ -57,8 +57,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 20
       - if: runner.os == 'Windows'
@@ -72,7 +72,7 @@ jobs:
         env:
           MSYS2: ${{ steps.msys2.outputs.msys2-location }}
       - run: eval "$BUILD_AND_TEST"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: addon-${{ matrix.runner }}
           path: packages/tensor-core/build/*/rec.node
@@ -84,15 +84,17 @@ jobs:
     permissions:
       contents: write
       pull-requests: write
+      id-token: write # for npm's trusted publishing
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
-          node-version: 20
+          node-version: 24 # trusted publishing needs npm 11.5.1 or later
+          package-manager-cache: false
       - run: npm ci
       # Everything but the addon, which must not be this machine's.
       - run: npx turbo run build:types build
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: addon-*
           path: packages/tensor-core/build
@@ -101,10 +103,10 @@ jobs:
         working-directory: packages/tensor-core/build
         run: ls {linux-{x64,arm64}{,-musl},darwin-{x64,arm64},win32-x64}/rec.node
       - run: npm run check:packages && npm run api -- --check && npm run test:install -- --all
-      - uses: changesets/action@v1
+      # The action needs version 3 of the command, which a checkout on Node 20 cannot have.
+      - run: npm install --no-save @changesets/cli@3
+      - uses: changesets/action@v2
         with:
-          version: npm run release:version
-          publish: npx changeset publish
-        env:
-          GITHUB_TOKEN: ${{ secrets.GITHUB_TOKEN }}
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
+          version-script: npm run release:version
+          publish-script: npx changeset publish
+          github-token: ${{ secrets.GITHUB_TOKEN }}
