@@ -4,8 +4,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { publint } from 'publint';
 import { formatMessage } from 'publint/utils';
-import { npm, scratchFolder } from './run';
-import type { Packed } from './stage';
+import { scratchFolder } from './run';
+import { npmPack, type Packed } from './stage';
 import { entriesOf, isOurs, packages, readManifest, root, type Package } from './workspace';
 
 const read = (...path: string[]): string => readFileSync(join(...path), 'utf8');
@@ -61,9 +61,7 @@ function checkRootLists({ id, manifest }: Package): string[] {
 }
 
 const folder = scratchFolder();
-const tarballs: Packed[] = JSON.parse(
-  await npm(['pack', '--workspaces', '--json', '--pack-destination', folder], root),
-);
+const tarballs = await npmPack(['--workspaces', '--pack-destination', folder], root);
 for (const pkg of packages) {
   const packed = tarballs.find(({ name }) => name === pkg.manifest.name)!;
   const tarball = new Uint8Array(readFileSync(join(folder, packed.filename)));

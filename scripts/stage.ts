@@ -11,9 +11,14 @@ export interface Packed {
   files: { path: string }[];
 }
 
+/** Runs `npm pack`, whose answer is a list up to npm 11, and an object keyed by name from npm 12. */
+export async function npmPack(args: string[], cwd: string): Promise<Packed[]> {
+  return Object.values<Packed>(JSON.parse(await npm(['pack', '--json', ...args], cwd)));
+}
+
 /** Copies the files that npm would publish to `folder`/NAME, under a changed manifest. Returns the new folders. */
 export async function stage(folder: string, change: (manifest: Manifest) => Manifest): Promise<string[]> {
-  const listed: Packed[] = JSON.parse(await npm(['pack', '--workspaces', '--dry-run', '--json'], root));
+  const listed = await npmPack(['--workspaces', '--dry-run'], root);
   rmSync(folder, { recursive: true, force: true });
   return packages.map(({ id, folder: source, manifest }) => {
     const copy = join(folder, id);
@@ -42,6 +47,6 @@ function withSiblingsAsPeers(manifest: Manifest): Manifest {
 export async function packTarballs(folder: string): Promise<Record<string, string>> {
   const copies = await stage(scratchFolder(), withSiblingsAsPeers);
   mkdirSync(folder, { recursive: true });
-  const packed: Packed[] = JSON.parse(await npm(['pack', ...copies, '--json'], folder));
+  const packed = await npmPack(copies, folder);
   return Object.fromEntries(packed.map(({ name, filename }) => [name.split('/')[1], join(folder, filename)]));
 }

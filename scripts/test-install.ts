@@ -1,9 +1,10 @@
 /**
  * Installs the built packages in empty projects, and uses them there as a user would.
  *
- *   (no flag)   the tarballs, with npm, on this Node
- *   --all       also with pnpm, and on the newest Node. Both are fetched from npm
- *   --git       the last commit as a git dependency instead, which builds everything afresh
+ *   (no flag)       the tarballs, by the README's line for them, with this npm and this Node
+ *   --all           also with pnpm, and on the newest Node. Both are fetched from npm
+ *   --git           the last commit instead, by the README's lines for git, which builds everything afresh
+ *   --npm VERSION   packs and installs with that npm, such as 10 or latest, on the newest Node
  */
 import assert from 'node:assert/strict';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
@@ -11,13 +12,34 @@ import { createRequire } from 'node:module';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
+import { codeBlockWith } from './manual';
 import { emptyProject, installed, type Project } from './project';
 import { npm, run, scratchFolder } from './run';
 import { packTarballs } from './stage';
 import { root } from './workspace';
 
-const { values: flags } = parseArgs({ options: { all: { type: 'boolean' }, git: { type: 'boolean' } } });
+const { values: flags } = parseArgs({
+  options: { all: { type: 'boolean' }, git: { type: 'boolean' }, npm: { type: 'string' } },
+});
 const TFJS = '@tensorflow/tfjs-core';
+
+/** Runs the README's shell block that names this placeholder, with a real path in its place. */
+async function followReadme({ folder }: Project, placeholder: string, path: string): Promise<void> {
+  const block = codeBlockWith('README.md', placeholder);
+  await run('bash', ['-e', '-c', block.replaceAll(placeholder, path)], folder);
+}
+
+/** Installs programs from npm, and returns the folder of their commands. That of `node` is made by its install script. */
+async function fetchTools(...specifiers: string[]): Promise<string> {
+  const { folder } = await emptyProject();
+  await npm(['pkg', 'set', '--json', 'allowScripts.node=true', 'allowScripts.pnpm=true'], folder);
+  await npm(['install', '--prefer-online', ...specifiers], folder);
+  return join(folder, 'node_modules/.bin');
+}
+
+async function npmVersion(): Promise<string> {
+  return `npm ${(await run('npm', ['--version'], root)).trim()}`;
+}
 
 /** Each user walks round a ring of twelve items. */
 function orders(): string {
@@ -70,11 +92,11 @@ async function withNpm(tarballs: Record<string, string>, nodes: string[]): Promi
   const project = await emptyProject();
   await npm(['install', '--ignore-scripts', tarballs.data, tarballs.metrics], project.folder);
   assert.equal(copiesOfTfjs(project), 0, '@rec/data and @rec/metrics must bring no tfjs.');
-  await npm(['install', '--ignore-scripts', TFJS, ...Object.values(tarballs)], project.folder);
+  await followReadme(project, '/path/to/rec/tarballs', dirname(tarballs.data));
   const lock = JSON.parse(readFileSync(join(project.folder, 'package-lock.json'), 'utf8'));
   const scripted = Object.keys(lock.packages).filter((path) => lock.packages[path].hasInstallScript);
   assert.deepEqual(scripted, [], 'Nothing that we depend on may have an install script.');
-  await use('npm', project, nodes);
+  await use(await npmVersion(), project, nodes);
 }
 
 async function withPnpm(pnpm: string, tarballs: Record<string, string>, nodes: string[]): Promise<void> {
@@ -86,19 +108,29 @@ async function withPnpm(pnpm: string, tarballs: Record<string, string>, nodes: s
 
 async function fromGit(): Promise<void> {
   const project = await emptyProject();
-  await npm(['install', `git+${pathToFileURL(resolve(root))}`], project.folder);
+  await followReadme(project, 'git+file:///path/to/rec', `git+${pathToFileURL(resolve(root))}`);
   await npm(['install', TFJS], project.folder); // a later install must leave the links alone
-  await use('git', project, [process.execPath]);
+  await use(`git, ${await npmVersion()}`, project, [process.execPath]);
 }
 
-if (flags.git) await fromGit();
-else {
-  const tarballs = await packTarballs(scratchFolder());
-  if (flags.all) {
-    const { folder } = await emptyProject();
-    await npm(['install', '--prefer-online', 'node@latest', 'pnpm@latest'], folder);
-    const tool = (name: string): string => join(folder, 'node_modules/.bin', name);
-    await withNpm(tarballs, [process.execPath, tool('node')]);
-    await withPnpm(tool('pnpm'), tarballs, [process.execPath, tool('node')]);
-  } else await withNpm(tarballs, [process.execPath]);
+/** Runs this script again, under another npm. */
+async function underNpm(version: string): Promise<void> {
+  const tools = await fetchTools('node@latest', `npm@${version}`);
+  const env = { ...process.env, PATH: `${tools}${delimiter}${process.env.PATH}` };
+  const others = Object.keys(flags).filter((name) => name !== 'npm');
+  const args = ['run', '--silent', 'test:install', '--', ...others.map((name) => `--${name}`)];
+  process.stdout.write(await run(join(tools, 'npm'), args, root, env));
 }
+
+async function fromTarballs(): Promise<void> {
+  const tarballs = await packTarballs(scratchFolder());
+  if (!flags.all) return withNpm(tarballs, [process.execPath]);
+  const tools = await fetchTools('node@latest', 'pnpm@latest');
+  const nodes = [process.execPath, join(tools, 'node')];
+  await withNpm(tarballs, nodes);
+  await withPnpm(join(tools, 'pnpm'), tarballs, nodes);
+}
+
+if (flags.npm) await underNpm(flags.npm);
+else if (flags.git) await fromGit();
+else await fromTarballs();
