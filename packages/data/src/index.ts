@@ -18,6 +18,6 @@ export {
   type NegativeSampler,
 } from './training/samplers';
 export { subsequences, type Fragments, type SubsequenceMode, type SubsequenceOptions } from './training/subsequences';
-export { withItems, type Items } from './dataset/items';
+export { withItems, type AttributeValue, type Items } from './dataset/items';
 export { splitByTime, type TimeSplitOptions } from './split/by-time';
 export { splitByUser, type UserSplitOptions } from './split/by-user';

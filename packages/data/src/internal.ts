@@ -1,5 +1,5 @@
 // Shared with the other rec packages, which are released together with this one. Not a public API.
-export { fileProblem, printable, show } from './errors';
+export { fileProblem, printable, show, showList } from './errors';
 export {
   callback,
   checkOptions,

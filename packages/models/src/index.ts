@@ -1,4 +1,5 @@
 export { withRanks, type Ranks } from '@rec/tensor-core';
+export type { AttributeRow } from './catalogue/attributes';
 export type { Embed } from './catalogue/embed';
 export { transformersEmbed, type TransformersEmbedOptions } from './catalogue/transformers';
 export type { Repeats, Slice, Variety } from './evaluation/details';
@@ -26,7 +27,11 @@ export type { ModelClass, Placement, Recommender } from './recommender';
 export { SequenceModel, type ModelOptions } from './sequence-model';
 export type { CompleteOptions } from './serving/complete';
 export type { History, HistoryEvent } from './serving/history';
-export type { Recommendation, RecommendOptions, SimilarOptions } from './serving/recommend';
+export type { RankOptions } from './serving/rank';
+export type { Recommendation, RecommendOptions } from './serving/recommend';
+export type { Promotion, SimilarOptions } from './serving/rules';
+export type { Reason } from './serving/scorer';
+export type { Condition, Where } from './serving/where';
 export type {
   EpochReport,
   FitOptions,

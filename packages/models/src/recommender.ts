@@ -1,21 +1,33 @@
-import { toDataset, type Dataset, type DatasetInput, type Holdout, type Id, type Items } from '@rec/data';
+import {
+  toDataset,
+  type AttributeValue,
+  type Dataset,
+  type DatasetInput,
+  type Holdout,
+  type Id,
+  type Items,
+} from '@rec/data';
 import { checkOptions, checkOverlap, checkValue, fingerprint, oneOf, rule, show, type Rules } from '@rec/data/internal';
 import { withRanks, type DeviceOptions, type HostTensors, type Ranks } from '@rec/tensor-core';
 import { DEVICES, writeOnce } from '@rec/tensor-core/internal';
 import { writeBytes } from '#platform';
+import {
+  attributeEdit,
+  attributesOf,
+  carriedOver,
+  removal,
+  type AttributeRow,
+  type Edit,
+} from './catalogue/attributes';
 import { describes, emptyCatalogue, grown, type Additions, type Catalogue } from './catalogue/catalogue';
 import { storableOptions } from './files/container';
 import { decodeModel, encodeModel, type Knowledge, type ModelFile } from './files/model-file';
 import { withNewRows } from './network/new-rows';
 import { provenanceOf, queryFingerprint, type Provenance } from './provenance';
 import type { History } from './serving/history';
-import {
-  recommendEach,
-  similarItems,
-  type Recommendation,
-  type RecommendOptions,
-  type SimilarOptions,
-} from './serving/recommend';
+import { rankItems, type RankOptions } from './serving/rank';
+import { recommendEach, similarItems, type Recommendation, type RecommendOptions } from './serving/recommend';
+import type { SimilarOptions } from './serving/rules';
 import type { Ranker, Scorer } from './serving/scorer';
 import {
   FIT_RULES,
@@ -158,7 +170,8 @@ export abstract class Recommender<Options extends object = object> {
   /** @internal The classes that `load` was given, one of which may be a part of this model. */
   protected userClasses: readonly ModelClass[] = [];
   private state?: Trained;
-  private changing = false;
+  /** During a change: the edits made since it began, which its outcome must get too. */
+  private lateEdits?: Edit[];
 
   protected constructor(options: Options & Placement, rules: Rules<Options>) {
     checkOptions(modelName(new.target), options, { ...rules, ...PLACEMENT_RULES } as Rules<Options & Placement>);
@@ -229,6 +242,25 @@ export abstract class Recommender<Options extends object = object> {
     return titles?.[items.indexOf(item)];
   }
 
+  /** The values that an item has for `where`, `maxPer` and `promote`. */
+  attributes(item: Id): Record<string, AttributeValue> {
+    return attributesOf(this.current().catalogue, item);
+  }
+
+  /**
+   * Gives items new values for the attributes that `items` has, such as their stock. Other attributes and other items
+   * keep theirs. Nothing is trained, and items that are not in the catalogue are passed over.
+   */
+  async setAttributes(items: Items | Iterable<AttributeRow>): Promise<void> {
+    if (ITEMS.test(items)) checkOverlap('item', this.current().catalogue.items, (items as Items).ids);
+    this.edit(attributeEdit(items));
+  }
+
+  /** These items are never recommended again, even if they join the catalogue later. They still count in a history. */
+  async removeItems(ids: Iterable<Id>): Promise<void> {
+    this.edit(removal(ids));
+  }
+
   /** Whether `fit` or `update` was given exactly this data and, if `valid` is passed, no other data or queries. */
   wasTrainedOn(data: DatasetInput, valid?: Holdout): boolean {
     const { trainedOn, validatedOn } = this.current().provenance;
@@ -243,7 +275,7 @@ export abstract class Recommender<Options extends object = object> {
   async fit(input: DatasetInput, options: FitOptions = {}): Promise<FitSummary> {
     checkOptions('fit', options, FIT_RULES);
     const { valid, signal } = options;
-    return this.changeTogether(input, signal, async (data, ranks) => {
+    return this.changeTogether(input, options, async (data, ranks) => {
       if (data.events.length === 0) throw new RangeError('There are no events to learn from.');
       if (options.items) checkOverlap('item', data.items, options.items.ids);
       const items = (await this.prepareItems?.({ data, items: options.items }, undefined, signal)) ?? options.items;
@@ -260,7 +292,7 @@ export abstract class Recommender<Options extends object = object> {
   async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
     checkOptions('update', options, UPDATE_RULES);
     const { since, valid, signal, epochs, learningRate, dropout } = options;
-    return this.changeTogether(input, signal, async (data, ranks) => {
+    return this.changeTogether(input, options, async (data, ranks) => {
       const [old, oldEvents] = [await this.knowledge(), countOldEvents(data, since)];
       const items = (await this.prepareItems?.({ data, items: options.items }, old.catalogue, signal)) ?? options.items;
       const catalogue = grown(old.catalogue, { data, oldEvents, items });
@@ -279,7 +311,7 @@ export abstract class Recommender<Options extends object = object> {
   async refit(input: DatasetInput, options: RefitOptions): Promise<FitSummary> {
     checkOptions('refit', options, REFIT_RULES);
     checkValue('refit: valid', options.valid, REFIT_RULES.valid);
-    return this.changeTogether(input, options.signal, async (train, ranks) => {
+    return this.changeTogether(input, options, async (train, ranks) => {
       if (!this.wasTrainedOn(train, options.valid) || train.users.size !== options.valid.data.users.size)
         throw new RangeError('refit needs the train and valid parts of the split that fit was given.');
       const old = await this.knowledge();
@@ -297,7 +329,7 @@ export abstract class Recommender<Options extends object = object> {
   /** Adds items that have no events yet, by their descriptions alone. Nothing is trained, and no other score changes. */
   async addItems(items: Items): Promise<void> {
     checkValue('addItems: items', items, ITEMS);
-    await this.change(async () => {
+    await this.change(items, async () => {
       const old = await this.knowledge();
       if (!old.catalogue.features) {
         throw new Error(
@@ -321,8 +353,20 @@ export abstract class Recommender<Options extends object = object> {
     return (await this.recommendMany([history], options))[0];
   }
 
-  recommendMany(histories: Iterable<History>, options: RecommendOptions = {}): Promise<Recommendation[][]> {
+  /** `options` are for all the histories, or a function from a history's index to its own. */
+  recommendMany(
+    histories: Iterable<History>,
+    options: RecommendOptions | ((index: number) => RecommendOptions | undefined) = {},
+  ): Promise<Recommendation[][]> {
     return this[WITH_RANKER]((ranker) => recommendEach(ranker, [...histories], options));
+  }
+
+  /**
+   * Puts the given items in order for a history, such as the results of a search. Each comes back once, seen or not.
+   * Those that are unknown, removed or in the cart come last, in the given order, with the score -Infinity.
+   */
+  rank(history: History, items: Iterable<Id>, options: RankOptions = {}): Promise<Recommendation[]> {
+    return this[WITH_RANKER]((ranker) => rankItems(ranker, history, items, options));
   }
 
   similar(item: Id, options: SimilarOptions = {}): Promise<Recommendation[]> {
@@ -349,7 +393,7 @@ export abstract class Recommender<Options extends object = object> {
     const trained = this.current();
     trained.holders++;
     try {
-      return await use(trained);
+      return await use({ ...trained });
     } finally {
       release(trained);
     }
@@ -384,27 +428,39 @@ export abstract class Recommender<Options extends object = object> {
     return { options, provenance, catalogue, scorer, summary: untrained() };
   }
 
-  /** Runs one change at a time, and then serves its outcome. */
-  private async change(work: () => Promise<Outcome>): Promise<FitSummary> {
-    if (this.changing) throw new Error('This model is already being trained. Wait for that call, or abort it.');
-    this.changing = true;
+  /** Calls in progress keep the catalogue that they began with. */
+  private edit(edit: Edit): void {
+    const trained = this.current();
+    trained.catalogue = edit(trained.catalogue);
+    this.lateEdits?.push(edit);
+  }
+
+  /** Runs one change at a time, and then serves its outcome, with the attributes of `items`. */
+  private async change(items: Items | undefined, work: () => Promise<Outcome>): Promise<FitSummary> {
+    if (this.lateEdits) throw new Error('This model is already being trained. Wait for that call, or abort it.');
+    const edits = items ? [attributeEdit(items)] : [];
+    this.lateEdits = edits;
     try {
       const { summary, stopped, validatedWithSeen, ...trained } = await work();
       const provenance = { ...trained.provenance, ...defined({ validatedWithSeen }) };
+      const catalogue = edits.reduce(
+        (edited, edit) => edit(edited),
+        carriedOver(trained.catalogue, this.state?.catalogue),
+      );
       // What a failure leaves is better than nothing, but must not replace a model that works.
       if (stopped?.failed && this.state) trained.scorer.dispose();
-      else this.adopt({ ...trained, provenance, bestEpoch: summary.bestEpoch, holders: 1 });
+      else this.adopt({ ...trained, catalogue, provenance, bestEpoch: summary.bestEpoch, holders: 1 });
       if (stopped) throw stopped.reason;
       return summary;
     } finally {
-      this.changing = false;
+      this.lateEdits = undefined;
     }
   }
 
   /** A change that learns from data, which under mpirun all ranks make together. */
   private changeTogether(
     input: DatasetInput,
-    signal: AbortSignal | undefined,
+    { signal, items }: Pick<FitOptions, 'signal' | 'items'>,
     work: (data: Dataset, ranks: Ranks) => Promise<Outcome>,
   ): Promise<FitSummary> {
     const together = async (ranks: Ranks): Promise<Outcome> => {
@@ -413,7 +469,7 @@ export abstract class Recommender<Options extends object = object> {
       if (ranks.size > 1) ranks.agree({ model: this.name, ...identifyData(data), ...storableOptions(this.given) });
       return work(data, ranks);
     };
-    return this.change(() => withRanks(together, signal));
+    return this.change(items, () => withRanks(together, signal));
   }
 
   private adopt(trained: Trained | undefined): void {

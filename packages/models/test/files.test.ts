@@ -45,8 +45,8 @@ test('a damaged, foreign or newer file is refused with the cause', async () => {
   await expect(fromBytes(bytes.subarray(0, -5))).rejects.toThrow(/truncated/);
   await expect(fromBytes(bytes.with(-99, bytes.at(-99) ^ 1))).rejects.toThrow('checksum');
   await expect(fromBytes(encodeSafetensors(tensors, { ...metadata, options: '{}' }))).rejects.toThrow('checksum');
-  await expect(fromBytes(encodeSafetensors(tensors, { ...metadata, format_version: '2' }))).rejects.toThrow(
-    /version '2'.*Upgrade/,
+  await expect(fromBytes(encodeSafetensors(tensors, { ...metadata, format_version: '3' }))).rejects.toThrow(
+    /version '3'.*Upgrade/,
   );
   await expect(fromBytes(encodeSafetensors(tensors, {}))).rejects.toThrow('rec did not write');
   await expect(fromBytes('model.safetensors')).rejects.toThrow('Uint8Array');

@@ -2,6 +2,9 @@ import { DataError, showList } from '../errors';
 import type { IdMap } from './id-map';
 import type { Dataset, Source } from './types';
 
+/** What an item can be filtered by, such as its brand, its price or its tags. */
+export type AttributeValue = string | number | boolean | readonly string[];
+
 /** What is known about items. Every list is indexed like `ids`. */
 export interface Items {
   ids: IdMap;
@@ -9,6 +12,8 @@ export interface Items {
   /** The title, the descriptive fields and the categories as one text; empty where there are none. */
   texts: readonly string[];
   categories: readonly (readonly string[])[];
+  /** The columns that `readItems` was asked to keep, by name. */
+  attributes?: Readonly<Record<string, readonly (AttributeValue | undefined)[]>>;
   /** Row-major, [ids.size, dim]. */
   vectors?: { dim: number; data: Float32Array };
   source?: Source;

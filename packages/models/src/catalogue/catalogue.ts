@@ -1,5 +1,6 @@
 import { IdMap, type Dataset, type Id, type Items } from '@rec/data';
 import type { Field } from '../inputs/fields';
+import type { Attributes } from './attributes';
 import { extendFeatures, isDescribed, type ItemFeatures } from './features';
 
 /** What a model knows besides its weights. Inside the package an item is its index here. */
@@ -10,6 +11,9 @@ export interface Catalogue {
   titles?: readonly (string | undefined)[];
   features?: ItemFeatures;
   fields?: readonly Field[];
+  attributes?: Attributes;
+  /** Never recommended. It may hold ids that are not in the catalogue yet. */
+  removed?: IdMap;
 }
 
 export interface Additions {

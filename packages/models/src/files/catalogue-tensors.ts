@@ -44,6 +44,13 @@ function isId(id: StoredId): boolean {
   return isText(id) || (typeof id === 'number' && Math.abs(id) <= Number.MAX_SAFE_INTEGER);
 }
 
+export function storedIds(tensors: HostTensors, name: string): IdMap {
+  const listed = parseJson<StoredId[]>(name, storedText(tensors, name), (all) => all.every(isId));
+  const ids = new IdMap(listed.map((id): Id => (typeof id === 'object' ? BigInt(id.bigint) : id)));
+  if (ids.size === 0 || ids.size < listed.length) throw damaged(`${name} is empty or repeats an id`);
+  return ids;
+}
+
 function isField({ kind, name, values, edges }: Field): boolean {
   const holds = values === undefined ? edges!.every(Number.isFinite) : values.every(isText) && edges === undefined;
   return holds && isText(name) && (kind === 'profile' || kind === 'context');
@@ -60,9 +67,7 @@ export function decodeCatalogue(tensors: HostTensors): Catalogue {
       (all) => all.every(test) && all.length === (length ?? all.length),
     );
 
-  const listed = list('ids', isId);
-  const items = new IdMap(listed.map((id): Id => (typeof id === 'object' ? BigInt(id.bigint) : id)));
-  if (items.size === 0 || items.size < listed.length) throw damaged('catalogue.ids is empty or repeats an id');
+  const items = storedIds(tensors, 'catalogue.ids');
 
   const vectors = (): ItemFeatures['vectors'] => {
     const mean = floats('vectors.mean');

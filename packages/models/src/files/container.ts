@@ -5,7 +5,8 @@ import crc32 from 'crc-32';
 /** Model files and checkpoints are both safetensors files with these entries in their metadata. */
 export type Format = 'rec-model' | 'rec-checkpoint';
 
-const VERSION = 1;
+/** A file states the lowest version that holds it, so that earlier releases open all that they can read rightly. */
+const LATEST_VERSION: Record<Format, number> = { 'rec-model': 2, 'rec-checkpoint': 1 };
 const DESCRIPTIONS: Record<string, string> = { 'rec-model': 'a model file', 'rec-checkpoint': 'a training checkpoint' };
 
 export interface Contents {
@@ -42,8 +43,8 @@ export function checksumOf({ tensors, metadata }: Contents): string {
   return (crc >>> 0).toString(16).padStart(8, '0');
 }
 
-export function pack(format: Format, contents: Contents): Uint8Array {
-  const metadata = { format, format_version: String(VERSION), ...contents.metadata };
+export function pack(format: Format, contents: Contents, version = 1): Uint8Array {
+  const metadata = { format, format_version: String(version), ...contents.metadata };
   return encodeSafetensors(contents.tensors, { ...metadata, crc32: checksumOf({ ...contents, metadata }) });
 }
 
@@ -57,9 +58,9 @@ export function unpack(format: Format, bytes: Uint8Array): Contents {
     throw new Error(`This is ${found}, not ${DESCRIPTIONS[format]}.`);
   }
   if (!/^[1-9]\d*$/.test(metadata.format_version)) throw damaged('format_version is missing or malformed');
-  if (metadata.format_version !== String(VERSION)) {
+  if (Number(metadata.format_version) > LATEST_VERSION[format]) {
     throw new Error(
-      `The file has format version ${show(metadata.format_version)}, and this release reads version ${VERSION}. Upgrade rec.`,
+      `The file has format version ${show(metadata.format_version)}, and this release reads up to version ${LATEST_VERSION[format]}. Upgrade rec.`,
     );
   }
   if (checksum !== checksumOf({ tensors, metadata }))

@@ -1,7 +1,7 @@
 import type { Csr } from '@rec/graph';
 import { Random, type HostTensors } from '@rec/tensor-core';
 import type { Query } from '../inputs/query';
-import type { Scorer } from '../serving/scorer';
+import type { Reason, Scorer } from '../serving/scorer';
 import type { Affinity } from './affinity';
 import { ringList, type RingList, type RingSettings } from './ring-list';
 import { graphTensors } from './transitions';
@@ -51,7 +51,8 @@ export class RingScorer implements Scorer {
     for (const item of graph.indices) this.onEdge[item] = 1;
   }
 
-  async score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
+  /** `use` is also given each query's searches: around its last item, and for TGH-2 around the one before. */
+  async score(queries: readonly Query[], use: (scores: Float32Array, searches: RingList[][]) => void): Promise<void> {
     const { method, lastN, budgets, previousBudgets } = this.settings;
     const size = this.graph.rows;
     // Taken for this call, so that another in progress gets a buffer of its own.
@@ -80,8 +81,25 @@ export class RingScorer implements Scorer {
       const best = [...new Set([...found.flatMap(({ chosen }) => chosen), ...found.flatMap(({ spares }) => spares)])];
       best.forEach((item, place) => (scores[index * size + item] = 2 + best.length - place));
     });
-    use(scores.subarray(0, queries.length * size));
+    use(scores.subarray(0, queries.length * size), lists);
     this.scores = scores;
+  }
+
+  async reasons(query: Query, items: number[]): Promise<Reason[]> {
+    const { items: history, cartSize = 0 } = query;
+    const { method, lastN } = this.settings;
+    const hasOneAnchor = method === 'tgh-2' || lastN === 1 || history.length === 1;
+    let reasons!: Reason[];
+    await this.score([query], (scores, [searches]) => {
+      reasons = items.map((item) => {
+        let back = searches.findIndex(({ chosen }) => chosen.includes(item));
+        if (back < 0) back = searches.findIndex(({ spares }) => spares.includes(item));
+        if (back >= 0) return { kind: back < cartSize ? 'with' : 'follows', item: history.at(-1 - back) };
+        if (scores[item] > 0) return { kind: 'similar', item: hasOneAnchor ? history.at(-1) : undefined };
+        return { kind: 'popular' };
+      });
+    });
+    return reasons;
   }
 
   async similarities(item: number): Promise<Float32Array> {

@@ -17,7 +17,7 @@ export interface HistoryEvent {
   context?: Record<string, FieldValue>;
 }
 
-/** Oldest first. */
+/** Oldest first, unless every entry has a time: it is then put in their order. */
 export type History = readonly (Id | HistoryEvent)[];
 
 /** What is known of a request, for the models that use it. */
@@ -44,11 +44,37 @@ export function indexOf({ items }: Catalogue, id: Id, unknown?: Request['unknown
   return index;
 }
 
+function toEvent(entry: Id | HistoryEvent): HistoryEvent {
+  return (entry as HistoryEvent | null)?.item === undefined ? { item: entry as Id } : (entry as HistoryEvent);
+}
+
+/** The distinct items of a list that the model knows, as indices. */
+export function knownItems(catalogue: Catalogue, ids: Iterable<Id>, unknown?: Request['unknown']): Set<number> {
+  const items = new Set<number>();
+  for (const id of ids) items.add(indexOf(catalogue, toEvent(id).item, unknown));
+  items.delete(-1);
+  return items;
+}
+
+/** As a data set orders its events: by time, equal times as given, and the lines of a basket beside its first. */
+function inTimeOrder(events: HistoryEvent[]): HistoryEvent[] {
+  if (events.some(({ time }) => time === undefined)) return events;
+  const times = events.map(({ time }) => toSeconds(time));
+  if (!times.every(Number.isFinite)) return events;
+  const order = [...events.keys()].sort((a, b) => times[a] - times[b]);
+  const baskets = new Map<string | number, HistoryEvent[]>();
+  for (const place of order) {
+    const key = events[place].basket?.toString() ?? place;
+    if (!baskets.has(key)) baskets.set(key, []);
+    baskets.get(key)!.push(events[place]);
+  }
+  return [...baskets.values()].flat();
+}
+
+/** Oldest first. */
 export function eventsOf(history: Iterable<Id | HistoryEvent>): HistoryEvent[] {
   if (!IDS.test(history)) throw new TypeError(`A history must be a list of items, oldest first, not ${show(history)}.`);
-  return Array.from(history, (entry) =>
-    (entry as HistoryEvent | null)?.item === undefined ? { item: entry as Id } : (entry as HistoryEvent),
-  );
+  return inTimeOrder(Array.from(history, toEvent));
 }
 
 /**
@@ -57,9 +83,7 @@ export function eventsOf(history: Iterable<Id | HistoryEvent>): HistoryEvent[] {
  */
 function cartItems(catalogue: Catalogue, { cart, unknown }: Request): number[] {
   if (cart === undefined) return [];
-  const items = new Set(eventsOf(cart).map(({ item }) => indexOf(catalogue, item, unknown)));
-  items.delete(-1);
-  return [...items].sort((a, b) => catalogue.counts[b] - catalogue.counts[a] || a - b);
+  return [...knownItems(catalogue, cart, unknown)].sort((a, b) => catalogue.counts[b] - catalogue.counts[a] || a - b);
 }
 
 /** A time or a rating is checked when a model reads it, so that a model which ignores the field accepts any value. */

@@ -1,23 +1,19 @@
 import type { Id } from '@rec/data';
-import { checkOptions, flag, MOMENT, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { checkOptions, flag, MOMENT, oneOf, rule, type Rules } from '@rec/data/internal';
+import { nextTurn } from '#platform';
 import type { Catalogue } from '../catalogue/catalogue';
 import type { Hints, Query } from '../inputs/query';
 import { IDS, indexOf, toQuery, type History, type Request } from './history';
-import { canAnswer, scoreEach, type Ranker } from './scorer';
-import { topK } from './top-k';
+import { reasonsFor } from './reasons';
+import { pagerFor, SIMILAR_RULES, type Page, type Pager, type SimilarOptions } from './rules';
+import { canAnswer, scoreEach, type Ranker, type Reason } from './scorer';
 
 export interface Recommendation {
   item: Id;
   /** It only orders one list, unless probabilities were asked for. */
   score: number;
-}
-
-export interface SimilarOptions {
-  /** Default 10. The list is shorter if fewer items are allowed. */
-  k?: number;
-  exclude?: Iterable<Id>;
-  /** Rank these items alone. Those that the model does not know are left out. */
-  only?: Iterable<Id>;
+  /** With `explain: true`. */
+  reason?: Reason<Id>;
 }
 
 export interface RecommendOptions extends SimilarOptions, Request {
@@ -28,7 +24,6 @@ export interface RecommendOptions extends SimilarOptions, Request {
 }
 
 const RECORD = rule('an object', (value) => typeof value === 'object' && value !== null);
-const SIMILAR_RULES: Rules<SimilarOptions> = { k: wholeNumber(1), exclude: IDS, only: IDS };
 export const RECOMMEND_RULES: Rules<RecommendOptions> = {
   ...SIMILAR_RULES,
   excludeSeen: flag,
@@ -40,17 +35,24 @@ export const RECOMMEND_RULES: Rules<RecommendOptions> = {
   profile: RECORD,
 };
 
-/** Returns a function from one row of scores, and further items to leave out, to a list. */
-function lister(
-  catalogue: Catalogue,
-  { k = 10, exclude = [], only }: SimilarOptions,
-): (scores: Float32Array, seen: Iterable<number>) => Recommendation[] {
-  const excluded = new Set(toQuery(catalogue, exclude).items);
-  const candidates = only && Int32Array.from(new Set(toQuery(catalogue, only).items)).sort();
-  return (scores, seen) => {
-    const alsoExcluded = new Set(seen);
-    const best = topK(scores, k, (item) => excluded.has(item) || alsoExcluded.has(item), candidates);
-    return best.map((item) => ({ item: catalogue.items.ids[item], score: scores[item] }));
+/** Options that have been checked, and can serve any number of histories. */
+interface Plan {
+  request: RecommendOptions;
+  excludeSeen: boolean;
+  pageOf: Pager;
+}
+
+function planFor({ catalogue, scorer }: Ranker, options: RecommendOptions): Plan {
+  checkOptions('recommend', options, RECOMMEND_RULES);
+  if (options.probabilities && !scorer.probability) {
+    throw new Error(
+      "This model is not calibrated, so it gives no probabilities. Train with loss: 'softmax', or with loss: 'gbce' and t: 1.",
+    );
+  }
+  return {
+    request: { ...options, cart: options.cart && [...options.cart] },
+    excludeSeen: options.excludeSeen ?? scorer.excludeSeen ?? true,
+    pageOf: pagerFor(catalogue, options),
   };
 }
 
@@ -59,34 +61,60 @@ function shareOfTotal(counts: Float32Array): (count: number) => number {
   return (count) => count / total;
 }
 
+function entriesOf({ items: { ids } }: Catalogue, { items }: Page, scores: Float32Array): Recommendation[] {
+  return items.map((item) => ({ item: ids[item], score: scores[item] }));
+}
+
+/** `reasons` are for the entries that follow the promoted ones. */
+function addReasons(
+  { items: { ids } }: Catalogue,
+  list: Recommendation[],
+  { promoted }: Page,
+  reasons: Reason[],
+): void {
+  list.forEach((entry, place) => {
+    const { kind, item }: Reason = place < promoted ? { kind: 'promoted' } : reasons[place - promoted];
+    entry.reason = item === undefined ? { kind } : { kind, item: ids[item] };
+  });
+}
+
 export async function recommendEach(
   ranker: Ranker,
   histories: readonly History[],
-  options: RecommendOptions,
+  options: RecommendOptions | ((index: number) => RecommendOptions | undefined),
   hintsAt?: (index: number) => Hints,
 ): Promise<Recommendation[][]> {
-  checkOptions('recommend', options, RECOMMEND_RULES);
   const { catalogue, scorer } = ranker;
-  const { excludeSeen = scorer.excludeSeen ?? true, probabilities } = options;
-  if (probabilities && !scorer.probability) {
-    throw new Error(
-      "This model is not calibrated, so it gives no probabilities. Train with loss: 'softmax', or with loss: 'gbce' and t: 1.",
-    );
-  }
-  const list = lister(catalogue, options);
-  const request = { ...options, cart: options.cart && [...options.cart] };
+  const shared = typeof options === 'function' ? undefined : planFor(ranker, options);
+  const planAt = (index: number): Plan =>
+    shared ?? planFor(ranker, (options as (index: number) => RecommendOptions)(index) ?? {});
   const lists = new Array<Recommendation[]>(histories.length);
-  const queryAt = (index: number): Query => ({
-    ...toQuery(catalogue, histories[index], request),
-    hints: { excludeSeen, ...hintsAt?.(index) },
-  });
+  /** Of the histories that wait for their scores. */
+  const plans = new Map<number, Plan>();
+  const toExplain: { list: Recommendation[]; page: Page; query: Query }[] = [];
+
+  const queryAt = (index: number): Query => {
+    const plan = planAt(index);
+    plans.set(index, plan);
+    const hints = { excludeSeen: plan.excludeSeen, ...hintsAt?.(index) };
+    return { ...toQuery(catalogue, histories[index], plan.request), hints };
+  };
   await scoreEach(ranker, histories.length, queryAt, (index, query, scores) => {
-    lists[index] = list(scores, query.items.subarray(excludeSeen ? 0 : query.items.length - query.cartSize!));
-    if (scorer.ordinal) lists[index].forEach((entry, place) => (entry.score = 1 / (place + 1)));
-    if (!probabilities) return;
+    const { request, excludeSeen, pageOf } = plans.get(index)!;
+    plans.delete(index);
+    const page = pageOf(scores, query.items.subarray(excludeSeen ? 0 : query.items.length - query.cartSize!));
+    const list = entriesOf(catalogue, page, scores);
+    lists[index] = list;
+    if (request.explain) toExplain.push({ list, page, query });
+    if (scorer.ordinal) list.forEach((entry, place) => (entry.score = 1 / ((request.offset ?? 0) + place + 1)));
+    if (!request.probabilities) return;
     const probability = (canAnswer(scorer, query) ? scorer.probability! : shareOfTotal)(scores);
-    for (const entry of lists[index]) entry.score = probability(entry.score);
+    for (const entry of list) entry.score = probability(entry.score);
   });
+  for (const [done, { list, page, query }] of toExplain.entries()) {
+    if (done > 0) await nextTurn();
+    addReasons(catalogue, list, page, await reasonsFor(ranker, query, page.items.slice(page.promoted)));
+  }
   return lists;
 }
 
@@ -97,5 +125,20 @@ export async function similarItems(
 ): Promise<Recommendation[]> {
   checkOptions('similar', options, SIMILAR_RULES);
   const index = indexOf(catalogue, item, 'error');
-  return lister(catalogue, options)(await scorer.similarities(index), [index]);
+  const pageOf = pagerFor(catalogue, options);
+  const scores = await scorer.similarities(index);
+  const page = pageOf(scores, [index]);
+  const list = entriesOf(catalogue, page, scores);
+  if (options.explain) {
+    // A model that cannot compare items gives their counts.
+    const areCounts = scores.every((score, other) => score === catalogue.counts[other]);
+    const reason: Reason = areCounts ? { kind: 'popular' } : { kind: 'similar', item: index };
+    addReasons(
+      catalogue,
+      list,
+      page,
+      page.items.map(() => reason),
+    );
+  }
+  return list;
 }

@@ -4,6 +4,17 @@ import type { Catalogue } from '../catalogue/catalogue';
 import type { Framing } from '../inputs/framing';
 import type { Query } from '../inputs/query';
 
+/** Why an item is in a list. A scorer names `item` by its index in the catalogue, and a list by its id. */
+export interface Reason<Item = number> {
+  /**
+   * 'again': it is in the history. 'follows': the history leads to it. 'with': it goes with the cart, or with an item
+   * of the history. 'similar': it is like `item`. 'promoted': a promotion placed it. 'popular': the history adds nothing.
+   */
+  kind: 'again' | 'follows' | 'with' | 'similar' | 'promoted' | 'popular';
+  /** The item of the history or the cart that counted most, if one can be named. */
+  item?: Item;
+}
+
 /** What training leaves behind. Ranking, evaluation and model files are written against this alone. */
 export interface Scorer {
   readonly backend: string;
@@ -17,6 +28,8 @@ export interface Scorer {
   score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void>;
   /** How like the given item each item is. */
   similarities(item: number): Promise<Float32Array>;
+  /** Why it scores each of the items as it does. Without this, the history is scored again with items left out. */
+  reasons?(query: Query, items: number[]): Promise<Reason[]>;
   /** Present if the model is calibrated: given all the scores of a history, the probability of one of them. */
   readonly probability?: (scores: Float32Array) => (score: number) => number;
   weights(): Promise<HostTensors>;

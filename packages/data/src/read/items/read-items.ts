@@ -1,5 +1,6 @@
 import type { Items } from '../../dataset/items';
-import { checkOptions, rule, text, wholeNumber, type Rules } from '../../options';
+import { DataError, printable } from '../../errors';
+import { checkOptions, rule, text, texts, wholeNumber, type Rules } from '../../options';
 import { COLUMN, FILE_RULES, OBJECT, type ColumnChoice, type FileOptions } from '../options';
 import type { Reading } from '../reading';
 import { withTable, type ReadSource } from '../source';
@@ -7,6 +8,7 @@ import { isNumeric, toText } from '../table/cells';
 import { listSplitter } from '../table/lists';
 import { columnsFor } from '../table/names';
 import { findColumn, shareOf, valuesOf, type Row, type Table } from '../table/table';
+import { attributeReader } from './attributes';
 import { findIdColumn, readKeyedRows } from './keyed-rows';
 import { attachVectors, itemsOfVectors } from './vectors';
 
@@ -17,6 +19,8 @@ export interface ItemOptions extends FileOptions {
     text?: ColumnChoice | readonly ColumnChoice[];
     categories?: ColumnChoice | readonly ColumnChoice[];
   };
+  /** Columns to keep for business rules, such as `['brand', 'price']`. The categories need no naming. */
+  attributes?: readonly string[];
   /** A .npy or .safetensors file with one row for each item, in the order of the item file. */
   vectors?: string;
   /** The tensor to take from a safetensors file that has several. */
@@ -27,6 +31,7 @@ export interface ItemOptions extends FileOptions {
 
 const ITEM_RULES: Rules<ItemOptions> = {
   columns: OBJECT,
+  attributes: texts,
   vectors: text,
   tensor: text,
   firstId: wholeNumber(0),
@@ -90,16 +95,20 @@ async function itemsOfTable(reading: Reading, table: Table, options: ItemOptions
       (value): value is string => value !== undefined && value !== '(no genres listed)',
     );
   };
+  const hasCategories = flagged || plan.categories.length > 0;
+  const wanted = options.attributes?.filter((name) => !(name === 'category' && hasCategories));
+  const attributes = wanted && attributeReader(reading, table, wanted);
   const titles: (string | undefined)[] = [];
   const texts: string[] = [];
   const categories: string[][] = [];
   const ids = await readKeyedRows(reading, table, plan.item, (row) => {
     const [title, own] = [toText(row[plan.title]), categoriesOf(row)];
+    attributes?.add(row);
     titles.push(title);
     categories.push(own);
     texts.push([title, ...plan.text.map((column) => toText(row[column])), own.join(', ')].filter(Boolean).join('; '));
   });
-  if (texts.every((text) => text === '')) reading.note('No column gives a title, a text or a category.');
+  if (!attributes && texts.every((text) => text === '')) reading.note('No column gives a title, a text or a category.');
   const used = Object.entries(plan).map(([role, columns]) => [
     role,
     [columns]
@@ -113,15 +122,19 @@ async function itemsOfTable(reading: Reading, table: Table, options: ItemOptions
     titles,
     texts,
     categories,
+    ...(attributes && { attributes: attributes.finish(ids) }),
     source: reading.source(table.format, Object.fromEntries(used.filter(([, names]) => names))),
   };
 }
 
-/** Reads titles, text and categories from a table of items, and vectors from a .npy or .safetensors file. */
+/** Reads titles, text, categories and attributes from a table of items, and vectors from a .npy or .safetensors file. */
 export async function readItems(source: ReadSource, options: ItemOptions = {}): Promise<Items> {
   checkOptions('readItems', options, ITEM_RULES);
   checkOptions('columns', options.columns ?? {}, { item: COLUMN, title: COLUMN, text: COLUMNS, categories: COLUMNS });
-  if (typeof source === 'string' && /\.(npy|safetensors)$/i.test(source)) return itemsOfVectors(source, options);
+  if (typeof source === 'string' && /\.(npy|safetensors)$/i.test(source)) {
+    if (options.attributes?.length) throw new DataError(`${printable(source)} holds vectors, and no attributes.`);
+    return itemsOfVectors(source, options);
+  }
   const items = await withTable(source, 'items', options, (reading, table) => itemsOfTable(reading, table, options));
   return options.vectors === undefined ? items : attachVectors(items, options.vectors, options);
 }

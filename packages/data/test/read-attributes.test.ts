@@ -1,0 +1,43 @@
+import { readItems } from '@rec/data';
+import { failure, save } from './helpers';
+
+const column = (cells: string[], name = 'x') =>
+  readItems(save(`id\ttitle\t${name}\n${cells.map((cell, i) => `p${i}\tThing\t${cell}\n`).join('')}`), {
+    attributes: [name],
+  });
+
+test.each([
+  ['numbers', ['12', '0.5', '', '-3', 'N/A'], [12, 0.5, undefined, -3, undefined]],
+  ['prices', ['$1,299.50', '£3', 'USD 4.10'], [1299.5, 3, 4.1]],
+  ['decimal commas', ['1.299,50 €', '2,5', '1.200', '1 200,5'], [1299.5, 2.5, 1200, 1200.5]],
+  ['booleans', ['TRUE', 'false', ''], [true, false, undefined]],
+  ['codes', ['007', '12'], ['007', '12']],
+  ['long codes', ['1234567890123456789', '12'], ['1234567890123456789', '12']],
+  ['text', ['Smith, Inc.', ' zed ', '38'], ['Smith, Inc.', 'zed', '38']],
+  ['lists', ['red|new', 'eco', '', "['a', 'b']"], [['red', 'new'], ['eco'], undefined, ['a', 'b']]],
+])('a column of %s', async (_, cells, values) => {
+  expect((await column(cells)).attributes).toEqual({ x: values });
+});
+
+test('tags are a list, with commas too', async () => {
+  expect((await column(['red, new', 'eco'], 'tags')).attributes).toEqual({ tags: [['red', 'new'], ['eco']] });
+});
+
+test.each([
+  [['1', '2', 'call us'], /'x' was read as text, as 'call us' \(item 'p2'\) is not a number/],
+  [['1,200', '3'], /'1,200' was read as 1200/],
+  [['1,5', '2.5'], /mixes decimal points and commas/],
+])('a doubt about %j is noted', async (cells, note) => {
+  expect((await column(cells)).source!.notes!.join()).toMatch(note);
+});
+
+test('JSON keeps its types, and a name is kept as the caller spelled it', async () => {
+  const lines = '{"id":1,"In Stock":true,"price":2.5,"sizes":[38,"XL"]}\n{"id":2,"price":"3","sizes":[]}\n';
+  const { attributes } = await readItems(save(lines), { attributes: ['in_stock', 'price', 'sizes'] });
+  expect(attributes).toEqual({ in_stock: [true, undefined], price: [2.5, 3], sizes: [['38', 'XL'], []] });
+});
+
+test('a column that the file lacks is named, with those that it has', async () => {
+  const error = await failure(readItems(save('id,title,price\n1,Tea,2\n'), { attributes: ['cost'] }));
+  expect(error.message).toMatch(/has no column 'cost' \(found: id, title, price\)/);
+});

@@ -1,0 +1,103 @@
+import { show, showList } from '@rec/data/internal';
+import type { AttributeColumn } from '../catalogue/attributes';
+import type { Catalogue } from '../catalogue/catalogue';
+
+export type Scalar = string | number | boolean;
+
+const FLAGS = new Map([
+  ...['true', 'yes', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', '0'].map((word) => [word, false] as const),
+]);
+const flagOf = (value: Scalar): boolean | undefined => FLAGS.get(String(value).toLowerCase());
+const numberOf = (value: Scalar): number => (typeof value === 'string' && value.trim() === '' ? NaN : Number(value));
+
+/** The first place at which `isPast` holds, in a list where it then holds to the end. */
+function firstWhere(sorted: readonly number[], isPast: (value: number) => boolean): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isPast(sorted[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** The items that have each value of one attribute. Numbers are in rising order, so a range is one run of items. */
+export class AttributeIndex {
+  /** Brings the spellings of a value together, such as 38 and '38', or true and 'yes'. */
+  private readonly keyOf: (value: Scalar) => Scalar | undefined;
+  /** A value that is not a number, if there is one. */
+  private readonly word?: Scalar;
+  private readonly keys: Scalar[];
+  private readonly groupOfKey: Map<Scalar | undefined, number>;
+  /** The items with the value `keys[g]` are `items[offsets[g]]` up to `items[offsets[g + 1]]`. */
+  private readonly offsets: Int32Array;
+  private readonly items: Int32Array;
+
+  constructor(
+    private readonly name: string,
+    private readonly column: AttributeColumn,
+  ) {
+    const values = [...new Set(column.flat())].filter((value) => value !== undefined);
+    this.word = values.find((value) => typeof value !== 'number');
+    if (this.word === undefined) this.keyOf = numberOf;
+    else this.keyOf = values.every((value) => flagOf(value) !== undefined) ? flagOf : String;
+    this.keys = [...new Set(values.map((value) => this.keyOf(value)!))];
+    if (this.word === undefined) this.keys.sort((a, b) => +a - +b);
+    this.groupOfKey = new Map(this.keys.map((key, group) => [key, group]));
+
+    const groups = column.map((_, item) => this.groupsOf(item));
+    this.offsets = new Int32Array(this.keys.length + 1);
+    for (const own of groups) for (const group of own) this.offsets[group + 1]++;
+    for (let group = 0; group < this.keys.length; group++) this.offsets[group + 1] += this.offsets[group];
+    this.items = new Int32Array(this.offsets[this.keys.length]);
+    const next = this.offsets.slice();
+    groups.forEach((own, item) => own.forEach((group) => (this.items[next[group]++] = item)));
+  }
+
+  /** A number for each of an item's distinct values. */
+  groupsOf(item: number): number[] {
+    const value = this.column[item];
+    if (value === undefined) return [];
+    const groupOf = (one: Scalar): number => this.groupOfKey.get(this.keyOf(one))!;
+    return typeof value === 'object' ? [...new Set(value.map(groupOf))] : [groupOf(value)];
+  }
+
+  itemsIn(group: number): Int32Array {
+    return this.items.subarray(this.offsets[group], this.offsets[group + 1]);
+  }
+
+  itemsWith(value: Scalar): Int32Array {
+    const group = this.groupOfKey.get(this.keyOf(value));
+    return group === undefined ? new Int32Array(0) : this.itemsIn(group);
+  }
+
+  itemsBetween(min: number, max: number): Int32Array {
+    if (this.word !== undefined) {
+      const example = this.keys.find((key) => Number.isNaN(numberOf(key))) ?? this.word;
+      throw new TypeError(
+        `min and max need numbers, but the attribute ${show(this.name)} has the value ${show(example)}.`,
+      );
+    }
+    const numbers = this.keys as number[];
+    const first = firstWhere(numbers, (value) => value >= min);
+    const end = firstWhere(numbers, (value) => value > max);
+    return this.items.subarray(this.offsets[first], this.offsets[end]);
+  }
+}
+
+const INDEXES = new WeakMap<AttributeColumn, AttributeIndex>();
+
+/** An index is made when a rule first names its attribute, and lasts until the values change. */
+export function attributeIndex({ attributes }: Catalogue, name: string): AttributeIndex {
+  const column = attributes?.get(name);
+  if (!column) {
+    const known = attributes?.size
+      ? `The attributes are: ${showList([...attributes.keys()])}.`
+      : 'It has none: give it some with setAttributes, or with --items and --attributes.';
+    throw new RangeError(`The model has no attribute ${show(name)}. ${known}`);
+  }
+  if (!INDEXES.has(column)) INDEXES.set(column, new AttributeIndex(name, column));
+  return INDEXES.get(column)!;
+}

@@ -1,0 +1,85 @@
+// Reasons for a scorer that gives none itself: score the history again without an item, and see what each entry loses.
+import type { Query } from '../inputs/query';
+import { canAnswer, scoreEach, type Ranker, type Reason } from './scorer';
+import { topK } from './top-k';
+
+/** How many of the latest distinct items are left out one at a time. The older ones are left out together. */
+const LATEST = 10;
+/** A change by less than this share of a score is rounding. */
+const ROUNDING = 1e-5;
+
+/** The query without any event of some items. */
+function without(query: Query, dropped: ReadonlySet<number>): Query {
+  const { items, cartSize = 0, time, rating, basket, quantity, eventType, context } = query;
+  const kept = [...items.keys()].filter((event) => !dropped.has(items[event]));
+  const at = (event: number): number => kept[event] ?? items.length;
+  return {
+    ...query,
+    items: Int32Array.from(kept, (event) => items[event]),
+    cartSize: kept.filter((event) => event >= items.length - cartSize).length,
+    time: time && ((event) => time(at(event))),
+    rating: rating && ((event) => rating(at(event))),
+    basket: basket && ((event) => basket(at(event))),
+    quantity: quantity && ((event) => quantity(at(event))),
+    eventType: eventType && ((event) => eventType(at(event))),
+    context: context && ((event, field) => context(at(event), field)),
+  };
+}
+
+/** For each of `items`, minus the number of items outside the history that come before it. */
+function standings(scores: Float32Array, items: number[], history: ReadonlySet<number>): number[] {
+  const lowest = items.reduce((least, item) => Math.min(least, scores[item]), Infinity);
+  const rivals: number[] = [];
+  for (let item = 0; item < scores.length; item++) if (scores[item] >= lowest && !history.has(item)) rivals.push(item);
+  const order = topK(scores, Infinity, () => false, Int32Array.from(new Set([...rivals, ...items])));
+  const standing = new Map<number, number>();
+  let ahead = 0;
+  for (const item of order) {
+    standing.set(item, -ahead);
+    if (!history.has(item)) ahead++;
+  }
+  return items.map((item) => standing.get(item)!);
+}
+
+async function reasonsByLeavingOut(ranker: Ranker, query: Query, items: number[]): Promise<Reason[]> {
+  const { scorer } = ranker;
+  const history = new Set(query.items.slice().reverse());
+  const cart = query.items.subarray(query.items.length - (query.cartSize ?? 0));
+  const latest = [...history].slice(0, LATEST + Math.min(cart.length, LATEST));
+  const suspects = [...new Set([...latest, ...items.filter((item) => history.has(item))])];
+  const older = new Set([...history].slice(latest.length));
+  const dropped = [...suspects.map((item) => new Set([item])), ...(older.size > 0 ? [older] : [])];
+  const queries = [query, ...dropped.map((some) => without(query, some))];
+
+  // Where scores only give an order, or nothing is left and the counts stand in for them, places are compared.
+  const byPlace = scorer.ordinal || !queries.every((one) => canAnswer(scorer, one));
+  const values: number[][] = [];
+  await scoreEach(
+    ranker,
+    queries.length,
+    (index) => queries[index],
+    (index, _, scores) => {
+      values[index] = byPlace ? standings(scores, items, history) : items.map((item) => scores[item]);
+    },
+  );
+
+  const [whole, ...partial] = values;
+  return items.map((item, entry): Reason => {
+    const noise = byPlace ? 0 : ROUNDING * Math.abs(whole[entry]);
+    const losses = partial.map((row) => whole[entry] - row[entry]);
+    const best = suspects.reduce((most, _, i) => (losses[i] > losses[most] ? i : most), 0);
+    if (losses[best] > noise) {
+      const named = suspects[best];
+      return { kind: named === item ? 'again' : cart.includes(named) ? 'with' : 'follows', item: named };
+    }
+    const historyCounts = losses.some((loss) => (byPlace ? loss : Math.abs(loss)) > noise);
+    if (!historyCounts) return { kind: 'popular' };
+    return { kind: cart.length === query.items.length ? 'with' : 'follows' };
+  });
+}
+
+/** Why the scorer gave each of `items` its score for this query. */
+export async function reasonsFor(ranker: Ranker, query: Query, items: number[]): Promise<Reason[]> {
+  if (query.items.length === 0 || items.length === 0) return items.map(() => ({ kind: 'popular' }));
+  return ranker.scorer.reasons?.(query, items) ?? reasonsByLeavingOut(ranker, query, items);
+}
