@@ -1,2 +1,3 @@
 export * from './internal';
+export { csvWriter } from './write/csv';
 export { checkWritable, writeOutput } from './write/output';

@@ -6,6 +6,8 @@ export type { Repeats, Slice, Variety } from './evaluation/details';
 export { evaluate, type EvaluateOptions, type Evaluation, type Prediction } from './evaluation/evaluate';
 export type { RankingOptions } from './evaluation/ranks';
 export { fromBytes, load, MODELS, type LoadOptions } from './files/load';
+export type { SaveOptions } from './files/model-file';
+export type { ModelInfo } from './info';
 export { BERT4Rec, type BERT4RecOptions } from './models/bert4rec';
 export { BSARec, type BSARecOptions } from './models/bsarec';
 export { DiffuRec, type DiffuRecOptions, type SampleOptions } from './models/diffurec';

@@ -1,10 +1,20 @@
 import type { Dataset, Holdout } from '@rec/data';
 import { fingerprint } from '@rec/data/internal';
 
+export interface DataSummary {
+  users: number;
+  events: number;
+  /** The times of the first and the last event in Unix seconds, if the data had times. */
+  from?: number;
+  to?: number;
+}
+
 /** Fingerprints of all that a model learned from, by which a leak into a test set can be ruled out. */
 export interface Provenance {
   /** The data of `fit`, then that of each `update`. */
   trainedOn: string[];
+  /** The last of these. */
+  lastData?: DataSummary;
   /** The queries that chose the epoch, if the caller gave any. */
   validatedOn?: string;
   /** Whether validation ranked the items of each history too. */
@@ -18,6 +28,13 @@ export function queryFingerprint({ data, cut, end }: Holdout): string {
   return fingerprint({ ...data, offsets: bounds });
 }
 
+function summaryOf({ users, events, times }: Dataset): DataSummary {
+  const sizes = { users: users.size, events: events.length };
+  const from = times?.reduce((first, time) => (time < first ? time : first), Infinity);
+  const to = times?.reduce((last, time) => (time > last ? time : last), -Infinity);
+  return Number.isFinite(from) && Number.isFinite(to) ? { ...sizes, from, to } : sizes;
+}
+
 export function provenanceOf(train: Dataset, valid?: Holdout, earlier?: Provenance): Provenance {
   const trainedOn = fingerprint(train);
   if (valid?.cut.length && trainedOn === fingerprint(valid.data)) {
@@ -27,6 +44,7 @@ export function provenanceOf(train: Dataset, valid?: Holdout, earlier?: Provenan
   }
   return {
     trainedOn: [...(earlier?.trainedOn ?? []), trainedOn],
+    lastData: summaryOf(train),
     validatedOn: valid && queryFingerprint(valid),
     validatedWithSeen: earlier?.validatedWithSeen,
   };

@@ -21,7 +21,15 @@ import {
 } from './catalogue/attributes';
 import { describes, emptyCatalogue, grown, type Additions, type Catalogue } from './catalogue/catalogue';
 import { storableOptions } from './files/container';
-import { decodeModel, encodeModel, type Knowledge, type ModelFile } from './files/model-file';
+import {
+  decodeModel,
+  encodeModel,
+  SAVE_RULES,
+  type Knowledge,
+  type ModelFile,
+  type SaveOptions,
+} from './files/model-file';
+import { infoOf, type ModelInfo } from './info';
 import { withNewRows } from './network/new-rows';
 import { provenanceOf, queryFingerprint, type Provenance } from './provenance';
 import type { History } from './serving/history';
@@ -236,6 +244,11 @@ export abstract class Recommender<Options extends object = object> {
     return this.current().provenance.validatedWithSeen ?? false;
   }
 
+  /** The size of the catalogue, what is known of its items, and what the model was trained on. */
+  info(): ModelInfo {
+    return infoOf(this.current());
+  }
+
   /** An item's title, if the training data had one. */
   title(item: Id): string | undefined {
     const { items, titles } = this.current().catalogue;
@@ -373,14 +386,16 @@ export abstract class Recommender<Options extends object = object> {
     return this[WITH_RANKER]((ranker) => similarItems(ranker, item, options));
   }
 
-  async toBytes(): Promise<Uint8Array> {
-    return encodeModel({ model: this.name, ...(await this.knowledge()) });
+  async toBytes(options: SaveOptions = {}): Promise<Uint8Array> {
+    checkOptions('toBytes', options, SAVE_RULES);
+    return encodeModel({ model: this.name, ...(await this.knowledge()) }, options);
   }
 
   /** Writes a safetensors file. An existing file is replaced in one step, or not at all. Under mpirun, rank 0 writes. */
-  async save(path: string | URL): Promise<void> {
+  async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
+    checkOptions('save', options, SAVE_RULES);
     const knowledge = await this.knowledge();
-    await writeOnce(String(path), () => writeBytes(path, encodeModel({ model: this.name, ...knowledge })));
+    await writeOnce(String(path), () => writeBytes(path, encodeModel({ model: this.name, ...knowledge }, options)));
   }
 
   /** Frees the weights, once the calls in progress have ended. */

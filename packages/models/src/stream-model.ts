@@ -1,7 +1,8 @@
 import type { Dataset, Items } from '@rec/data';
 import { finite, rule, show, text, type Rule } from '@rec/data/internal';
 import type { Catalogue } from './catalogue/catalogue';
-import { fieldsOf } from './inputs/fields';
+import { withDislikes } from './catalogue/dislikes';
+import { fieldNamesOf, fieldsOf } from './inputs/fields';
 import type { Framing } from './inputs/framing';
 import { streamFraming, type StreamSettings } from './inputs/stream';
 import type { Settings } from './options';
@@ -18,7 +19,8 @@ export abstract class StreamModel<Own extends StreamSettings> extends SequenceMo
   protected abstract readsTimes(settings: Settings & Own): boolean;
 
   protected override describe(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue {
-    return { ...super.describe(catalogue, data, items), fields: fieldsOf(data) };
+    const described = withDislikes(super.describe(catalogue, data, items), data, this.given.dislikedBelow);
+    return { ...described, fields: fieldsOf(data), fieldNames: fieldNamesOf(data) };
   }
 
   protected override createFraming(settings: Settings & Own, { fields = [] }: Catalogue): Framing {

@@ -29,7 +29,8 @@ describe.each([RecLM, HSTU])('%p', (Model) => {
     expect([await best(model, [], { profile: { age: 9 } }), await best(model, [], { profile: { age: '77' } })]).toEqual(
       ['toy', 'tea'],
     );
-    expect(await best(model, [], { profile: { height: 2 } })).toBe('milk');
+    expect(await best(model, [], { profile: { age: 'unknown' } })).toBe('milk');
+    await expect(best(model, [], { profile: { aeg: 9 } })).rejects.toThrow("no profile field 'aeg'. It reads: age.");
     expect(await best(model, ['tea', 'milk'])).toBe('news');
     expect(itemsOf(await model.recommend([], { profile: { age: 9 }, k: 99 })).sort()).toEqual([
       'comic',
@@ -49,6 +50,7 @@ describe.each([RecLM, HSTU])('%p', (Model) => {
     const bySky = (model) => Promise.all(['rain', 'sun'].map((sky) => best(model, ['door'], { context: { sky } })));
     expect(await bySky(told)).toEqual(['umbrella', 'hat']);
     expect(new Set(await bySky(untold)).size).toBe(1);
+    await expect(best(told, ['door'], { context: { Sky: 'rain' } })).rejects.toThrow("no context field 'Sky'");
     await expect(fitted(Model, data, { knownBefore: ['wind'] })).rejects.toThrow(
       "'wind', which is no context field of the data (found: 'sky')",
     );

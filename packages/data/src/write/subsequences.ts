@@ -6,6 +6,7 @@ import { DataError, printable, show } from '../errors';
 import { checkOptions, checkValue, text } from '../options';
 import { TARGETS } from '../training/batch';
 import { SUBSEQUENCE_RULES, subsequences, type SubsequenceOptions } from '../training/subsequences';
+import { csvWriter } from './csv';
 import { writeOutput } from './output';
 
 interface WriteOptions extends SubsequenceOptions {
@@ -37,9 +38,7 @@ async function formatOf(name: string): Promise<Format> {
     };
   }
   if (/\.(csv|tsv)$/.test(name)) {
-    const { default: Papa } = await import('papaparse');
-    const config = { delimiter: name.endsWith('.csv') ? ',' : '\t', escapeFormulae: /^[=+\-@\t\r]/ };
-    const row = (cells: unknown[]): string => Papa.unparse([cells], config);
+    const row = await csvWriter(name.endsWith('.csv') ? ',' : '\t');
     return {
       header: `${row(['user', 'items', 'targets'])}\n`,
       line: (user, ...lists) => row([exact(user), ...lists.map((ids) => json(ids.map(exact)))]),

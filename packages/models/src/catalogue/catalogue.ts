@@ -1,6 +1,7 @@
 import { IdMap, type Dataset, type Id, type Items } from '@rec/data';
-import type { Field } from '../inputs/fields';
+import type { Field, FieldNames } from '../inputs/fields';
 import type { Attributes } from './attributes';
+import { addDislikes, type Dislikes } from './dislikes';
 import { extendFeatures, isDescribed, type ItemFeatures } from './features';
 
 /** What a model knows besides its weights. Inside the package an item is its index here. */
@@ -8,9 +9,13 @@ export interface Catalogue {
   items: IdMap;
   /** Events for each item in the training data. */
   counts: Int32Array;
+  /** Those of them that do not count towards popularity. */
+  dislikes?: Dislikes;
   titles?: readonly (string | undefined)[];
   features?: ItemFeatures;
   fields?: readonly Field[];
+  /** Every field that the training data had, whether or not it is read. */
+  fieldNames?: FieldNames;
   attributes?: Attributes;
   /** Never recommended. It may hold ids that are not in the catalogue yet. */
   removed?: IdMap;
@@ -54,7 +59,8 @@ export function grown(
         described?.titles[described.ids.indexOf(id)] ?? data?.titles?.[data.items.indexOf(id)] ?? old.titles?.[item],
     );
   const features = old.features && extendFeatures(old.features, items.ids, described);
-  return { ...old, items, counts, titles, features };
+  const dislikes = old.dislikes && addDislikes(old.dislikes, items, data, oldEvents);
+  return { ...old, items, counts, dislikes, titles, features };
 }
 
 /**

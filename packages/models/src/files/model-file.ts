@@ -1,9 +1,10 @@
-import { checkValue, rule } from '@rec/data/internal';
+import { checkValue, oneOf, rule, type Rules } from '@rec/data/internal';
 import type { HostTensors } from '@rec/tensor-core';
 import type { Catalogue } from '../catalogue/catalogue';
-import type { Provenance } from '../provenance';
+import type { DataSummary, Provenance } from '../provenance';
 import { decodeCatalogue, encodeCatalogue } from './catalogue-tensors';
 import { damaged, isRecord, pack, parseJson, storableOptions, underPrefix, unpack, withPrefix } from './container';
+import { dequantized, holdsQuantized, quantized } from './quantize';
 import { decodeServingParts, encodeServingParts } from './serving-tensors';
 
 /** All that a trained model holds. */
@@ -19,36 +20,54 @@ export interface ModelFile extends Knowledge {
   model: string;
 }
 
-export function encodeModel({ model, options, provenance, catalogue, weights }: ModelFile): Uint8Array {
-  const tensors = {
+export interface SaveOptions {
+  /** Store a network's weights in one byte each. The file is about a quarter of the size, and its lists differ a little. */
+  quantize?: 'int8';
+}
+
+export const SAVE_RULES: Rules<SaveOptions> = { quantize: oneOf(['int8']) };
+
+export function encodeModel(
+  { model, options, provenance, catalogue, weights }: ModelFile,
+  { quantize }: SaveOptions = {},
+): Uint8Array {
+  const exact = {
     ...withPrefix('catalogue', { ...encodeCatalogue(catalogue), ...encodeServingParts(catalogue) }),
     ...withPrefix('weights', weights),
   };
+  const tensors = quantize ? quantized(exact) : exact;
   const metadata = {
     model,
     options: JSON.stringify(storableOptions(options)),
     trained_on: provenance.trainedOn.join(' '),
+    ...(provenance.lastData && { last_data: JSON.stringify(provenance.lastData) }),
     validated_on: provenance.validatedOn ?? '',
     ...(provenance.validatedWithSeen && { validated_with_seen: 'true' }),
   };
-  // A release that reads only version 1 would recommend the removed items.
-  return pack('rec-model', { tensors, metadata }, catalogue.removed ? 2 : 1);
+  // A release that reads only version 1 would recommend the removed items, and miss the quantized tensors.
+  return pack('rec-model', { tensors, metadata }, catalogue.removed || holdsQuantized(tensors) ? 2 : 1);
 }
 
 const BYTES = rule('a Uint8Array or an ArrayBuffer', (value) =>
   Number.isInteger((value as ArrayBuffer | null)?.byteLength),
 );
 
+function isSummary({ users, events, from = 0, to = 0 }: DataSummary): boolean {
+  return [users, events, from, to].every(Number.isFinite);
+}
+
 export function decodeModel(bytes: Uint8Array | ArrayBuffer): ModelFile {
   checkValue('fromBytes: bytes', bytes, BYTES);
-  const { tensors, metadata } = unpack('rec-model', ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes));
+  const { tensors: stored, metadata } = unpack('rec-model', ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes));
   for (const name of ['model', 'trained_on']) if (!metadata[name]) throw damaged(`${name} is missing`);
+  const tensors = dequantized(stored);
   const catalogue = decodeCatalogue(tensors);
   return {
     model: metadata.model,
     options: parseJson<object>('options', metadata.options, isRecord),
     provenance: {
       trainedOn: metadata.trained_on.split(' '),
+      lastData: metadata.last_data ? parseJson('last_data', metadata.last_data, isSummary) : undefined,
       validatedOn: metadata.validated_on || undefined,
       validatedWithSeen: metadata.validated_with_seen === 'true',
     },

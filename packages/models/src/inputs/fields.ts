@@ -49,11 +49,20 @@ export function ownValue(
   return record && Object.hasOwn(record, name) ? record[name] : undefined;
 }
 
+export type FieldNames = Record<Field['kind'], string[]>;
+
+export function fieldNamesOf({ profiles = [], context = {} }: Dataset): FieldNames {
+  return {
+    profile: [...new Set(profiles.flatMap((profile) => Object.keys(profile ?? {})))],
+    context: Object.keys(context),
+  };
+}
+
 /** The fields of the data's profiles and context, less those in which no value comes twice. */
-export function fieldsOf({ profiles = [], context = {} }: Dataset): Field[] {
-  const profileNames = new Set(profiles.flatMap((profile) => Object.keys(profile ?? {})));
+export function fieldsOf(data: Dataset): Field[] {
+  const { profiles = [], context = {} } = data;
   const fields: Field[] = [
-    ...[...profileNames].map((name): Field => ({
+    ...fieldNamesOf(data).profile.map((name): Field => ({
       kind: 'profile',
       name,
       ...describe(countValues(profiles.length, (user) => ownValue(profiles[user], name))),

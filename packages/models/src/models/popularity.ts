@@ -1,18 +1,24 @@
-import { wholeNumber } from '@rec/data/internal';
+import type { Dataset } from '@rec/data';
+import { finite, wholeNumber } from '@rec/data/internal';
 import type { Catalogue } from '../catalogue/catalogue';
+import { popularityOf, withDislikes } from '../catalogue/dislikes';
 import type { Knowledge } from '../files/model-file';
 import { Recommender, type Learned, type Lesson, type Placement } from '../recommender';
 import type { Scorer } from '../serving/scorer';
 import { untrained } from '../training/fit-options';
 
-/** They change nothing, and are accepted so that one set of options serves a model and its baseline. */
 export interface PopularityOptions extends Placement {
+  /** Events rated below this are not counted. */
+  dislikedBelow?: number;
+  /** It changes nothing, and is accepted so that one set of options serves a model and its baseline. */
   seed?: number;
 }
 
-function countScorer({ counts }: Catalogue): Scorer {
+function countScorer(catalogue: Catalogue): Scorer {
+  const counts = popularityOf(catalogue);
   return {
     backend: 'javascript',
+    framing: { dislikedBelow: catalogue.dislikes?.below },
     async score(histories, use) {
       const scores = new Float32Array(histories.length * counts.length);
       histories.forEach((_, row) => scores.set(counts, row * counts.length));
@@ -25,15 +31,22 @@ function countScorer({ counts }: Catalogue): Scorer {
 }
 
 /** The baseline: an item's score is its number of events, whatever the history. */
-export class Popularity extends Recommender<{ seed?: number }> {
+export class Popularity extends Recommender<Omit<PopularityOptions, keyof Placement>> {
   static readonly modelName: string = 'popularity';
 
   constructor(options: PopularityOptions = {}) {
-    super(options, { seed: wholeNumber(0) });
+    super(options, { dislikedBelow: finite, seed: wholeNumber(0) });
+  }
+
+  protected override describe(catalogue: Catalogue, data: Dataset): Catalogue {
+    if (this.given.dislikedBelow !== undefined && !data.ratings)
+      throw new RangeError(`${this.name} has dislikedBelow, but the data has no ratings.`);
+    return withDislikes(catalogue, data, this.given.dislikedBelow);
   }
 
   protected async learn({ catalogue }: Lesson): Promise<Learned> {
-    return { scorer: countScorer(catalogue), options: {}, summary: untrained() };
+    const options = catalogue.dislikes ? { dislikedBelow: catalogue.dislikes.below } : {};
+    return { scorer: countScorer(catalogue), options, summary: untrained() };
   }
 
   protected async rebuild({ catalogue }: Knowledge): Promise<Scorer> {

@@ -1,8 +1,12 @@
 import { show, showList } from '@rec/data/internal';
 import type { AttributeColumn } from '../catalogue/attributes';
 import type { Catalogue } from '../catalogue/catalogue';
+import { ItemSet } from './item-set';
 
-export type Scalar = string | number | boolean;
+type Scalar = string | number | boolean;
+
+/** Up to this share of the catalogue is put into a set item by item. For more, a set is kept ready. */
+const FEW = 1 / 64;
 
 const FLAGS = new Map([
   ...['true', 'yes', '1'].map((word) => [word, true] as const),
@@ -34,11 +38,17 @@ export class AttributeIndex {
   /** The items with the value `keys[g]` are `items[offsets[g]]` up to `items[offsets[g + 1]]`. */
   private readonly offsets: Int32Array;
   private readonly items: Int32Array;
+  private readonly largeGroups = new Map<number, ItemSet>();
+  /** Entry i holds the first `i * few` of `items`. They are made as ranges need them. */
+  private readonly prefixes: ItemSet[];
+  private readonly few: number;
 
   constructor(
     private readonly name: string,
     private readonly column: AttributeColumn,
   ) {
+    this.few = Math.ceil(FEW * column.length);
+    this.prefixes = [ItemSet.empty(column.length)];
     const values = [...new Set(column.flat())].filter((value) => value !== undefined);
     this.word = values.find((value) => typeof value !== 'number');
     if (this.word === undefined) this.keyOf = numberOf;
@@ -64,16 +74,20 @@ export class AttributeIndex {
     return typeof value === 'object' ? [...new Set(value.map(groupOf))] : [groupOf(value)];
   }
 
-  itemsIn(group: number): Int32Array {
-    return this.items.subarray(this.offsets[group], this.offsets[group + 1]);
+  /** Callers must not change the result. */
+  itemsIn(group: number): Int32Array | ItemSet {
+    const items = this.items.subarray(this.offsets[group], this.offsets[group + 1]);
+    if (items.length <= this.few) return items;
+    if (!this.largeGroups.has(group)) this.largeGroups.set(group, ItemSet.empty(this.column.length).add(items));
+    return this.largeGroups.get(group)!;
   }
 
-  itemsWith(value: Scalar): Int32Array {
+  itemsWith(value: Scalar): Int32Array | ItemSet {
     const group = this.groupOfKey.get(this.keyOf(value));
     return group === undefined ? new Int32Array(0) : this.itemsIn(group);
   }
 
-  itemsBetween(min: number, max: number): Int32Array {
+  itemsBetween(min: number, max: number): ItemSet {
     if (this.word !== undefined) {
       const example = this.keys.find((key) => Number.isNaN(numberOf(key))) ?? this.word;
       throw new TypeError(
@@ -83,7 +97,16 @@ export class AttributeIndex {
     const numbers = this.keys as number[];
     const first = firstWhere(numbers, (value) => value >= min);
     const end = firstWhere(numbers, (value) => value > max);
-    return this.items.subarray(this.offsets[first], this.offsets[end]);
+    const items = this.firstItems(this.offsets[end]);
+    return first === 0 ? items : items.remove(this.firstItems(this.offsets[first]));
+  }
+
+  private firstItems(count: number): ItemSet {
+    const { prefixes, items, few } = this;
+    const whole = Math.floor(count / few);
+    for (let i = prefixes.length; i <= whole; i++)
+      prefixes.push(prefixes[i - 1].copy().add(items.subarray((i - 1) * few, i * few)));
+    return prefixes[whole].copy().add(items.subarray(whole * few, count));
   }
 }
 

@@ -3,6 +3,7 @@ import { checkValue, finite, MOMENT, rule, show, toSeconds } from '@rec/data/int
 import type { Catalogue } from '../catalogue/catalogue';
 import { ownValue } from '../inputs/fields';
 import type { FieldValue, Query } from '../inputs/query';
+import { checkEventFields } from './field-names';
 
 /** A model ignores the fields that it does not use. */
 export interface HistoryEvent {
@@ -93,6 +94,7 @@ export function toQuery(catalogue: Catalogue, history: Iterable<Id | HistoryEven
   for (const event of eventsOf(history)) {
     const item = indexOf(catalogue, event.item, request.unknown);
     if (item < 0) continue;
+    checkEventFields(catalogue, event.context);
     known.push(event);
     items.push(item);
   }

@@ -6,49 +6,43 @@ function countBits(word: number): number {
 
 /** A set of the items of a catalogue, one bit each, so that rules are combined 32 items at a time. */
 export class ItemSet {
-  private constructor(
-    private readonly words: Int32Array,
-    private readonly size: number,
-  ) {}
+  private constructor(private readonly words: Int32Array) {}
 
   static empty(size: number): ItemSet {
-    return new ItemSet(new Int32Array(Math.ceil(size / 32)), size);
+    return new ItemSet(new Int32Array(Math.ceil(size / 32)));
   }
 
   static full(size: number): ItemSet {
-    return ItemSet.empty(size).invert();
+    const words = new Int32Array(Math.ceil(size / 32)).fill(-1);
+    if (size % 32 > 0) words[words.length - 1] = ~(-1 << size);
+    return new ItemSet(words);
   }
 
   copy(): ItemSet {
-    return new ItemSet(this.words.slice(), this.size);
+    return new ItemSet(this.words.slice());
   }
 
   has(item: number): boolean {
     return (this.words[item >>> 5] & (1 << item)) !== 0;
   }
 
-  add(items: Int32Array): this {
+  add(items: Int32Array | ItemSet): this {
     const { words } = this;
-    for (let i = 0; i < items.length; i++) words[items[i] >>> 5] |= 1 << items[i];
+    if (items instanceof ItemSet) for (let i = 0; i < words.length; i++) words[i] |= items.words[i];
+    else for (let i = 0; i < items.length; i++) words[items[i] >>> 5] |= 1 << items[i];
     return this;
   }
 
-  remove(items: Int32Array): this {
+  remove(items: Int32Array | ItemSet): this {
     const { words } = this;
-    for (let i = 0; i < items.length; i++) words[items[i] >>> 5] &= ~(1 << items[i]);
+    if (items instanceof ItemSet) for (let i = 0; i < words.length; i++) words[i] &= ~items.words[i];
+    else for (let i = 0; i < items.length; i++) words[items[i] >>> 5] &= ~(1 << items[i]);
     return this;
   }
 
   intersect(other: ItemSet): this {
     const { words } = this;
     for (let i = 0; i < words.length; i++) words[i] &= other.words[i];
-    return this;
-  }
-
-  invert(): this {
-    const { words, size } = this;
-    for (let i = 0; i < words.length; i++) words[i] = ~words[i];
-    if (size % 32 > 0) words[words.length - 1] &= ~(-1 << size);
     return this;
   }
 

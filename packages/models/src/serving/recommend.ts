@@ -2,7 +2,9 @@ import type { Id } from '@rec/data';
 import { checkOptions, flag, MOMENT, oneOf, rule, type Rules } from '@rec/data/internal';
 import { nextTurn } from '#platform';
 import type { Catalogue } from '../catalogue/catalogue';
+import { popularityOf } from '../catalogue/dislikes';
 import type { Hints, Query } from '../inputs/query';
+import { checkRequestFields } from './field-names';
 import { IDS, indexOf, toQuery, type History, type Request } from './history';
 import { reasonsFor } from './reasons';
 import { pagerFor, SIMILAR_RULES, type Page, type Pager, type SimilarOptions } from './rules';
@@ -44,6 +46,7 @@ interface Plan {
 
 function planFor({ catalogue, scorer }: Ranker, options: RecommendOptions): Plan {
   checkOptions('recommend', options, RECOMMEND_RULES);
+  checkRequestFields(catalogue, options);
   if (options.probabilities && !scorer.probability) {
     throw new Error(
       "This model is not calibrated, so it gives no probabilities. Train with loss: 'softmax', or with loss: 'gbce' and t: 1.",
@@ -131,7 +134,7 @@ export async function similarItems(
   const list = entriesOf(catalogue, page, scores);
   if (options.explain) {
     // A model that cannot compare items gives their counts.
-    const areCounts = scores.every((score, other) => score === catalogue.counts[other]);
+    const areCounts = popularityOf(catalogue).every((count, other) => count === scores[other]);
     const reason: Reason = areCounts ? { kind: 'popular' } : { kind: 'similar', item: index };
     addReasons(
       catalogue,

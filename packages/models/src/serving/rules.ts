@@ -62,7 +62,7 @@ interface Limit {
 /** If under this share of the catalogue is allowed, it is quicker to list those items than to test the best of all. */
 const FEW = 1 / 16;
 /** How many items to fetch for each open place, where `maxPer` may turn some down. */
-const SPARES = 4;
+const SPARES = 2;
 
 /** Fills a list from its head. What it has placed never depends on how long the list will be, so pages join. */
 class ListBuilder {

@@ -1,6 +1,7 @@
 import type { HostTensors } from '@rec/tensor-core';
 import { nextTurn } from '#platform';
 import type { Catalogue } from '../catalogue/catalogue';
+import { popularityOf } from '../catalogue/dislikes';
 import type { Framing } from '../inputs/framing';
 import type { Query } from '../inputs/query';
 
@@ -50,7 +51,7 @@ export function canAnswer({ framing }: Scorer, query: Query): boolean {
 
 /**
  * Scores any number of queries in blocks of bounded size, giving the event loop a turn between blocks.
- * One with nothing to go on gets the item counts as its scores. `use` must not keep or change what it is lent.
+ * One with nothing to go on gets the items' popularity as its scores. `use` must not keep or change what it is lent.
  */
 export async function scoreEach(
   { catalogue, scorer }: Ranker,
@@ -72,7 +73,7 @@ export async function scoreEach(
         indices.push(index);
         queries.push(query);
       } else {
-        use(index, query, (popularity ??= Float32Array.from(catalogue.counts)));
+        use(index, query, (popularity ??= popularityOf(catalogue)));
       }
     }
     if (queries.length === 0) continue;

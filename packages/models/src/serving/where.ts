@@ -39,9 +39,9 @@ function meeting(index: AttributeIndex, condition: Condition, size: number, owne
   }
   checkOptions(owner, condition as Bounds, { min: BOUND, max: BOUND, not: NEGATED });
   const { min, max, not } = condition as Bounds;
-  const items = not === undefined ? ItemSet.full(size) : meeting(index, not, size, owner).invert();
-  if (min === undefined && max === undefined) return items;
-  return items.intersect(ItemSet.empty(size).add(index.itemsBetween(min ?? -Infinity, max ?? Infinity)));
+  const isBounded = min !== undefined || max !== undefined;
+  const items = isBounded ? index.itemsBetween(min ?? -Infinity, max ?? Infinity) : ItemSet.full(size);
+  return not === undefined ? items : items.remove(meeting(index, not, size, owner));
 }
 
 /** The items that meet every condition. */

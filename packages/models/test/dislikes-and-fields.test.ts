@@ -1,0 +1,65 @@
+import { fromBytes, HSTU, Popularity, RecLM } from '@rec/models';
+import { fixture } from './stored-files';
+import { itemsOf, SMALL } from './support';
+
+const rated = (user, time, ratings) =>
+  Object.entries(ratings).map(([item, rating], i) => ({ user, item, rating, time: time + i }));
+/** Everybody saw the flop, and one liked it. */
+const EVENTS = [
+  ...rated(1, 0, { flop: 1, hit: 5, gem: 4 }),
+  ...rated(2, 0, { flop: 2, hit: 5, gem: 3 }),
+  ...rated(3, 0, { flop: 1, hit: 4 }),
+  ...rated(4, 0, { flop: 5, hit: 1 }),
+];
+
+describe.each([
+  [RecLM, SMALL],
+  [HSTU, SMALL],
+  [Popularity, {}],
+])('%p', (Model, options) => {
+  test('dislikes do not count towards popularity, also after saving and updating', async () => {
+    const trained = new Model({ ...options, dislikedBelow: 3 });
+    await trained.fit(EVENTS);
+    const model = await fromBytes(await trained.toBytes());
+    const scores = async () => (await model.recommend([])).map(({ item, score }) => `${item} ${score}`);
+    expect(await scores()).toEqual(['hit 3', 'gem 2', 'flop 1']);
+    await model.update([...EVENTS, ...rated(3, 100, { dud: 1, gem: 1 })], { since: 100, epochs: 0 });
+    expect(await scores()).toEqual(['hit 3', 'gem 2', 'flop 1', 'dud 0']);
+    expect(model.options.dislikedBelow).toBe(3);
+  });
+});
+
+test('without dislikedBelow every event counts, and with it the data needs ratings', async () => {
+  const model = new Popularity();
+  await model.fit(EVENTS);
+  expect(await model.recommend([], { k: 1 })).toEqual([{ item: 'flop', score: 4 }]);
+  await expect(new Popularity({ dislikedBelow: 3 }).fit([['a', 'b']])).rejects.toThrow('the data has no ratings');
+});
+
+describe('a field that the model does not read', () => {
+  let warn;
+  beforeEach(() => (warn = jest.spyOn(console, 'warn').mockImplementation(() => {})));
+  afterEach(() => warn.mockRestore());
+
+  test('is accepted if the training data had it', async () => {
+    const model = await fromBytes(fixture('with-attributes.safetensors'));
+    const list = await model.recommend(['i1'], { profile: { age: 20 } });
+    expect(await model.recommend(['i1'], { profile: { age: 20, email: 'a@example.com' } })).toEqual(list);
+    await expect(model.rank(['i1'], ['i2'], { profile: { Age: 20 } })).rejects.toThrow("no profile field 'Age'");
+    expect(warn).not.toHaveBeenCalled();
+  });
+
+  test('gets one warning from a file that does not list the fields of its data', async () => {
+    const model = await fromBytes(fixture('v1-reclm.safetensors'));
+    const list = itemsOf(await model.recommend(['i1']));
+    for (let call = 0; call < 2; call++)
+      expect(itemsOf(await model.recommend(['i1'], { profile: { aeg: 1 } }))).toEqual(list);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining("no profile field 'aeg'")]]);
+  });
+
+  test("gets a warning in an event's context", async () => {
+    const model = await fromBytes(fixture('v1-reclm.safetensors'));
+    await model.recommend([{ item: 'i1', context: { devcie: 'tv' } }]);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining("no context field 'devcie'")]]);
+  });
+});
