@@ -13,8 +13,9 @@ const MAY_IMPORT = {
   losses: [TFJS, '@rec/tensor-core'],
   diffusion: [TFJS, '@rec/tensor-core'],
   graph: [TFJS, '@rec/tensor-core', '@rec/layers'],
-  models: [TFJS, '@rec/*', '!@rec/cli', '!@rec/models'],
-  cli: ['@rec/data', '@rec/metrics', '@rec/models'],
+  models: [TFJS, '@rec/*', '!@rec/cli', '!@rec/server', '!@rec/models'],
+  server: ['@rec/data', '@rec/models'],
+  cli: ['@rec/data', '@rec/metrics', '@rec/models', '@rec/server'],
 };
 
 const importDirection = Object.entries(MAY_IMPORT).map(([name, allowed]) => ({

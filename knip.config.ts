@@ -5,7 +5,7 @@ const { dependencies, optionalDependencies } = readManifest(root);
 
 const workspaces: Record<string, { entry: string[]; ignoreDependencies?: string[] }> = {
   '.': {
-    entry: ['bench/*.ts', 'examples/*.ts', 'examples/*/{server,load,train-worker,build,main}.ts', 'test/consumer/*.ts'],
+    entry: ['bench/*.ts', 'examples/*.ts', 'examples/*/{server,train-worker,build,main}.ts', 'test/consumer/*.ts'],
     // They are there for an install from git, and scripts/check-packages.ts holds them to the packages' lists.
     ignoreDependencies: Object.keys({ ...dependencies, ...optionalDependencies }),
   },
@@ -13,7 +13,8 @@ const workspaces: Record<string, { entry: string[]; ignoreDependencies?: string[
 for (const pkg of packages)
   workspaces[`packages/${pkg.id}`] = { entry: entriesOf(pkg).map(({ module }) => `src/${module}.ts`) };
 workspaces['packages/models'].entry.push('test/*.mjs');
+workspaces['packages/server'].entry.push('src/page/script.ts');
 workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts');
 workspaces['packages/tensor-core'].ignoreDependencies = ['node-api-headers']; // loaded through createRequire
 
-export default { workspaces, ignoreBinaries: ['mpirun'] } satisfies KnipConfig;
+export default { workspaces, ignoreBinaries: ['mpirun', 'wrk'] } satisfies KnipConfig;

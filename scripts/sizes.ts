@@ -12,7 +12,7 @@ const INSTALLS = {
   '`@rec/metrics`': ['metrics'],
   '`@rec/data`': ['data'],
   '`@rec/losses` and `@rec/tensor-core`': ['losses', 'tensor-core'],
-  'All nine': Object.keys(tarballs),
+  'Every package': Object.keys(tarballs),
 };
 const IMPORTS = [
   ['ndcg', '@rec/metrics'],

@@ -51,12 +51,12 @@ function copiesOfTfjs(project: Project): number {
   return installed(project).filter((entry) => entry.isDirectory() && entry.name === 'tfjs-core').length;
 }
 
-async function compile({ folder }: Project): Promise<void> {
-  const files = ['train.mts', 'train.cts'];
-  for (const file of files) copyFileSync(join(root, 'test/consumer/train.ts'), join(folder, file));
+async function compile({ folder }: Project, program: string, ...more: string[]): Promise<void> {
+  const files = [`${program}.mts`, `${program}.cts`];
+  for (const file of files) copyFileSync(join(root, `test/consumer/${program}.ts`), join(folder, file));
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const options = ['--strict', '--noUncheckedIndexedAccess', '--skipDefaultLibCheck', '--module', 'nodenext'];
-  await run(process.execPath, [tsc, ...options, '--target', 'es2022', ...files], folder);
+  await run(process.execPath, [tsc, ...options, '--target', 'es2022', ...more, ...files], folder);
 }
 
 async function train({ folder }: Project, node: string): Promise<void> {
@@ -70,6 +70,8 @@ async function train({ folder }: Project, node: string): Promise<void> {
       others: true,
     });
   }
+  for (const file of ['serve.mjs', 'serve.cjs'])
+    assert.deepEqual(JSON.parse(await run(node, [file], folder)), { next: 'item5', page: 200 });
   const env = { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
   const rec = (line: string): Promise<string> =>
     run(join(folder, 'node_modules/.bin/rec'), line.split(' '), folder, env);
@@ -80,7 +82,16 @@ async function train({ folder }: Project, node: string): Promise<void> {
 async function use(how: string, project: Project, nodes: string[]): Promise<void> {
   assert.deepEqual(project.lookUps, [], 'The registry was asked for our packages.');
   assert.equal(copiesOfTfjs(project), 1, 'There must be one copy of tfjs-core.');
-  await compile(project);
+  await compile(project, 'train');
+  await compile(
+    project,
+    'serve',
+    '--skipLibCheck',
+    '--types',
+    'node',
+    '--typeRoots',
+    join(root, 'node_modules/@types'),
+  );
   for (const node of nodes) {
     await train(project, node);
     const version = (await run(node, ['--version'], root)).trim();

@@ -22,9 +22,17 @@ describe.each([
   }
 
   test('importing prints nothing and registers nothing', () => {
-    const imports = ['data', 'metrics', 'tensor-core', 'layers', 'losses', 'diffusion', 'graph', 'models'].map(
-      (name) => `await get('@rec/${name}');`,
-    );
+    const imports = [
+      'data',
+      'metrics',
+      'tensor-core',
+      'layers',
+      'losses',
+      'diffusion',
+      'graph',
+      'models',
+      'server',
+    ].map((name) => `await get('@rec/${name}');`);
     expect(run(`${imports.join('')} return [tf.engine().backendNames(), typeof tf.getGradient('Add')];`)).toEqual([
       [],
       'undefined',

@@ -7,12 +7,17 @@ const WITH_TSX = `import { register } from ${JSON.stringify(import.meta.resolve(
   register();
   await import(${JSON.stringify(WORKER_URL)});`;
 
-/** Resolves to the bytes of a model file. The thread ends with the training, which frees all its memory. */
-export function trainInWorker(workerData: Input): Promise<Uint8Array> {
+export interface Job extends Input {
+  modelFile: string;
+}
+
+/** Resolves once the model file is written. The thread ends with the training, which frees all its memory. */
+export function trainInWorker(workerData: Job): Promise<void> {
   return new Promise((resolve, reject) => {
     new Worker(new URL(`data:text/javascript,${encodeURIComponent(WITH_TSX)}`), { workerData })
-      .once('message', resolve)
       .once('error', reject)
-      .once('exit', (code) => reject(new Error(`The training thread ended with code ${code} and no model.`)));
+      .once('exit', (code) =>
+        code === 0 ? resolve() : reject(new Error(`The training thread ended with code ${code}.`)),
+      );
   });
 }

@@ -16,7 +16,7 @@ export interface Input {
 type Flags = Record<string, string | number | string[]>;
 
 /** A folder that lasts as long as the process. */
-function temporaryFolder(): string {
+export function temporaryFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'rec-example-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   return folder;

@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { book, library, loans, nodeArguments, outputOf, root } from './support';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { book, library, loans, nodeArguments, root } from './support';
 
 /** Starts the service on a free port, and waits for the address that it prints. */
 async function startService(...args: string[]) {
@@ -17,7 +18,7 @@ async function startService(...args: string[]) {
 }
 
 describe('the service', () => {
-  const { events, items } = library();
+  const { events } = library();
   let service: Awaited<ReturnType<typeof startService>>;
 
   beforeAll(async () => {
@@ -46,41 +47,22 @@ describe('the service', () => {
 
   test('listens on loopback, and recommends', async () => {
     expect(service.address).toMatch(/^http:\/\/127\.0\.0\.1:/);
-    expect(await after(book(3, 2))).toMatchObject({ code: 200, version: 1, items: [{ item: book(3, 3) }] });
-  });
-
-  test.each([
-    [{}, "property 'history'"],
-    [{ history: [12] }, 'history/0 must be string'],
-    [{ history: [], k: 0 }, 'k must be >= 1'],
-    [{ history: [], top: 3 }, 'additional properties'],
-  ])('refuses %j', async (body, message) => {
-    expect(await post('/recommend', body)).toMatchObject({ code: 400, message: expect.stringContaining(message) });
+    expect(await after(book(3, 2))).toMatchObject({ code: 200, items: [{ item: book(3, 3) }] });
   });
 
   test('keeps its model when a retraining fails', async () => {
     writeFileSync(events, '');
     expect(await askThroughRetraining()).toEqual(new Set([`200 ${book(3, 3)}`]));
-    expect(await status()).toEqual({ version: 1, training: false, error: expect.stringContaining('loans.csv') });
+    expect(await status()).toEqual({ training: false, error: expect.stringContaining('loans.csv') });
   });
 
   test('swaps in a model that knows the new events, and drops no request', async () => {
     writeFileSync(events, loans());
-    expect((await after(book(10, 2))).items[0].item).not.toBe(book(10, 3));
+    const next = async () => (await after(book(10, 2))).items[0].item;
+    expect(await next()).not.toBe(book(10, 3));
     expect(await askThroughRetraining()).toEqual(new Set([`200 ${book(3, 3)}`]));
-    expect(await status()).toEqual({ version: 2, training: false });
-    expect(await after(book(10, 2))).toMatchObject({ version: 2, items: [{ item: book(10, 3) }] });
-  });
-
-  test('the load script counts requests and failures in each phase', () => {
-    const printed = outputOf('service/load.ts', events, items, '--epochs', '1', '--seconds', '1');
-    const rows = [...printed.matchAll(/│ (\w+) +│ (\d+) +│ (\d+) /g)];
-    expect(rows.map(([, phase, , failed]) => `${phase} ${failed}`)).toEqual([
-      'before 0',
-      'retraining 0',
-      'swap 0',
-      'after 0',
-    ]);
-    expect(Number(rows[2][2])).toBeGreaterThan(0);
+    expect(await status()).toEqual({ training: false });
+    for (let tries = 0; tries < 200 && (await next()) !== book(10, 3); tries++) await sleep(50);
+    expect(await next()).toBe(book(10, 3));
   });
 });

@@ -3,6 +3,7 @@ import { version } from '../package.json';
 import { addEvaluate } from './commands/evaluate';
 import { addInspect } from './commands/inspect';
 import { addRecommend } from './commands/recommend';
+import { addServe } from './commands/serve';
 import { addSplit } from './commands/split';
 import { addTrain } from './commands/train';
 
@@ -10,6 +11,6 @@ export function createProgram(): Command {
   const program = new Command('rec')
     .description('Predict what people will want next from what they did before.')
     .version(version);
-  for (const add of [addInspect, addTrain, addRecommend, addEvaluate, addSplit]) add(program);
+  for (const add of [addInspect, addTrain, addRecommend, addEvaluate, addSplit, addServe]) add(program);
   return program;
 }

@@ -59,6 +59,10 @@ export interface DataFlags {
 export function addDataFlags(command: Command): Command {
   command.optionsGroup('Reading the data:');
   for (const flag of DATA_FLAGS) command.addOption(flag);
+  return addItemFlags(command);
+}
+
+export function addItemFlags(command: Command): Command {
   command.optionsGroup('Reading an item file:').option('--items <file>', 'titles, text and categories of the items');
   for (const flag of ITEM_FLAGS) command.addOption(flag);
   return command;
@@ -82,10 +86,11 @@ function showDownload({ name, url, path, terms, received, total, done }: Downloa
   else if (received === 0) [`Downloading ${name} from ${url}`, terms].forEach((line) => note(line));
 }
 
+export const itemOptionsOf = (flags: DataFlags): ItemOptions => readerOptions(flags, ITEM_FLAGS, 'items');
+
 export async function readItemFile(flags: DataFlags): Promise<Items | undefined> {
   if (flags.items === undefined) return undefined;
-  const options: ItemOptions = readerOptions(flags, ITEM_FLAGS, 'items');
-  const items = await readItems(flags.items, options).catch((cause) =>
+  const items = await readItems(flags.items, itemOptionsOf(flags)).catch((cause) =>
     Promise.reject(new Error(explain(cause, 'items-'), { cause })),
   );
   note(`Read ${counted(items.ids.size, 'item')} from ${flags.items}. Columns: ${columnsOf(items) || 'none'}.`);

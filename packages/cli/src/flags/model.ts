@@ -20,11 +20,11 @@ export const isTrainingFree = (name: string): boolean => BASELINES.includes(name
 export const MODEL_NAMES =
   'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, gcsan, mclsr, tgh, popularity';
 
-export function addPlacementFlags(command: Command): Command {
+export function addPlacementFlags(command: Command, threads = 'the processors, up to 8'): Command {
   const device = new Option('--device <name>', 'default: auto, which is native where that loads, else wasm');
   return command
     .addOption(device.choices(['auto', 'native', 'wasm', 'gpu']))
-    .option('--threads <n>', 'default: the processors, up to 8', wholeNumber(1));
+    .option('--threads <n>', `default: ${threads}`, wholeNumber(1));
 }
 
 export function addModelFlags(command: Command): Command {

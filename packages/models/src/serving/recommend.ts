@@ -48,7 +48,7 @@ function planFor({ catalogue, scorer }: Ranker, options: RecommendOptions): Plan
   checkOptions('recommend', options, RECOMMEND_RULES);
   checkRequestFields(catalogue, options);
   if (options.probabilities && !scorer.probability) {
-    throw new Error(
+    throw new RangeError(
       "This model is not calibrated, so it gives no probabilities. Train with loss: 'softmax', or with loss: 'gbce' and t: 1.",
     );
   }

@@ -1,0 +1,195 @@
+import { readItems } from '@rec/data';
+import { Popularity, SASRec } from '@rec/models';
+import { recServer } from '@rec/server';
+import Fastify from 'fastify';
+import { utimesSync } from 'node:fs';
+import { closedLater, itemFile, itemsOf, MARKUP, mounted, newFile, ringModel } from './support';
+
+const attributes = ['brand', 'price', 'stock'];
+let library, files;
+
+beforeAll(async () => {
+  library = await ringModel();
+  const model = newFile('safetensors', await library.toBytes());
+  files = { model, items: newFile('csv', itemFile()), itemOptions: { attributes } };
+  await library.setAttributes(await readItems(files.items, { attributes }));
+});
+afterEach(() => jest.restoreAllMocks());
+
+const untitled = ({ items }) => items.map(({ item, score, reason }) => ({ item, score, reason }));
+
+test('a list has ids, scores and titles, and markup stays as it was', async () => {
+  const { post } = await mounted(files);
+  expect(await post('/recommend', { history: ['i3', 'i4'], k: 1 })).toEqual({
+    status: 200,
+    items: [{ item: 'i5', score: expect.any(Number), title: MARKUP }],
+  });
+});
+
+test.each([
+  {},
+  { k: 3, offset: 2, exclude: ['i6'], explain: true },
+  { only: ['i1', 'i2', 'i7'], where: { price: { min: 2, not: [7] } } },
+  { maxPer: { brand: 2 }, promote: [{ where: { price: 11 }, slots: 1 }], explain: true },
+])("/recommend and /similar give the library's list for %j", async (options) => {
+  const { post } = await mounted(files);
+  const history = ['i3', { item: 'i4', time: '2026-01-01', rating: 5, basket: 1, quantity: 2, event: 'purchase' }];
+  const more = { ...options, cart: ['i9'], excludeSeen: false, probabilities: true };
+  expect(untitled(await post('/recommend', { history, ...more }))).toEqual(await library.recommend(history, more));
+  expect(untitled(await post('/similar', { item: 'i4', ...options }))).toEqual(await library.similar('i4', options));
+});
+
+test('/rank returns every item once, and an unknown one last with no score', async () => {
+  const { post } = await mounted(files);
+  const { items } = await post('/rank', { history: ['i3', 'i4'], items: ['new', 'i4', 'i5', 'i5'] });
+  expect(itemsOf(items)).toEqual(['i5', 'i4', 'new']);
+  expect(items[2]).toEqual({ item: 'new', score: null });
+});
+
+test('ids keep their form, and a bigint becomes a string', async () => {
+  const model = new Popularity();
+  await model.fit([[7, '007', 9007199254740993123n, 0]]);
+  const { post } = await mounted({ model: newFile('safetensors', await model.toBytes()) });
+  expect(itemsOf((await post('/recommend', { history: [] })).items)).toEqual([7, '007', '9007199254740993123', 0]);
+  expect(itemsOf((await post('/recommend', { history: ['7', 0, '9007199254740993123'] })).items)).toEqual(['007']);
+  expect(await post('/recommend', { history: [], probabilities: true })).toMatchObject({
+    status: 400,
+    message: expect.stringContaining('not calibrated'),
+  });
+});
+
+test.each([
+  ['/recommend', {}, "The body needs the field 'history'."],
+  ['/recommend', [], 'The body must be of type object, not an array.'],
+  ['/recommend', { history: 'i1' }, "history must be of type array, not 'i1'."],
+  ['/recommend', { history: [null] }, 'history.0 must be of type string or number or object, not null.'],
+  ['/recommend', { history: [{ item: 'i1', when: 1 }] }, "history.0 has no field 'when'. Allowed: item, time"],
+  ['/recommend', { history: [], top: 3 }, "The body has no field 'top'. Allowed: history, k,"],
+  ['/recommend', { history: [], k: '3' }, "k must be of type integer, not '3'."],
+  ['/recommend', { history: [], k: 1001 }, 'k must be <= 1000, not 1001.'],
+  ['/recommend', { history: Array(1001).fill('i1') }, 'history may have 1000 entries at most.'],
+  ['/recommend', { history: [], unknown: 'drop' }, 'unknown must be one of skip, error.'],
+  ['/recommend', { history: ['new'], unknown: 'error' }, "does not know the item 'new'"],
+  ['/recommend', { history: [2 ** 60] }, 'may have lost digits'],
+  ['/recommend', { history: [], time: 'soon' }, "'soon'"],
+  ['/recommend', { history: [], where: { colour: 'red' } }, "'colour'"],
+  ['/recommend', { history: [], where: { price: { below: 3 } } }, "where.price has no field 'below'"],
+  ['/similar', { item: 'new' }, "does not know the item 'new'"],
+  ['/rank', { history: [] }, "needs the field 'items'"],
+])('%s refuses case %#, and names the cause', async (url, body, cause) => {
+  const { post, errors } = await mounted(files);
+  expect(await post(url, body)).toMatchObject({ status: 400, message: expect.stringContaining(cause) });
+  expect(errors).toEqual([]);
+});
+
+test.each([
+  ['application/json', '{"history":', 400, 'not valid JSON'],
+  ['application/json', '{"history":[],"where":{"__proto__":1}}', 400, 'JSON'],
+  ['application/json', `{"history":["${'x'.repeat(2 ** 20)}"]}`, 413, '1048576 bytes at most'],
+  ['application/x-www-form-urlencoded', '{"history":[]}', 415, 'content-type: application/json'],
+  ['text/plain', '{"history":[]}', 415, 'content-type: application/json'],
+])('a body of %s in case %# is refused', async (type, body, status, cause) => {
+  const { post } = await mounted(files);
+  const answer = await post('/recommend', body, { 'content-type': type });
+  expect(answer).toMatchObject({ status, message: expect.stringContaining(cause) });
+});
+
+test('a fault of the server is logged and not shown, and the next request works', async () => {
+  const { post, errors } = await mounted(files);
+  jest.spyOn(SASRec.prototype, 'recommend').mockRejectedValueOnce(new Error('a private detail'));
+  const failed = await post('/recommend', { history: [] });
+  expect([failed.status, failed.message.includes('private'), errors]).toEqual([500, false, ['a private detail']]);
+  expect((await post('/recommend', { history: [] })).status).toBe(200);
+});
+
+test('/items finds an id first, and words in any case and without accents', async () => {
+  const { app } = await mounted(files);
+  const found = async (q) => itemsOf((await app.inject({ url: '/items', query: { q } })).json().items);
+  expect(await found('11 CAFE')).toEqual(['i11']);
+  expect(await found('i1')).toEqual(['i1', 'i10', 'i11']);
+  expect(await found('tea')).toEqual([]);
+  expect(await found('')).toHaveLength(12);
+});
+
+test('/metrics counts requests, times and fallbacks, and gives the age of the file', async () => {
+  const model = newFile('safetensors', await library.toBytes());
+  const anHourAgo = new Date(Date.now() - 3600_000);
+  utimesSync(model, anHourAgo, anHourAgo);
+  const { post, metric } = await mounted({ model });
+  for (const body of [{ history: ['i1'] }, { history: [{ item: 'i1' }] }, { history: [], cart: ['i1'] }])
+    await post('/recommend', body);
+  await post('/recommend', { history: ['new'] });
+  await post('/recommend', {});
+  expect(await metric('rec_requests_total{route="/recommend",status="200"}')).toBe(4);
+  expect(await metric('rec_requests_total{route="/recommend",status="400"}')).toBe(1);
+  expect(await metric('rec_request_duration_seconds_count{route="/recommend"}')).toBe(4);
+  expect([await metric('rec_fallbacks_total'), await metric('rec_fallback_ratio')]).toEqual([1, 0.25]);
+  expect(Math.floor((await metric('rec_model_age_seconds')) / 600)).toBe(6);
+});
+
+test('/openapi.json describes the routes and their limits', async () => {
+  const { app } = await mounted(files);
+  const { paths } = (await app.inject('/openapi.json')).json();
+  expect(Object.keys(paths).sort()).toEqual(['/health', '/items', '/metrics', '/rank', '/recommend', '/similar']);
+  const { properties } = paths['/recommend'].post.requestBody.content['application/json'].schema;
+  expect([properties.k.maximum, properties.history.maxItems]).toEqual([1000, 1000]);
+});
+
+describe('with a token', () => {
+  const token = 'open-sesame';
+
+  test.each([undefined, 'Bearer', 'Bearer open-sesam', 'Bearer open-sesamE', 'Basic open-sesame', token])(
+    'the header %s opens only routes that are the same for every model',
+    async (authorization) => {
+      const other = new Popularity();
+      await other.fit([['x', 'y']]);
+      const routes = [];
+      const servers = [closedLater(Fastify()), closedLater(Fastify())];
+      servers[0].addHook('onRoute', ({ method, url }) => void routes.push({ method, url }));
+      await servers[0].register(recServer, { ...files, token });
+      await servers[1].register(recServer, { model: newFile('safetensors', await other.toBytes()), token });
+      const open = [];
+      for (const { method, url } of routes) {
+        const request = { method, url, headers: authorization ? { authorization } : {} };
+        const [first, second] = await Promise.all(servers.map((app) => app.inject(request)));
+        expect([first.statusCode, first.body]).toEqual([second.statusCode, second.body]);
+        if (first.statusCode === 401) expect(first.headers['www-authenticate']).toBe('Bearer');
+        else open.push(url);
+      }
+      expect([...new Set(open)].sort()).toEqual(['/', '/health', '/openapi.json']);
+    },
+  );
+
+  test('REC_TOKEN is the default, and the right header is let in', async () => {
+    jest.replaceProperty(process, 'env', { ...process.env, REC_TOKEN: token });
+    const { post } = await mounted(files);
+    expect((await post('/recommend', { history: [] })).status).toBe(401);
+    expect((await post('/recommend', { history: [] }, { authorization: `Bearer ${token}` })).status).toBe(200);
+  });
+
+  test.each(['', 'two words'])('the token %j is refused', (bad) =>
+    expect(mounted({ ...files, token: bad })).rejects.toThrow('must be one word'),
+  );
+});
+
+test("two mounts under prefixes leave the application's own routes as they were", async () => {
+  const app = closedLater(Fastify());
+  await app.register(recServer, { ...files, prefix: '/a', token: 'secret' });
+  await app.register(recServer, { ...files, prefix: '/b' });
+  app.post('/own', { schema: { body: { type: 'object', properties: { n: { type: 'number' } } } } }, ({ body }) => body);
+  const post = (url, body) => app.inject({ method: 'POST', url, body });
+  expect((await post('/own', { n: '3' })).json()).toEqual({ n: 3 });
+  expect((await post('/a/recommend', { history: [] })).statusCode).toBe(401);
+  expect((await post('/b/recommend', { history: [] })).statusCode).toBe(200);
+  const { paths } = (await app.inject('/b/openapi.json')).json();
+  expect(Object.keys(paths).filter((path) => !path.startsWith('/b/'))).toEqual([]);
+  expect(Object.keys(paths)).toContain('/b/recommend');
+});
+
+test('a wrong option, or a file that cannot be used, stops the start', async () => {
+  await expect(mounted({})).rejects.toThrow('model must be a string');
+  await expect(mounted({ ...files, queue: 3 })).rejects.toThrow("has no option 'queue'");
+  await expect(mounted({ model: `${files.model}.none` })).rejects.toThrow('there is no such file');
+  await expect(mounted({ model: files.items })).rejects.toThrow('Cannot load');
+  await expect(mounted({ ...files, itemOptions: { attributes: ['size'] } })).rejects.toThrow("no column 'size'");
+});
