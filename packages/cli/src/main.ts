@@ -1,4 +1,4 @@
-import { explain } from './output/errors';
+import { DetailedError, explain } from './output/errors';
 import { note } from './output/text';
 import { createProgram } from './program';
 import { onFirstRank, together, UNDER_MPIRUN } from './ranks';
@@ -31,6 +31,7 @@ try {
 } catch (error) {
   if (process.env.REC_DEBUG) throw error;
   note(`error: ${explain(error)}`);
+  if (error instanceof DetailedError) error.details.forEach((line) => note(line));
   process.exitCode ||= 1;
 }
 // mpirun would answer a failure of this rank by killing rank 0, perhaps before it has given the reason.

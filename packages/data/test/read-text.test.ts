@@ -70,7 +70,7 @@ test.each([
     'a duration called time',
     'user,item,time,date\n1,30,5,2024-01-03\n1,10,7,2024-01-01\n1,20,6,2024-01-02\n2,20,1,2024-01-01\n',
   ],
-  ['mostly anonymous sessions', 'session_id;user_id;item_id;timeframe\n1;NA;20;8\n1;NA;10;7\n1;NA;30;9\n2;5;20;1\n'],
+  ['mostly anonymous sessions', 'session_id;user_id;item_id;timeframe\n1;NA;20;8\n1;NA;10;7\n1;NA;30;9\n5;2;20;1\n'],
   ['a counter that starts again', 'user,order_id,item,line_no\n1,7,10,1\n1,7,20,2\n1,8,30,1\n2,9,20,1\n'],
 ])('%s', async (_, content) => {
   expect(histories(await read(content))).toEqual({ 1: ['10', '20', '30'], 2: ['20'] });

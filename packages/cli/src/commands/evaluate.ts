@@ -5,7 +5,7 @@ import type { Course } from '../compare/assess';
 import { assessAll, type Contender } from '../compare/line-up';
 import { outcomeOf, type Outcome } from '../compare/outcome';
 import { queriesForTgh, someQueries } from '../compare/samples';
-import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
+import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import {
   addModelFlags,
   BASELINES,
@@ -52,7 +52,7 @@ async function loadForTest(
   );
 }
 
-async function checkFlags(source: string, flags: Flags, names: string[]): Promise<void> {
+async function checkFlags(source: string[], flags: Flags, names: string[]): Promise<void> {
   const { out, predictions, report, sampled, sampleBy, seeds = 1 } = flags;
   if (sampleBy && !sampled) throw new Error('--sample-by needs --sampled N.');
   if (out !== undefined && names.length === 0)
@@ -96,7 +96,7 @@ function inWords(outcome: Outcome, { cutoffs, test }: Course, details?: boolean)
   ];
 }
 
-async function evaluateModels(source: string, flags: Flags): Promise<void> {
+async function evaluateModels(source: string[], flags: Flags): Promise<void> {
   const { from, report, k = [10], seeds = 1, sampled, sampleBy, requestTime } = flags;
   const names = flags.model ?? (from === undefined ? ['sasrec'] : []);
   const plans = await planModels([...new Set([...names, ...BASELINES])], flags);
@@ -131,7 +131,7 @@ async function evaluateModels(source: string, flags: Flags): Promise<void> {
   else await print(inWords(outcome, course, flags.details));
   if (report !== undefined) {
     const { reportPage } = await import('../report/page');
-    const page = await reportPage(outcome, course, { source, words: process.argv.slice(2), config });
+    const page = await reportPage(outcome, course, { source: source[0], words: process.argv.slice(2), config });
     await writeResult(report, [page]);
     note(`Wrote ${report}`);
   }
@@ -143,7 +143,7 @@ export function addEvaluate(program: Command): void {
   const command = program
     .command('evaluate')
     .description('split the data, train, and compare with the baselines, popularity and tgh')
-    .argument('<data>', 'a file of events, or the name of a public data set')
+    .argument('<data...>', DATA_ARGUMENT)
     .option('--model <names>', `any of ${MODEL_NAMES}; default: sasrec`, list)
     .option('--report <file>', 'write the comparison as one HTML page, with charts')
     .option('--seeds <n>', 'train each model with n seeds, counting up from --seed; default: 1', wholeNumber(1))

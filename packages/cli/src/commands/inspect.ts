@@ -1,6 +1,17 @@
 import { summarize, type Dataset } from '@rec/data';
 import type { Command } from 'commander';
-import { addDataFlags, columnsOf, readData, readItemFile, remarks, type DataFlags } from '../flags/data';
+import {
+  addDataFlags,
+  columnsOf,
+  DATA_ARGUMENT,
+  readData,
+  readItemFile,
+  remarks,
+  shareKept,
+  warnOfLoss,
+  withFlags,
+  type DataFlags,
+} from '../flags/data';
 import { count, note, print, printJson } from '../output/text';
 
 interface Flags extends DataFlags {
@@ -31,24 +42,28 @@ function describe(data: Dataset): string[] {
     users: count(users),
     items: count(items) + (data.titles ? ` (${count(data.titles.filter(Boolean).length)} with a title)` : ''),
     interactions: count(interactions),
+    kept: shareKept(data),
     'per user': `${lengths[0]} to ${count(lengths[users - 1])}, median ${count(lengths[users >> 1])}`,
   };
   const lines = Object.entries(facts).flatMap(([name, value]) => (value ? [`${name.padEnd(14)}${value}`] : []));
   return [...lines, ...remarks(data)];
 }
 
-async function inspect(source: string, flags: Flags): Promise<void> {
+async function inspect(source: string[], flags: Flags): Promise<void> {
   const data = await readData(source, flags, await readItemFile(flags));
-  if (!flags.sequences) return flags.json ? printJson({ ...summarize(data), ...data.source }) : print(describe(data));
-  for (const line of remarks(data)) note(line);
-  await printSequences(data);
+  if (flags.sequences) {
+    for (const line of remarks(data)) note(line);
+    await printSequences(data);
+  } else if (flags.json) await printJson({ ...summarize(data), ...withFlags(data.source) });
+  else await print(describe(data));
+  warnOfLoss(data);
 }
 
 export function addInspect(program: Command): void {
   const command = program
     .command('inspect')
     .description('show what was understood of a file')
-    .argument('<data>', 'a file of events, or the name of a public data set')
+    .argument('<data...>', DATA_ARGUMENT)
     .option('--sequences', "print each user's items as a line of JSON")
     .option('--json', 'print the result as JSON');
   addDataFlags(command).action(inspect);

@@ -1,6 +1,6 @@
 import { writeSubsequences, type SubsequenceMode } from '@rec/data';
 import { Option, type Command } from 'commander';
-import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
+import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import { checkOutput } from '../flags/output-file';
 import { boolean, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
@@ -16,7 +16,7 @@ interface Flags extends DataFlags, SplitFlags {
   json?: boolean;
 }
 
-async function split(source: string, flags: Flags): Promise<void> {
+async function split(source: string[], flags: Flags): Promise<void> {
   const { mode, out, window, step, keepTail, targets } = flags;
   await checkOutput(out, source, flags);
   const { train, test } = splitData(announce(await readData(source, flags, await readItemFile(flags))), flags);
@@ -32,7 +32,7 @@ export function addSplit(program: Command): void {
   const command = program
     .command('split')
     .description('write sub-sequences of the training part to a file')
-    .argument('<data>', 'a file of events, or the name of a public data set')
+    .argument('<data...>', DATA_ARGUMENT)
     .requiredOption('--mode <mode>', 'none, prefix, suffix, slide, slide-plus-full or chunk')
     .requiredOption('--out <file>', 'a .txt, .jsonl, .csv or .tsv file, with or without .gz')
     .option('--window <n>', 'events in a window, counting the target', wholeNumber(2))

@@ -3,7 +3,7 @@ import { checkWritable, writeOutput } from '@rec/data/internal';
 import type { FitSummary, Recommender, UpdateOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { existsSync } from 'node:fs';
-import { addDataFlags, announce, readData, readItemFile, type DataFlags } from '../flags/data';
+import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import {
   addModelFlags,
   budgetFlag,
@@ -103,7 +103,7 @@ async function openSubject(flags: Flags): Promise<Subject> {
   return { saved: model, update: { since, epochs, learningRate, dropout } as UpdateOptions };
 }
 
-async function train(source: string, flags: Flags): Promise<void> {
+async function train(source: string[], flags: Flags): Promise<void> {
   const { out, checkpoint } = flags;
   const { plan, saved, update } = await openSubject(flags);
   await checkOutput(out, source, flags);
@@ -163,7 +163,7 @@ export function addTrain(program: Command): void {
   const command = program
     .command('train')
     .description('train a model for production, on all the data')
-    .argument('<data>', 'a file of events, or the name of a public data set')
+    .argument('<data...>', DATA_ARGUMENT)
     .requiredOption('--out <file>', 'where to save the model')
     .option('--model <name>', `one of ${MODEL_NAMES}; default: sasrec`)
     .option('--from <file>', 'go on from a saved model; the data holds whole histories')

@@ -2,17 +2,18 @@ import {
   readInteractions,
   readItems,
   summarize,
-  withItems,
   type Dataset,
   type DownloadProgress,
   type ItemOptions,
   type Items,
   type ReadOptions,
+  type Source,
 } from '@rec/data';
 import { Option, type Command } from 'commander';
-import { explain } from '../output/errors';
+import { asFlags } from '../output/errors';
 import { bar, redraw } from '../output/progress';
 import { counted, note } from '../output/text';
+import { readWithPrompts } from '../prompts';
 import { typedAssignments, boolean, list, number, wholeNumber } from './parsers';
 
 /** Each flag is the reader's option of the same name. */
@@ -24,7 +25,7 @@ const fileFlags = (prefix: string): Option[] => [
   new Option(`--${prefix}delimiter <text>`, 'the separator of cells, or tab'),
   new Option(`--${prefix}header <true|false>`, 'whether there is a row of column names').argParser(boolean),
   new Option(`--${prefix}encoding <name>`, 'such as windows-1251'),
-  new Option(`--${prefix}sheet <name>`, 'the sheet of a workbook'),
+  new Option(`--${prefix}sheet <name>`, 'the sheet of a workbook, or the file in a zip archive'),
   new Option(`--${prefix}max-unpacked-bytes <n>`, 'how far a compressed file may unpack').argParser(wholeNumber(1)),
 ];
 
@@ -35,9 +36,13 @@ const DATA_FLAGS = [
   new Option('--time-unit <unit>', 'the unit of numeric times'),
   new Option('--context <names>', 'further columns to keep').argParser(list),
   new Option('--profiles <file>', 'a file that describes the users'),
+  new Option('--newest-first <true|false>', 'whether later rows are earlier, where times are equal').argParser(boolean),
+  new Option('--guests', 'keep each order without a customer as a history of its own'),
   new Option('--min-rating <x>', 'keep events rated this or higher').argParser(number),
   new Option('--event-types <names>', 'keep events of these types').argParser(list),
   new Option('--skip-returns', 'leave out rows with a negative quantity'),
+  new Option('--skip-cancelled', 'leave out cancelled and refunded orders'),
+  new Option('--skip-fees', 'leave out lines such as postage and discounts'),
   new Option('--collapse-repeats', 'keep the first of each run of one item'),
   new Option('--k-core <k>', 'keep users and items with at least k events').argParser(wholeNumber(1)),
   new Option('--cache-dir <folder>', 'where public data sets are kept'),
@@ -49,6 +54,9 @@ const ITEM_FLAGS = [
   new Option('--items-tensor <name>', 'which tensor of a safetensors file holds them'),
   new Option('--items-first-id <n>', 'the id of the first vector, if they go by number').argParser(wholeNumber(0)),
 ];
+
+/** The description of a command's `<data...>`. */
+export const DATA_ARGUMENT = 'a file of events, several, a folder of them, or the name of a public data set';
 
 export interface DataFlags {
   items?: string;
@@ -90,26 +98,49 @@ export const itemOptionsOf = (flags: DataFlags): ItemOptions => readerOptions(fl
 
 export async function readItemFile(flags: DataFlags): Promise<Items | undefined> {
   if (flags.items === undefined) return undefined;
-  const items = await readItems(flags.items, itemOptionsOf(flags)).catch((cause) =>
-    Promise.reject(new Error(explain(cause, 'items-'), { cause })),
-  );
+  const path = flags.items;
+  const items = await readWithPrompts([path], itemOptionsOf(flags), 'items-', (settled) => readItems(path, settled));
   note(`Read ${counted(items.ids.size, 'item')} from ${flags.items}. Columns: ${columnsOf(items) || 'none'}.`);
   for (const line of remarks(items)) note(line);
   return items;
 }
 
-export async function readData(source: string, flags: DataFlags, items?: Items): Promise<Dataset> {
-  const options: ReadOptions = readerOptions(flags, DATA_FLAGS, '');
-  const data = await readInteractions(source, options).finally(() => redraw());
-  return items ? withItems(data, items) : data;
+export function readData(source: string | string[], flags: DataFlags, items?: Items): Promise<Dataset> {
+  const options: ReadOptions = { ...readerOptions(flags, DATA_FLAGS, ''), items };
+  return readWithPrompts([source].flat(), options, '', (settled) =>
+    readInteractions(source, settled).finally(() => redraw()),
+  );
+}
+
+/** Rounded down, so that 100% means that no row was lost. */
+export function shareKept({ source }: Dataset): string {
+  return `${Math.floor(1000 * (source?.kept ?? 1)) / 10}% of the rows`;
 }
 
 /** Says what was read, and what was not, for the commands whose result is something else. */
 export function announce(data: Dataset): Dataset {
   const { users, items, interactions } = summarize(data);
-  note(`Read ${counted(interactions, 'event')} of ${counted(users, 'user')} and ${counted(items, 'item')}.`);
+  const counts = `${counted(interactions, 'event')} of ${counted(users, 'user')} and ${counted(items, 'item')}`;
+  note(`Read ${counts}, keeping ${shareKept(data)}. Columns: ${columnsOf(data)}.`);
   for (const line of remarks(data)) note(line);
+  warnOfLoss(data);
   return data;
+}
+
+export function warnOfLoss(data: Dataset): void {
+  const warning = withFlags(data.source)?.warning;
+  if (warning) ['', `warning: MOST OF THE DATA WAS NOT USED. ${warning}`, ''].forEach((line) => note(line));
+}
+
+/** What a reader understood, with the options in its sentences spelled as flags. */
+export function withFlags(source?: Source): Source | undefined {
+  if (!source) return undefined;
+  const { hints = [], notes, warning, ...rest } = source;
+  const respell = (sentence: string): string => {
+    const hint = hints.find(({ problem }) => sentence.startsWith(problem));
+    return hint ? asFlags(hint) : sentence;
+  };
+  return { ...rest, notes: notes?.map(respell), warning: warning && respell(warning) };
 }
 
 export function columnsOf({ source }: Dataset | Items): string {
@@ -120,12 +151,13 @@ export function columnsOf({ source }: Dataset | Items): string {
 
 /** The rows that the reader skipped, and its decisions and doubts. */
 export function remarks({ source }: Dataset | Items): string[] {
-  const skipped = (source?.skipped ?? []).map(({ reason, count, lines }) => {
+  const skipped = (source?.skipped ?? []).map(({ reason, count, lines, files }) => {
+    const places = lines.map((line, i) => (files && files[i] !== files[i + 1] ? `${line} of ${files[i]}` : line));
     const where =
       lines.length === 0
         ? ''
-        : ` (line${count > 1 ? 's' : ''} ${lines.join(', ')}${count > lines.length ? ', ...' : ''})`;
+        : ` (line${count > 1 ? 's' : ''} ${places.join(', ')}${count > lines.length ? ', ...' : ''})`;
     return `Skipped ${counted(count, 'row')}: ${reason}${where}.`;
   });
-  return [...skipped, ...(source?.notes ?? [])];
+  return [...skipped, ...(withFlags(source)?.notes ?? [])];
 }

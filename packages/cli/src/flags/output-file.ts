@@ -11,12 +11,12 @@ const identity = (path: string): Promise<string> => realpath(path).catch(() => r
 /** Refuses, before any work is done, an output that cannot be written or that would replace another file in use. */
 export async function checkOutput(
   path: string,
-  source: string,
+  sources: readonly string[],
   flags: FileFlags,
   ...otherOutputs: string[]
 ): Promise<void> {
   await onFirstRank(() => checkWritable(path));
-  for (const other of [source, ...otherOutputs, ...FILE_FLAGS.map((name) => flags[name])]) {
+  for (const other of [...sources, ...otherOutputs, ...FILE_FLAGS.map((name) => flags[name])]) {
     if (other !== undefined && (await identity(other)) === (await identity(path))) {
       throw new Error(`Writing ${path} would replace a file that this command uses. Choose another name.`);
     }

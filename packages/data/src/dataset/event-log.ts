@@ -19,15 +19,15 @@ class CodedColumn {
     this.codes.push(code);
   }
 
-  take(order: Int32Array): NonNullable<Dataset['eventTypes']> {
-    this.codes.padTo(order.length, -1);
+  take(order: Int32Array, rows: number): NonNullable<Dataset['eventTypes']> {
+    this.codes.padTo(rows, -1);
     return { values: [...this.index.keys()], codes: this.codes.take(order) };
   }
 }
 
 /** The numbers of a field that not every event has, with NaN in the gaps. */
-function takePadded(column: Column<Float32Array>, order: Int32Array): Float32Array {
-  column.padTo(order.length, NaN);
+function takePadded(column: Column<Float32Array>, order: Int32Array, rows: number): Float32Array {
+  column.padTo(rows, NaN);
   return column.take(order);
 }
 
@@ -39,15 +39,33 @@ function keepTimesRising(times: Float64Array, offsets: Int32Array): void {
   }
 }
 
+/** The rows of each group, in the order of the input: a counting sort. Rows of the group -1 are left out. */
+export function groupRows(groupOf: Column<Int32Array>, groups: number): { offsets: Int32Array; order: Int32Array } {
+  const offsets = new Int32Array(groups + 1);
+  for (let row = 0; row < groupOf.length; row++) offsets[groupOf.get(row) + 1]++;
+  offsets[0] = 0;
+  for (let group = 0; group < groups; group++) offsets[group + 1] += offsets[group];
+  const next = offsets.slice();
+  const order = new Int32Array(offsets[groups]);
+  for (let row = 0; row < groupOf.length; row++) {
+    const group = groupOf.get(row);
+    if (group >= 0) order[next[group]++] = row;
+  }
+  return { offsets, order };
+}
+
 /** Collects events in the order of the input, then groups them by user and orders them by time. */
 export class EventLog {
-  readonly users = new IdMap();
+  users = new IdMap();
   readonly items = new IdMap();
   /** Empty, or one entry per event. */
   readonly times = new Column(Float64Array);
-  /** Empty, or one entry per event; orders the events of one time. */
+  /** Empty, or one entry per event; orders the baskets or sessions of one time. */
+  readonly ranks = new Column(Float64Array);
+  /** Empty, or one entry per event; orders the events of one time and rank. */
   readonly tieBreaks = new Column(Float64Array);
-  private readonly userColumn = new Column(Int32Array);
+  /** The user of each event. An event that still has -1 at the end is left out. */
+  userColumn = new Column(Int32Array);
   private readonly itemColumn = new Column(Int32Array);
   private readonly ratings = new Column(Float32Array);
   private readonly quantities = new Column(Float32Array);
@@ -71,6 +89,43 @@ export class EventLog {
     this.userColumn.push(this.lastUserIndex);
     this.itemColumn.push(index);
     return index;
+  }
+
+  /** Adds an event whose user is not known yet and returns its item's index. Without an item, it only holds a place. */
+  addUnowned(item?: Id): number {
+    const index = item === undefined ? -1 : this.items.add(item);
+    this.userColumn.push(-1);
+    this.itemColumn.push(index);
+    return index;
+  }
+
+  /** Takes the users away from all events so far, and returns them. */
+  disown(): Pick<EventLog, 'users' | 'userColumn'> {
+    const { users, userColumn } = this;
+    this.users = new IdMap();
+    this.userColumn = new Column(Int32Array);
+    this.userColumn.padTo(this.length, -1);
+    this.lastUserIndex = -1;
+    return { users, userColumn };
+  }
+
+  get hasBaskets(): boolean {
+    return this.basketKeys.length > 0;
+  }
+
+  inOneBasket(a: number, b: number): boolean {
+    return Math.max(a, b) < this.basketKeys.length && this.basketKeys.get(a) === this.basketKeys.get(b);
+  }
+
+  /** Orders two events: by time, rank and tie-break, then as they came. */
+  comparator(): (a: number, b: number) => number {
+    const [first, ...others] = [this.times, this.ranks, this.tieBreaks].filter((column) => column.length > 0);
+    if (!first) return (a, b) => a - b;
+    return (a, b) => {
+      let difference = first.get(a) - first.get(b);
+      for (let i = 0; difference === 0 && i < others.length; i++) difference = others[i].get(a) - others[i].get(b);
+      return difference || a - b;
+    };
   }
 
   /** Rates the event added last. */
@@ -104,47 +159,32 @@ export class EventLog {
 
   /** With `basketsByTime`, a user's events of one time are one basket. */
   finish({ basketsByTime = false } = {}): Dataset {
-    const { offsets, order } = this.groupByUser();
+    const rows = this.length;
+    const { offsets, order } = groupRows(this.userColumn, this.users.size);
+    this.userColumn.clear();
     const data: Dataset = { users: this.users, items: this.items, offsets, events: new Int32Array(0) };
-    if (this.times.length > 0 || this.tieBreaks.length > 0) this.sortHistories(offsets, order);
+    if (this.times.length + this.ranks.length + this.tieBreaks.length > 0) this.sortHistories(offsets, order);
     const basketKeys = basketsByTime ? this.times : this.basketKeys;
     if (basketKeys.length > 0) {
-      basketKeys.padTo(order.length, NaN);
+      basketKeys.padTo(rows, NaN);
       data.baskets = groupBaskets(offsets, order, (row) => basketKeys.get(row));
       this.basketKeys.clear();
     }
     data.events = this.itemColumn.take(order);
-    if (this.ratings.length > 0) data.ratings = takePadded(this.ratings, order);
-    if (this.quantities.length > 0) data.quantities = takePadded(this.quantities, order);
-    if (this.eventTypes.index.size > 0) data.eventTypes = this.eventTypes.take(order);
+    if (this.ratings.length > 0) data.ratings = takePadded(this.ratings, order, rows);
+    if (this.quantities.length > 0) data.quantities = takePadded(this.quantities, order, rows);
+    if (this.eventTypes.index.size > 0) data.eventTypes = this.eventTypes.take(order, rows);
     if (this.times.length > 0) data.times = this.times.take(order);
     if (data.times && data.baskets) keepTimesRising(data.times, offsets);
     if (this.context.size > 0) {
-      const fields = [...this.context].map(([name, column]) => [name, column.take(order)]);
+      const fields = [...this.context].map(([name, column]) => [name, column.take(order, rows)]);
       data.context = Object.fromEntries(fields);
     }
     return data;
   }
 
-  /** A counting sort, which keeps the order of the input within a user. */
-  private groupByUser(): { offsets: Int32Array; order: Int32Array } {
-    const { userColumn, length } = this;
-    const offsets = new Int32Array(this.users.size + 1);
-    for (let row = 0; row < length; row++) offsets[userColumn.get(row) + 1]++;
-    for (let user = 0; user < this.users.size; user++) offsets[user + 1] += offsets[user];
-    const next = offsets.slice();
-    const order = new Int32Array(length);
-    for (let row = 0; row < length; row++) order[next[userColumn.get(row)]++] = row;
-    userColumn.clear();
-    return { offsets, order };
-  }
-
   private sortHistories(offsets: Int32Array, order: Int32Array): void {
-    const { times, tieBreaks } = this;
-    const compare = (a: number, b: number): number =>
-      (times.length > 0 ? times.get(a) - times.get(b) : 0) ||
-      (tieBreaks.length > 0 ? tieBreaks.get(a) - tieBreaks.get(b) : 0) ||
-      a - b;
+    const compare = this.comparator();
     for (let user = 0; user + 1 < offsets.length; user++) {
       const end = offsets[user + 1];
       let sorted = offsets[user] + 1;

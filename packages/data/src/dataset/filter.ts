@@ -35,7 +35,7 @@ function dropRare({ offsets, events, items }: Dataset, keep: Uint8Array, k: numb
 }
 
 /** Forgets the users and items that have no event. */
-function compact(data: Dataset): Dataset {
+export function compact(data: Dataset): Dataset {
   const { offsets, titles, profiles } = data;
   const counts = itemCounts(data);
   const hasEvents = (_: unknown, user: number): boolean => offsets[user + 1] > offsets[user];

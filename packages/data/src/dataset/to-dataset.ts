@@ -25,7 +25,10 @@ function refuseMisnamedTime(fields: string[]): void {
 function addEvent(log: EventLog, times: TimeColumn, event: Interaction, index: number): void {
   const { user, item, time, rating, basket, quantity, event: type, context } = event;
   if (user === undefined || item === undefined) {
-    throw new DataError(`An event needs a user and an item (found: ${showList(Object.keys(event))}).`);
+    throw new DataError(
+      `An event needs a user and an item (found: ${showList(Object.keys(event))}). ` +
+        'For fields with other names, or events without a user, pass the result of await readInteractions(records).',
+    );
   }
   const timed = time !== undefined && time !== null;
   if (log.length === 0 && !('time' in event)) refuseMisnamedTime(Object.keys(event));

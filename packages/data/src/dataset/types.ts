@@ -1,3 +1,4 @@
+import type { Hint } from '../errors';
 import type { Id, IdMap } from './id-map';
 
 /** One event of a log. */
@@ -42,6 +43,12 @@ export interface Source {
   skipped: Skipped[];
   /** Decisions and doubts, as sentences. */
   notes?: string[];
+  /** For a log of events: the share of its rows that became events, from 0 to 1. */
+  kept?: number;
+  /** Present if most rows were lost: how many, and the likely cause. */
+  warning?: string;
+  /** The options that the notes and the warning name. Each of those sentences starts with its hint's `problem`. */
+  hints?: Hint[];
 }
 
 /** Every user's events in order, as flat arrays. */

@@ -3,10 +3,13 @@ import { withItems } from '../dataset/items';
 import type { Dataset } from '../dataset/types';
 import { checkOptions } from '../options';
 import { Collector } from './events/collector';
+import { expandJsonCells } from './events/embedded-json';
+import { handleFees } from './events/fees';
 import { applyLayout } from './events/layout';
+import { withLoss } from './events/loss';
 import { attachProfiles } from './items/profiles';
 import { readItems } from './items/read-items';
-import { COLUMN_RULES, READ_RULES, type ReadOptions } from './options';
+import { COLUMN_RULES, EVENT_ROLES, READ_RULES, type ReadOptions } from './options';
 import { withTable, type ReadSource } from './source';
 
 /** Reads a log of events. The format and the columns are detected; `source` of the result says what was understood. */
@@ -14,12 +17,15 @@ export async function readInteractions(source: ReadSource, options: ReadOptions 
   checkOptions('readInteractions', options, READ_RULES);
   checkOptions('columns', options.columns ?? {}, COLUMN_RULES);
   return withTable(source, 'events', options, async (reading, opened) => {
-    const table = applyLayout(reading, opened, options);
+    const table = await expandJsonCells(reading, applyLayout(reading, opened, options));
     const collector = new Collector(reading, table, options);
     for await (const batch of table.batches) collector.add(batch);
     const collected = collector.finish();
+    const { plan } = collector;
+    const isShop = options.skipFees || collected.baskets || collected.quantities;
+    const products = isShop ? handleFees(reading, collected, options.skipFees ?? false) : collected;
 
-    const { data, repeats, rare } = filterHistories(collected.data, options);
+    const { data, repeats, rare } = filterHistories(products, options);
     if (repeats > 0) reading.skip('a repeat of the event before it', undefined, repeats);
     if (rare > 0) reading.skip(`outside the ${options.kCore}-core`, undefined, rare);
     if (data.events.length === 0) {
@@ -28,7 +34,10 @@ export async function readInteractions(source: ReadSource, options: ReadOptions 
       );
     }
     const described = options.profiles === undefined ? data : await attachProfiles(reading, data, options.profiles);
-    const whole = { ...described, source: reading.source(table.format, collected.columns) };
-    return opened.hasItems ? withItems(whole, await readItems(source)) : whole;
+    const columns = EVENT_ROLES.filter((role) => plan[role] >= 0).map((role) => [role, table.names[plan[role]]]);
+    const understood = reading.source(table.format, Object.fromEntries(columns));
+    const whole = { ...described, source: withLoss(reading, table, plan, understood, data.events.length) };
+    const titled = opened.hasItems ? withItems(whole, await readItems(source)) : whole;
+    return options.items ? withItems(titled, options.items) : titled;
   });
 }

@@ -1,3 +1,4 @@
+import type { Items } from '../dataset/items';
 import { isIterable } from '../dataset/to-dataset';
 import { callback, finite, flag, oneOf, rule, text, texts, wholeNumber, type Rules } from '../options';
 import { DATE_ORDERS, TIME_UNITS, type TimeOptions } from '../time/time-column';
@@ -50,13 +51,17 @@ export const EVENT_ROLES = [
   'title',
   'quantity',
   'basket',
+  'orderNumber',
+  'visitor',
+  'click',
+  'status',
 ] as const;
 export type EventRole = (typeof EVENT_ROLES)[number];
 
 const LAYOUTS = ['events', 'sequences', 'lists'] as const;
 
 export interface ReadOptions extends FileOptions, TimeOptions {
-  /** `basket: 'time'` makes a user's events of one time one basket. */
+  /** `basket: 'time'` makes a user's events of one time one basket, and `user: false` reads one person's history. */
   columns?: Partial<Record<EventRole, ColumnChoice>>;
   /** What a line without a header holds: one event, a user and that user's items, or items alone. */
   layout?: (typeof LAYOUTS)[number];
@@ -64,12 +69,22 @@ export interface ReadOptions extends FileOptions, TimeOptions {
   context?: readonly string[];
   /** A file, or a public data set, that describes the users. */
   profiles?: string;
+  /** An item file. It gives the titles, and settles which column holds the item. */
+  items?: Items;
+  /** Keeps the orders that have no customer, each as a history of its own. */
+  guests?: boolean;
+  /** Whether later rows are earlier events, where their times are equal or absent. By default the times settle it. */
+  newestFirst?: boolean;
   /** Keeps events rated this or higher. */
   minRating?: number;
   /** Keeps events of these types. */
   eventTypes?: readonly string[];
   /** Leaves out rows with a negative quantity. */
   skipReturns?: boolean;
+  /** Leaves out orders whose status is cancelled, refunded or failed. */
+  skipCancelled?: boolean;
+  /** Leaves out lines such as postage, fees and discounts. */
+  skipFees?: boolean;
   /** Keeps the first of each run of one item. */
   collapseRepeats?: boolean;
   /** Removes users and items with fewer events than this, until none is left. */
@@ -99,11 +114,19 @@ export const READ_RULES: Rules<ReadOptions> = {
   layout: oneOf(LAYOUTS),
   context: texts,
   profiles: text,
+  items: rule(
+    'the result of await readItems(...)',
+    (value) => typeof (value as Items | null)?.ids?.indexOf === 'function',
+  ),
+  guests: flag,
+  newestFirst: flag,
   dateOrder: oneOf(DATE_ORDERS),
   timeUnit: oneOf(TIME_UNITS),
   minRating: finite,
   eventTypes: rule('an array of one or more strings', (value) => texts.test(value) && (value as string[]).length > 0),
   skipReturns: flag,
+  skipCancelled: flag,
+  skipFees: flag,
   collapseRepeats: flag,
   kCore: wholeNumber(1),
   ...FILE_RULES,

@@ -1,5 +1,5 @@
 import type { Skipped, Source } from '../dataset/types';
-import { DataError, printable } from '../errors';
+import { DataError, makeHint, printable, spellHint, type Hint } from '../errors';
 import type { FileOptions } from './options';
 
 const LINES_KEPT = 5;
@@ -18,6 +18,7 @@ export class Reading {
   readonly expected: string[];
   private readonly skipped = new Map<string, Skipped>();
   private readonly notes = new Set<string>();
+  private readonly hints = new Map<string, Hint>();
   private readonly closers: (() => unknown)[] = [];
   /** The input as a whole, which keeps the notes and counts of its parts. */
   private whole: Reading = this;
@@ -98,6 +99,13 @@ export class Reading {
     this.whole.notes.add(sentence);
   }
 
+  /** A note that ends with the option that would change the outcome. */
+  suggest(problem: string, option: string, choices: Hint['choices']): void {
+    const hint = makeHint(problem, option, choices);
+    this.whole.hints.set(problem, hint);
+    this.note(spellHint(hint));
+  }
+
   skip(reason: string, line?: number, count = 1): void {
     if (this.whole !== this) return this.whole.skip(reason, line && this.lineInWhole(line), count);
     let entry = this.skipped.get(reason);
@@ -123,6 +131,12 @@ export class Reading {
       lines: lines.map((line) => line % PART_STRIDE),
       ...(this.parts.length > 0 && { files: lines.map((line) => this.partOf(line)?.name ?? this.name) }),
     }));
-    return { format, columns: Object.fromEntries(shown), skipped, notes: [...this.notes] };
+    return {
+      format,
+      columns: Object.fromEntries(shown),
+      skipped,
+      notes: [...this.notes],
+      ...(this.hints.size > 0 && { hints: [...this.hints.values()] }),
+    };
   }
 }

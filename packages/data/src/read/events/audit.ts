@@ -2,7 +2,7 @@ import { needsOption, show, showList } from '../../errors';
 import type { Reading } from '../reading';
 import { isMissing } from '../table/cells';
 import type { Table } from '../table/table';
-import type { Plan } from './plan';
+import type { Plan } from '../plan/plan';
 
 const MAX_EVENT_TYPES = 20;
 
@@ -13,7 +13,9 @@ class Tally {
   value: unknown;
 
   add(line: number, value?: unknown): void {
-    if (this.count++ === 0) [this.line, this.value] = [line, value];
+    if (this.count++ > 0) return;
+    this.line = line;
+    this.value = value;
   }
 }
 
@@ -28,6 +30,7 @@ export class Audit {
   readonly roundedTimes = new Tally();
   readonly ratings = new Tally();
   readonly returns = new Tally();
+  readonly cancelled = new Tally();
   readonly joined = new Tally();
   private readonly wantedTypes?: Set<string>;
   private readonly seenTypes = new Set<string>();
@@ -65,18 +68,39 @@ export class Audit {
     throw reading.error(`has no usable rows.${reading.explainSkipped()} ${this.absentTypes() ?? ''}`.trimEnd());
   }
 
-  note(plan: Plan): void {
+  note(plan: Plan, isBackwards: boolean, completedLines: number): void {
     const { reading, seenTypes } = this;
-    const tell = ({ count, line, value }: Tally, what: string, outcome: string): void => {
+    const tell = ({ count, line, value }: Tally, what: string, outcome: string, option?: string): void => {
       const example = value === undefined ? '' : `: ${show(value)}`;
-      if (count > 0) reading.note(`${what}: ${count} (first at ${reading.place(line)}${example}). ${outcome}`);
+      const sentence = `${what}: ${count} (first at ${reading.place(line)}${example}). ${outcome}`;
+      if (count > 0 && option) reading.suggest(sentence, option, [true]);
+      else if (count > 0) reading.note(sentence);
     };
     tell(this.shortRows, 'Rows with fewer cells than columns', 'Their last cells were taken as empty.');
     tell(this.roundedTimes, 'Times in exponent form', 'A spreadsheet may have rounded them.');
     tell(this.ratings, 'Ratings that cannot be read', 'Their events were kept without a rating.');
-    tell(this.returns, 'Rows with a negative quantity', 'They look like returns, and were kept as events.');
+    tell(
+      this.returns,
+      'Rows with a negative quantity',
+      'They look like returns or cancellations. They were kept, and can be left out.',
+      'skipReturns',
+    );
+    tell(
+      this.cancelled,
+      'Rows of cancelled or refunded orders',
+      'They were kept, and can be left out.',
+      'skipCancelled',
+    );
     tell(this.joined, 'Lists whose user already had one', 'They were joined in the order of the input.');
-    if (plan.time < 0 && plan.order < 0 && plan.item >= 0) {
+    if (completedLines > 0)
+      reading.note(`Rows that took their user from the first line of their order: ${completedLines}.`);
+    if (isBackwards) {
+      reading.suggest(
+        'The rows run newest first, and were read so where their times leave it open. That can be turned off.',
+        'newestFirst',
+        [false],
+      );
+    } else if (plan.time < 0 && plan.order < 0 && plan.orderNumber < 0 && plan.item >= 0) {
       reading.note('There is no time column, so the order of the rows is the order of the events.');
     }
     if (!this.wantedTypes && seenTypes.size > 1)

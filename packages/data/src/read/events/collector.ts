@@ -1,46 +1,60 @@
 import { EventLog } from '../../dataset/event-log';
-import { detach, type Id } from '../../dataset/id-map';
+import { detach } from '../../dataset/id-map';
 import type { Dataset } from '../../dataset/types';
 import { needsOption, show } from '../../errors';
 import { TimeColumn } from '../../time/time-column';
-import { EVENT_ROLES, type ReadOptions } from '../options';
+import type { ReadOptions } from '../options';
+import { orderNumberOf } from '../plan/orders';
+import { planColumns, usedColumns, type Plan } from '../plan/plan';
 import type { Reading } from '../reading';
-import { dayOf, hasDigit, isMissing, isNumeric, toNumber, toText } from '../table/cells';
+import { dayOf, isMissing, isNumeric, toNumber, toText } from '../table/cells';
 import { idReader, type IdReader } from '../table/ids';
-import { listSplitter } from '../table/lists';
 import { misfit, shareOf, valuesOf, type Row, type Rows, type Table } from '../table/table';
 import { Audit } from './audit';
-import { planColumns, type Plan } from './plan';
+import { noteLikelyGuest } from './guests';
+import { itemsReader } from './item-cells';
+import { rankBackwards, runsNewestFirst } from './newest-first';
+import { OrderLines } from './order-lines';
+import { Owners } from './owners';
+import { RepeatedLists } from './repeated-lists';
+import { RowFilter } from './row-filter';
 
 const TOTAL = /^\s*(grand |sub)?totals?:?\s*$/i;
 
 /** Turns the rows of a table into events, and accounts for every row that gives none. */
 export class Collector {
+  plan: Plan;
   private readonly log = new EventLog();
   private readonly times: TimeColumn;
   private readonly titles: (string | undefined)[] = [];
-  private readonly readUser: IdReader;
-  private readonly readItem: IdReader;
-  private readonly splitList: (cell: unknown) => unknown[];
   private readonly audit: Audit;
-  private plan: Plan;
-  private plannedNames: number;
+  private readonly owners: Owners;
+  private readonly orderLines: OrderLines;
+  private readonly repeatedLists?: RepeatedLists;
   private readonly numericContext: boolean[];
+  private readonly readItem: IdReader;
+  private itemsOf!: (row: Row) => unknown;
+  private filter!: RowFilter;
+  private plannedFields = 0;
   private rows = 0;
+  private events = 0;
+  private lastRank = 0;
 
   constructor(
     private readonly reading: Reading,
     private readonly table: Table,
     private readonly options: ReadOptions,
   ) {
-    const plan = (this.plan = planColumns(reading, table, options));
-    this.plannedNames = table.names.length;
-    table.readOnly?.([...EVENT_ROLES.map((role) => plan[role]), ...plan.context.map(([, column]) => column)]);
+    const plan = planColumns(reading, table, options);
+    this.plan = plan;
+    table.readOnly?.(usedColumns(plan));
     this.times = new TimeColumn(this.log.times, options, (line) => reading.where(line));
-    this.readUser = idReader(reading, table, plan.user);
-    this.readItem = idReader(reading, table, Math.max(plan.item, plan.items));
-    this.splitList = listSplitter(table, plan.items, this.spacesSeparateItems());
+    this.readItem = idReader(reading, table, plan.item < 0 ? plan.items : plan.item);
     this.audit = new Audit(reading, table, options.eventTypes);
+    this.owners = new Owners(reading, table, this.log, options.guests ?? false);
+    this.orderLines = new OrderLines(table);
+    this.repeatedLists = RepeatedLists.detect(table, plan, itemsReader(table, plan) as (row: Row) => unknown[]);
+    this.follow(plan);
     // A context column is numbers if all of it is, and no value is a code with a leading zero.
     this.numericContext = plan.context.map(
       ([, column]) =>
@@ -49,9 +63,10 @@ export class Collector {
   }
 
   add(batch: Rows): void {
-    if (this.table.names.length !== this.plannedNames) this.planAgain(batch.lines[0]);
+    if (this.countFields() !== this.plannedFields) this.planAgain(batch.lines[0]);
     const { plan, table, reading } = this;
-    const needed = Math.max(plan.user, plan.item, plan.items, plan.time, plan.clock, plan.order) + 1;
+    const needed =
+      Math.max(plan.user, plan.item, plan.item < 0 ? plan.items : -1, plan.time, plan.clock, plan.order) + 1;
     for (let i = 0; i < batch.rows.length; i++) {
       const row = batch.rows[i];
       const line = batch.lines[i];
@@ -60,108 +75,146 @@ export class Collector {
       if (problem) {
         this.audit.misfits.add(line);
         reading.skip(problem, line);
-      } else {
-        if (row.length < table.names.length && table.kind === 'grid') this.audit.shortRows.add(line);
-        const reason = this.addRow(row, line);
-        if (reason) reading.skip(reason, line);
+        continue;
       }
+      if (row.length < table.names.length && table.kind === 'grid') this.audit.shortRows.add(line);
+      const before = this.events;
+      const reason = this.addRow(row, line);
+      if (reason) reading.skip(reason, line);
+      if (this.events === before && plan.visitor >= 0) this.addLogin(row, line);
     }
   }
 
-  finish(): { data: Dataset; columns: Record<string, string> } {
-    const { plan, table, reading } = this;
-    this.audit.refuseIfMisunderstood(plan, this.rows, this.log.length);
+  finish(): Dataset {
+    const { plan, table, reading, log } = this;
+    if (this.events === 0 && this.owners.couldKeepGuests)
+      throw needsOption(`${reading.name} has only the orders of guests.${reading.explainSkipped()}`, 'guests', [true]);
+    this.audit.refuseIfMisunderstood(plan, this.rows, this.events);
     for (const note of this.times.finish(table.names[plan.time])) reading.note(note);
-    this.audit.note(plan);
-    const data = this.log.finish({ basketsByTime: plan.basket >= 0 && plan.basket === plan.time });
+    const isBackwards = this.settleDirection();
+    this.owners.finish();
+    this.audit.note(plan, isBackwards, this.orderLines.completed);
+    const data = log.finish({ basketsByTime: plan.basket >= 0 && plan.basket === plan.time });
     if (data.users.size > 1 && data.users.size === data.events.length)
       reading.note('Every user has one event, so there is no next item to learn. Check the user column.');
+    if (!this.options.guests && !plan.userIsOrder) noteLikelyGuest(reading, data);
     if (this.titles.length > 0) data.titles = Array.from({ length: data.items.size }, (_, item) => this.titles[item]);
-    const roles = EVENT_ROLES.filter((role) => plan[role] >= 0);
-    return { data, columns: Object.fromEntries(roles.map((role) => [role, table.names[plan[role]]])) };
+    return data;
   }
 
-  /** In an `items` column, `whole milk` is one item if users have several rows and the words are not ids. */
-  private spacesSeparateItems(): boolean {
-    const users = valuesOf(this.table, this.plan.user);
-    const words = valuesOf(this.table, this.plan.items)
-      .slice(0, 100)
-      .flatMap((cell) => (typeof cell === 'string' ? cell.trim().split(/\s+/) : []));
-    return new Set(users).size === users.length || words.every(hasDigit);
+  private countFields(): number {
+    return this.table.names.length + (this.table.innerColumns?.size ?? 0);
   }
 
-  /** Records may gain fields late. Those can add a rating or a context, but not change the histories so far. */
+  private follow(planned: Plan): void {
+    const plan = this.repeatedLists ? { ...planned, listsAreOrders: false } : planned;
+    this.plan = plan;
+    this.plannedFields = this.countFields();
+    this.itemsOf = itemsReader(this.table, plan);
+    this.filter = new RowFilter(this.table, plan, this.options, this.audit);
+    this.owners.follow(plan);
+    this.orderLines.follow(plan);
+  }
+
+  /** Records may gain fields late. Those can add a login, an order or a rating, but not change the histories so far. */
   private planAgain(line: number): void {
+    const old = this.plan;
     const plan = planColumns(this.reading, this.table, this.options);
-    const changed = (['user', 'item', 'items', 'time'] as const).find((role) => plan[role] !== this.plan[role]);
+    const gainsLogins = plan.user !== old.user && plan.visitor === old.user;
+    const fixed = [gainsLogins ? [] : ['user'], 'item', old.item < 0 ? 'items' : [], 'time'].flat() as (
+      'user' | 'item' | 'items' | 'time'
+    )[];
+    const changed = fixed.find((role) => plan[role] !== old[role]);
     if (changed) {
       const name = this.table.names[plan[changed]];
       const problem = `The field ${show(name)} could be the ${changed}, but it first occurs near ${this.reading.where(line)}.`;
-      throw needsOption(problem, `columns.${changed}`, [this.table.names[this.plan[changed]] ?? false]);
+      throw needsOption(problem, `columns.${changed}`, [this.table.names[old[changed]] ?? false]);
     }
-    this.plan = { ...plan, clock: this.plan.clock, order: this.plan.order };
-    this.plannedNames = this.table.names.length;
+    if (gainsLogins) this.owners.visitors.takeOverUsers();
+    this.follow({ ...plan, clock: old.clock, order: old.order, orderNumber: old.orderNumber });
+  }
+
+  /** Turns the order of equal times round if the input runs newest first, and says whether it did. */
+  private settleDirection(): boolean {
+    const { plan, log, options } = this;
+    const hasOwnOrder =
+      plan.orderNumber >= 0 || plan.order >= 0 || plan.userIsOrder || (plan.time >= 0 && plan.basket === plan.time);
+    const holdsHistories = plan.lists.length > 0 && !plan.listsAreOrders && plan.basket < 0;
+    const mayDetect = !hasOwnOrder && !holdsHistories && options.columns?.time !== false;
+    const isBackwards = options.newestFirst ?? (mayDetect && runsNewestFirst(log, this.orderLines.steps));
+    if (!isBackwards || plan.orderNumber >= 0 || plan.order >= 0) return false;
+    rankBackwards(log);
+    return true;
   }
 
   /** Returns the reason if the row gives no event. */
   private addRow(row: Row, line: number): string | undefined {
-    const { plan, table } = this;
-    const user = plan.user < 0 ? this.rowAsUser(line) : this.readUser(row[plan.user], line);
-    if (user === undefined) return 'no user';
-    const cell = row[Math.max(plan.item, plan.items)];
+    const { plan, table, owners } = this;
+    const order = this.orderLines.complete(row, line);
+    const nobodys = owners.read(row, line, order);
+    if (nobodys) return nobodys;
     if (table.kind === 'grid') {
-      if (user === table.names[plan.user] && toText(cell) === table.names[Math.max(plan.item, plan.items)])
+      const column = plan.item < 0 ? plan.items : plan.item;
+      if (
+        (plan.user < 0 ? table.headed : owners.user === table.names[plan.user]) &&
+        toText(row[column]) === table.names[column]
+      )
         return 'the header again';
       if (typeof row[0] === 'string' && row[0].charCodeAt(0) > 57 && TOTAL.test(row[0])) return 'a row of totals';
     }
-    if (plan.items < 0 && !Array.isArray(cell)) return this.addEvent(user, cell, row, line);
+    const cell = this.itemsOf(row);
+    return Array.isArray(cell) ? this.addList(cell, row, line, order) : this.addEvent(cell, row, line, order);
+  }
 
-    const items = this.splitList(cell);
+  private addList(items: unknown[], row: Row, line: number, order: string | undefined): string | undefined {
+    const { plan, log } = this;
+    const { user } = this.owners;
     if (items.length === 0) return 'no item';
-    if (plan.time < 0 && this.log.users.indexOf(user) >= 0) this.audit.joined.add(line);
+    const known = user === undefined ? 0 : (this.repeatedLists?.countKnown(user, items) ?? 0);
+    if (known === items.length) return "a repeat of the user's history";
+    const isJoined = known === 0 && plan.time < 0 && order === undefined && user !== undefined;
+    if (isJoined && log.users.indexOf(user) >= 0) this.audit.joined.add(line);
     // Other lists of the same length, such as times, run parallel to the items.
     const parallel = [...row.keys()].filter(
       (column) => Array.isArray(row[column]) && row[column].length === items.length,
     );
     const own = row.slice();
-    items.forEach((item, i) => {
+    // Beside a list, one title would be given to every item.
+    if (items.length > 1 && !parallel.includes(plan.title) && plan.title >= 0) own[plan.title] = undefined;
+    for (let i = known; i < items.length; i++) {
       for (const column of parallel) own[column] = (row[column] as unknown[])[i];
-      const reason = this.addEvent(user, item, own, line);
+      const reason = this.addEvent(items[i], own, line, order);
       if (reason) this.reading.skip(reason, line);
-    });
+    }
     return undefined;
   }
 
-  /** Arrays of ids are numbered from 0, as `toDataset` does, and lines by their line number. */
-  private rowAsUser(line: number): Id {
-    return this.table.kind === 'objects' ? line - 1 : this.reading.label(line);
-  }
-
-  private addEvent(user: Id, itemCell: unknown, row: Row, line: number): string | undefined {
-    const { plan, log, options, audit } = this;
+  private addEvent(itemCell: unknown, row: Row, line: number, order: string | undefined): string | undefined {
+    const { plan, log, audit } = this;
+    const { user, visitor, visitors } = this.owners;
     const item = this.readItem(itemCell, line);
     if (item === undefined) return 'no item';
-    const type = plan.event < 0 ? undefined : toText(row[plan.event]);
-    if (plan.event >= 0 && !audit.admitsType(type ?? '')) return 'another event type';
     const rating = plan.rating < 0 ? NaN : toNumber(row[plan.rating]);
-    if (options.minRating !== undefined && !(rating >= options.minRating)) {
-      return Number.isNaN(rating) ? 'no readable rating' : `rated below ${options.minRating}`;
-    }
     const quantity = plan.quantity < 0 ? NaN : toNumber(row[plan.quantity]);
-    const returned = quantity < 0;
-    if (returned && options.skipReturns) return 'a return (negative quantity)';
-    const order = plan.order < 0 ? 0 : toNumber(row[plan.order]);
-    if (Number.isNaN(order)) return 'no number in the order column';
-    const timeProblem = plan.time < 0 ? undefined : this.addTime(row, line);
-    if (timeProblem) return timeProblem;
+    const rejection = this.filter.reject(row, rating, quantity);
+    if (rejection) return rejection;
+    const position = plan.order < 0 ? 0 : toNumber(row[plan.order]);
+    if (Number.isNaN(position)) return 'no number in the order column';
+    if (plan.time >= 0 && !this.addTime(row, line)) {
+      audit.times.add(line, this.timeCell(row));
+      return isMissing(row[plan.time]) ? 'no time' : 'a time that cannot be read';
+    }
 
-    const index = log.add(user, item);
-    if (returned) audit.returns.add(line);
-    if (plan.order >= 0) log.tieBreaks.push(order);
-    const basket = plan.basket < 0 || plan.basket === plan.time ? undefined : toText(row[plan.basket]);
-    if (basket !== undefined) log.setBasket(basket);
+    const index = user === undefined ? log.addUnowned(item) : log.add(user, item);
+    this.events++;
+    this.addPlace(row, visitor === undefined ? -1 : visitors.add(visitor, user === undefined), position);
+    const type = plan.event < 0 ? undefined : toText(row[plan.event]);
+    if (order !== undefined) log.setBasket(plan.isEventLog ? `${order} ${type}` : order);
     if (type !== undefined) log.setEventType(type);
     if (!Number.isNaN(quantity)) log.setQuantity(quantity);
+    if (quantity < 0) audit.returns.add(line);
+    const cancellation = this.filter.cancellation(row);
+    if (cancellation !== undefined) audit.cancelled.add(line, cancellation);
     if (!Number.isNaN(rating)) log.rate(rating);
     else if (plan.rating >= 0 && !isMissing(row[plan.rating])) audit.ratings.add(line, row[plan.rating]);
     if (plan.title >= 0 && this.titles[index] === undefined) {
@@ -171,6 +224,30 @@ export class Collector {
     for (let i = 0; i < plan.context.length; i++)
       this.addContext(plan.context[i][0], row[plan.context[i][1]], this.numericContext[i]);
     return undefined;
+  }
+
+  /** A row that is no event, such as a login or a page view, can still show who a visitor is. */
+  private addLogin(row: Row, line: number): void {
+    const { plan, log } = this;
+    const { user, visitor, visitors } = this.owners;
+    if (user === undefined || visitor === undefined || user === this.table.names[plan.user]) return;
+    if (!visitors.isNewLogin(visitor, user) || (plan.time >= 0 && !this.addTime(row, line))) return;
+    log.addUnowned();
+    this.addPlace(row, visitors.addLogin(visitor, user), toNumber(row[plan.order]) || 0);
+  }
+
+  /** Adds what orders the events of one time. Positions start again in each order or session, so those come first. */
+  private addPlace(row: Row, visitor: number, position: number): void {
+    const { plan, log } = this;
+    if (plan.orderNumber >= 0) {
+      const number = orderNumberOf(row[plan.orderNumber]);
+      if (!Number.isNaN(number)) this.lastRank = number;
+      log.ranks.push(this.lastRank);
+    } else if (plan.order >= 0 && plan.visitor >= 0) {
+      log.ranks.padTo(log.length - 1, -1);
+      log.ranks.push(visitor);
+    }
+    if (plan.order >= 0) log.tieBreaks.push(position);
   }
 
   private addContext(name: string, cell: unknown, numeric: boolean): void {
@@ -183,18 +260,17 @@ export class Collector {
     if (value !== undefined) this.log.annotate(name, value);
   }
 
-  private addTime(row: Row, line: number): string | undefined {
-    let cell = row[this.plan.time];
-    if (this.plan.clock >= 0 && !isMissing(cell)) {
-      cell = `${dayOf(cell)} ${toText(row[this.plan.clock]) ?? ''}`;
-    }
+  private timeCell(row: Row): unknown {
+    const cell = row[this.plan.time];
+    return this.plan.clock < 0 || isMissing(cell) ? cell : `${dayOf(cell)} ${toText(row[this.plan.clock]) ?? ''}`;
+  }
+
+  /** Returns false, and adds nothing, if the row has no readable time. */
+  private addTime(row: Row, line: number): boolean {
+    const cell = this.timeCell(row);
     const number = toNumber(cell);
-    if (this.times.push(Number.isNaN(number) ? cell : number, line)) {
-      if (number > 1e8 && typeof cell === 'string' && cell.length < 13 && cell.includes('+'))
-        this.audit.roundedTimes.add(line, cell);
-      return undefined;
-    }
-    this.audit.times.add(line, cell);
-    return isMissing(cell) ? 'no time' : 'a time that cannot be read';
+    if (number > 1e8 && typeof cell === 'string' && cell.length < 13 && cell.includes('+'))
+      this.audit.roundedTimes.add(line, cell);
+    return this.times.push(Number.isNaN(number) ? cell : number, line);
   }
 }

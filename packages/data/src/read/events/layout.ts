@@ -75,6 +75,7 @@ function historyTable(reading: Reading, table: Table, hasUser: boolean, guessed:
 export function applyLayout(reading: Reading, table: Table, options: ReadOptions): Table {
   if (table.kind !== 'grid') return table;
   const chosen = Object.values(options.columns ?? {}).some((choice) => choice !== undefined && choice !== false);
-  const layout = options.layout ?? (chosen ? 'events' : detectLayout(reading, table));
+  const isOneHistory = options.columns?.user === false && table.names.length === 1;
+  const layout = options.layout ?? (chosen || isOneHistory ? 'events' : detectLayout(reading, table));
   return layout === 'events' ? table : historyTable(reading, table, layout === 'sequences', !options.layout);
 }

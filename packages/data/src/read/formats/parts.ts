@@ -40,6 +40,9 @@ function partitionsOf(path = ''): [name: string, value: string | undefined][] {
   ]);
 }
 
+/** Spelling may differ between files, but `properties.id` and `id` are two fields. */
+const keyOf = (name: string): string => (name.includes('.') ? name : plainName(name));
+
 class Joiner {
   readonly names: string[] = [];
   readonly innerColumns = new Set<number>();
@@ -108,7 +111,7 @@ class Joiner {
   private checkColumns(reading: Reading, table: Table): void {
     const first = (this.first ??= { table, name: reading.name });
     const sameWidth = table.names.length === first.table.names.length;
-    const shared = table.names.filter((name) => this.columnsByName.has(plainName(name))).length;
+    const shared = table.names.filter((name) => this.columnsByName.has(keyOf(name))).length;
     const fits = table.headed
       ? shared > Math.min(table.names.length, first.table.names.length) / 2
       : sameWidth || (!first.table.headed && first.table.format === 'text');
@@ -131,7 +134,7 @@ class Joiner {
     for (const own of table.innerColumns ?? []) this.innerColumns.add(columns[own]);
   }
 
-  private columnOf(name: string, key = plainName(name)): number {
+  private columnOf(name: string, key = keyOf(name)): number {
     const known = this.columnsByName.get(key);
     if (known !== undefined) return known;
     if (this.names.length === MAX_COLUMNS)

@@ -2,7 +2,8 @@ import { isIterable } from '../../dataset/to-dataset';
 import { DataError, show } from '../../errors';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';
-import { columnsFor } from '../table/names';
+import { idText } from '../table/ids';
+import { columnsAtAnyDepth, WRAPPER } from '../table/names';
 import { sampleRows, type Row, type Rows, type Table } from '../table/table';
 
 /** Some records, and the number of each in the input. */
@@ -15,6 +16,14 @@ type Fields = Record<string, unknown>;
 
 /** Objects nested deeper than this stay whole in one cell. */
 const FLATTENED_LEVELS = 3;
+const LINES = /item|product|line|content/i;
+/** These describe the person or the page, so a list of items in them is not what happened. */
+const BACKGROUND = /^(context|user|customer|traits)/i;
+
+interface EventList {
+  name: string;
+  events: unknown[];
+}
 
 /** Not an array, a Date or an instance of a class, such as a database's id type. */
 export function isPlainObject(value: unknown): value is Fields {
@@ -27,7 +36,10 @@ export function isPlainObject(value: unknown): value is Fields {
 class Flattener {
   readonly names: string[] = [];
   private readonly columns = new Map<string, number>();
+  readonly innerColumns = new Set<number>();
   private readonly eventLists = new Map<string, boolean>();
+  private readonly itemNames = new Map<string, boolean>();
+  private inList = false;
 
   constructor(
     private readonly reading: Reading,
@@ -42,33 +54,80 @@ class Flattener {
       throw new DataError(`${this.reading.name} is a stream of bytes, not of events. Pass the file's path instead.`);
     }
     const fields = (isIterable(record) ? { items: [...record] } : record) as Fields;
-    const nested = this.unnest ? Object.keys(fields).find((key) => this.holdsEvents(key, fields[key])) : undefined;
     const parent: Row = [];
-    for (const key of Object.keys(fields)) if (key !== nested) this.put(parent, key, fields[key], 1);
-    if (nested === undefined) return push(out, parent, line);
-    const events = fields[nested] as unknown[];
-    if (events.length === 0) push(out, parent, line);
-    for (const event of events) {
+    const list = this.unnest ? this.findEvents(fields) : undefined;
+    for (const key of Object.keys(fields)) this.put(parent, key, fields[key], 1, list?.events);
+    if (!list?.events.length) return push(out, parent, line);
+    for (const event of list.events) {
       const row = parent.slice();
-      for (const [key, value] of Object.entries(event ?? {})) this.put(row, childName(nested, key), value, 1);
+      this.inList = true;
+      for (const [key, value] of Object.entries(event ?? {})) this.put(row, childName(list.name, key), value, 1);
+      this.inList = false;
       push(out, row, line);
     }
   }
 
-  private holdsEvents(key: string, value: unknown): boolean {
-    if (!Array.isArray(value)) return false;
-    if (!this.eventLists.get(key) && isPlainObject(value[0])) {
-      const names = Object.keys(value[0]).map((child) => childName(key, child));
-      const expected = names.some((name) => this.reading.expected.includes(name));
-      this.eventLists.set(key, expected || columnsFor('item', names).length > 0);
+  /** A list of events among a record's fields, or a list of an order's lines further down, as in `properties.products`. */
+  private findEvents(fields: Fields, path = '', level = 1): EventList | undefined {
+    let found: EventList | undefined;
+    for (const key of Object.keys(fields)) {
+      const value = fields[key];
+      if (typeof value !== 'object' || found?.events.length) continue;
+      const name = path + key;
+      if (Array.isArray(value)) {
+        if (!this.holdsEvents(name, value)) continue;
+        if (level === 1 || (LINES.test(name) && !this.namesOneItem(fields))) found = { name, events: value };
+      } else if (level < FLATTENED_LEVELS && isPlainObject(value) && !BACKGROUND.test(key)) {
+        const deeper = this.findEvents(value, `${name}.`, level + 1);
+        if (deeper && !this.namesOneItem(fields)) found = deeper;
+      }
     }
-    return this.eventLists.get(key) ?? false;
+    return found;
   }
 
-  private put(row: Row, name: string, value: unknown, level: number): void {
-    if (value === undefined || value === null) return;
+  private holdsEvents(list: string, value: unknown[]): boolean {
+    if (!this.eventLists.get(list) && isPlainObject(value[0])) {
+      const keys = Object.keys(value[0]);
+      const names = [...keys, ...keys.map((key) => childName(list, key))];
+      this.eventLists.set(
+        list,
+        names.some((name) => this.isItemName(name) || this.reading.expected.includes(name)),
+      );
+    }
+    return this.eventLists.get(list) ?? false;
+  }
+
+  private namesOneItem(fields: Fields): boolean {
+    return Object.keys(fields).some(
+      (key) => typeof fields[key] !== 'object' && this.isItemName(key) && idText(fields[key]),
+    );
+  }
+
+  private isItemName(name: string): boolean {
+    if (this.itemNames.size > MAX_COLUMNS) this.itemNames.clear();
+    if (!this.itemNames.has(name)) this.itemNames.set(name, columnsAtAnyDepth('item', [name]).length > 0);
+    return this.itemNames.get(name)!;
+  }
+
+  /** `[{ key, value }]` stands for an object. Such lists are long, so only items and chosen fields become columns. */
+  private putPairs(row: Row, list: string, pairs: unknown[]): void {
+    for (const pair of pairs) {
+      if (!isPlainObject(pair) || typeof pair.key !== 'string') continue;
+      const name = `${list}.${pair.key}`;
+      const { expected } = this.reading;
+      const namesItem = WRAPPER.test(name) && this.isItemName(pair.key) && !/^page/i.test(pair.key);
+      if (!namesItem && !expected.includes(name) && !expected.includes(pair.key)) continue;
+      // BigQuery wraps the value in an object with a field for each type, of which one is set.
+      const value = isPlainObject(pair.value) ? Object.values(pair.value).find((typed) => typed !== null) : pair.value;
+      this.put(row, name, value, FLATTENED_LEVELS);
+    }
+  }
+
+  private put(row: Row, name: string, value: unknown, level: number, except?: unknown): void {
+    if (value === undefined || value === null || value === except) return;
+    if (this.unnest && Array.isArray(value) && value[0]?.key !== undefined) this.putPairs(row, name, value);
     if (isPlainObject(value) && level < FLATTENED_LEVELS) {
-      for (const key of Object.keys(value)) this.put(row, `${name}.${key}`, value[key], level + 1);
+      for (const key of Object.keys(value)) this.put(row, `${name}.${key}`, value[key], level + 1, except);
       return;
     }
     let column = this.columns.get(name);
@@ -79,6 +138,7 @@ class Flattener {
       }
       this.columns.set(name, (column = this.names.push(name) - 1));
     }
+    if (this.inList) this.innerColumns.add(column);
     row[column] = ArrayBuffer.isView(value) && !Buffer.isBuffer(value) ? Array.from(value as Int32Array) : value;
   }
 }
@@ -88,8 +148,14 @@ function push(out: Rows, row: Row, line: number): void {
   out.lines.push(line);
 }
 
-/** `id` and `name` say nothing without the name of their list. */
-const childName = (list: string, key: string): string => (key === 'id' || key === 'name' ? `${list}.${key}` : key);
+/**
+ * `id` and `name` say nothing without the name of their list. Any other field of a line shares its column with the same
+ * field of an event that names one product.
+ */
+function childName(list: string, key: string): string {
+  if (key === 'id' || key === 'name') return `${list}.${key}`;
+  return list.includes('.') ? (WRAPPER.exec(list)?.[0] ?? '') + key : key;
+}
 
 /** Makes a table of objects. With `unnest`, a record that holds a list of events gives a row for each of them. */
 export async function recordTable(
@@ -108,7 +174,7 @@ export async function recordTable(
   }
   const { sample, batches } = await sampleRows(reading, flatten());
   if (sample.length === 0) throw reading.empty(`is empty: it has no records.${reading.explainSkipped()}`);
-  return { format, names: flattener.names, headed: true, kind, sample, batches };
+  return { format, names: flattener.names, innerColumns: flattener.innerColumns, headed: true, kind, sample, batches };
 }
 
 /** A table over a program's own objects. Each is read as it arrives, since a cursor may reuse one object. */

@@ -4,7 +4,7 @@ import { parseDate } from '../../time/parse-date';
 /** How databases, R, pandas and spreadsheets write "nothing". */
 const MISSING = new Set([
   ...['', 'NA', 'N/A', 'n/a', 'NULL', 'null', '(null)', 'NaN', 'nan', 'NaT', 'None', '<NA>', '\\N', 'undefined'],
-  ...['#N/A', '#REF!', '#VALUE!', '#DIV/0!', '#NAME?', '#NUM!', '#NULL!'],
+  ...['#N/A', '#REF!', '#VALUE!', '#DIV/0!', '#NAME?', '#NUM!', '#NULL!', '(not set)'],
 ]);
 
 const PLAIN = /^[!-~](?:[ -~]*[!-~])?$/;
@@ -80,16 +80,25 @@ function localNumber(text: string): number {
   return GROUPED.test(text) ? Number(text.replace(/\D/g, '')) : NaN;
 }
 
+/** A cell as yes or no; undefined if it is neither. */
+export function toFlag(cell: unknown): boolean | undefined {
+  const text = toText(cell) ?? '';
+  return /^(1(\.0+)?|true|t|yes|y)$/i.test(text) ? true : /^(0(\.0+)?|false|f|no|n)$/i.test(text) ? false : undefined;
+}
+
 export const isNumeric = (cell: unknown): boolean => !Number.isNaN(toNumber(cell));
 export const hasDigit = (cell: unknown): boolean => (typeof cell === 'string' ? /\d/.test(cell) : !isMissing(cell));
 export const isClock = (cell: unknown): boolean =>
-  typeof cell === 'string' && /^\d\d?:\d\d(:\d\d([.,]\d+)?)?(\s?[ap]\.?m\.?)?$/i.test(cell.trim());
+  typeof cell === 'string' &&
+  /^\d\d?(:\d\d(:\d\d([.,]\d+)?)?|(?=\s?[ap]))(\s?[ap]\.?m\.?)?(z|[+-]\d\d(:?\d\d)?)?$/i.test(cell.trim());
 export const isWrittenDate = (cell: unknown): boolean =>
   isDate(cell) || (typeof cell === 'string' && !isNumeric(cell) && parseDate(cell) !== undefined);
 
 /** A date as text, without the midnight that databases add to a day. */
 export const dayOf = (cell: unknown): string => (toText(cell) ?? '').replace(/[T ]00:00(:00(\.0+)?)?Z?$/, '');
 export const isDayOnly = (cell: unknown): boolean => !dayOf(cell).includes(':') && parseDate(dayOf(cell)) !== undefined;
+
+export const isTime = (cell: unknown): boolean => isWrittenDate(cell) || isUnixTime(cell);
 
 /** Whether a number is a Unix time between 1990 and 2040, in seconds or a smaller unit. */
 export function isUnixTime(cell: unknown): boolean {

@@ -1,7 +1,7 @@
 import type { Id } from '../../dataset/id-map';
 import { DataError, show } from '../../errors';
 import type { Reading } from '../reading';
-import { cleanText, isMissing } from './cells';
+import { cleanText, isMissing, toText } from './cells';
 import { valuesOf, type Table } from './table';
 
 /** Gives the id in a cell, or undefined if there is none. */
@@ -15,6 +15,23 @@ const FRACTION = /^\d+[.,]0*[1-9]\d*$/;
 const EXPONENT = /^(\d)(?:[.,](\d+))?e\+(\d\d?)$/i;
 /** Spreadsheets round numbers to exponent form from twelve digits on. */
 const ROUNDED_FROM = 11;
+
+const NOTHING = String.raw`null|nil|none|undefined|unknown|n/a|not[ _-]?(?:set|provided|available|applicable|specified)|no[ _]value`;
+/** Tools write these in brackets, so that no real id looks like them. */
+const MARKED_PLACEHOLDER = new RegExp(
+  String.raw`^(?:[(<[](?:${NOTHING}|unset|empty|blank|missing|other|data deleted|deleted|redacted|object Object)[)>\]]|0{8}(?:-0{4}){3}-0{12})$`,
+  'i',
+);
+const BARE_PLACEHOLDER = new RegExp(`^(?:${NOTHING}|[-–—?]{1,3})$`, 'i');
+
+const isPlaceholder = (text: string): boolean => BARE_PLACEHOLDER.test(text) || MARKED_PLACEHOLDER.test(text);
+
+/** A cell as the text of an id; undefined if it is missing or a placeholder such as `(not set)`. */
+export function idText(cell: unknown): string | undefined {
+  if (typeof cell === 'string' && DIGITS.test(cell)) return cell;
+  const text = toText(cell);
+  return text === undefined || isPlaceholder(text) ? undefined : text;
+}
 
 /** Reads one column's ids. Those of a file become strings, and lose what a spreadsheet or pandas did to them. */
 export function idReader(reading: Reading, table: Table, column: number): IdReader {
@@ -30,6 +47,7 @@ export function idReader(reading: Reading, table: Table, column: number): IdRead
     if (DIGITS.test(cell)) return cell;
     if (isMissing(cell)) return undefined;
     const text = cleanText(cell);
+    if (isPlaceholder(text)) return undefined;
     if (FULL_WIDTH_DIGITS.test(text)) return text.normalize('NFKC');
     const whole = decimalIds ? null : WHOLE_WITH_POINT.exec(text);
     if (whole) return whole[1];
@@ -41,7 +59,8 @@ export function idReader(reading: Reading, table: Table, column: number): IdRead
 
   const asGiven = table.kind === 'objects';
   return (cell, line) => {
-    if (typeof cell === 'string') return asGiven ? cell || undefined : fromText(cell, line);
+    if (typeof cell === 'string' && !asGiven) return fromText(cell, line);
+    if (typeof cell === 'string') return cell === '' || MARKED_PLACEHOLDER.test(cell) ? undefined : cell;
     if (isMissing(cell)) return undefined;
     if (typeof cell !== 'number' && typeof cell !== 'bigint') {
       throw new DataError(`An id must be a string or a number, but ${reading.where(line)} has ${show(cell)}.`);

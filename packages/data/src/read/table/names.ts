@@ -1,58 +1,109 @@
+import {
+  BASKET,
+  DATE,
+  ID,
+  KEY,
+  LASTING_VERB,
+  NAME,
+  NUMBER,
+  OF,
+  PERSON,
+  QUANTITY,
+  RATING,
+  STATUS,
+  THING,
+  TIME,
+  TIMESTAMP,
+  VERB,
+  ZONE,
+} from './vocabulary';
+
+/** The object in which a log keeps the fields of an event. */
+export const WRAPPER = /^(?:(?:event_?)?(?:properties|params)[._]|(?:event_?)?(?:payload|data)\.|ecommerce\.)/i;
+
 /** A column name without case, accents, punctuation, RecBole's `:type` or a wrapper such as `properties.`. */
 export function plainName(name: string): string {
   return name
     .replace(/:(token|float)(_seq)?\s*$/, '')
-    .replace(/^(properties|payload|data)\./, '')
+    .replace(WRAPPER, '')
     .normalize('NFKD')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
-const names = (alternatives: string): RegExp => new RegExp(`^(?:${alternatives})$`);
+/** Matches whole plain names. The pattern loses its accents as they do. */
+export const names = (alternatives: string): RegExp =>
+  new RegExp(`^(?:${alternatives.normalize('NFKD').replace(/\p{M}/gu, '')})$`);
 
-const ID = '(?:id|idx|no|nr|num|number|code|key|uuid|ref)';
-const PERSON =
-  '(?:user|customer|cust|client|member|visitor|buyer|shopper|reviewer|account|person|listener|player|subscriber|kunden?|cliente|usuario)';
-const THING =
-  '(?:items?|products?|prod|movie|film|article|track|song|book|video|game|anime|news|business|venue|recipe|course|artikel|produkt|produit|producto)';
-const VERB =
-  '(?:event|order|invoice|purchase|transaction|trans|sale|create|creation|click|visit|review|unixreview|rate|rating|interaction|action|occurr|log|add|bought|checkin)(?:e?d)?';
-const LASTING_VERB = '(?:view|watch|play|listen)(?:ed)?';
-const BASKET = '(?:order|invoice|basket|cart|transaction|receipt|bill)';
-const ZONE = '(?:utc|gmt|local|ms|millis|s|sec|seconds|us|ns|unix)?';
+const idOf = (noun: string, id = ID): string => `(?:fk|dim|external|hashed)?${noun}(?:unique)?${id}|${id}${OF}${noun}`;
+const nameOf = (noun: string): string => `(?:line)?${noun}${NAME}|${NAME}${OF}${noun}`;
+const ANY_VERB = `(?:${VERB}|${LASTING_VERB})`;
 
 /** The usual names for each role, in tiers: a column of an earlier tier is preferred to one of a later tier. */
 export const ROLE_NAMES = {
-  user: [names(`${PERSON}${ID}|id${PERSON}|uid`), names(PERSON), names(`${PERSON}(?:name|email)|email(?:address)?`)],
+  user: [
+    names(`${idOf(PERSON)}|uid`),
+    names(PERSON),
+    names(`${nameOf(PERSON)}|(?:${PERSON}|billing|contact)?email(?:address)?|correo(?:electronico)?|courriel`),
+  ],
+  /** An id that a browser or an app has before anybody logs in. */
+  visitor: [
+    names(
+      `(?:anonymous|anon|(?:user)?pseudo|cookie|browser|guest|install(?:ation)?)(?:user)?${KEY}|domainuserid|cookie`,
+    ),
+    names(`${idOf('(?:device|设备)', KEY)}|device|fingerprint`),
+    names(`(?:full|ga)?(?:visitor|client)${KEY}|visitor|distinctid`),
+  ],
   session: [
-    names(`(?:user)?(?:session|visit|sequence|playlist)${ID}|(?:user)?session|sid`),
-    names(`(?:order|invoice|basket|cart|transaction|receipt|bill)${ID}?`),
+    names(
+      `${idOf('(?:user|ga|domain)?(?:session|visit|sequence|playlist|sesion|sessao|sitzungs?|会话|セッション|세션|сессии)')}|(?:user)?session|sid`,
+    ),
+    names(`${idOf(BASKET)}|order|invoice|basket|cart|transaction|receipt|bill`),
   ],
   item: [
-    names(`${THING}${ID}|id${THING}|(?:${THING}|lineitem|variant)?sku(?:id)?|stockcode|asin|aid|iid|isbn`),
-    names(`(?!items|products)${THING}|parentasin|(?:artist|content|variant|page)id|ean|upc|gtin|barcode`),
-    names(`(?:line)?${THING}(?:name|title|description)|artist(?:name)?`),
-  ],
-  items: [names(`(?:item|product|movie|track|sku)(?:s|ids|idlist|list|seq|sequence)|aids|sequence(?:data)?|history`)],
-  time: [
     names(
-      `(?:${VERB}|${LASTING_VERB})?(?:timestamps?|datetime|ts)${ZONE}|(?:unix|epoch)(?:time|timestamp)?|zeitstempel`,
+      `${idOf(THING)}|(?:${THING}|lineitem|variant)?sku(?:id|code)?|stockcode|(?:parent)?asin|aid|iid|isbn|артикул`,
     ),
-    names(`(?:${VERB})?times?${ZONE}|(?:${VERB}|${LASTING_VERB})(?:at|on)${ZONE}|created`),
-    names(`(?:${VERB}|${LASTING_VERB})?dates?${ZONE}|dateof${VERB}|date${VERB}|tdat|dt|when|datum|fecha`),
+    names(`(?!items|products)${THING}|(?:artist|contents?|variant|page|listing|goods)${KEY}|ean|upc|gtin|barcode`),
+    names(`${nameOf(THING)}|(?:line)?${THING}description`),
+    names('artist(?:name)?'),
   ],
-  clock: [names(`(?:${VERB})?time|timestamp|timeofday|clock|hour|uhrzeit|zeit|hora|heure`)],
+  items: [
+    names(
+      `(?:item|product|movie|track|sku)(?:s|ids|skus|idlist|list|seq|sequence)|contentids|aids|sequence(?:data)?|history`,
+    ),
+  ],
+  time: [
+    names(`${ZONE}${ANY_VERB}?${TIMESTAMP}${ZONE}|(?:unix|epoch)(?:time|timestamp)?`),
+    names(`(?:utc|local)?(?:${VERB})?${TIME}${ZONE}|${ANY_VERB}(?:at|on)${ZONE}|created`),
+    names(`(?!data$)${ANY_VERB}?${DATE}${ZONE}|${DATE}(?:of|${OF})${VERB}${ZONE}|tdat|dt|when`),
+  ],
+  clock: [names(`(?:${VERB})?(?:${TIME}|hour)(?:ofday)?|${TIME}${OF}${VERB}|timestamp|clock|hr`)],
   order: [
     names('timeframe|addtocartorder|step|seq|pos|position|order|(?:seq|sequence|event|line)(?:no|num|number|index)'),
   ],
-  rating: [names('ratings?|stars|overall|(?:user|book|star|review)rating|bewertung'), names('(?:review)?score')],
-  event: [names('(?:event|action|interaction|behaviou?r)(?:type|name)?'), names('type')],
-  title: [names(`title|(?:line)?${THING}(?:name|title)`), names(`(?:${THING})?description|bezeichnung`), names(THING)],
-  quantity: [names(`(?:lineitem)?quantity|qty|menge`)],
-  basket: [names(`${BASKET}(?:id|key|uuid)|id${BASKET}`), names(`${BASKET}${ID}`), names(BASKET)],
+  rating: [names(`ratings?|stars|overall|(?:user|book|star|review)rating|${RATING}`), names('(?:review)?score')],
+  event: [
+    names('(?:event|action|interaction|behaviou?r|feedback)(?:type|name)?|行为类型|行为'),
+    names('type|(?:line|orderitem)type'),
+  ],
+  title: [names(`title|${nameOf(THING)}`), names(`(?:${THING})?description|bezeichnung`), names(THING)],
+  quantity: [names(`(?:lineitem|item|product)?${QUANTITY}(?:ordered|purchased)?`)],
+  basket: [names(idOf(BASKET, KEY)), names(idOf(BASKET)), names(BASKET)],
+  orderNumber: [
+    names(
+      `(?:${PERSON})?(?:${BASKET}|visit|session|trip)(?:${NUMBER}|seq|sequence|index|idx|rank)(?:${NUMBER})?|${NUMBER}${OF}${BASKET}`,
+    ),
+    names('order'),
+  ],
+  click: [names('(?:is|has|was)?(?:click|clicked|clk)(?:flag)?|clicks|是否点击'), names('label')],
+  status: [
+    names(`(?:${BASKET}|financial|payment|post|item)?${STATUS}|${STATUS}${OF}${BASKET}`),
+    names('(?:is)?(?:cancell?ed|refunded|voided)(?:at|on|date)?'),
+  ],
   /** In a file of items or of users. */
   ownId: [names('id')],
-  ownTitle: [names(`title|(?:line)?${THING}(?:name|title)`), names('name|label'), names(THING)],
+  ownTitle: [names(`title|${nameOf(THING)}`), names(`${NAME}|label`), names(THING)],
   text: [names(`(?:${THING})?(?:description|desc|text)|brand|summary|overview|features|author|bezeichnung`)],
   categories: [
     names(`(?:${THING}|main|sub)?(?:category|categories)(?:id|name|code)?|genres?|class|tags|attributes|department`),
@@ -70,11 +121,27 @@ export function columnsFor(role: NamedRole, columnNames: readonly string[]): num
     .filter((columns) => columns.length > 0);
 }
 
+/** As `columnsFor`, followed by the tiers of nested fields that suit by their last parts, such as `order.customer.id`. */
+export function columnsAtAnyDepth(role: NamedRole, columnNames: readonly string[]): number[][] {
+  const tiers = columnsFor(role, columnNames);
+  if (!columnNames.some((name) => name.includes('.'))) return tiers;
+  for (const parts of [2, 1]) {
+    const found = new Set(tiers.flat());
+    const ends = columnNames.map((name, column) => (found.has(column) ? '' : name.split('.').slice(-parts).join('.')));
+    tiers.push(...columnsFor(role, ends));
+  }
+  return tiers;
+}
+
+/** Words such as `status` and `label` are also common as values, so they are no sign of a header. */
+const HEADER_NAMES = Object.entries(ROLE_NAMES).flatMap(([role, tiers]) =>
+  /^(click|status|visitor|basket)$/.test(role) ? [] : tiers,
+);
+
 /** How many cells of a row are usual column names, or among those that the caller expects. */
 export function countKnownNames(row: readonly unknown[], expected: readonly string[]): number {
-  const tiers = Object.values(ROLE_NAMES).flat();
   const wanted = new Set(expected.map(plainName));
   const cells = row.slice(0, 1000).filter((cell): cell is string => typeof cell === 'string' && cell.length < 100);
   const plain = [...new Set(cells.map(plainName))].filter((name) => name !== '');
-  return plain.filter((name) => wanted.has(name) || tiers.some((tier) => tier.test(name))).length;
+  return plain.filter((name) => wanted.has(name) || HEADER_NAMES.some((tier) => tier.test(name))).length;
 }

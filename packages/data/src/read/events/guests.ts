@@ -1,0 +1,106 @@
+import { basketEnd } from '../../dataset/baskets';
+import type { Id } from '../../dataset/id-map';
+import type { Dataset } from '../../dataset/types';
+import { show } from '../../errors';
+import { valuesByKey } from '../plan/draft';
+import type { Plan } from '../plan/plan';
+import type { Reading } from '../reading';
+import { hasDigit } from '../table/cells';
+import { idText } from '../table/ids';
+import { names, plainName } from '../table/names';
+import { shareOf, type Table } from '../table/table';
+
+const GUEST_WORD = names(
+  '(?:guest|anonymous|anon|walkin|cash|unregistered|unknown|default|no)(?:user|customer|checkout|sale|order)|' +
+    'guests?|anonymous|anon|walkin|unregistered|not(?:loggedin|registered)|gast|gastkunde|laufkund(?:e|schaft)|anonyme?|' +
+    'invité|invitado|anónimo|convidado|visitante|ospite|consumidorfinal|гость|游客|散客|ゲスト|비회원',
+);
+const NOBODY_NUMBER = /^(0+|-1)$/;
+/** So many times the orders of the next busiest customer are too many for one person. */
+const FAR_MORE = 3;
+
+export const isGuestWord = (id: string): boolean => id.length < 30 && !hasDigit(id) && GUEST_WORD.test(plainName(id));
+
+/** The ids that the first rows show to be shared by guests, from the orders or visits that each id has. */
+function sharedIds(table: Table, plan: Plan, asked: boolean): string[] {
+  const users = table.sample.map((row) => idText(row[plan.user]));
+  const occasion = [plan.visitor, plan.basket, plan.time].find((column) => column >= 0) ?? -1;
+  const counts = [
+    ...valuesByKey(
+      users,
+      table.sample.map((row) => idText(row[occasion])),
+    ),
+  ].map(([id, occasions]) => ({ id, count: occasions.size }));
+  const others = counts
+    .filter(({ id }) => !NOBODY_NUMBER.test(id) && !isGuestWord(id))
+    .sort((a, b) => b.count - a.count);
+  // Where users are numbered from 0 without gaps, user 0 is most likely real.
+  const isNumberedFromZero = others.length > 0 && others.every(({ id }) => Number(id) <= others.length);
+  const lead = isNumberedFromZero ? 10 : FAR_MORE - 1;
+  const numbers = counts.filter(
+    ({ id, count }) =>
+      NOBODY_NUMBER.test(id) && count >= FAR_MORE && count >= (id === '-1' ? 1 : lead) * (others[0]?.count ?? Infinity),
+  );
+  // A word in any language stands out among numbers or addresses.
+  const isCode = ({ id }: { id: string }): boolean => /[\d@]/.test(id);
+  const [top, ...rest] = others;
+  const isOddWord =
+    top &&
+    !isCode(top) &&
+    shareOf(rest, isCode) > 0.95 &&
+    top.count >= (asked ? 1 : FAR_MORE) * rest[0].count &&
+    top.count > 1;
+  return [...numbers, ...(isOddWord ? [top] : [])].map(({ id }) => id);
+}
+
+/** Tells the ids that stand for any guest from those of people. */
+export class Guests {
+  /** The guest ids that occurred. */
+  readonly seen = new Set<string>();
+  private readonly shared: string[];
+  /** Without orders or visits, nothing shows that an id is shared: user 0 of a file of ratings is a person. */
+  private readonly hasOccasions: boolean;
+  private lastId: Id | undefined;
+  private lastAnswer = false;
+
+  constructor(
+    table: Table,
+    plan: Plan,
+    private readonly asked: boolean,
+  ) {
+    const hasOrders = plan.basket >= 0 || plan.listsAreOrders || plan.continuesWithoutId;
+    this.hasOccasions =
+      plan.user >= 0 && !plan.userIsOrder && (hasOrders || plan.visitor >= 0 || (asked && plan.quantity >= 0));
+    this.shared = this.hasOccasions ? sharedIds(table, plan, asked) : [];
+  }
+
+  includes(id: Id): boolean {
+    if (!this.hasOccasions && !this.asked) return false;
+    if (id !== this.lastId) {
+      const text = String(id);
+      this.lastId = id;
+      this.lastAnswer =
+        this.shared.includes(text) ||
+        isGuestWord(text) ||
+        (this.asked && this.hasOccasions && NOBODY_NUMBER.test(text));
+      if (this.lastAnswer && this.seen.size < 5) this.seen.add(text);
+    }
+    return this.lastAnswer;
+  }
+}
+
+/** Points out a user who was kept as a person, but whose id and number of orders suggest guests. */
+export function noteLikelyGuest(reading: Reading, data: Dataset): void {
+  const { users, offsets, baskets } = data;
+  const countOrders = (user: number): number => {
+    let count = 0;
+    for (let event = offsets[user]; event < offsets[user + 1]; event = basketEnd(data, event)) count++;
+    return count;
+  };
+  const suspect = users.ids.findIndex((id) => isGuestWord(String(id)) || (baskets && NOBODY_NUMBER.test(String(id))));
+  if (suspect < 0 || countOrders(suspect) < 2) return;
+  const count = countOrders(suspect);
+  if (baskets && users.ids.some((_, user) => countOrders(user) > count)) return;
+  const problem = `The user ${show(String(users.ids[suspect]))} has ${count} ${baskets ? 'orders' : 'events'}, and was read as one person. If it stands for guests, each order can be a history of its own.`;
+  reading.suggest(problem, 'guests', [true]);
+}
