@@ -1,6 +1,7 @@
 import { checkOptions, rule, show, text } from '@rec/data/internal';
 import Fastify, { LogController, type FastifyInstance, type FastifyServerOptions } from 'fastify';
 import { BlockList, isIP } from 'node:net';
+import { failureBody } from './errors';
 import { PASSED_ON, SERVER_RULES, tokenOf, type ServerOptions } from './options';
 import { recServer } from './plugin';
 
@@ -41,6 +42,17 @@ function closeConnectionsWhenDone(app: FastifyInstance): void {
   app.addHook('onClose', async () => clearTimeout(deadline));
 }
 
+/** Fastify would answer 404 to a known route with the wrong method too. */
+function explainMissingRoutes(app: FastifyInstance): void {
+  app.setNotFoundHandler((request, reply) => {
+    const [url] = request.url.split('?');
+    const allowed = ['GET', 'HEAD', 'POST'].filter((method) => app.findRoute({ method, url })).join(', ');
+    if (!allowed) return reply.code(404).send(failureBody(404, 'There is no such route. /openapi.json lists them.'));
+    reply.header('allow', allowed);
+    return reply.code(405).send(failureBody(405, `This route takes ${allowed}, not ${request.method}.`));
+  });
+}
+
 /** Starts a server with nothing but `recServer`. Its `listeningOrigin` is its address, and `close` lets requests finish. */
 export async function serve(options: ServeOptions): Promise<FastifyInstance> {
   checkOptions('serve', options, { ...SERVER_RULES, port: PORT, host: text, logger: PASSED_ON });
@@ -57,6 +69,7 @@ export async function serve(options: ServeOptions): Promise<FastifyInstance> {
     pluginTimeout: 0, // a large model takes its time to load
   });
   closeConnectionsWhenDone(app);
+  explainMissingRoutes(app);
   try {
     await app.register(recServer, own);
     await app.listen({ port, host });

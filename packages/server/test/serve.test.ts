@@ -33,6 +33,13 @@ test('it listens on loopback by default, and says if its port is taken', async (
   await expect(started({ port })).rejects.toThrow(`Port ${port} of 127.0.0.1 is in use`);
 });
 
+test('a wrong method gets 405, and a wrong path 404', async () => {
+  const app = await started();
+  const { statusCode, headers } = await app.inject('/recommend?k=1');
+  expect([statusCode, headers.allow]).toEqual([405, 'POST']);
+  for (const url of ['/recommendations', '/:a(', '//']) expect((await app.inject(url)).statusCode).toBe(404);
+});
+
 // The model file is missing, so nothing is bound where the check lets a host through.
 test.each(['0.0.0.0', '::', '0'])('without a token, the host %s is refused', async (host) => {
   await expect(started({ host, model: `${model}.none` })).rejects.toThrow('Set REC_TOKEN');

@@ -90,7 +90,7 @@ export class AttributeIndex {
   itemsBetween(min: number, max: number): ItemSet {
     if (this.word !== undefined) {
       const example = this.keys.find((key) => Number.isNaN(numberOf(key))) ?? this.word;
-      throw new TypeError(
+      throw new RangeError(
         `min and max need numbers, but the attribute ${show(this.name)} has the value ${show(example)}.`,
       );
     }

@@ -93,7 +93,7 @@ async function setHistory(entries: CatalogueEntry[]): Promise<void> {
 async function search(): Promise<void> {
   const found = await ask<CatalogueEntry>('items', `?${new URLSearchParams({ q: searchBox.value })}`);
   if (found)
-    byId('found').replaceChildren(...found.map((entry) => addingRow(entry, entry.title ? `${entry.item}` : '')));
+    byId('found').replaceChildren(...found.map((entry) => addingRow(entry, entry.title ? `id ${entry.item}` : '')));
 }
 
 function refresh(): void {
