@@ -67,3 +67,23 @@ test('when the checkpoint can no longer be written, the best model is saved besi
   expect(err).toMatch('disk/state cannot be written');
   expect(await json('recommend old.unfinished a --k 2')).toHaveLength(2);
 });
+
+test('Ctrl-C never replaces a file: not a finished one, nor what an earlier run left', async () => {
+  await json(train(1, 'live'));
+  const finished = read('live');
+  writeFileSync(join(folder, 'copy'), finished);
+  const interrupt = (mark) => ({ watch: (err, child) => err.includes(mark) && !child.killed && child.kill('SIGINT') });
+  const search = '--set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
+  const runs = [
+    await rec(`${train(1e6, 'live')} --never b`, interrupt(' epoch ')),
+    await rec('train log.txt --from copy --out live --epochs 1000000 --threads 1', interrupt(' epoch ')),
+    await rec(`train log.txt --out live ${search}`, interrupt('trial 2/2 epoch')),
+  ];
+  expect(runs.map(({ status, err }) => [status, /so far is in (.*), and live is as it was/.exec(err)?.[1]])).toEqual([
+    [130, 'live.unfinished'],
+    [130, 'live.unfinished-2'],
+    [130, 'live.unfinished-3'],
+  ]);
+  expect(read('live').equals(finished)).toBe(true);
+  expect((await json('recommend live.unfinished a')).map(({ item }) => item).sort()).toEqual(['c', 'd', 'e']);
+});

@@ -10,6 +10,7 @@ test.each([
   ['numbers', ['12', '0.5', '', '-3', 'N/A'], [12, 0.5, undefined, -3, undefined]],
   ['prices', ['$1,299.50', '£3', 'USD 4.10'], [1299.5, 3, 4.1]],
   ['decimal commas', ['1.299,50 €', '2,5', '1.200', '1 200,5'], [1299.5, 2.5, 1200, 1200.5]],
+  ['numbers and a word', ['4.50', 'call us', '3'], [4.5, 'call us', 3]],
   ['booleans', ['TRUE', 'false', ''], [true, false, undefined]],
   ['codes', ['007', '12'], ['007', '12']],
   ['long codes', ['1234567890123456789', '12'], ['1234567890123456789', '12']],
@@ -24,11 +25,20 @@ test('tags are a list, with commas too', async () => {
 });
 
 test.each([
-  [['1', '2', 'call us'], /'x' was read as text, as 'call us' \(item 'p2'\) is not a number/],
-  [['1,200', '3'], /'1,200' was read as 1200/],
-  [['1,5', '2.5'], /mixes decimal points and commas/],
+  [['1', '2', 'call us'], /1 of the values of 'x' are not numbers.*'call us', of the item 'p2'/],
+  [['1,200', '3'], /decimal mark is taken to be '.'. Check values such as '1,200'/],
+  [['1,5', '2.5', '3.5'], /not numbers.*'1,5'/],
 ])('a doubt about %j is noted', async (cells, note) => {
   expect((await column(cells)).source!.notes!.join()).toMatch(note);
+});
+
+test("the file's other numbers settle whether 1.500 is a thousand and a half", async () => {
+  const stockWith = async (price: string) =>
+    (await readItems(save(`id;price;stock\na;${price};1.500\nb;3;2\n`), { attributes: ['stock'] })).attributes!.stock;
+  expect([await stockWith('4,50'), await stockWith('4.50')]).toEqual([
+    [1500, 2],
+    [1.5, 2],
+  ]);
 });
 
 test('JSON keeps its types, and a name is kept as the caller spelled it', async () => {

@@ -13,7 +13,7 @@ const TAGS = ['red', 'new', 'eco'];
 const ROWS = IDS.map((item, i) => ({
   item,
   brand: i % 11 === 0 ? undefined : BRANDS[i % 31 === 1 ? 3 : i % 3],
-  price: i % 13 === 0 ? undefined : ((i * 7) % 20) / 2,
+  price: i % 13 === 0 ? [undefined, 'call us'][i % 2] : ((i * 7) % 20) / 2,
   sale: i % 17 === 0 ? undefined : i % 5 === 0,
   tags: TAGS.filter((_, bit) => (i >> bit) & 1),
 }));
@@ -207,7 +207,7 @@ describe('attributes', () => {
     [{ where: { brand: null } }, /condition on 'brand' must be a value/],
     [{ where: { stock: { least: 1 } } }, /no option 'least'. Allowed: min, max, not/],
     [{ where: { stock: { min: '1' } } }, /min must be a number, not '1'/],
-    [{ where: { size: { min: 1 } } }, /need numbers, but the attribute 'size' has the value 'XL'/],
+    [{ where: { size: { min: 1 } } }, /need numbers, but the attribute 'size' has values such as '38'/],
     [{ maxPer: { brand: 0 } }, /maxPer of 'brand' must be a whole number, 1 or more/],
     [{ promote: [{ where: {} }] }, /slots must be a whole number/],
     [{ offset: -1 }, /offset must be a whole number/],

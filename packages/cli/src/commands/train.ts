@@ -1,7 +1,7 @@
-import { summarize } from '@rec/data';
-import { checkWritable, writeOutput } from '@rec/data/internal';
-import type { FitSummary, Recommender, UpdateOptions } from '@rec/models';
-import type { Command } from 'commander';
+import { summarize, type Id } from '@rec/data';
+import { checkWritable } from '@rec/data/internal';
+import type { FitSummary, Recommender, SaveOptions, UpdateOptions } from '@rec/models';
+import { Option, type Command } from 'commander';
 import { existsSync } from 'node:fs';
 import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import {
@@ -15,6 +15,8 @@ import {
   type PlacementFlags,
 } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
+import { lists } from '../flags/parsers';
+import { attributesFlag, checkAttributesFlag } from '../flags/rules';
 import { catchInterrupts } from '../interrupt';
 import { explain } from '../output/errors';
 import { redraw, trainingProgress } from '../output/progress';
@@ -22,14 +24,16 @@ import { counted, duration, note, print, printJson } from '../output/text';
 import { onFirstRank } from '../ranks';
 import type { Plan } from '../search/plan';
 import { tune, type Search } from '../search/search';
+import { saveUnfinished } from '../unfinished';
 
-interface Flags extends DataFlags, ModelFlags {
+interface Flags extends DataFlags, ModelFlags, SaveOptions {
   out: string;
   model?: string;
   from?: string;
   since?: string;
   checkpoint?: string;
   resume?: boolean;
+  never?: string[];
   json?: boolean;
 }
 
@@ -61,22 +65,31 @@ function describe({ epochs, bestEpoch, seconds, history, protocol }: FitSummary)
   return [`Trained ${counted(epochs, 'epoch')} in ${duration(seconds)}. ${kept}`];
 }
 
-/** Saves the best epoch or, if there is none yet, the best trial of the search. */
-async function keepAfterInterrupt({ out, checkpoint }: Flags, model?: Recommender, trial?: Uint8Array): Promise<void> {
-  // A checkpoint means that an earlier run got further than the search.
-  if (!model?.trained && checkpoint !== undefined && existsSync(checkpoint))
-    return note(`Interrupted before training went on. ${out} is as it was.`);
-  if (!model?.trained && !trial)
-    return note('Interrupted before the first epoch or trial ended, so there is no model.');
-  await writeOutput(out, [model?.trained ? await model.toBytes() : trial!]);
-  note(`Interrupted. The best ${model?.trained ? 'model' : 'trial'} so far is in ${out}.`);
+async function bytesOf(model: Recommender, { never = [], quantize }: Flags): Promise<Uint8Array> {
+  await model.removeItems(never);
+  return model.toBytes({ quantize });
 }
 
-/** Saves the best epoch, but never over an earlier model. */
-async function keepAfterFailure(out: string, model: Recommender): Promise<void> {
-  const path = existsSync(out) ? `${out}.unfinished` : out;
-  await writeOutput(path, [await model.toBytes()]);
-  note(`Training failed. The best model so far is in ${path}.`);
+/** Saves the best epoch or, if there is none yet, the best trial of the search. */
+async function keepAfterInterrupt(flags: Flags, best?: Recommender, trial?: Uint8Array): Promise<void> {
+  const { out, checkpoint } = flags;
+  // A checkpoint means that an earlier run got further than the search.
+  if (!best && trial && checkpoint !== undefined && existsSync(checkpoint))
+    return note(`Interrupted before training went on. ${out} is as it was.`);
+  if (!best && !trial) return note('Interrupted before the first epoch or trial ended, so nothing was saved.');
+  const where = await saveUnfinished(out, best ? await bytesOf(best, flags) : trial!);
+  note(`Interrupted. The best ${best ? 'model' : 'trial'} so far is in ${where}`);
+}
+
+async function keepAfterFailure(flags: Flags, best: Recommender): Promise<void> {
+  note(`Training failed. The best model so far is in ${await saveUnfinished(flags.out, await bytesOf(best, flags))}`);
+}
+
+/** An id that is in no catalogue is kept all the same, as an update may bring it, but it may be misspelt. */
+function warnOfUnknown(never: string[], catalogues: (readonly Id[])[]): void {
+  const known = new Set(catalogues.flat().map(String));
+  const unknown = never.filter((id) => !known.has(id));
+  if (unknown.length > 0) note(`warning: --never names ${unknown.join(', ')}, which is no id of an item in the data.`);
 }
 
 /** A new model's options, some of which may be searched, or a saved model and the options of its update. */
@@ -104,7 +117,8 @@ async function openSubject(flags: Flags): Promise<Subject> {
 }
 
 async function train(source: string[], flags: Flags): Promise<void> {
-  const { out, checkpoint } = flags;
+  const { out, checkpoint, never = [], quantize } = flags;
+  checkAttributesFlag(flags);
   const { plan, saved, update } = await openSubject(flags);
   await checkOutput(out, source, flags);
   await onFirstRank(() => checkCheckpoint(plan ? plan.model : saved.name, flags));
@@ -112,11 +126,13 @@ async function train(source: string[], flags: Flags): Promise<void> {
   // An update's item file may list only items that are not in its events.
   const data = announce(await readData(source, flags, update ? undefined : items));
   const known = saved?.items.length ?? 0;
+  const trainings = saved?.info().trainedOn.length ?? 0;
+  if (never.length > 0) warnOfUnknown(never, [data.items.ids, items?.ids.ids ?? [], saved?.items ?? []]);
 
   const signal = catchInterrupts();
   let bestTrial: { score: number; bytes: Uint8Array } | undefined;
   const onTrial = async (trial: Recommender, score: number): Promise<void> => {
-    if (!bestTrial || score > bestTrial.score) bestTrial = { score, bytes: await trial.toBytes() };
+    if (!bestTrial || score > bestTrial.score) bestTrial = { score, bytes: await bytesOf(trial, flags) };
   };
   let model: Recommender | undefined;
   let search: Search | undefined;
@@ -132,15 +148,17 @@ async function train(source: string[], flags: Flags): Promise<void> {
   } catch (error) {
     // The signal may have reached another rank only. An abort whose checkpoint cannot be written rejects with that error.
     const isAbort = (error as Error).name === 'AbortError';
-    if (isAbort || signal.aborted) await onFirstRank(() => keepAfterInterrupt(flags, model, bestTrial?.bytes));
-    else if (plan && model?.trained)
-      await onFirstRank(() => keepAfterFailure(out, model!)).catch((failure) => note(explain(failure)));
+    // A saved model whose update finished no epoch is still the old one.
+    const best = model?.trained && model.info().trainedOn.length > trainings ? model : undefined;
+    if (isAbort || signal.aborted) await onFirstRank(() => keepAfterInterrupt(flags, best, bestTrial?.bytes));
+    else if (best) await onFirstRank(() => keepAfterFailure(flags, best)).catch((failure) => note(explain(failure)));
     if (!isAbort) throw error;
     if (model && checkpoint) note(`Add --resume to go on from ${checkpoint}.`);
     process.exitCode = INTERRUPTED;
     return;
   }
-  await model.save(out);
+  await model.removeItems(never);
+  await model.save(out, { quantize });
   if (flags.json)
     await printJson({
       data: summarize(data),
@@ -170,6 +188,9 @@ export function addTrain(program: Command): void {
     .option('--since <date>', 'with --from: the time from which events are new; default: all are')
     .option('--checkpoint <file>', "save the trainer's whole state after each epoch")
     .option('--resume', 'go on from the checkpoint')
+    .addOption(attributesFlag())
+    .option('--never <ids>', 'items never to recommend, such as POST,DISCOUNT (repeatable)', lists)
+    .addOption(new Option('--quantize <type>', 'store the weights in a quarter of the size').choices(['int8']))
     .addOption(budgetFlag())
     .option('--json', 'print the result as JSON');
   addDataFlags(addModelFlags(command)).action(train);

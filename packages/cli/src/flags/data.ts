@@ -60,6 +60,7 @@ export const DATA_ARGUMENT = 'a file of events, several, a folder of them, or th
 
 export interface DataFlags {
   items?: string;
+  attributes?: string[];
   cacheDir?: string;
   mirror?: string;
 }
@@ -94,7 +95,7 @@ function showDownload({ name, url, path, terms, received, total, done }: Downloa
   else if (received === 0) [`Downloading ${name} from ${url}`, terms].forEach((line) => note(line));
 }
 
-export const itemOptionsOf = (flags: DataFlags): ItemOptions => readerOptions(flags, ITEM_FLAGS, 'items');
+export const itemOptionsOf = (flags: DataFlags): ItemOptions => ({ ...readerOptions(flags, ITEM_FLAGS, 'items'), attributes: flags.attributes });
 
 export async function readItemFile(flags: DataFlags): Promise<Items | undefined> {
   if (flags.items === undefined) return undefined;

@@ -32,6 +32,11 @@ export function list(text: string): string[] {
   return text.split(',').map((entry) => entry.trim());
 }
 
+/** Collects a repeatable flag whose value is a list. */
+export function lists(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...list(text).filter(Boolean)];
+}
+
 /** Collects a repeatable `name=value` flag. */
 export function assignments(text: string, earlier?: Record<string, string>): Record<string, string> {
   const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];

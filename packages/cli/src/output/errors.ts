@@ -15,6 +15,7 @@ export const quoted = (word: string): string =>
 export function flagFor({ option, choices }: Hint, choice: Choice, prefix = ''): string {
   const [name, role] = option.split('.');
   if (role) return `--${prefix}column ${quoted(`${role}=${choice}`)}`;
+  if (name === 'attributes') return `--attributes ${quoted(String(choice))}`;
   const isSwitch = choices.length === 1 && choices[0] === true;
   return `--${prefix}${kebab(name)}${isSwitch ? '' : ` ${quoted(String(choice))}`}`;
 }

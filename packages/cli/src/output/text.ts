@@ -2,8 +2,12 @@ import { printable } from '@rec/data/internal';
 import { once } from 'node:events';
 
 /** Writes results to standard output. Ids and titles come from files, so control characters are spelled out. */
-export async function print(lines: readonly (string | readonly string[])[]): Promise<void> {
-  const text = lines.map((line) => [line].flat().map(printable).join('\t') + '\n').join('');
+export function print(lines: readonly string[]): Promise<void> {
+  return printText(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+/** For text whose control characters have been spelled out already. */
+export async function printText(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
 }
 

@@ -31,8 +31,9 @@ function firstWhere(sorted: readonly number[], isPast: (value: number) => boolea
 export class AttributeIndex {
   /** Brings the spellings of a value together, such as 38 and '38', or true and 'yes'. */
   private readonly keyOf: (value: Scalar) => Scalar | undefined;
-  /** A value that is not a number, if there is one. */
-  private readonly word?: Scalar;
+  /** The first of the keys, in rising order. */
+  private readonly numbers: number[];
+  private readonly hasLists: boolean;
   private readonly keys: Scalar[];
   private readonly groupOfKey: Map<Scalar | undefined, number>;
   /** The items with the value `keys[g]` are `items[offsets[g]]` up to `items[offsets[g + 1]]`. */
@@ -50,11 +51,12 @@ export class AttributeIndex {
     this.few = Math.ceil(FEW * column.length);
     this.prefixes = [ItemSet.empty(column.length)];
     const values = [...new Set(column.flat())].filter((value) => value !== undefined);
-    this.word = values.find((value) => typeof value !== 'number');
-    if (this.word === undefined) this.keyOf = numberOf;
-    else this.keyOf = values.every((value) => flagOf(value) !== undefined) ? flagOf : String;
-    this.keys = [...new Set(values.map((value) => this.keyOf(value)!))];
-    if (this.word === undefined) this.keys.sort((a, b) => +a - +b);
+    this.numbers = values.filter((value) => typeof value === 'number').sort((a, b) => a - b);
+    this.hasLists = column.some(Array.isArray);
+    const numbers = new Set(this.numbers);
+    const areFlags = numbers.size === 0 && values.every((value) => flagOf(value) !== undefined);
+    this.keyOf = areFlags ? flagOf : (value) => (numbers.has(numberOf(value)) ? numberOf(value) : String(value));
+    this.keys = [...new Set([...this.numbers, ...values.map((value) => this.keyOf(value)!)])];
     this.groupOfKey = new Map(this.keys.map((key, group) => [key, group]));
 
     const groups = column.map((_, item) => this.groupsOf(item));
@@ -88,13 +90,11 @@ export class AttributeIndex {
   }
 
   itemsBetween(min: number, max: number): ItemSet {
-    if (this.word !== undefined) {
-      const example = this.keys.find((key) => Number.isNaN(numberOf(key))) ?? this.word;
-      throw new RangeError(
-        `min and max need numbers, but the attribute ${show(this.name)} has the value ${show(example)}.`,
-      );
+    const { numbers, keys } = this;
+    if (keys.length > 0 && (numbers.length === 0 || this.hasLists)) {
+      const held = this.hasLists ? 'lists' : `values such as ${show(keys[0])}`;
+      throw new RangeError(`min and max need numbers, but the attribute ${show(this.name)} has ${held}.`);
     }
-    const numbers = this.keys as number[];
     const first = firstWhere(numbers, (value) => value >= min);
     const end = firstWhere(numbers, (value) => value > max);
     const items = this.firstItems(this.offsets[end]);

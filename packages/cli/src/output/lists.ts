@@ -1,0 +1,79 @@
+import type { Id } from '@rec/data';
+import { csvWriter, printable } from '@rec/data/internal';
+import type { Reason, Recommendation, RecommendOptions } from '@rec/models';
+import type { Titles } from '../titles';
+import { note, print, printJson, table } from './text';
+
+type Shape = Pick<RecommendOptions, 'offset' | 'explain' | 'probabilities'>;
+
+/** JSON has no bigint. */
+export const jsonId = (id: Id): Id => (typeof id === 'bigint' ? String(id) : id);
+
+/** A list as its JSON shows it. */
+export function titled(list: Recommendation[], titles: Titles): (Recommendation & { title?: string })[] {
+  return list.map(({ item, score, reason }) => ({
+    item: jsonId(item),
+    score,
+    title: titles.get(String(item)),
+    reason: reason?.item === undefined ? reason : { ...reason, item: jsonId(reason.item) },
+  }));
+}
+
+function inWords({ kind, item }: Reason<Id>, titles: Titles): string {
+  const named = item === undefined ? undefined : (titles.get(String(item)) ?? String(item));
+  if (kind === 'again') return 'again';
+  if (kind === 'follows') return `follows ${named ?? 'the history'}`;
+  if (kind === 'with') return `goes with ${named ?? 'the others'}`;
+  return kind === 'similar' ? `similar to ${named ?? 'the history'}` : kind;
+}
+
+/** Prints one list, as a table or as JSON. */
+export async function printList(list: Recommendation[], titles: Titles, shape: Shape, json?: boolean): Promise<void> {
+  const { offset = 0, explain, probabilities } = shape;
+  if (list.length === 0) note('The list is empty: no item is left that the rules allow.');
+  if (json) return printJson(titled(list, titles));
+  const rows = titled(list, titles).map(({ item, score, title = '', reason }, place) => [
+    String(offset + place + 1),
+    String(item),
+    score.toFixed(4),
+    title,
+    ...(reason ? [inWords(reason, titles)] : []),
+  ]);
+  const titleColumn = rows.some((row) => row[3]) ? 'title' : '';
+  const header = ['#', 'item', probabilities ? 'probability' : 'score', titleColumn, ...(explain ? ['reason'] : [])];
+  await print(table([header, ...rows]));
+}
+
+export const FORMATS = ['tsv', 'csv'] as const;
+
+/** How the lists of many users become lines. */
+export interface UserLines {
+  header: string[];
+  linesOf(user: Id, list: Recommendation[]): string[];
+}
+
+export async function userLines(
+  format: (typeof FORMATS)[number] | 'json',
+  titles: Titles,
+  { offset = 0, explain }: Shape,
+): Promise<UserLines> {
+  if (format === 'json') {
+    return { header: [], linesOf: (user, list) => [printable(JSON.stringify({ user, items: titled(list, titles) }))] };
+  }
+  const csvLine = await csvWriter();
+  const lineOf = (cells: (string | number)[]): string => {
+    const safe = cells.map((cell) => (typeof cell === 'string' ? printable(cell) : cell));
+    return format === 'csv' ? csvLine(safe) : safe.join('\t');
+  };
+  // In CSV a score must be a number, as text that starts with a minus sign is taken for a formula.
+  const scoreCell = (score: number): string | number =>
+    format === 'csv' ? Number(score.toPrecision(6)) : score.toFixed(4);
+  return {
+    header: [lineOf(['user', 'rank', 'item', 'score', 'title', ...(explain ? ['reason', 'reason_item'] : [])])],
+    linesOf: (user, list) =>
+      titled(list, titles).map(({ item, score, title = '', reason }, place) => {
+        const why = reason ? [reason.kind, String(reason.item ?? '')] : [];
+        return lineOf([String(user), offset + place + 1, String(item), scoreCell(score), title, ...why]);
+      }),
+  };
+}
