@@ -55,7 +55,10 @@ const FILES = {
     'user,age',
     CUSTOMERS.map((customer) => [`c${customer}`, 30 + (customer % 3)]),
   ),
-  'products.csv': csv('product,title,category', PRODUCTS.map(described)),
+  'products.csv': csv(
+    'product,title,category,brand,price,stock,sale',
+    PRODUCTS.map((item, i) => [...described(item, i), i % 2 ? 'acme' : 'zed', 1.5 + i, i % 5, i % 3 === 0]),
+  ),
   'arrivals.csv': csv('product,title,category', ['oats', 'figs'].map(described)),
   'embeddings.npy': npy(PRODUCTS.length, 4),
 };

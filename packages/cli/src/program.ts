@@ -13,6 +13,7 @@ export function createProgram(): Command {
   const program = new Command('rec')
     .description('Predict what people will want next from what they did before.')
     .version(version);
-  for (const add of [addInspect, addTrain, addRecommend, addSimilar, addInfo, addEvaluate, addSplit, addServe]) add(program);
+  for (const add of [addInspect, addTrain, addRecommend, addSimilar, addInfo, addEvaluate, addSplit, addServe])
+    add(program);
   return program;
 }

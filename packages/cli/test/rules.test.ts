@@ -96,7 +96,7 @@ test('info tells what a file holds', async () => {
 
 test('an update keeps the rules, and warns of an id that --never may misspell', async () => {
   const { err } = await rec('train orders.csv --from shop --never a,DISCOUNT --out later');
-  expect(err).toMatch('--never names DISCOUNT, which is no id');
+  expect(err).toMatch('not in the data: DISCOUNT.');
   expect(await ids('recommend later --where brand=acme')).toBe('b');
 });
 
@@ -105,10 +105,11 @@ test.concurrent.each([
   ['recommend shop --input orders.csv --where brand>1 --out never', 'min and max need numbers'],
   ['recommend shop --input orders.csv --max-per brnd=1', "no attribute 'brnd'"],
   ['recommend shop --input orders.csv --out shop', 'would replace'],
+  ['recommend shop --input orders.csv --out orders.csv', 'would replace'],
   ['recommend shop a --out never', '--out needs --input'],
   ['similar shop tea', "does not know the item 'tea'. Did you mean 'Green Tea' or 'Black Tea'?"],
   ['train orders.csv --attributes brand --out never', '--attributes needs --items'],
-  ['train orders.csv --items products.csv --attributes cost --out never', "brand, price). Set it with --attributes"],
+  ['train orders.csv --items products.csv --attributes cost --out never', 'brand, price). Set it with --attributes'],
 ])('rec %s fails with one clear message', async (args, message) => {
   const { out, err, status } = await rec(args);
   expect([status, out, err.match(/^error: .*/gm)]).toEqual([1, '', [expect.stringContaining(message)]]);

@@ -47,7 +47,10 @@ test.each([
   ['none.safetensors --port 0 --host 0.0.0.0', 'Set REC_TOKEN'],
   ['shop.safetensors --port 70000', 'from 0 to 65535'],
   ['shop.safetensors --port 0 --attributes left', 'needs --items'],
-  ['shop.safetensors --port 0 --items stock.csv --items-column item=code --attributes size', 'Pass --attributes'],
+  [
+    'shop.safetensors --port 0 --items stock.csv --items-column item=code --attributes size',
+    'Set it with --attributes',
+  ],
 ])('rec serve %s ends with one message', async (args, message) => {
   const { status, out, err } = await rec(`serve ${args}`, { env: { REC_TOKEN: undefined } });
   expect([status, out]).toEqual([1, '']);

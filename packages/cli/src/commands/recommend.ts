@@ -27,7 +27,7 @@ async function checkFlags(path: string, words: string[], flags: Flags): Promise<
   const { input, out, format, time } = flags;
   if (input !== undefined) {
     if (words.length > 0) throw new Error('Give either items or --input, not both.');
-    if (out !== undefined) await checkOutput(out, input, flags, path);
+    if (out !== undefined) await checkOutput(out, [input], flags, path);
   } else if (time !== undefined) {
     throw new Error('--time needs --input: it is compared with the times of the events, which bare items lack.');
   } else if (out !== undefined || format) {

@@ -89,7 +89,7 @@ async function keepAfterFailure(flags: Flags, best: Recommender): Promise<void> 
 function warnOfUnknown(never: string[], catalogues: (readonly Id[])[]): void {
   const known = new Set(catalogues.flat().map(String));
   const unknown = never.filter((id) => !known.has(id));
-  if (unknown.length > 0) note(`warning: --never names ${unknown.join(', ')}, which is no id of an item in the data.`);
+  if (unknown.length > 0) note(`warning: --never names ids that are not in the data: ${unknown.join(', ')}.`);
 }
 
 /** A new model's options, some of which may be searched, or a saved model and the options of its update. */

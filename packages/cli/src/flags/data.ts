@@ -95,7 +95,10 @@ function showDownload({ name, url, path, terms, received, total, done }: Downloa
   else if (received === 0) [`Downloading ${name} from ${url}`, terms].forEach((line) => note(line));
 }
 
-export const itemOptionsOf = (flags: DataFlags): ItemOptions => ({ ...readerOptions(flags, ITEM_FLAGS, 'items'), attributes: flags.attributes });
+export const itemOptionsOf = (flags: DataFlags): ItemOptions => ({
+  ...readerOptions(flags, ITEM_FLAGS, 'items'),
+  attributes: flags.attributes,
+});
 
 export async function readItemFile(flags: DataFlags): Promise<Items | undefined> {
   if (flags.items === undefined) return undefined;

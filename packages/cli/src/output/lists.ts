@@ -10,7 +10,7 @@ type Shape = Pick<RecommendOptions, 'offset' | 'explain' | 'probabilities'>;
 export const jsonId = (id: Id): Id => (typeof id === 'bigint' ? String(id) : id);
 
 /** A list as its JSON shows it. */
-export function titled(list: Recommendation[], titles: Titles): (Recommendation & { title?: string })[] {
+function titled(list: Recommendation[], titles: Titles): (Recommendation & { title?: string })[] {
   return list.map(({ item, score, reason }) => ({
     item: jsonId(item),
     score,
