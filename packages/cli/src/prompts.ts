@@ -37,9 +37,10 @@ async function ask(hints: readonly Hint[]): Promise<Choice[] | undefined> {
     for (const hint of hints) {
       note(hint.problem);
       describeChoices(hint).forEach((line, i) => note(`  ${i + 1}) ${line}`));
+      const subject = hint.option.replace('columns.', '').replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
       let answer: Choice | undefined;
       while (answer === undefined) {
-        process.stderr.write(`Choose the ${hint.option.replace('columns.', '')} [1]: `);
+        process.stderr.write(`Choose the ${subject} [1]: `);
         const { done, value } = await lines.next();
         if (done) return void note('');
         answer = understand(hint, value.trim());

@@ -110,6 +110,10 @@ describe('fuzzing', () => {
     ['JSON', damaged('{"1":[2,3],"4":[[5],null]}'), read],
     ['Python literals', damaged("{u'user': 1L, 'item': 'a\\xe9\\U0001f600', 2: (None, [1.5,])}\n".repeat(2)), read],
     ['TSV', damaged('user\titem\ttitle\n1\t2\t"a\n1\t3\tb"\n'), read],
+    ...['shopify-blank-later-lines.csv', 'segment-order-completed.jsonl', 'yoochoose-category-as-rating.dat'].map(
+      (name) => [name, damaged(readFileSync(fixture(`exports/${name}`))), (bytes) => read(bytes, { guests: true })],
+    ),
+    ['JSON in cells', damaged('user,sku,products\n1,a,\n1,,"[{""sku"":""b""},{""sku"":3}]"\n'), read],
     ['a zip', damaged(BOOK), read],
     ['a zip of tables', damaged(zip({ 'a=1/1.csv': LOG, 'a=%32/2.csv': LOG }, 0)), read],
     ...['nested', 'time-us', 'binary', 'decimal-scale'].map((name) => [

@@ -147,6 +147,17 @@ describe('guests', () => {
     expect(await suggested(log(day), { guests: true })).toContain('columns.basket');
   });
 
+  test('without orders or ratings, a user 0 who dwarfs the rest is pointed out', async () => {
+    const log = lines(
+      'customer,sku,time',
+      ...[...'abcd'].map((item, i) => `0,${item},${at(i >> 1)}`),
+      `0,e,${at(5)}`,
+      `71,a,${at(1)}`,
+    );
+    expect([await told(log), await suggested(log)]).toEqual([{ 0: 'abcde', 71: 'a' }, ['guests']]);
+    expect(Object.values(await told(log, { guests: true })).sort()).toEqual(['a', 'ab', 'cd', 'e']);
+  });
+
   test('a shop that has only guests', async () => {
     expect(await told(lines('order_id,customer,sku', '1,,a', '1,,b', '2,,c'))).toEqual({ 1: 'ab', 2: 'c' });
     expect((await failure(read(lines('order_id,customer,sku', '1,Guest,a', '2,Guest,c')))).hint.option).toBe('guests');
@@ -200,6 +211,11 @@ describe('orders', () => {
   ])('later lines that %s', async (_, header, rows) =>
     expect(await told(lines(header, ...rows))).toEqual({ u: 'ab cd' }),
   );
+
+  test('a row of totals hides no order', async () => {
+    const rows = [`#2,u,${day(1)},c,`, '#2,,,d,', `#1,u,${day(1)},a,`, '#1,,,b,', 'Total,,,,'];
+    expect(await told(lines('Name,Email,Created at,SKU,Receipt Number', ...rows))).toEqual({ u: 'ab cd' });
+  });
 
   test("a guest's lines do not go to the customer above", async () => {
     const log = lines('Name,Email,Created at,SKU', `#2,u@x.org,${day(2)},a`, `#1,,${day(1)},b`, '#1,,,c');
@@ -272,6 +288,18 @@ describe('orders', () => {
     ],
     ['numbered columns', flat('product_id,products.0.product_id,products.1.product_id', (id) => `${id},,`, ',b,c')],
   ])('views and orders in one log: %s', async (_, log) => expect(await told(log)).toEqual({ u: 'a bc b' }));
+
+  test('an item cell is split only if its parts are items too', async () => {
+    const log = lines('user,item', 'u,a', 'u,b', 'u,a|b');
+    expect([await told(log), await told(log, { columns: { items: false } })]).toEqual([{ u: 'abab' }, { u: 'aba|b' }]);
+    expect(await told(lines('user,item', 'u,a', 'u,a|b'))).toEqual({ u: 'aa|b' });
+  });
+
+  test('nested lines are an order if a customer has several records, and otherwise a history', async () => {
+    const record = (id, ...skus) => ({ id, customer_id: 'u', lines: skus.map((sku) => ({ sku })) });
+    expect(await told(jsonLines(record(1, 'a', 'b'), record(2, 'c')))).toEqual({ u: 'ab c' });
+    expect((await read(jsonLines(record(1, 'a', 'b')), {}, 'log.jsonl')).baskets).toBeUndefined();
+  });
 
   test('lines side by side', async () => {
     const log = lines('order_id,customer_id,Product Item 1 SKU,Product Item 2 SKU', '1,u,a,b', '2,u,c,');
@@ -418,6 +446,35 @@ describe('columns', () => {
     );
     expect((await read(log)).source.columns.time).toBe('date_created_gmt');
     expect((await failure(read(lines('user,item,signup_time', `u,a,${at(1)}`)))).hint.option).toBe('columns.time');
+  });
+
+  test("an order's id beats that of a line's transaction, and may have a prefix", async () => {
+    expect(await told(lines('Buyer,SKU,Transaction ID,Order ID', 'u,a,1,7', 'u,b,2,7'))).toEqual({ u: 'ab' });
+    expect(await told(lines('buyer,sku,market-order-id', 'u,a,7', 'u,b,7', 'u,c,8'))).toEqual({ u: 'ab c' });
+  });
+
+  test('a second key gives way to the usual one', async () => {
+    expect(await told(lines('user_guid,user_id,product_hash,product_id', 'g,u,h,a'))).toEqual({ u: 'a' });
+  });
+
+  test('Extended JSON', async () => {
+    const record = (item, second) => ({
+      userId: { $oid: 'u' },
+      productId: { $oid: item },
+      createdAt: { $date: at(second) },
+    });
+    expect(await told(jsonLines(record('b', 2), record('a', 1)))).toEqual({ u: 'ab' });
+  });
+
+  test.each(['0 S 3 0 0', '1 2 1 2 3'])('without a header, the categories %s are no rating', async (categories) => {
+    const rows = ['5001', '5002', '5001', '5003', '5004'].map(
+      (item, i) => `1,${at(i)},${item},${categories.split(' ')[i]}`,
+    );
+    expect((await read(lines(...rows))).source.columns).toEqual({
+      user: 'column 1',
+      time: 'column 2',
+      item: 'column 3',
+    });
   });
 
   test('an hour beside a day', async () => {

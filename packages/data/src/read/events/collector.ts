@@ -5,7 +5,7 @@ import { needsOption, show } from '../../errors';
 import { TimeColumn } from '../../time/time-column';
 import type { ReadOptions } from '../options';
 import { orderNumberOf } from '../plan/orders';
-import { planColumns, usedColumns, type Plan } from '../plan/plan';
+import { mayHaveRole, planColumns, usedColumns, type Plan } from '../plan/plan';
 import type { Reading } from '../reading';
 import { dayOf, isMissing, isNumeric, toNumber, toText } from '../table/cells';
 import { idReader, type IdReader } from '../table/ids';
@@ -35,7 +35,8 @@ export class Collector {
   private readonly readItem: IdReader;
   private itemsOf!: (row: Row) => unknown;
   private filter!: RowFilter;
-  private plannedFields = 0;
+  private seenFields = 0;
+  private itemIsInner = false;
   private rows = 0;
   private events = 0;
   private lastRank = 0;
@@ -63,7 +64,7 @@ export class Collector {
   }
 
   add(batch: Rows): void {
-    if (this.countFields() !== this.plannedFields) this.planAgain(batch.lines[0]);
+    if (this.gainedUsefulFields()) this.planAgain(batch.lines[0]);
     const { plan, table, reading } = this;
     const needed =
       Math.max(plan.user, plan.item, plan.item < 0 ? plan.items : -1, plan.time, plan.clock, plan.order) + 1;
@@ -102,14 +103,20 @@ export class Collector {
     return data;
   }
 
-  private countFields(): number {
-    return this.table.names.length + (this.table.innerColumns?.size ?? 0);
+  /** Whether the table has new fields that could have a role. Planning is too slow to repeat for every other one. */
+  private gainedUsefulFields(): boolean {
+    const { names, innerColumns } = this.table;
+    const itemIsInner = innerColumns?.has(this.plan.item) ?? false;
+    const useful = itemIsInner !== this.itemIsInner || names.slice(this.seenFields).some(mayHaveRole);
+    this.seenFields = names.length;
+    return useful;
   }
 
   private follow(planned: Plan): void {
     const plan = this.repeatedLists ? { ...planned, listsAreOrders: false } : planned;
     this.plan = plan;
-    this.plannedFields = this.countFields();
+    this.seenFields = this.table.names.length;
+    this.itemIsInner = this.table.innerColumns?.has(plan.item) ?? false;
     this.itemsOf = itemsReader(this.table, plan);
     this.filter = new RowFilter(this.table, plan, this.options, this.audit);
     this.owners.follow(plan);
@@ -172,6 +179,7 @@ export class Collector {
     if (items.length === 0) return 'no item';
     const known = user === undefined ? 0 : (this.repeatedLists?.countKnown(user, items) ?? 0);
     if (known === items.length) return "a repeat of the user's history";
+    if (known > 0) this.reading.note("Rows that repeat a user's history so far gave only their new items.");
     const isJoined = known === 0 && plan.time < 0 && order === undefined && user !== undefined;
     if (isJoined && log.users.indexOf(user) >= 0) this.audit.joined.add(line);
     // Other lists of the same length, such as times, run parallel to the items.

@@ -71,7 +71,8 @@ export class Guests {
     const hasOrders = plan.basket >= 0 || plan.listsAreOrders || plan.continuesWithoutId;
     this.hasOccasions =
       plan.user >= 0 && !plan.userIsOrder && (hasOrders || plan.visitor >= 0 || (asked && plan.quantity >= 0));
-    this.shared = this.hasOccasions ? sharedIds(table, plan, asked) : [];
+    this.shared =
+      this.hasOccasions || (asked && plan.rating < 0 && !plan.userIsOrder) ? sharedIds(table, plan, asked) : [];
   }
 
   includes(id: Id): boolean {
@@ -97,10 +98,14 @@ export function noteLikelyGuest(reading: Reading, data: Dataset): void {
     for (let event = offsets[user]; event < offsets[user + 1]; event = basketEnd(data, event)) count++;
     return count;
   };
-  const suspect = users.ids.findIndex((id) => isGuestWord(String(id)) || (baskets && NOBODY_NUMBER.test(String(id))));
-  if (suspect < 0 || countOrders(suspect) < 2) return;
-  const count = countOrders(suspect);
-  if (baskets && users.ids.some((_, user) => countOrders(user) > count)) return;
+  const mayBeNumber = baskets !== undefined || data.ratings === undefined;
+  const suspect = users.ids.findIndex(
+    (id) => isGuestWord(String(id)) || (mayBeNumber && NOBODY_NUMBER.test(String(id))),
+  );
+  const count = suspect < 0 ? 0 : countOrders(suspect);
+  if (count < 2) return;
+  const lead = baskets ? 1 : isGuestWord(String(users.ids[suspect])) ? 0 : FAR_MORE;
+  if (users.size < 2 || users.ids.some((_, user) => user !== suspect && lead * countOrders(user) > count)) return;
   const problem = `The user ${show(String(users.ids[suspect]))} has ${count} ${baskets ? 'orders' : 'events'}, and was read as one person. If it stands for guests, each order can be a history of its own.`;
   reading.suggest(problem, 'guests', [true]);
 }

@@ -30,11 +30,8 @@ export class RepeatedLists {
       }
       latest.set(user, list);
     }
-    const repeats =
-      overlaps.length === 0
-        ? !plan.listsAreOrders && table.format !== 'sequences'
-        : hasLongList && shareOf(overlaps, Boolean) >= 0.9;
-    return repeats && plan.quantity < 0 ? new RepeatedLists() : undefined;
+    const repeats = hasLongList && shareOf(overlaps, Boolean) >= 0.9 && plan.quantity < 0;
+    return repeats ? new RepeatedLists() : undefined;
   }
 
   /** How many items at the start of a list the user's earlier rows have given already. */

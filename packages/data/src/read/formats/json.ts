@@ -100,8 +100,8 @@ function isJsonLines(reading: Reading, start: string): boolean {
     .replace(/^\s*```\w*/, '')
     .trim()
     .split('\n', 1000)
-    .filter((line) => line.trim() !== '');
-  if (/^\{.*\}\s*$/.test(lines[0]) && startsAsPython(lines[0])) return true;
+    .filter((line) => line.trim() !== '' && !line.startsWith('```'));
+  if (/^\{.*\}\s*$/.test(lines[0]) && (startsAsPython(lines[0]) || start.includes('```\n'))) return true;
   if (lines.length < 2) return false;
   if (lines.slice(0, 2).every((line) => /^\{.*\}\s*$/.test(line))) return true;
   return !(valueOfLine(reading, lines[0].trim().replace(/,$/, ''), 1) instanceof SyntaxProblem);

@@ -16,6 +16,8 @@ type Fields = Record<string, unknown>;
 
 /** Objects nested deeper than this stay whole in one cell. */
 const FLATTENED_LEVELS = 3;
+/** Extended JSON gives a value's type as the key of an object around it. */
+const TYPED_VALUE = /^\$(oid|date|uuid|number(Long|Int|Double|Decimal))$/;
 const LINES = /item|product|line|content/i;
 /** These describe the person or the page, so a list of items in them is not what happened. */
 const BACKGROUND = /^(context|user|customer|traits)/i;
@@ -127,7 +129,9 @@ class Flattener {
     if (value === undefined || value === null || value === except) return;
     if (this.unnest && Array.isArray(value) && value[0]?.key !== undefined) this.putPairs(row, name, value);
     if (isPlainObject(value) && level < FLATTENED_LEVELS) {
-      for (const key of Object.keys(value)) this.put(row, `${name}.${key}`, value[key], level + 1, except);
+      const keys = Object.keys(value);
+      if (keys.length === 1 && TYPED_VALUE.test(keys[0])) return this.put(row, name, value[keys[0]], level, except);
+      for (const key of keys) this.put(row, `${name}.${key}`, value[key], level + 1, except);
       return;
     }
     let column = this.columns.get(name);

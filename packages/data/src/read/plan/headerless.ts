@@ -42,11 +42,20 @@ function describesItem(draft: Draft, column: number): boolean {
   return countDistinct(ids) < countDistinct(items) && dependence(items, ids) > 0.85;
 }
 
+/** Whether a column beside a user, an item and a time can only be a category or a code, and not the item itself. */
+function isDetail(draft: Draft, column: number): boolean {
+  if (draft.column('time') < 0) return draft.ids(column).every((id) => id === '0');
+  const isShort = draft.share(column, (cell) => `${cell}`.trim().length <= 2) > 0.5;
+  const hasLongItems = draft.share(draft.column('item'), (cell) => `${cell}`.trim().length > 3) > 0.9;
+  const hasFewer = countDistinct(draft.ids(column)) < countDistinct(draft.ids(draft.column('item')));
+  return describesItem(draft, column) || (isShort && hasLongItems && hasFewer && column > draft.column('time'));
+}
+
 function planRating(draft: Draft, rest: () => number[]): void {
   const wanted = draft.options.minRating !== undefined;
   const isCategory = (column: number): boolean => {
     const ids = draft.ids(column);
-    if (ids.every((id) => id === '0')) return true;
+    if (shareOf(ids, (id) => id === '0') > (draft.column('time') < 0 ? 0.99 : 0.5)) return true;
     // One value throughout is the rating of implicit feedback. Real ratings of one item differ.
     const median = ids.toSorted()[ids.length >> 1];
     return (ids.includes('0') || shareOf(ids, (id) => id === median) < 0.8) && describesItem(draft, column);
@@ -76,7 +85,7 @@ export function planByContent(draft: Draft, context: number[]): void {
   planRating(draft, rest);
   if ((userChosen && itemChosen) || (draft.column('item') < 0 && draft.column('items') < 0)) return;
 
-  const unexplained = rest().filter((column) => draft.column('time') < 0 || !describesItem(draft, column));
+  const unexplained = rest().filter((column) => !isDetail(draft, column));
   const isUnclear = unexplained.length > 0 && options.columns?.time === undefined;
   const way = userChosen || itemChosen || Math.abs(margin) > 0.5 ? 'user first' : direction(draft, first, second);
   if (!isUnclear && way === 'user first')

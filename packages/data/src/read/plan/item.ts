@@ -99,12 +99,19 @@ function numberedColumns(draft: Draft): number[] {
   return columns.length > 1 ? columns : [];
 }
 
+/** Whether a column says the same word in every row, and so is a label, whatever its name. */
+function isOneWord(draft: Draft, column: number): boolean {
+  const [first, ...others] = draft.ids(column);
+  return others.length >= 2 && /^\p{L}{2,}$/u.test(first ?? '') && others.every((id) => id === first);
+}
+
 export function planItem(draft: Draft): void {
   const { roles } = draft;
   if (draft.column('items') < 0) draft.assign('item', () => itemCandidates(draft));
   const item = draft.column('item');
   const isEmpty = item >= 0 && !draft.isChosen('item') && draft.filled(item) === 0;
-  if (item < 0 || isEmpty) draft.assign('items', () => draft.fullest(draft.candidates('items')));
+  if (item < 0 || isEmpty)
+    draft.assign('items', () => draft.fullest(draft.candidates('items', (column) => !isOneWord(draft, column))));
   if (item < 0) draft.assign('items', () => numberedColumns(draft).slice(0, 1));
   if (item < 0 || roles.items !== undefined) return;
   // Beside an item column, a list counts only if it stands in rows of its own. Otherwise it describes the event.
@@ -142,7 +149,12 @@ export function listColumns(draft: Draft): ListColumn[] {
   const item = draft.column('item');
   const items = draft.column('items');
   const lists: ListColumn[] = [];
-  if (item >= 0 && holdsLists(draft, item)) lists.push({ column: item, split: true });
+  if (item >= 0 && draft.options.columns?.items !== false && holdsLists(draft, item)) {
+    lists.push({ column: item, split: true });
+    const problem = `Some cells of ${draft.shown(item)} were read as lists of items. Text can be kept whole instead.`;
+    if (draft.share(item, (cell) => /[|;,]/.test(`${cell}`)) > 0)
+      draft.reading.suggest(problem, 'columns.items', [false]);
+  }
   if (items >= 0) {
     const columns = numberedLike(draft, items);
     lists.push(...columns.map((column) => ({ column, split: columns.length === 1 })));

@@ -2,7 +2,7 @@ import { isClock, isTime } from '../table/cells';
 import { countDistinct, type Draft } from './draft';
 
 const NAME_HINTS = {
-  user: /user|customer|client|member|buyer|visit|person|account|owner|author|mail|login|session|cookie|device/,
+  user: /user|customer|client|member|buyer|visit|person|account|owner|author|mail|login|profile|session|cookie|device/,
   item: /item|prod|sku|article|track|song|title|content|url|uri|path|page|slug|name/,
 };
 
@@ -28,8 +28,8 @@ export function likeliestFirst(draft: Draft, role: 'user' | 'item', columns: num
   const scores = new Map(
     columns.map((column) => {
       const name = draft.plainName(column);
-      const byName = NAME_HINTS[role].test(name) ? 1.5 : NAME_HINTS[other].test(name) ? -0.5 : 0;
-      return [column, idScore(draft, column) + byName];
+      const byName = NAME_HINTS[role].test(name) ? 1.5 : 0;
+      return [column, idScore(draft, column) + byName - (NAME_HINTS[other].test(name) ? 0.5 : 0)];
     }),
   );
   return columns.toSorted((a, b) => scores.get(b)! - scores.get(a)!);
@@ -38,5 +38,7 @@ export function likeliestFirst(draft: Draft, role: 'user' | 'item', columns: num
 /** Whether a column is a better guess for the user than none, which makes the file one person's history. */
 export function couldBeUser(draft: Draft, column: number): boolean {
   const name = draft.plainName(column);
-  return NAME_HINTS.user.test(name) || (!NAME_HINTS.item.test(name) && idScore(draft, column) > -1.2);
+  if (NAME_HINTS.user.test(name)) return true;
+  const recurs = countDistinct(draft.ids(column)) < draft.filled(column);
+  return recurs && !NAME_HINTS.item.test(name) && idScore(draft, column) > -0.5;
 }

@@ -1,7 +1,7 @@
 // Which columns put events into orders, and which put orders and their lines in sequence.
 import { hasDigit, isMissing, isNumeric, toNumber } from '../table/cells';
 import { columnsFor } from '../table/names';
-import { findColumn, shareOf } from '../table/table';
+import { findColumn } from '../table/table';
 import { countDistinct, dependence, valuesByKey, type Draft, type Ids } from './draft';
 import { namesOrder } from './user';
 
@@ -12,6 +12,12 @@ const OWN_KEY = /^(name|id|number|no|nr|ref|reference|incrementid|)$/;
 export function orderNumberOf(cell: unknown): number {
   const number = toNumber(cell);
   return Number.isNaN(number) && typeof cell === 'string' ? Number(/^\D{1,10}(\d{1,15})\s*$/.exec(cell)?.[1]) : number;
+}
+
+/** Allows for a few rows that are not data, such as a row of totals or of units. */
+function nearlyAll<T>(values: T[], test: (value: T) => boolean): boolean {
+  const passed = values.filter(test).length;
+  return passed > values.length / 2 && values.length - passed <= Math.max(1, 0.02 * values.length);
 }
 
 const joined = (first: Ids, second: Ids): Ids => first.map((id, row) => second[row] && `${id} ${second[row]}`);
@@ -39,11 +45,11 @@ function isOrderKey(draft: Draft, column: number, later: number[]): boolean {
   const isOwnKey = OWN_KEY.test(draft.plainName(column));
   if (!isOwnKey && later.length === 0) return false;
   const ids = draft.ids(column);
-  if (shareOf(ids, hasDigit) < 0.95) return false;
+  if (!nearlyAll(ids, hasDigit)) return false;
   const users = valuesByKey(ids, draft.ids(draft.column('user')));
   const times = valuesByKey(ids, draft.ids(draft.column('time')));
   if ([...users.values(), ...times.values()].some((group) => group.size > 1)) return false;
-  if (isOwnKey && ids.every((id) => id?.startsWith('#'))) return true;
+  if (isOwnKey && nearlyAll(ids, (id) => id?.[0] === '#')) return true;
   if (times.size === 0 || countDistinct(ids) === draft.filled(column)) return false;
   if (!isOwnKey) return later.every((row) => times.has(ids[row]!));
   // The id of a record that holds a whole history has one user and one time as well.
@@ -79,7 +85,11 @@ function basketColumn(draft: Draft): number {
     .filter(
       (column) => !table.innerColumns?.has(column) && !named.includes(column) && isOrderKey(draft, column, later),
     );
-  return [...named, ...keys].sort((a, b) => draft.filled(b) - draft.filled(a))[0] ?? -1;
+  // Beside an order's id, that of a transaction may belong to one line or to the payment.
+  const isIndirect = (column: number): number => Number(/^(trans|txn|cart)/.test(draft.plainName(column)));
+  return (
+    [...named, ...keys].sort((a, b) => draft.filled(b) - draft.filled(a) || isIndirect(a) - isIndirect(b))[0] ?? -1
+  );
 }
 
 /** A number that rises from order to order. An id need not, and nor need an invoice number, which is used only without times. */
@@ -87,10 +97,17 @@ function orderNumberColumns(draft: Draft): number[] {
   const { basket = -1, time = -1, user = -1 } = draft.roles;
   if (!draft.table.headed || (time < 0 && draft.isChosen('time')) || namesOrder(draft, user)) return [];
   const rows = draft.table.sample.filter((row) => !isMissing(row[user]) || !isMissing(row[time]));
-  const isNumbered = (column: number): boolean =>
-    rows.length > 0 &&
-    rows.every((row) => !Number.isNaN(orderNumberOf(row[column]))) &&
-    new Set(rows.map((row) => String(row[column]).replace(/[\d.\s]+$/, ''))).size === 1;
+  const isNumbered = (column: number): boolean => {
+    const prefixes = rows.map((row) =>
+      Number.isNaN(orderNumberOf(row[column])) ? undefined : String(row[column]).replace(/[\d.\s]+$/, ''),
+    );
+    const kinds = new Set(prefixes.filter((prefix) => prefix !== undefined));
+    return (
+      kinds.size === 1 &&
+      nearlyAll(prefixes, (prefix) => prefix !== undefined) &&
+      !(isEventLog(draft) && prefixes.includes(undefined))
+    );
+  };
   const suits = (column: number): boolean => {
     if (column !== basket && draft.free([column]).length === 0) return false;
     if (time >= 0 && /invoice|receipt|bill|trans|txn/.test(draft.plainName(column))) return false;
@@ -122,7 +139,10 @@ export function holdsOrders(draft: Draft): boolean {
     innerColumns?.has(column) || sample.some((row) => Array.isArray(row[column]));
   if (isSession(draft) || isPerLine(time) || (isEventLog(draft) && isPerLine(event))) return false;
   if (item < 0 && /history|seq/.test(draft.plainName(items))) return false;
-  return quantity >= 0 || event >= 0 || dependence(draft.ids(user), draft.ids(time)) < 1;
+  if (quantity >= 0 || isEventLog(draft)) return true;
+  // One user has several of them, each with its own time or id.
+  const keys = draft.free().filter((column) => OWN_KEY.test(draft.plainName(column)) && !isPerLine(column));
+  return [time, ...keys].some((column) => dependence(draft.ids(user), draft.ids(column)) < 1);
 }
 
 export function planOrders(draft: Draft): void {

@@ -2,6 +2,7 @@ import { DataError, needsOptions, showList } from '../../errors';
 import { EVENT_ROLES, type EventRole, type ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { isNumeric, isTime, toFlag } from '../table/cells';
+import { columnsAtAnyDepth } from '../table/names';
 import { findColumn, type Table } from '../table/table';
 import { Draft } from './draft';
 import { planByContent } from './headerless';
@@ -146,13 +147,19 @@ export function planColumns(reading: Reading, table: Table, options: ReadOptions
     actions: roles.click < 0 ? [] : draft.free().filter((column) => ACTION.test(draft.plainName(column))),
     listsAreOrders: hasLists && options.columns?.basket !== false && holdsOrders(draft),
     continuesWithoutId:
-      roles.basket < 0 &&
+      draft.filled(roles.basket) === 0 &&
       roles.visitor < 0 &&
       !draft.isChosen('basket') &&
       later >= Math.max(2, 0.05 * table.sample.length),
     isEventLog: isEventLog(draft),
     userIsOrder: namesOrder(draft, roles.user),
   };
+}
+
+/** Whether a field's name could give it a place in a plan. */
+export function mayHaveRole(name: string): boolean {
+  const roles = [...EVENT_ROLES, 'session'] as const;
+  return name.startsWith('context.') || roles.some((role) => columnsAtAnyDepth(role, [name]).length > 0);
 }
 
 /** Every column that a plan uses. */

@@ -37,14 +37,19 @@ export const names = (alternatives: string): RegExp =>
 
 const idOf = (noun: string, id = ID): string => `(?:fk|dim|external|hashed)?${noun}(?:unique)?${id}|${id}${OF}${noun}`;
 const nameOf = (noun: string): string => `(?:line)?${noun}${NAME}|${NAME}${OF}${noun}`;
+/** A second key, such as `user_guid` or `external_product_id`, gives way to the usual one. */
+const PLAIN_ID = '(?!fk|dim|external|hashed|.*(?:guid|hash|[pfs]k|identifier)$)';
 const ANY_VERB = `(?:${VERB}|${LASTING_VERB})`;
 
 /** The usual names for each role, in tiers: a column of an earlier tier is preferred to one of a later tier. */
 export const ROLE_NAMES = {
   user: [
-    names(`${idOf(PERSON)}|uid`),
+    names(`${PLAIN_ID}(?:${idOf(PERSON)})|customeruserid|uid`),
+    names(idOf(PERSON)),
     names(PERSON),
-    names(`${nameOf(PERSON)}|(?:${PERSON}|billing|contact)?email(?:address)?|correo(?:electronico)?|courriel`),
+    names(
+      `(?!.*title)(?:${nameOf(PERSON)})|(?:${PERSON}|billing|contact)?email(?:address|billing)?|correo(?:electronico)?|courriel`,
+    ),
   ],
   /** An id that a browser or an app has before anybody logs in. */
   visitor: [
@@ -62,8 +67,9 @@ export const ROLE_NAMES = {
   ],
   item: [
     names(
-      `${idOf(THING)}|(?:${THING}|lineitem|variant)?sku(?:id|code)?|stockcode|(?:parent)?asin|aid|iid|isbn|артикул`,
+      `${PLAIN_ID}(?:${idOf(THING)})|(?:${THING}|lineitem|variant)?sku(?:id|code)?|stockcode|(?:parent)?asin|aid|iid|isbn|артикул`,
     ),
+    names(idOf(THING)),
     names(`(?!items|products)${THING}|(?:artist|contents?|variant|page|listing|goods)${KEY}|ean|upc|gtin|barcode`),
     names(`${nameOf(THING)}|(?:line)?${THING}description`),
     names('artist(?:name)?'),
@@ -89,7 +95,7 @@ export const ROLE_NAMES = {
   ],
   title: [names(`title|${nameOf(THING)}`), names(`(?:${THING})?description|bezeichnung`), names(THING)],
   quantity: [names(`(?:lineitem|item|product)?${QUANTITY}(?:ordered|purchased)?`)],
-  basket: [names(idOf(BASKET, KEY)), names(idOf(BASKET)), names(BASKET)],
+  basket: [names(idOf(BASKET, KEY)), names(idOf(BASKET)), names(BASKET), names('.+order(?:id|no|number)')],
   orderNumber: [
     names(
       `(?:${PERSON})?(?:${BASKET}|visit|session|trip)(?:${NUMBER}|seq|sequence|index|idx|rank)(?:${NUMBER})?|${NUMBER}${OF}${BASKET}`,

@@ -1,4 +1,4 @@
-import { needsOption, show, showList } from '../../errors';
+import { needsOption, printable, show, showList } from '../../errors';
 import { peek } from '../input/peek';
 import type { ColumnChoice } from '../options';
 import type { Reading } from '../reading';
@@ -98,8 +98,9 @@ export function findColumn(reading: Reading, table: Table, choice: ColumnChoice,
 /** How the caller would name these columns, or all of them. */
 export function choicesOf(table: Table, columns = [...table.names.keys()]): (string | number)[] {
   const { names, headed } = table;
-  const unique = (name: string): boolean => names.indexOf(name) === names.lastIndexOf(name);
-  return columns.slice(0, 30).map((column) => (headed && unique(names[column]) ? names[column] : column + 1));
+  const canBeTyped = (name: string): boolean =>
+    names.indexOf(name) === names.lastIndexOf(name) && printable(name) === name && !/^(\d+|true|false)$/.test(name);
+  return columns.slice(0, 30).map((column) => (headed && canBeTyped(names[column]) ? names[column] : column + 1));
 }
 
 /** Why a row's cells cannot be matched with the columns, if so. `needed` cells must be present. */
