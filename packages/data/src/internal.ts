@@ -18,6 +18,7 @@ export { SUBSEQUENCE_RULES } from './training/subsequences';
 export { firstAt } from './split/by-time';
 export { MOMENT, toSeconds } from './time/moment';
 export { basketEnd, basketStart, countBaskets, cutsBaskets, hasBaskets } from './dataset/baskets';
+export { measureRepeats, peopleRepeat } from './dataset/repeats';
 export { selectEvents, selectPrefixes } from './dataset/select';
 export { Column } from './dataset/column';
 export { Queries } from './split/holdout';

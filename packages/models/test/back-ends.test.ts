@@ -1,5 +1,5 @@
 // Every trained model on our WebAssembly kernels, and in portable form on the stock back ends, against the native kernels.
-import { fromBytes, MODELS, Popularity, TGH } from '@rec/models';
+import { fromBytes, MODELS, SequenceModel } from '@rec/models';
 import '@tensorflow/tfjs-backend-cpu';
 import '@tensorflow/tfjs-backend-wasm';
 import * as tf from '@tensorflow/tfjs-core';
@@ -10,7 +10,7 @@ tf.env().set('PROD', true); // silences the stock back end's advice
 const DATA = THEMED.histories.slice(0, 12);
 // Adam would blow rounding errors up wherever a gradient is 0 in theory.
 const OPTIONS = { dim: 8, layers: 1, maxLength: 4, batchSize: 12, epochs: 2, optimizer: 'sgd', learningRate: 0.01 };
-const TRAINED = Object.entries(MODELS).filter(([, Model]) => Model !== Popularity && Model !== TGH);
+const TRAINED = Object.entries(MODELS).filter(([, Model]) => Model.prototype instanceof SequenceModel);
 const VARIANTS = [
   ...TRAINED.map(([name, Model]) => [name, Model, {}]),
   ['sasrec with item text', MODELS.sasrec, {}, { items: describing(THEMED.texts) }],

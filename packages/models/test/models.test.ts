@@ -2,7 +2,7 @@
 import { toDataset } from '@rec/data';
 import { decodeSafetensors } from '@rec/data/internal';
 import { listOverlap } from '@rec/metrics';
-import { BERT4Rec, BSARec, DiffuRec, FMLPRec, GCSAN, MCLSR, MODELS, RecLM } from '@rec/models';
+import { BERT4Rec, BSARec, DiffuRec, FMLPRec, GCSAN, MCLSR, MODELS, RecLM, SequenceModel } from '@rec/models';
 import { openDevice, Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { readFileSync } from 'node:fs';
@@ -80,7 +80,7 @@ test.each([BSARec, FMLPRec, DiffuRec, BERT4Rec])('%p refuses a loss at every pos
 
 test.each([
   ...Object.keys(MODELS)
-    .filter((name) => name !== 'popularity' && name !== 'tgh')
+    .filter((name) => MODELS[name].prototype instanceof SequenceModel)
     .map((name) => [name, 'paper']),
   ['bert4rec', 'blog'],
 ])("%s trains with preset '%s'", async (name, preset) => {

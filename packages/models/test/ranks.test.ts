@@ -1,6 +1,6 @@
 // The built packages under mpirun, against one process.
 import { decodeSafetensors } from '@rec/data/internal';
-import { MODELS } from '@rec/models';
+import { MODELS, SequenceModel } from '@rec/models';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeWithMpi, mpirun } from '../../../test/mpirun';
@@ -13,7 +13,7 @@ const small = { dim: 8, layers: 1, batchSize: 16, epochs: 3, threads: 1 };
 const exact = { ...small, epochs: 2, dropout: 0, optimizer: 'sgd', learningRate: 0.01 };
 const cases = [
   ...Object.keys(MODELS)
-    .filter((model) => !['tgh', 'popularity'].includes(model))
+    .filter((model) => MODELS[model].prototype instanceof SequenceModel)
     .map((model) => ({ model, ...(model === 'diffurec' && { inputDropout: 0, diffusionSteps: 4 }) })),
   { model: 'sasrec', batchSize: 1, epochs: 1 },
   { model: 'diffurec', batchSize: 1, epochs: 1, inputDropout: 0, diffusionSteps: 4, subsequences: 'none' },

@@ -1,4 +1,4 @@
-import { summarize, type Split } from '@rec/data';
+import { leaveOneOut, repeatShare, summarize, type Dataset, type Split } from '@rec/data';
 import type { Prediction, RankingOptions, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
 import type { Course } from '../compare/assess';
@@ -18,7 +18,8 @@ import {
 import { checkOutput, writeResult } from '../flags/output-file';
 import { list, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
-import { resultTables, sliceRows, varietyRows } from '../output/results';
+import { defaultModelWarning } from '../output/advice';
+import { repeatRows, resultTables, sliceRows, varietyRows } from '../output/results';
 import { counted, note, print, printJson, table } from '../output/text';
 import type { Plan } from '../search/plan';
 import { sharedDislike } from '../search/search';
@@ -33,28 +34,38 @@ interface Flags
   seeds?: number;
   k?: number[];
   includeSeen?: boolean;
+  excludeSeen?: boolean;
+  refit?: boolean;
   details?: boolean;
   json?: boolean;
 }
 
 const EXAMPLES = 4;
 
-async function loadForTest(
-  path: string,
-  { train, valid }: Split,
-  { threads, device }: ModelFlags,
-): Promise<Recommender> {
-  const model = await (await import('@rec/models')).load(path, { threads, device });
-  if (model.wasTrainedOn(train, valid)) return model;
+/** A saved model that was trained by leave-one-out is tested so, even where the default is now another split. */
+function splitFor(data: Dataset, flags: Flags, saved?: Recommender): Split {
+  const single = saved && data.baskets && flags.split === undefined ? leaveOneOut(data) : undefined;
+  const isSingle = single && saved!.wasTrainedOn(single.train, single.valid);
+  const split = splitData(data, isSingle ? { ...flags, split: 'leave-one-out' } : flags);
+  if (split.test.user.length === 0) {
+    const needs =
+      flags.split === 'last-basket'
+        ? 'last-basket needs users with three baskets'
+        : 'leave-one-out needs users with three events';
+    throw new Error(`There is nothing to test on: ${needs} or more.`);
+  }
+  if (!saved || saved.wasTrainedOn(split.train, split.valid)) return split;
   throw new Error(
-    `${path} was not trained and validated on exactly this split, so it may have seen the test events. ` +
-      'Test a model saved by rec evaluate --out, with the same data and split flags.',
+    `${flags.from} was not trained and validated on exactly this split, so it may have seen the test events. ` +
+      'Test a model saved by rec evaluate --out without --refit, with the same data and split flags.',
   );
 }
 
 async function checkFlags(source: string[], flags: Flags, names: string[]): Promise<void> {
   const { out, predictions, report, sampled, sampleBy, seeds = 1 } = flags;
   if (sampleBy && !sampled) throw new Error('--sample-by needs --sampled N.');
+  if (flags.refit && flags.from !== undefined)
+    throw new Error('--refit trains again after validation, so it cannot test a saved model. Leave out --from.');
   if (out !== undefined && names.length === 0)
     throw new Error('--out saves a model that this command trains: name one with --model.');
   if (seeds > 1 && names.length === 0)
@@ -68,11 +79,13 @@ function lineUp(
   plans: Plan[],
   names: string[],
   saved: Recommender | undefined,
-  { train }: Split,
+  { train, valid, test }: Split,
   flags: Flags,
 ): Contender[] {
   const { out, predictions } = flags;
-  const planned = plans.map((plan): Contender => {
+  const hasRepeats = repeatShare(valid) > 0 || repeatShare(test) > 0;
+  const useful = plans.filter(({ model }) => model !== 'topfreq' || hasRepeats || names.includes(model));
+  const planned = useful.map((plan): Contender => {
     const named = names.includes(plan.model);
     return { plan, named, extras: { maxQueries: plan.model === 'tgh' && !named ? queriesForTgh(train) : undefined } };
   });
@@ -90,6 +103,7 @@ function inWords(outcome: Outcome, { cutoffs, test }: Course, details?: boolean)
     `Test set of ${counted(queries, 'case')}: ${protocol}, epoch chosen on validation. ± holds the 95% interval.`,
     ...remarks,
     ...resultTables(outcome, cutoffs, test),
+    ...(outcome.results[0].repeats.share > 0 ? ['', ...table(repeatRows(outcome))] : []),
     ...(details ? [sliceRows, varietyRows].flatMap((rows) => ['', ...table(rows(outcome))]) : []),
     '',
     ...verdict.text,
@@ -103,17 +117,20 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
   await checkFlags(source, flags, names);
   const items = await readItemFile(flags);
   const data = announce(await readData(source, flags, items));
-  const split = splitData(data, flags);
-  if (split.test.user.length === 0)
-    throw new Error('There is nothing to test on: leave-one-out needs users with three events or more.');
-  const saved = from === undefined ? undefined : await loadForTest(from, split, flags);
+  const { load } = await import('@rec/models');
+  const saved = from === undefined ? undefined : await load(from, { threads: flags.threads, device: flags.device });
+  const split = splitFor(data, flags, saved);
+  const excludeSeen = !flags.includeSeen && (flags.excludeSeen ?? split.test.excludeSeen ?? true);
+  const poorChoice = flags.model === undefined && !saved ? defaultModelWarning(data) : undefined;
+  if (poorChoice) note(`warning: ${poorChoice}`);
 
   const dislikedBelow = (saved?.options.dislikedBelow as number | undefined) ?? sharedDislike(plans);
   const course: Course = {
     ...split,
     items,
     seeds,
-    ranking: { excludeSeen: !flags.includeSeen, sampled, sampleBy, requestTime, dislikedBelow },
+    refit: flags.refit ?? false,
+    ranking: { excludeSeen, sampled, sampleBy, requestTime, dislikedBelow },
     cutoffs: [...new Set(k)],
     k: k.includes(10) ? 10 : k[0],
     examples: report === undefined ? undefined : someQueries(split.test, EXAMPLES, dislikedBelow),
@@ -142,8 +159,8 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
 export function addEvaluate(program: Command): void {
   const command = program
     .command('evaluate')
-    .description('split the data, train, and compare with the baselines, popularity and tgh')
     .argument('<data...>', DATA_ARGUMENT)
+    .description('split the data, train, and compare with the baselines: popularity, tgh, topfreq and pctm')
     .option('--model <names>', `any of ${MODEL_NAMES}; default: sasrec`, list)
     .option('--report <file>', 'write the comparison as one HTML page, with charts')
     .option('--seeds <n>', 'train each model with n seeds, counting up from --seed; default: 1', wholeNumber(1))
@@ -151,7 +168,9 @@ export function addEvaluate(program: Command): void {
     .option('--out <file>', 'save the first model')
     .option('--predictions <file>', "write the first model's list and the true items of each test case, as JSON Lines")
     .option('--k <list>', 'the cut-offs; default: 10', (text) => list(text).map(wholeNumber(1)))
-    .option('--include-seen', 'rank the items of the history too')
+    .option('--include-seen', 'rank the items of the history too; the default for last-basket')
+    .addOption(new Option('--exclude-seen', 'leave them out; the default for other splits').conflicts('includeSeen'))
+    .option('--refit', 'after validation, let every model learn from the validation events too')
     .option('--sampled <n>', 'rank against n sampled negatives, not the whole catalogue', wholeNumber(1))
     .addOption(new Option('--sample-by <how>', 'default: uniform').choices(['uniform', 'popularity']))
     .addOption(

@@ -18,6 +18,7 @@ import { checkOutput } from '../flags/output-file';
 import { lists } from '../flags/parsers';
 import { attributesFlag, checkAttributesFlag } from '../flags/rules';
 import { catchInterrupts } from '../interrupt';
+import { defaultModelWarning } from '../output/advice';
 import { explain } from '../output/errors';
 import { redraw, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
@@ -55,7 +56,8 @@ async function checkCheckpoint(model: string, { checkpoint, resume }: Flags): Pr
   }
 }
 
-function describe({ epochs, bestEpoch, seconds, history, protocol }: FitSummary): string[] {
+function describe({ epochs, bestEpoch, seconds, history, protocol, findings }: FitSummary): string[] {
+  if (findings) return [`Trained in ${duration(seconds)}.`, ...findings];
   if (epochs === 0) return [];
   const score = history[bestEpoch - 1].valid?.['ndcg@10'];
   const kept =
@@ -125,6 +127,8 @@ async function train(source: string[], flags: Flags): Promise<void> {
   const items = await readItemFile(flags);
   // An update's item file may list only items that are not in its events.
   const data = announce(await readData(source, flags, update ? undefined : items));
+  const poorChoice = plan && flags.model === undefined ? defaultModelWarning(data) : undefined;
+  if (poorChoice) note(`warning: ${poorChoice}`);
   const known = saved?.items.length ?? 0;
   const trainings = saved?.info().trainedOn.length ?? 0;
   if (never.length > 0) warnOfUnknown(never, [data.items.ids, items?.ids.ids ?? [], saved?.items ?? []]);
@@ -183,7 +187,7 @@ export function addTrain(program: Command): void {
     .description('train a model for production, on all the data')
     .argument('<data...>', DATA_ARGUMENT)
     .requiredOption('--out <file>', 'where to save the model')
-    .option('--model <name>', `one of ${MODEL_NAMES}; default: sasrec`)
+    .option('--model <name>', `one of ${MODEL_NAMES}; auto suits any log; default: sasrec`)
     .option('--from <file>', 'go on from a saved model; the data holds whole histories')
     .option('--since <date>', 'with --from: the time from which events are new; default: all are')
     .option('--checkpoint <file>', "save the trainer's whole state after each epoch")

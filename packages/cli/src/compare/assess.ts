@@ -2,6 +2,7 @@ import { historiesOf, type Holdout } from '@rec/data';
 import type { Metrics } from '@rec/metrics';
 import type { Evaluation, FitSummary, Prediction, Recommender } from '@rec/models';
 import { isTrainingFree } from '../flags/model';
+import { redraw, trainingProgress } from '../output/progress';
 import { isSearch, type Plan } from '../search/plan';
 import { fit, search, type Fitted, type Search, type Task } from '../search/search';
 import { someQueries } from './samples';
@@ -11,6 +12,8 @@ export interface Course extends Task {
   test: Holdout;
   cutoffs: number[];
   seeds: number;
+  /** Whether each model learns from the validation events too, before it is tested. */
+  refit: boolean;
   /** A few of the test queries, whose lists are kept. */
   examples?: Holdout;
 }
@@ -59,11 +62,21 @@ async function latencyOf(model: Recommender, { test, ranking: { excludeSeen } }:
   return times.sort()[TIMED_REQUESTS >> 1];
 }
 
-async function testRun({ model, summary }: Fitted, course: Course, extras: Extras): Promise<Run> {
+/** Returns the summary of the first fit, with the time of both. */
+async function refit({ model, summary }: Fitted, { train, valid }: Course): Promise<FitSummary> {
+  const start = performance.now();
+  await model.refit(train, { valid, ...trainingProgress(`${model.name} refit`) }).finally(() => redraw());
+  return { ...summary, seconds: summary.seconds + (performance.now() - start) / 1000 };
+}
+
+async function testRun(fitted: Fitted, course: Course, extras: Extras): Promise<Run> {
   const { evaluate } = await import('@rec/models');
+  const { model } = fitted;
   const { maxQueries, onPredictions } = extras;
   const options = { k: course.cutoffs, maxQueries, ...course.ranking };
   const valid = (await evaluate(model, course.valid, options)).metrics;
+  const summary = course.refit ? await refit(fitted, course) : fitted.summary;
+  await extras.onFitted?.(model);
   const { predictions, ...test } = await evaluate(model, course.test, {
     ...options,
     items: course.items,
@@ -79,7 +92,6 @@ async function firstRun(fitted: Fitted, label: string, course: Course, extras: E
   const { evaluate } = await import('@rec/models');
   const { model } = fitted;
   try {
-    await extras.onFitted?.(model);
     const run = await testRun(fitted, course, extras);
     const shown = course.examples?.cut.length
       ? await evaluate(model, course.examples, { k: EXAMPLE_LENGTH, predictions: true, ...course.ranking })

@@ -32,12 +32,13 @@ export function outcomeOf(entries: Entry[], failures: Failure[], course: Course)
   const queries = Math.max(...tests.map((test) => test.queries));
   const whole = tests.filter((test) => test.queries === queries);
   const seeds = Math.max(...entries.map(({ runs }) => runs.length));
+  const refitted = course.refit ? ', refitted with the validation events' : '';
   return {
     ...comparison,
     entries,
     verdict: verdictOf(comparison),
     // That of a model which reads times is the same, and goes on to say which time it was given.
-    protocol: whole.map(({ protocol }) => protocol).reduce((a, b) => (b.length > a.length ? b : a)),
+    protocol: whole.map(({ protocol }) => protocol).reduce((a, b) => (b.length > a.length ? b : a)) + refitted,
     backend: (entries.find(({ model }) => model !== 'popularity') ?? entries[0]).backend,
     queries,
     warnings: whole[0].warnings,

@@ -24,7 +24,7 @@ export interface Result
   extends
     Pick<Entry, 'model' | 'label' | 'options' | 'latencyMs' | 'search'>,
     Omit<Training, 'history'>,
-    Pick<Evaluation, 'queries' | 'slices' | 'variety'> {
+    Pick<Evaluation, 'queries' | 'slices' | 'repeats' | 'variety'> {
   valid: Metrics;
   test: Metrics;
   intervals: Metrics<Interval>;
@@ -64,7 +64,7 @@ function intervalsAt(runs: Run[], k: number): [string, Interval][] {
 
 function resultOf({ model, label, options, latencyMs, search, runs }: Entry, cutoffs: number[]): Result {
   const [{ summary, test }] = runs;
-  const { epochs, bestEpoch, seconds, epochSeconds } = summary;
+  const { epochs, bestEpoch, seconds, epochSeconds, findings } = summary;
   return {
     model,
     label,
@@ -73,6 +73,7 @@ function resultOf({ model, label, options, latencyMs, search, runs }: Entry, cut
     bestEpoch,
     seconds,
     epochSeconds,
+    findings,
     latencyMs,
     queries: test.queries,
     valid: meanByKey(runs.map((run) => run.valid)),
@@ -82,6 +83,11 @@ function resultOf({ model, label, options, latencyMs, search, runs }: Entry, cut
       ...slice,
       metrics: meanByKey(runs.map((run) => run.test.slices[i].metrics)),
     })),
+    repeats: {
+      share: test.repeats.share,
+      again: meanByKey(runs.map((run) => run.test.repeats.again)),
+      new: meanByKey(runs.map((run) => run.test.repeats.new)),
+    },
     variety: meanByKey(runs.map((run) => run.test.variety)),
     runs: runs.map((run) => ({ seed: run.seed, ...run.summary, valid: run.valid, test: run.test.metrics })),
     search,

@@ -14,11 +14,12 @@ export interface ModelFlags extends PlacementFlags {
   budget?: Budget;
 }
 
-export const BASELINES = ['tgh', 'popularity'];
+/** In the order of their rows in a comparison. */
+export const BASELINES = ['tgh', 'popularity', 'topfreq', 'pctm'];
 export const isTrainingFree = (name: string): boolean => BASELINES.includes(name);
 /** For the help, which must not wait for tfjs to load. A test holds it to the library's list. */
 export const MODEL_NAMES =
-  'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, gcsan, mclsr, tgh, popularity';
+  'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, gcsan, mclsr, tgh, popularity, topfreq, pctm, auto';
 
 export function addPlacementFlags(command: Command, threads = 'the processors, up to 8'): Command {
   const device = new Option('--device <name>', 'default: auto, which is native where that loads, else wasm');
@@ -66,12 +67,12 @@ export async function modelOptions({
 
 /**
  * Checks the models' options before any data is read, and lays out a search of those that are lists. The options are
- * for the trained models or, if there are none, for the first of the baselines.
+ * for the trained models or, if there are none, for the first baseline that has options of its own.
  */
 export async function planModels(names: string[], flags: ModelFlags): Promise<Plan[]> {
   const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
   const { own, all } = await modelOptions(flags);
-  const owner = names.every(isTrainingFree) && BASELINES.find((name) => names.includes(name));
+  const owner = names.every(isTrainingFree) && (names.find((name) => name !== 'popularity') ?? 'popularity');
   const shared = {
     ...(flags.seed !== undefined && { seed: flags.seed }),
     threads: flags.threads,

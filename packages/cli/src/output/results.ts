@@ -1,7 +1,7 @@
 import type { Holdout } from '@rec/data';
 import type { Metrics } from '@rec/metrics';
 import type { Comparison, Result } from '../compare/statistics';
-import { pValue, score, table } from './text';
+import { percent, pValue, score, table } from './text';
 
 /** Recall is the hit rate unless a query has several targets. */
 export function shownMetrics({ cut, end }: Holdout, k: number): (keyof Metrics)[] {
@@ -14,10 +14,11 @@ function withMargin({ test, intervals }: Result, key: keyof Metrics): string {
   return `${score(test[key])} ±${score(Math.max(intervals[key].high - test[key], test[key] - intervals[key].low))}`;
 }
 
-function testAndTraining({ versusBaseline: versus, bestEpoch, epochs, seconds }: Result): string[] {
+function testAndTraining({ versusBaseline: versus, bestEpoch, epochs, seconds, findings }: Result): string[] {
   return [
     versus ? `${['below', 'level', 'above'][Math.sign(versus.difference) + 1]}, ${pValue(versus.adjustedP)}` : '',
-    ...(epochs > 0 ? [`${bestEpoch}/${epochs}`, seconds.toFixed(1)] : ['', '']),
+    epochs > 0 ? `${bestEpoch}/${epochs}` : '',
+    epochs > 0 || findings ? seconds.toFixed(1) : '',
   ];
 }
 
@@ -44,6 +45,15 @@ export function sliceRows({ metric, results }: Comparison): string[][] {
     return [name, String(queries), ...scores.map((value) => (value === undefined ? '' : score(value)))];
   });
   return [[metric.toUpperCase(), 'cases', ...results.map(({ label }) => label)], ...rows];
+}
+
+/** Each model's score as the sum of what it earns on items from the history, and on new ones. */
+export function repeatRows({ metric, results }: Comparison): string[][] {
+  const { share } = results.reduce((a, b) => (b.queries > a.queries ? b : a)).repeats;
+  return [
+    [metric.toUpperCase(), `bought before (${percent(share)} of targets)`, `new (${percent(1 - share)})`],
+    ...results.map(({ label, repeats }) => [label, score(repeats.again[metric]), score(repeats.new[metric])]),
+  ];
 }
 
 export function varietyRows({ results }: Comparison): string[][] {

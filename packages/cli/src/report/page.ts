@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Course } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
-import { sliceRows, varietyRows } from '../output/results';
+import { repeatRows, sliceRows, varietyRows } from '../output/results';
 import { counted } from '../output/text';
 import { chartData } from './chart-data';
 import { examples } from './examples';
@@ -59,6 +59,21 @@ function sections(outcome: Outcome, course: Course, invocation: Invocation): Con
       charts({ ranking: 'Each model', gains: `Paired difference from ${baseline.label}, the best baseline` }),
       rankingTable(outcome, course),
       folded('Every metric', everyMetricTable(outcome)),
+    ),
+    ranked[0].repeats.share > 0 &&
+      section(
+        'Bought before, and new',
+        'Each score is the sum of two parts: hits on items that the person had before, and hits on new ones. The first is a reminder, and the second a discovery.',
+        htmlTable(repeatRows(inOrder)),
+      ),
+    ranked.map(
+      ({ label, findings }) =>
+        findings &&
+        section(
+          `What ${label} found`,
+          'On the training and validation events.',
+          findings.map((line) => html`<p>${line}</p>`),
+        ),
     ),
     section(
       'The data',

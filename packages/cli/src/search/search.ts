@@ -1,7 +1,8 @@
-import { leaveOneOut, repeatShare, type Dataset, type Holdout, type Items } from '@rec/data';
+import { repeatShare, type Dataset, type Holdout, type Items } from '@rec/data';
 import { MANY_REPEATS } from '@rec/data/internal';
 import type { FitSummary, RankingOptions, Recommender } from '@rec/models';
 import { isTrainingFree } from '../flags/model';
+import { defaultSplit } from '../flags/split';
 import { explain } from '../output/errors';
 import { redraw, trainingProgress } from '../output/progress';
 import { note } from '../output/text';
@@ -159,7 +160,7 @@ export function describeSearch(model: string, { trials, combinations, best }: Se
 }
 
 /**
- * For training on all the data: an untrained model with the plan's best options, found by leave-one-out.
+ * For training on all the data: an untrained model with the plan's best options, found on the default split.
  * With nothing to search, it only constructs the model. An abort rejects with the signal's reason.
  */
 export async function tune(
@@ -168,10 +169,13 @@ export async function tune(
   given: Pick<Task, 'items' | 'signal' | 'onTrial'>,
 ): Promise<{ model: Recommender; search?: Search }> {
   if (!isSearch(plan)) return { model: plan.create() };
-  const { train, valid } = leaveOneOut(data);
+  const { train, valid } = defaultSplit(data);
   if (valid.user.length === 0)
     throw new Error('A search needs users with three events or more to validate on. Give each option one value.');
-  const ranking = { excludeSeen: repeatShare(valid) <= MANY_REPEATS, dislikedBelow: sharedDislike([plan]) };
+  const ranking = {
+    excludeSeen: valid.excludeSeen ?? repeatShare(valid) <= MANY_REPEATS,
+    dislikedBelow: sharedDislike([plan]),
+  };
   const task = { ...given, train, valid, ranking, k: 10 };
   await rehearse(plan, task);
   const { winner, search: found } = await search(plan, task);

@@ -1,19 +1,11 @@
 import { checkOptions, rule, show } from '@rec/data/internal';
 import { readBytes } from '#platform';
-import { BERT4Rec } from '../models/bert4rec';
-import { BSARec } from '../models/bsarec';
-import { DiffuRec } from '../models/diffurec';
-import { ESASRec } from '../models/esasrec';
-import { FMLPRec } from '../models/fmlprec';
-import { GCSAN } from '../models/gcsan';
-import { GRU4Rec } from '../models/gru4rec';
-import { GSASRec } from '../models/gsasrec';
-import { HSTU } from '../models/hstu';
-import { MCLSR } from '../models/mclsr';
+import { Auto } from '../models/auto';
+import { NETWORKS } from '../models/networks';
+import { PCTM } from '../models/pctm';
 import { Popularity } from '../models/popularity';
-import { RecLM } from '../models/reclm';
-import { SASRec } from '../models/sasrec';
 import { TGH } from '../models/tgh';
+import { TopFreq } from '../models/topfreq';
 import {
   modelName,
   PLACEMENT_RULES,
@@ -26,20 +18,12 @@ import { decodeModel } from './model-file';
 
 /** The built-in models, by the names that files and the command line use. */
 export const MODELS: Readonly<Record<string, ModelClass>> = {
-  sasrec: SASRec,
-  gsasrec: GSASRec,
-  esasrec: ESASRec,
-  bert4rec: BERT4Rec,
-  reclm: RecLM,
-  hstu: HSTU,
-  gru4rec: GRU4Rec,
-  fmlprec: FMLPRec,
-  bsarec: BSARec,
-  diffurec: DiffuRec,
-  gcsan: GCSAN,
-  mclsr: MCLSR,
+  ...NETWORKS,
   tgh: TGH,
   popularity: Popularity,
+  topfreq: TopFreq,
+  pctm: PCTM,
+  auto: Auto,
 };
 
 export interface LoadOptions extends Placement {

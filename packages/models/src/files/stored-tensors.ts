@@ -33,11 +33,17 @@ export function storedCounts(tensors: HostTensors, name: string, length?: number
   return values;
 }
 
+/** Where each row of a sparse table starts, and where the last one ends. */
+export function storedOffsets(tensors: HostTensors, name: string, rows: number): Int32Array {
+  const offsets = storedCounts(tensors, name, rows + 1);
+  if (offsets.some((offset, row) => (row === 0 ? offset !== 0 : offset < offsets[row - 1])))
+    throw damaged(`the tensor '${name}' does not rise from 0`);
+  return offsets;
+}
+
 /** The CSR matrix in `name`.offsets, .indices and .values. */
 export function storedMatrix(tensors: HostTensors, name: string, rows: number, columns: number): SparseMatrix {
-  const offsets = storedCounts(tensors, `${name}.offsets`, rows + 1);
-  if (offsets.some((offset, row) => (row === 0 ? offset !== 0 : offset < offsets[row - 1])))
-    throw damaged(`the tensor '${name}.offsets' does not rise from 0`);
+  const offsets = storedOffsets(tensors, `${name}.offsets`, rows);
   return {
     offsets,
     indices: storedCounts(tensors, `${name}.indices`, offsets[rows], columns),

@@ -2,7 +2,7 @@ import type { Dataset, Items } from '@rec/data';
 import { callback, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
 import { transitionGraph, type Csr } from '@rec/graph';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
-import { describes, grown, renumbered, type Catalogue } from '../catalogue/catalogue';
+import { describes, grown, renumbered, titlesAsItems, type Catalogue } from '../catalogue/catalogue';
 import { embedded, type Embed } from '../catalogue/embed';
 import { comparableFeatures } from '../catalogue/features';
 import type { Knowledge } from '../files/model-file';
@@ -48,10 +48,6 @@ const RULES: Rules<TGHModelOptions> = {
   similarity: oneOf(['vectors', 'words', 'transitions']),
   embed: callback,
 };
-
-function titlesAsItems({ items, titles }: Dataset): Items | undefined {
-  return titles && { ids: items, titles, texts: titles.map((title) => title ?? ''), categories: titles.map(() => []) };
-}
 
 const similarityOf = ({ features }: Catalogue): TGHSettings['similarity'] =>
   features?.vectors ? 'vectors' : features ? 'words' : 'transitions';

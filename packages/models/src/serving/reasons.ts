@@ -1,5 +1,6 @@
 // Reasons for a scorer that gives none itself: score the history again without an item, and see what each entry loses.
 import type { Query } from '../inputs/query';
+import { selectEventsOf } from '../inputs/select-events';
 import { canAnswer, scoreEach, type Ranker, type Reason } from './scorer';
 import { topK } from './top-k';
 
@@ -10,20 +11,11 @@ const ROUNDING = 1e-5;
 
 /** The query without any event of some items. */
 function without(query: Query, dropped: ReadonlySet<number>): Query {
-  const { items, cartSize = 0, time, rating, basket, quantity, eventType, context } = query;
-  const kept = [...items.keys()].filter((event) => !dropped.has(items[event]));
-  const at = (event: number): number => kept[event] ?? items.length;
-  return {
-    ...query,
-    items: Int32Array.from(kept, (event) => items[event]),
-    cartSize: kept.filter((event) => event >= items.length - cartSize).length,
-    time: time && ((event) => time(at(event))),
-    rating: rating && ((event) => rating(at(event))),
-    basket: basket && ((event) => basket(at(event))),
-    quantity: quantity && ((event) => quantity(at(event))),
-    eventType: eventType && ((event) => eventType(at(event))),
-    context: context && ((event, field) => context(at(event), field)),
-  };
+  const { items } = query;
+  return selectEventsOf(
+    query,
+    [...items.keys()].filter((event) => !dropped.has(items[event])),
+  );
 }
 
 /** For each of `items`, minus the number of items outside the history that come before it. */
@@ -41,13 +33,21 @@ function standings(scores: Float32Array, items: number[], history: ReadonlySet<n
   return items.map((item) => standing.get(item)!);
 }
 
+/** The lead whose item the entry would miss most. If it would miss none, it is there for its popularity. */
+function bestLead(leads: Required<Reason>[], lossOf: (lead: Required<Reason>) => number): Reason {
+  const [best] = leads.filter((lead) => lossOf(lead) > 0).sort((a, b) => lossOf(b) - lossOf(a));
+  return best ?? { kind: 'popular' };
+}
+
 async function reasonsByLeavingOut(ranker: Ranker, query: Query, items: number[]): Promise<Reason[]> {
   const { scorer } = ranker;
   const history = new Set(query.items.slice().reverse());
   const cart = query.items.subarray(query.items.length - (query.cartSize ?? 0));
   const latest = [...history].slice(0, LATEST + Math.min(cart.length, LATEST));
-  const suspects = [...new Set([...latest, ...items.filter((item) => history.has(item))])];
-  const older = new Set([...history].slice(latest.length));
+  const leads = scorer.leads?.(query, items);
+  const named = leads?.flat().map(({ item }) => item) ?? [...latest, ...items.filter((item) => history.has(item))];
+  const suspects = [...new Set(named)];
+  const older = new Set(leads ? [] : [...history].slice(latest.length));
   const dropped = [...suspects.map((item) => new Set([item])), ...(older.size > 0 ? [older] : [])];
   const queries = [query, ...dropped.map((some) => without(query, some))];
 
@@ -67,10 +67,11 @@ async function reasonsByLeavingOut(ranker: Ranker, query: Query, items: number[]
   return items.map((item, entry): Reason => {
     const noise = byPlace ? 0 : ROUNDING * Math.abs(whole[entry]);
     const losses = partial.map((row) => whole[entry] - row[entry]);
+    if (leads) return bestLead(leads[entry], ({ item }) => losses[suspects.indexOf(item)] - noise);
     const best = suspects.reduce((most, _, i) => (losses[i] > losses[most] ? i : most), 0);
     if (losses[best] > noise) {
-      const named = suspects[best];
-      return { kind: named === item ? 'again' : cart.includes(named) ? 'with' : 'follows', item: named };
+      const cause = suspects[best];
+      return { kind: cause === item ? 'again' : cart.includes(cause) ? 'with' : 'follows', item: cause };
     }
     const historyCounts = losses.some((loss) => (byPlace ? loss : Math.abs(loss)) > noise);
     if (!historyCounts) return { kind: 'popular' };

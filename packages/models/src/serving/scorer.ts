@@ -31,6 +31,8 @@ export interface Scorer {
   similarities(item: number): Promise<Float32Array>;
   /** Why it scores each of the items as it does. Without this, the history is scored again with items left out. */
   reasons?(query: Query, items: number[]): Promise<Reason[]>;
+  /** For each of the items, reasons to test in place of the history's latest items. */
+  leads?(query: Query, items: number[]): Required<Reason>[][];
   /** Present if the model is calibrated: given all the scores of a history, the probability of one of them. */
   readonly probability?: (scores: Float32Array) => (score: number) => number;
   weights(): Promise<HostTensors>;

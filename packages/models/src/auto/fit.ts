@@ -1,0 +1,143 @@
+// Auto's training. The counts and the network learn from one part of the log, and the rankers from the rest.
+import type { Dataset } from '@rec/data';
+import { Random, withRanks, type Ranks } from '@rec/tensor-core';
+import { renumbered, type Catalogue } from '../catalogue/catalogue';
+import type { Learned, Recommender } from '../recommender';
+import { untrained, type FitOptions, type FitSummary } from '../training/fit-options';
+import { newTransitions } from '../training/new-events';
+import { eventCounts, noValidation } from '../training/refit';
+import { STREAMS } from '../training/streams';
+import { countLog, type Counts } from './counts/counts';
+import { shapeOf } from './counts/shape';
+import { Evidence } from './features/evidence';
+import type { Findings } from './findings';
+import { holdBackBaskets } from './hold-back';
+import { trainNetwork, type NetworkLesson, type TrainedNetwork } from './network';
+import { Questions } from './questions';
+import type { CrossFit, Workshop } from './ranker/selection';
+import { fixedRanker, tryRankers, type Rankers } from './rankers';
+
+export interface AutoJob {
+  /** Without its returns. */
+  data: Dataset;
+  catalogue: Catalogue;
+  ranks: Ranks;
+  shop: Workshop;
+  repeats: boolean;
+  /** The network to train. One that is `optional` is kept only if it helps. */
+  network?: { model: Recommender; optional: boolean };
+}
+
+export interface FittedAuto extends Pick<Learned, 'stopped'> {
+  counts: Counts;
+  rankers: Rankers;
+  network?: TrainedNetwork;
+  summary: FitSummary;
+  findings: Omit<Findings, 'shape' | 'excludeSeen'>;
+}
+
+/** A network must raise the score by this share to be worth its time and its size. */
+const LEAST_GAIN = 0.005;
+/** The epochs in which a network learns the events that were held back from it. */
+const CATCH_UP_EPOCHS = 2;
+
+const gainOf = (better?: CrossFit, base?: CrossFit): number | undefined =>
+  better && base && base.ndcgAt50 > 0 ? better.ndcgAt50 / base.ndcgAt50 - 1 : undefined;
+
+/** Teaches a network the events after `oldEvents`, and disposes of the one that it was. */
+export async function catchUp(
+  network: TrainedNetwork,
+  lesson: Omit<NetworkLesson, 'earlier'>,
+  oldEvents: Int32Array,
+  signal?: AbortSignal,
+): Promise<TrainedNetwork> {
+  if (newTransitions(lesson.data, oldEvents) === 0) return network;
+  const earlier = { options: network.options, weights: await network.scorer.weights(), oldEvents, overrides: {} };
+  const options = { valid: noValidation(lesson.data), epochs: CATCH_UP_EPOCHS, signal };
+  const {
+    stopped,
+    model,
+    options: settled,
+    scorer,
+  } = await trainNetwork(network.model, { ...lesson, earlier }, options);
+  if (stopped) {
+    scorer.dispose();
+    throw stopped.reason;
+  }
+  network.scorer.dispose();
+  return { model, options: settled, scorer };
+}
+
+export async function fitAuto(job: AutoJob, options: FitOptions): Promise<FittedAuto> {
+  const { data, catalogue, ranks, shop, repeats } = job;
+  const { signal } = options;
+  const random = new Random(shop.seed, STREAMS.holdBack);
+  const shape = shapeOf(data);
+  const count = (part: Dataset): Promise<Counts> => countLog(renumbered(part, catalogue.items), shape, shop.pause);
+  const { train, valid } = options.valid ? { train: data, valid: options.valid } : holdBackBaskets(data, random);
+  let evidence: Evidence | undefined = new Evidence(await count(train), catalogue);
+  const questions = new Questions(valid, catalogue, shape, random);
+  const nextQuestions = questions.next();
+  const cartQuestions = shape.basketSize === undefined ? [] : questions.carts();
+  let next = await tryRankers(nextQuestions, evidence, shop);
+  let cart = await tryRankers(cartQuestions, evidence, shop);
+  const countsAlone: FittedAuto = {
+    counts: evidence.counts,
+    rankers: { next: next?.folds[0] ?? fixedRanker(repeats, false), cart: cart?.folds[0], folds: [] },
+    summary: untrained(),
+    findings: { next, learnedCarts: cart !== undefined },
+  };
+
+  let network: TrainedNetwork | undefined;
+  const complete = async (): Promise<FittedAuto> => {
+    let { summary, findings } = countsAlone;
+    const learnsRankers = next !== undefined || cart !== undefined;
+    if (job.network && (learnsRankers || !job.network.optional)) {
+      // With no ranker to keep honest, the network may learn from everything.
+      const lesson = { data: learnsRankers ? train : data, catalogue, ranks };
+      const ranking = { excludeSeen: !repeats, ...options.ranking };
+      const trained = await trainNetwork(job.network.model, lesson, {
+        ...options,
+        ranking,
+        valid: learnsRankers ? valid : options.valid,
+      });
+      network = { model: trained.model, options: trained.options, scorer: trained.scorer };
+      summary = trained.summary;
+      if (trained.stopped) throw trained.stopped.reason;
+      const nextWith = next && (await tryRankers(nextQuestions, evidence!, shop, network.scorer));
+      const cartWith = cart && (await tryRankers(cartQuestions, evidence!, shop, network.scorer));
+      const gains = { nextGain: gainOf(nextWith, next), cartGain: gainOf(cartWith, cart) };
+      // Ranks on different processors may round differently, and all must come to the same choice.
+      const [{ nextGain = -1, cartGain = -1 }] = ranks.gather('the gains of the network', gains);
+      const forNext = !job.network.optional || nextGain > LEAST_GAIN;
+      const forCarts = cartGain > LEAST_GAIN;
+      if (forNext) next = nextWith ?? next;
+      if (forCarts) cart = cartWith;
+      findings = { ...findings, next, network: { name: network.model.name, kept: forNext || forCarts, ...gains } };
+      if (!forNext && !forCarts) {
+        network.scorer.dispose();
+        network = undefined;
+      }
+    }
+    const rankers = {
+      next: (await next?.finish()) ?? fixedRanker(repeats, job.network?.optional === false),
+      cart: await cart?.finish(),
+      folds: options.valid ? (next?.folds ?? []) : [],
+    };
+    if (options.valid) return { counts: countsAlone.counts, rankers, network, summary, findings };
+    evidence = undefined;
+    if (network && learnsRankers)
+      network = await catchUp(network, { data, catalogue, ranks }, eventCounts(train), signal);
+    return { counts: await count(data), rankers, network, summary, findings };
+  };
+
+  try {
+    return await withRanks(complete, signal);
+  } catch (reason) {
+    network?.scorer.dispose();
+    // Another rank's abort arrives as an AbortError. The counts make a model already, which an abort keeps.
+    const isAbort = signal?.aborted ? reason === signal.reason : (reason as Error | undefined)?.name === 'AbortError';
+    if (!isAbort) throw reason;
+    return { ...countsAlone, stopped: { reason } };
+  }
+}

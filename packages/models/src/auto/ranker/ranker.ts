@@ -1,0 +1,125 @@
+import { COLUMN, REQUEST, ROW_WIDTH, type Feature } from '../features/columns';
+import type { Shortlist } from '../features/shortlist';
+
+/**
+ * score = relu(x W + b) · v for a candidate's features x or, with no hidden units, x W + b.
+ * It has no weight for any one item, so it holds for items and counts that it has never met.
+ */
+export interface RankerWeights {
+  features: Feature[];
+  /** W: [features + 1, hidden or else 1]. The last row is the bias b. */
+  input: Float32Array;
+  /** v: [hidden], a multiple of 8. */
+  output: Float32Array;
+}
+
+export const UNITS_AT_ONCE = 8;
+
+/** The columns of `input`. */
+export function unitsOf({ output }: Pick<RankerWeights, 'output'>): number {
+  return Math.max(1, output.length);
+}
+
+/** A linear ranker, from each feature's weight. */
+export function linearWeights(weights: Partial<Record<Feature, number>>): RankerWeights {
+  const features = Object.keys(weights) as Feature[];
+  return { features, input: Float32Array.of(...Object.values(weights), 0), output: new Float32Array(0) };
+}
+
+/** Scores shortlists in plain JavaScript, so that a list is the same on every device and in any batch. */
+export class Ranker {
+  private readonly input: Float64Array;
+  /** The columns that it reads in a candidate's row, and where the weights of each start in `input`. */
+  private readonly columns: Int32Array;
+  private readonly starts: Int32Array;
+  /** The sums that all candidates of a request share. */
+  private readonly shared: Float64Array;
+  /** The features of the candidate at hand that are not 0, which about half are. */
+  private readonly values: Float64Array;
+  private readonly valueStarts: Int32Array;
+
+  constructor(readonly weights: RankerWeights) {
+    const { features, input } = weights;
+    const width = unitsOf(weights);
+    const ofCandidate = features.filter((name) => name in COLUMN);
+    this.input = Float64Array.from(input);
+    this.columns = Int32Array.from(ofCandidate, (name) => COLUMN[name as keyof typeof COLUMN]);
+    this.starts = Int32Array.from(ofCandidate, (name) => features.indexOf(name) * width);
+    this.shared = new Float64Array(width);
+    this.values = new Float64Array(ofCandidate.length);
+    this.valueStarts = new Int32Array(ofCandidate.length);
+  }
+
+  /** Writes a score for each candidate. */
+  score({ rows, request, size }: Shortlist, scores: Float64Array): void {
+    const { columns, starts, values, valueStarts } = this;
+    this.sumShared(request);
+    for (let place = 0; place < size; place++) {
+      let count = 0;
+      for (let feature = 0; feature < columns.length; feature++) {
+        const value = rows[place * ROW_WIDTH + columns[feature]];
+        values[count] = value;
+        valueStarts[count] = starts[feature];
+        count += Number(value !== 0);
+      }
+      scores[place] = this.weights.output.length > 0 ? this.throughHiddenLayer(count) : this.linearScore(count);
+    }
+  }
+
+  private sumShared(request: Float32Array): void {
+    const { shared, input } = this;
+    const { features } = this.weights;
+    shared.set(input.subarray(features.length * shared.length));
+    features.forEach((name, feature) => {
+      const value = request[REQUEST[name as keyof typeof REQUEST] ?? request.length] ?? 0;
+      for (let unit = 0; value !== 0 && unit < shared.length; unit++)
+        shared[unit] += value * input[feature * shared.length + unit];
+    });
+  }
+
+  private linearScore(count: number): number {
+    let score = this.shared[0];
+    for (let i = 0; i < count; i++) score += this.values[i] * this.input[this.valueStarts[i]];
+    return score;
+  }
+
+  /** Most of a request's time goes here. Eight sums at once stay in registers, which is three times as fast as one. */
+  private throughHiddenLayer(count: number): number {
+    const { input, shared, values, valueStarts } = this;
+    const { output } = this.weights;
+    const hidden = output.length;
+    let score = 0;
+    for (let unit = 0; unit < hidden; unit += UNITS_AT_ONCE) {
+      let sum0 = shared[unit];
+      let sum1 = shared[unit + 1];
+      let sum2 = shared[unit + 2];
+      let sum3 = shared[unit + 3];
+      let sum4 = shared[unit + 4];
+      let sum5 = shared[unit + 5];
+      let sum6 = shared[unit + 6];
+      let sum7 = shared[unit + 7];
+      for (let i = 0; i < count; i++) {
+        const value = values[i];
+        const at = (valueStarts[i] + unit) & 0xffffff;
+        sum0 += value * input[at];
+        sum1 += value * input[at + 1];
+        sum2 += value * input[at + 2];
+        sum3 += value * input[at + 3];
+        sum4 += value * input[at + 4];
+        sum5 += value * input[at + 5];
+        sum6 += value * input[at + 6];
+        sum7 += value * input[at + 7];
+      }
+      score += relu(sum0) * output[unit] + relu(sum1) * output[unit + 1];
+      score += relu(sum2) * output[unit + 2] + relu(sum3) * output[unit + 3];
+      score += relu(sum4) * output[unit + 4] + relu(sum5) * output[unit + 5];
+      score += relu(sum6) * output[unit + 6] + relu(sum7) * output[unit + 7];
+    }
+    return score;
+  }
+}
+
+/** Written without a branch, which the processor would guess wrongly half the time. */
+function relu(value: number): number {
+  return 0.5 * (value + Math.abs(value));
+}

@@ -1,0 +1,36 @@
+import type { Dataset } from '@rec/data';
+import { peopleRepeat } from '@rec/data/internal';
+import { CountingModel, type CountingOptions, type Counts, type ScoreFunction } from '../counting/counting-model';
+
+export type TopFreqOptions = CountingOptions;
+
+/**
+ * GP-TopFreq (Li et al., "A Next Basket Recommendation Reality Check", arXiv 2109.14233): the person's own most
+ * frequent items, and then the popular ones.
+ *
+ *   score(item) = the history's baskets that hold it + its popularity, as a number below 1
+ */
+export class TopFreq extends CountingModel {
+  static readonly modelName: string = 'topfreq';
+
+  protected override defaults(data: Dataset): { excludeSeen: boolean }[] {
+    return [{ excludeSeen: !peopleRepeat(data) }];
+  }
+
+  protected createScorer({ items: counts }: Counts): ScoreFunction {
+    // Places among the distinct counts, unlike the counts themselves, stay apart when float32 adds a whole number.
+    const distinct = Array.from(new Set(counts)).sort((a, b) => a - b);
+    const places = new Map(distinct.map((count, place) => [count, place]));
+    const popularity = Float32Array.from(counts, (count) => places.get(count)! / distinct.length);
+    return ({ items, basket }, scores) => {
+      const inBasket = new Set<number>();
+      scores.set(popularity);
+      items.forEach((item, event) => {
+        const own = basket?.(event);
+        if (event > 0 && (own === undefined || own !== basket!(event - 1))) inBasket.clear();
+        if (!inBasket.has(item)) scores[item]++;
+        inBasket.add(item);
+      });
+    };
+  }
+}
