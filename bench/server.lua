@@ -20,7 +20,7 @@ end
 function done(summary, latency)
   local errors = summary.errors
   io.write(string.format(
-    '{"requests":%d,"refused":%d,"broken":%d,"seconds":%f,"medianMs":%.1f,"p99Ms":%.1f}\n',
-    summary.requests, errors.status, errors.connect + errors.read + errors.write + errors.timeout,
+    '{"requests":%d,"refused":%d,"broken":%d,"slow":%d,"seconds":%f,"medianMs":%.1f,"p99Ms":%.1f}\n',
+    summary.requests, errors.status, errors.connect + errors.read + errors.write, errors.timeout,
     summary.duration / 1e6, latency:percentile(50) / 1000, latency:percentile(99) / 1000))
 end

@@ -8,7 +8,7 @@ import { historiesOf, leaveOneOut, readInteractions } from '@rec/data';
 import { load, SASRec } from '@rec/models';
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { here, median, quantile, scratchFile } from './support';
@@ -62,6 +62,8 @@ interface Load {
   requests: number;
   refused: number;
   broken: number;
+  /** Answers that took over two seconds. */
+  slow: number;
   seconds: number;
   medianMs: number;
   p99Ms: number;
@@ -80,35 +82,53 @@ function wrk(connections: number, duration: number, pauseMs = 0, signal?: AbortS
 
 const answeredRate = ({ requests, refused, seconds }: Load): number => Math.round((requests - refused) / seconds);
 
-async function libraryRate(): Promise<number> {
+/** Linux counts it in hundredths of a second. */
+function serverCpuSeconds(): number {
+  const [user, system] = readFileSync(`/proc/${server.pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
+  return (Number(user) + Number(system)) / 100;
+}
+
+/** Calls in a second, and in a second of processor time, which says more on a busy machine. */
+interface Rate {
+  byClock: number;
+  byCpu: number;
+}
+
+async function libraryRate(): Promise<Rate> {
+  const before = process.cpuUsage();
   const until = performance.now() + 1000 * seconds;
   let calls = 0;
   while (performance.now() < until) await model.recommend(histories[calls++ % histories.length]);
-  return Math.round(calls / seconds);
+  const { user, system } = process.cpuUsage(before);
+  return { byClock: Math.round(calls / seconds), byCpu: calls / ((user + system) / 1e6) };
 }
 
-/** Returns the server's rate. */
+async function serverRate(): Promise<Rate & Load> {
+  const before = serverCpuSeconds();
+  const result = await wrk(CONNECTIONS, seconds);
+  return { ...result, byClock: answeredRate(result), byCpu: result.requests / (serverCpuSeconds() - before) };
+}
+
+/** Returns the server's rate. The first round is a warm-up. */
 async function compareRates(): Promise<number> {
-  await libraryRate();
-  await wrk(CONNECTIONS, seconds);
   const rows = [];
-  for (let round = 0; round < Number(flags.rounds); round++) {
+  for (let round = 0; round <= Number(flags.rounds); round++) {
     const library = await libraryRate();
-    const result = await wrk(CONNECTIONS, seconds);
-    const { medianMs, p99Ms, refused, broken } = result;
-    const served = answeredRate(result);
+    const served = await serverRate();
+    if (round === 0) continue;
     rows.push({
-      library,
-      served,
-      percent: Math.round((100 * served) / library),
-      medianMs,
-      p99Ms,
-      failed: refused + broken,
+      library: library.byClock,
+      server: served.byClock,
+      '%': Math.round((100 * served.byClock) / library.byClock),
+      '% by processor time': Math.round((100 * served.byCpu) / library.byCpu),
+      'median ms': served.medianMs,
+      '99% ms': served.p99Ms,
+      failed: served.refused + served.broken,
     });
   }
   console.log(`Requests a second, with ${CONNECTIONS} connections:`);
   console.table(rows);
-  return median(rows.map(({ served }) => served));
+  return median(rows.map((row) => row.server));
 }
 
 /** wrk does not time each status apart, so a client beside it times its own requests. */
@@ -141,7 +161,8 @@ async function overload(name: string, connections: number, pauseMs: number): Pro
     const at = (share: number): string => quantile(times, share)?.toFixed(0);
     console.log(`  Status ${status}: median ${at(0.5)} ms, 99% ${at(0.99)} ms, of ${times.length} timed.`);
   }
-  console.log(`  Broken sockets: ${result.broken}. Resident MB after each quarter: ${sizes.join(', ')}.`);
+  console.log(`  Over two seconds: ${result.slow}. Broken sockets: ${result.broken}.`);
+  console.log(`  Resident MB after each quarter: ${sizes.join(', ')}.`);
 }
 
 async function swapUnderLoad(swaps: number): Promise<void> {

@@ -22,7 +22,7 @@ async function freePort(): Promise<number> {
   return port;
 }
 
-async function ask(deployed: string): Promise<{ backend: string; items: unknown[] }> {
+async function ask(deployed: string): Promise<{ backend: string; items: { item: string }[] }> {
   const port = await freePort();
   const env = { ...process.env, HOSTNAME: '127.0.0.1', PORT: String(port) };
   const server = spawn(process.execPath, ['server.js'], { cwd: deployed, env, stdio: ['ignore', 'pipe', 'inherit'] });
@@ -52,6 +52,6 @@ for (const bundler of ['turbopack', 'webpack']) {
   const hidden = join(scratchFolder(), 'project');
   renameSync(folder, hidden);
   const { backend, items } = await ask(deployed).finally(() => renameSync(hidden, folder));
-  assert.deepEqual([backend, items.length], ['native', 10]);
+  assert.deepEqual([backend, items[0].item], ['native', 'i2']);
   console.log(`Next.js with ${bundler}: the standalone build recommends on the native kernels.`);
 }

@@ -3,7 +3,7 @@ import type { ErrorObject } from 'ajv';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { STATUS_CODES } from 'node:http';
 import { LIMITS } from './limits';
-import { OverloadError } from './queue';
+import { OVERLOAD } from './queue';
 
 /** The same shape as that of Fastify's own errors. */
 export function failureBody(statusCode: number, message: string): object {
@@ -31,7 +31,7 @@ const CALLERS_MISTAKES = ['DataError', 'RangeError'];
 
 export function sendError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
   const send = (status: number, message: string): void => void reply.code(status).send(failureBody(status, message));
-  if (error instanceof OverloadError) {
+  if (error === OVERLOAD) {
     reply.header('retry-after', 1);
     return send(503, error.message);
   }

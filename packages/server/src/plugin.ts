@@ -58,6 +58,7 @@ export async function recServer(app: FastifyInstance, options: ServerOptions): P
   const token = tokenOf(options);
   const queue = new WorkQueue(options.maxQueue ?? DEFAULT_QUEUE);
   const live = await LiveModel.open(options, app.log);
+  app.server.on('connection', () => queue.noteConnection());
   app.addHook('onClose', async () => {
     await queue.idle();
     await live.close();

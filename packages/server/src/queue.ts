@@ -1,25 +1,47 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-/** How long the model works before the server looks for new requests, and the longest that it then goes on looking. */
-const WORK_MS = 4;
+/** How long the queue goes on looking while more requests keep coming, and while more connections do. */
 const LOOK_MS = 1;
+const ACCEPT_MS = 50;
+/** The model then works as long as that took, within these bounds, so that refusals cannot crowd out the work. */
+const LEAST_WORK_MS = 4;
+const MOST_WORK_MS = 16;
+const MOST_IN_BATCH = 16;
 
-export class OverloadError extends Error {
-  constructor() {
-    super('The server has more requests than it can answer. Try again shortly.');
+/** One error serves every refusal, as capturing a stack each time would take from the work. */
+export const OVERLOAD = new Error('The server has more requests than it can answer. Try again shortly.');
+
+/** Gives an output for each input. */
+export type BatchHandler<Input, Output> = (inputs: Input[]) => Promise<Output[]>;
+
+interface Job {
+  handler: BatchHandler<never, unknown>;
+  input: unknown;
+  resolve(output: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** If a batch fails, its jobs run again one by one, so that only the one at fault fails. */
+async function runBatch(jobs: Job[]): Promise<void> {
+  try {
+    const outputs = await jobs[0].handler(jobs.map(({ input }) => input as never));
+    jobs.forEach((job, index) => job.resolve(outputs[index]));
+  } catch (error) {
+    if (jobs.length === 1) jobs[0].reject(error);
+    else for (const job of jobs) await runBatch([job]);
   }
 }
 
 /**
- * Runs jobs one at a time, and refuses those beyond a number that may wait.
+ * Runs jobs in their order, and refuses those beyond a number that may wait.
  *
  * Scoring occupies the thread. If each request were scored as soon as it was read, the backlog would lie unseen in the
  * sockets, and nobody would ever be refused. So the queue pauses to let waiting requests be read and counted.
  */
 export class WorkQueue {
-  private readonly waiting: (() => Promise<void>)[] = [];
-  private arrivals = 0;
+  private readonly waiting: Job[] = [];
   private draining?: Promise<void>;
+  private connections = 0;
 
   constructor(private readonly capacity: number) {}
 
@@ -27,18 +49,27 @@ export class WorkQueue {
     return this.waiting.length;
   }
 
-  /** Throws an OverloadError if a job could not join now. */
-  checkRoom(): void {
-    if (this.waiting.length >= this.capacity) throw OVERLOAD;
+  get isFull(): boolean {
+    return this.waiting.length >= this.capacity;
   }
 
-  async run<T>(job: () => Promise<T>): Promise<T> {
-    this.checkRoom();
-    this.arrivals++;
+  /** Rejects with OVERLOAD if the queue is full. */
+  run<Output>(job: () => Promise<Output>): Promise<Output> {
+    return this.runBatched(undefined, async () => [await job()]);
+  }
+
+  /** As `run`, but neighbours in the queue that have the same handler go to it together. None waits for a batch to fill. */
+  runBatched<Input, Output>(input: Input, handler: BatchHandler<Input, Output>): Promise<Output> {
+    if (this.isFull) return Promise.reject(OVERLOAD);
     return new Promise((resolve, reject) => {
-      this.waiting.push(() => job().then(resolve, reject));
+      this.waiting.push({ handler, input, resolve, reject });
       this.draining ??= this.drain();
     });
+  }
+
+  /** To be called when the server has accepted a connection. */
+  noteConnection(): void {
+    this.connections++;
   }
 
   /** Resolves once no job waits or runs. */
@@ -47,26 +78,32 @@ export class WorkQueue {
   }
 
   private async drain(): Promise<void> {
+    await nextTurn(); // the rest of the present turn, after which each turn reads the sockets
     while (this.waiting.length > 0) {
-      await this.admitArrivals();
-      const until = performance.now() + WORK_MS;
-      do await this.waiting.shift()!();
+      const lookedMs = await this.admitArrivals();
+      const until = performance.now() + Math.min(MOST_WORK_MS, Math.max(LEAST_WORK_MS, lookedMs));
+      do await runBatch(this.takeBatch());
       while (this.waiting.length > 0 && performance.now() < until);
     }
     this.draining = undefined;
   }
 
-  /** Node accepts one connection in a turn of its event loop, and reads from it in the next. */
-  private async admitArrivals(): Promise<void> {
-    const until = performance.now() + LOOK_MS;
-    let before: number;
-    do {
-      before = this.arrivals;
+  private takeBatch(): Job[] {
+    let size = 1;
+    while (size < MOST_IN_BATCH && this.waiting[size]?.handler === this.waiting[0].handler) size++;
+    return this.waiting.splice(0, size);
+  }
+
+  /** Node accepts only one connection in a turn of its event loop, so a crowd of new ones needs many turns. */
+  private async admitArrivals(): Promise<number> {
+    const start = performance.now();
+    for (;;) {
+      const { connections, length } = this;
       await nextTurn();
-      await nextTurn();
-    } while (this.arrivals > before && performance.now() < until);
+      const elapsed = performance.now() - start;
+      const moreConnections = this.connections > connections && elapsed < ACCEPT_MS;
+      const moreRequests = this.length > length && elapsed < LOOK_MS;
+      if (!moreConnections && !moreRequests) return elapsed;
+    }
   }
 }
-
-/** One error serves every refusal, as capturing a stack each time would take from the work. */
-const OVERLOAD = new OverloadError();

@@ -39,6 +39,21 @@ test.each([
   expect(untitled(await post('/similar', { item: 'i4', ...options }))).toEqual(await library.similar('i4', options));
 });
 
+test.each([
+  ['', []],
+  [', and a wrong one among them fails alone', [{ history: ['i1'], where: { colour: 'red' } }]],
+])('requests that wait together are scored together, each with its own options%s', async (_, wrong) => {
+  const { post, metric } = await mounted(files);
+  const bodies = Array.from({ length: 9 }, (_, i) => ({ history: i ? [`i${i}`] : [], k: i + 1, explain: i % 2 === 0 }));
+  const expected = await Promise.all(bodies.map(({ history, ...options }) => library.recommend(history, options)));
+  const calls = jest.spyOn(SASRec.prototype, 'recommendMany');
+  const answers = await Promise.all([...wrong, ...bodies].map((body) => post('/recommend', body)));
+  expect(answers.splice(0, wrong.length).map(({ status }) => status)).toEqual(wrong.map(() => 400));
+  expect(answers.map(untitled)).toEqual(expected);
+  expect(Math.max(...calls.mock.calls.map(([histories]) => histories.length))).toBeGreaterThan(1);
+  expect(await metric('rec_lists_total')).toBe(9);
+});
+
 test('/rank returns every item once, and an unknown one last with no score', async () => {
   const { post } = await mounted(files);
   const { items } = await post('/rank', { history: ['i3', 'i4'], items: ['new', 'i4', 'i5', 'i5'] });
@@ -96,7 +111,7 @@ test.each([
 
 test('a fault of the server is logged and not shown, and the next request works', async () => {
   const { post, errors } = await mounted(files);
-  jest.spyOn(SASRec.prototype, 'recommend').mockRejectedValueOnce(new Error('a private detail'));
+  jest.spyOn(SASRec.prototype, 'recommendMany').mockRejectedValueOnce(new Error('a private detail'));
   const failed = await post('/recommend', { history: [] });
   expect([failed.status, failed.message.includes('private'), errors]).toEqual([500, false, ['a private detail']]);
   expect((await post('/recommend', { history: [] })).status).toBe(200);

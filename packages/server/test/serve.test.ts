@@ -54,7 +54,9 @@ test('while the queue is full, requests get 503 before the model has answered, a
   const app = await started({ maxQueue: 3 });
   let release;
   const held = new Promise((resolve) => (release = resolve));
-  const recommend = jest.spyOn(SASRec.prototype, 'recommend').mockImplementation(() => held);
+  const recommend = jest
+    .spyOn(SASRec.prototype, 'recommendMany')
+    .mockImplementation(async (all) => held.then(() => all.map(() => [])));
   const running = ask(app);
   await until(() => recommend.mock.calls.length === 1);
   const refused = [];
@@ -65,7 +67,7 @@ test('while the queue is full, requests get 503 before the model has answered, a
   });
   await until(() => refused.length === 7);
   expect((await fetch(`${app.listeningOrigin}/health`)).status).toBe(200);
-  release([]);
+  release();
   expect((await Promise.all(others)).filter((status) => status === 200)).toHaveLength(3);
   expect([(await running).status, refused[0], (await ask(app)).status]).toEqual([200, '1', 200]);
 });
@@ -77,6 +79,16 @@ test('a burst is seen and refused although scoring never leaves the thread', asy
   for (const socket of sockets) socket.write(`${HEAD}connection: close\r\n\r\n${BODY}`);
   const statuses = await Promise.all(sockets.map(async (socket) => (await text(socket)).split(' ')[1]));
   expect(new Set(statuses)).toEqual(new Set(['200', '503']));
+});
+
+test('so is a burst of new connections, of which Node accepts one in each turn', async () => {
+  const app = await started({ maxQueue: 2 });
+  const answers = Array.from({ length: 100 }, async () => {
+    const socket = await socketTo(app);
+    socket.write(`${HEAD}connection: close\r\n\r\n${BODY}`);
+    return (await text(socket)).split(' ')[1];
+  });
+  expect(new Set(await Promise.all(answers))).toEqual(new Set(['200', '503']));
 });
 
 test('closing lets a request that is still arriving finish, and then ends its connection', async () => {

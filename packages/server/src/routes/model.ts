@@ -1,17 +1,21 @@
 /** The routes that tell something of the model. With a token, all of them need it. */
 import bearerAuth from '@fastify/bearer-auth';
 import type { Id } from '@rec/data';
-import type { History, RankOptions, RecommendOptions, SimilarOptions } from '@rec/models';
+import type { History, RankOptions, Recommendation, Recommender, RecommendOptions, SimilarOptions } from '@rec/models';
 import type { FastifyInstance, RouteShorthandOptions } from 'fastify';
 import { failureBody } from '../errors';
 import { LIMITS } from '../limits';
 import type { LiveModel } from '../live-model';
 import type { Metrics } from '../metrics';
-import type { WorkQueue } from '../queue';
+import { OVERLOAD, type WorkQueue } from '../queue';
 import { failure, LIST_ANSWER, RANK_BODY, RECOMMEND_BODY, SEARCH_ANSWER, SEARCH_QUERY, SIMILAR_BODY } from '../schemas';
 import type { ListEntry, ServedModel } from '../served-model';
 
 const SEARCH_RESULTS = 20;
+
+type RecommendBody = { history: History } & RecommendOptions;
+type SimilarBody = { item: Id } & SimilarOptions;
+type RankBody = { history: History; items: Id[] } & RankOptions;
 
 interface Parts {
   live: LiveModel;
@@ -52,7 +56,7 @@ export async function modelRoutes(app: FastifyInstance, { live, queue, metrics, 
     name: string,
     summary: string,
     body: object,
-    answer: (served: ServedModel, body: Body) => Promise<ListEntry[]>,
+    answer: (body: Body) => Promise<ListEntry[]>,
   ): void {
     const response = {
       200: LIST_ANSWER,
@@ -63,36 +67,40 @@ export async function modelRoutes(app: FastifyInstance, { live, queue, metrics, 
     const options: RouteShorthandOptions = {
       schema: { operationId: name, summary, body, response, security },
       bodyLimit: LIMITS.bodyBytes,
-      onRequest: async () => queue.checkRoom(), // before the body is read
+      onRequest: (_request, _reply, done) => done(queue.isFull ? OVERLOAD : undefined), // before the body is read
     };
-    app.post(`/${name}`, options, async (request) => ({
-      items: await queue.run(() => answer(live.served, request.body as Body)),
-    }));
+    app.post(`/${name}`, options, async (request) => ({ items: await answer(request.body as Body) }));
   }
 
-  addListRoute<{ history: History } & RecommendOptions>(
-    'recommend',
-    'What comes after a history',
-    RECOMMEND_BODY,
-    async (served, { history, ...options }) => {
-      const list = await served.model.recommend(history, options);
-      metrics.countList(!knowsAny(served, history, options.cart));
-      return served.describe(list);
-    },
-  );
+  /** A batch costs less for each history, and gives the lists that single calls would. */
+  async function recommendAll(bodies: RecommendBody[]): Promise<ListEntry[][]> {
+    const { served } = live;
+    const calls = bodies.map(({ history, ...options }) => ({ history, options }));
+    const histories = calls.map(({ history }) => history);
+    const lists = await served.model.recommendMany(histories, (index) => calls[index].options);
+    for (const { history, cart } of bodies) metrics.countList(!knowsAny(served, history, cart));
+    return lists.map((list) => served.describe(list));
+  }
 
-  addListRoute<{ item: Id } & SimilarOptions>(
-    'similar',
-    'Items like one item',
-    SIMILAR_BODY,
-    async (served, { item, ...options }) => served.describe(await served.model.similar(item, options)),
-  );
+  /** The model is the one in service when the request's turn comes. */
+  function inTurn(call: (model: Recommender) => Promise<Recommendation[]>): Promise<ListEntry[]> {
+    return queue.run(async () => {
+      const { served } = live;
+      return served.describe(await call(served.model));
+    });
+  }
 
-  addListRoute<{ history: History; items: Id[] } & RankOptions>(
+  addListRoute<RecommendBody>('recommend', 'What comes after a history', RECOMMEND_BODY, (body) =>
+    queue.runBatched(body, recommendAll),
+  );
+  addListRoute<SimilarBody>('similar', 'Items like one item', SIMILAR_BODY, ({ item, ...options }) =>
+    inTurn((model) => model.similar(item, options)),
+  );
+  addListRoute<RankBody>(
     'rank',
     'The given items, in order for a history',
     RANK_BODY,
-    async (served, { history, items, ...options }) => served.describe(await served.model.rank(history, items, options)),
+    ({ history, items, ...options }) => inTurn((model) => model.rank(history, items, options)),
   );
 
   const search = {
