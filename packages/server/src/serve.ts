@@ -42,14 +42,18 @@ function closeConnectionsWhenDone(app: FastifyInstance): void {
   app.addHook('onClose', async () => clearTimeout(deadline));
 }
 
-/** Fastify would answer 404 to a known route with the wrong method too. */
+/** Fastify would answer 404 to a known route with the wrong method too, and only after reading the body. */
 function explainMissingRoutes(app: FastifyInstance): void {
-  app.setNotFoundHandler((request, reply) => {
+  app.addHook('onRequest', (request, reply, done) => {
+    if (!request.is404) return done();
     const [url] = request.url.split('?');
     const allowed = ['GET', 'HEAD', 'POST'].filter((method) => app.findRoute({ method, url })).join(', ');
-    if (!allowed) return reply.code(404).send(failureBody(404, 'There is no such route. /openapi.json lists them.'));
-    reply.header('allow', allowed);
-    return reply.code(405).send(failureBody(405, `This route takes ${allowed}, not ${request.method}.`));
+    if (allowed) {
+      reply.header('allow', allowed);
+      reply.code(405).send(failureBody(405, `This route takes ${allowed}, not ${request.method}.`));
+    } else {
+      reply.code(404).send(failureBody(404, 'There is no such route. /openapi.json lists them.'));
+    }
   });
 }
 
@@ -66,6 +70,7 @@ export async function serve(options: ServeOptions): Promise<FastifyInstance> {
     logger,
     logController: new LogController({ disableRequestLogging: true }),
     requestTimeout: REQUEST_MS,
+    http: { headersTimeout: REQUEST_MS, connectionsCheckingInterval: 1000 },
     pluginTimeout: 0, // a large model takes its time to load
   });
   closeConnectionsWhenDone(app);

@@ -12,7 +12,6 @@ interface Flags extends DataFlags, PlacementFlags {
   port: number;
   host: string;
   maxQueue?: number;
-  attributes?: string[];
 }
 
 async function serve(model: string, flags: Flags): Promise<void> {
@@ -20,11 +19,10 @@ async function serve(model: string, flags: Flags): Promise<void> {
   const { port, host, items, attributes, maxQueue, threads, device } = flags;
   if (attributes && items === undefined)
     throw new Error('--attributes names columns of an item file, so it needs --items.');
-  const itemOptions = { ...itemOptionsOf(flags), attributes };
-  const options = { model, port, host, items, itemOptions, maxQueue, threads, device };
+  const options = { model, port, host, items, itemOptions: itemOptionsOf(flags), maxQueue, threads, device };
   const { serve: start } = await import('@rec/server');
   const server = await start(options).catch((cause) => {
-    throw new Error(explain(cause, cause.hint?.option === 'attributes' ? '' : 'items-'), { cause });
+    throw new Error(explain(cause, 'items-'), { cause });
   });
   const interrupted = once(catchInterrupts(), 'abort');
   await print([`Listening on ${server.listeningOrigin}`]);
