@@ -1,7 +1,7 @@
 # The rec command as an image. docs/server.md explains these lines:
 #
 #   docker build --tag rec .
-#   docker run --rm --user "$(id -u)" --volume "$PWD:/data" rec train orders.csv --out model.safetensors
+#   docker run --rm --user "$(id -u)" --volume "$PWD:/data" rec train orders.csv --model auto --out model.safetensors
 #   docker run --rm --user "$(id -u)" --volume "$PWD:/data" --env REC_TOKEN --publish 3000:3000 rec
 
 # The full image has g++, for the native kernels. Both stages must be of one Debian release, whose libraries those need.

@@ -1,5 +1,5 @@
 // A model in a process whose application uses TensorFlow.js for work of its own.
-import { fromBytes, MODELS, SASRec, TGH } from '@rec/models';
+import { Auto, fromBytes, MODELS, SASRec, TGH } from '@rec/models';
 import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { describing, itemsOf, THEMED } from './support';
@@ -134,6 +134,23 @@ test("TGH's table of vectors outlives the application's scope, and names a reset
   const expected = itemsOf(await model.recommend(HISTORY));
   tf.engine().endScope();
   expect(itemsOf(await model.recommend(HISTORY))).toEqual(expected);
+  tf.engine().reset();
+  await expect(model.recommend(HISTORY)).rejects.toThrow('tf.engine().reset() has freed');
+});
+
+test('Auto trains and answers the same in a scope and in debug mode, and names a reset', async () => {
+  const fitted = async (fit = {}) => {
+    const model = new Auto({ ...OPTIONS, network: 'sasrec' });
+    await model.fit(THEMED.histories, fit);
+    return model;
+  };
+  await tf.setBackend('late');
+  const expected = await answers(await fitted());
+  tf.enableDebugMode();
+  tf.engine().startScope();
+  const model = await fitted({ onStep: () => tf.disposeVariables() });
+  tf.engine().endScope();
+  expect(await answers(model)).toEqual(expected);
   tf.engine().reset();
   await expect(model.recommend(HISTORY)).rejects.toThrow('tf.engine().reset() has freed');
 });

@@ -8,6 +8,8 @@ import { mounted, newFile } from './support';
 const FIXTURES = join(__dirname, '../../models/test/fixtures');
 const RUNS = Number(process.env.REC_FUZZ_ROUNDS ?? 60);
 
+beforeAll(() => jest.spyOn(console, 'warn').mockImplementation(() => {})); // of fields that a model does not read
+
 function requestsFor(items) {
   const mostly = (usual, odd) => fc.oneof({ arbitrary: usual, weight: 12 }, { arbitrary: odd, weight: 1 });
   const number = mostly(fc.integer({ min: -1, max: 6 }), fc.double({ noNaN: true, noDefaultInfinity: true }));
