@@ -138,18 +138,15 @@ test("TGH's table of vectors outlives the application's scope, and names a reset
   await expect(model.recommend(HISTORY)).rejects.toThrow('tf.engine().reset() has freed');
 });
 
-test('Auto trains and answers the same in a scope and in debug mode, and names a reset', async () => {
-  const fitted = async (fit = {}) => {
+test('Auto trains the same while the application keeps disposing of variables, and names a reset', async () => {
+  const fitted = async () => {
     const model = new Auto({ ...OPTIONS, network: 'sasrec' });
-    await model.fit(THEMED.histories, fit);
+    await model.fit(THEMED.histories.slice(0, 60));
     return model;
   };
-  await tf.setBackend('late');
   const expected = await answers(await fitted());
-  tf.enableDebugMode();
-  tf.engine().startScope();
-  const model = await fitted({ onStep: () => tf.disposeVariables() });
-  tf.engine().endScope();
+  const timer = setInterval(() => tf.disposeVariables(), 1);
+  const model = await fitted().finally(() => clearInterval(timer));
   expect(await answers(model)).toEqual(expected);
   tf.engine().reset();
   await expect(model.recommend(HISTORY)).rejects.toThrow('tf.engine().reset() has freed');

@@ -1,6 +1,6 @@
 import type { Dataset, Items } from '@rec/data';
 import { flag, oneOf, peopleRepeat, rule, show, type Rules } from '@rec/data/internal';
-import { openDevice } from '@rec/tensor-core';
+import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { countLog, withoutReturns } from '../auto/counts/counts';
 import { Evidence } from '../auto/features/evidence';
 import { decodeAuto, type StoredAuto } from '../auto/file';
@@ -127,7 +127,10 @@ export class Auto extends Recommender<AutoSettings> {
     const repeats = peopleRepeat(data);
     const { excludeSeen = !repeats } = this.given;
     // The ranker is too small to gain from a GPU.
-    const device = await openDevice({ ...this.placement, device: this.placement.device === 'wasm' ? 'wasm' : 'auto' });
+    const device = await openIsolatedDevice({
+      ...this.placement,
+      device: this.placement.device === 'wasm' ? 'wasm' : 'auto',
+    });
     const shop = { device, seed, pause: pauser(options.signal) };
     const job = { data, catalogue, ranks, shop, repeats, network: this.chooseNetwork(data) };
     const { counts, rankers, network, summary, findings, stopped } = await fitAuto(job, options).finally(() =>
