@@ -3,6 +3,7 @@ import { version } from '../package.json';
 import { addEvaluate } from './commands/evaluate';
 import { addInfo } from './commands/info';
 import { addInspect } from './commands/inspect';
+import { addModels } from './commands/models';
 import { addRecommend } from './commands/recommend';
 import { addServe } from './commands/serve';
 import { addSimilar } from './commands/similar';
@@ -13,7 +14,17 @@ export function createProgram(): Command {
   const program = new Command('rec')
     .description('Predict what people will want next from what they did before.')
     .version(version);
-  for (const add of [addInspect, addTrain, addRecommend, addSimilar, addInfo, addEvaluate, addSplit, addServe])
+  for (const add of [
+    addInspect,
+    addTrain,
+    addRecommend,
+    addSimilar,
+    addInfo,
+    addModels,
+    addEvaluate,
+    addSplit,
+    addServe,
+  ])
     add(program);
   return program;
 }

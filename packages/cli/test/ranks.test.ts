@@ -66,6 +66,8 @@ describeWithMpi('under mpirun', () => {
     const command = 'recommend unbroken --input log.txt --k 2 --threads 1';
     const [alone, shared] = [await run(0, command), await run(2, command)];
     expect([shared.out.split('\n').length, shared.out === alone.out]).toEqual([4202, true]);
+    await run(2, `${command} --out lists.tsv`);
+    expect(String(read('lists.tsv')) === alone.out).toBe(true);
   });
 
   test('a search deals its trials out, and each scores as in one process', async () => {

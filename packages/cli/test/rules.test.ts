@@ -94,6 +94,15 @@ test('info tells what a file holds', async () => {
   expect((await rec('info released')).out).toMatch(/^model +reclm\n[^]*trained on +\d+ events\n[^]*\n {2}dim +\d/);
 });
 
+test('the popularity baseline shares the idea of a dislike', async () => {
+  const events = [1, 2, 3].flatMap((user) =>
+    [...'abcd'].map((item, day) => `${user},${item},${day ? 5 : 1},${day + 1}`),
+  );
+  write('ratings.csv', ['user,item,rating,timestamp', ...events]);
+  const { results } = await json(`evaluate ratings.csv --model reclm --set dislikedBelow=3 --epochs 1 ${SMALL}`);
+  expect(results.find(({ model }) => model === 'popularity').options).toEqual({ dislikedBelow: 3 });
+});
+
 test('an update keeps the rules, and warns of an id that --never may misspell', async () => {
   const { err } = await rec('train orders.csv --from shop --never a,DISCOUNT --out later');
   expect(err).toMatch('not in the data: DISCOUNT.');

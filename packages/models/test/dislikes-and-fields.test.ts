@@ -1,4 +1,5 @@
-import { fromBytes, HSTU, Popularity, RecLM } from '@rec/models';
+import { toDataset } from '@rec/data';
+import { Auto, fromBytes, HSTU, Popularity, RecLM } from '@rec/models';
 import { fixture } from './stored-files';
 import { itemsOf, SMALL } from './support';
 
@@ -27,6 +28,14 @@ describe.each([
     expect(await scores()).toEqual(['hit 3', 'gem 2', 'flop 1', 'dud 0']);
     expect(model.options.dislikedBelow).toBe(3);
   });
+});
+
+test("Auto follows its network's idea of dislikes, and of profile fields", async () => {
+  const data = toDataset(EVENTS);
+  const model = new Auto({ network: new RecLM({ ...SMALL, dislikedBelow: 3 }) });
+  await model.fit({ ...data, profiles: data.users.ids.map(() => ({ age: '30' })) });
+  expect(itemsOf(await model.recommend([]))).toEqual(['hit', 'gem', 'flop']);
+  await expect(model.recommend(['hit'], { profile: { aeg: 30 } })).rejects.toThrow("no profile field 'aeg'");
 });
 
 test('without dislikedBelow every event counts, and with it the data needs ratings', async () => {

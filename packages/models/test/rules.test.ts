@@ -79,9 +79,10 @@ const holds = (...property) => fc.assert(fc.asyncProperty(...property), { seed: 
 
 jest.spyOn(console, 'warn').mockImplementation(() => {}); // TGH's, that it has no item text
 
-// A network, a scorer that only gives an order, and one whose scores are mostly ties.
+// A network, a ranker of a shortlist, a scorer that only gives an order, and one whose scores are mostly ties.
 describe.each([
   ['sasrec', SMALL, []],
+  ['auto', { network: false }, ['i7']],
   ['tgh', {}, ['i3', 'i40']],
   ['popularity', {}, ['i0', 'i69']],
 ])('for any rules, on %s', (name, options, removed) => {
@@ -248,6 +249,10 @@ test('a removed item is in no list, also after saving and updating, and still co
   expect(lists.map(({ length }) => length)).toEqual([7, 7, 1, 6]);
   expect(itemsOf(lists.flat()).filter((item) => item === 'i2' || item === 'later')).toEqual([]);
   await expect(model.removeItems('i3')).rejects.toThrow(/must be a list of item ids/);
+});
+
+test('options for each history cannot be a promise, whose rules would go unseen', async () => {
+  await expect((await shop()).recommendMany([['a']], async () => ({ k: 1 }))).rejects.toThrow('not a promise');
 });
 
 test('rank gives every item once, seen or not, and last those that it cannot score', async () => {

@@ -82,7 +82,10 @@ export async function planModels(names: string[], flags: ModelFlags): Promise<Pl
     if (!Object.hasOwn(MODELS, name))
       throw new Error(`There is no model '${name}'. The models are ${Object.keys(MODELS).join(', ')}.`);
     const options = isTrainingFree(name) ? { ...(name === owner && own), ...shared } : all;
-    return planSearch(name, MODELS[name], options, flags.budget);
+    // A baseline that counted dislikes would be too easy to beat on the liked targets.
+    const dislike = name === 'popularity' &&
+      typeof own.dislikedBelow === 'number' && { dislikedBelow: own.dislikedBelow };
+    return planSearch(name, MODELS[name], { ...options, ...dislike }, flags.budget);
   });
   if (flags.budget && !plans.some(isSearch))
     throw new Error('--budget limits a search, but no option lists values, as { "dim": [32, 64] } does.');

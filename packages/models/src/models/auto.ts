@@ -94,11 +94,11 @@ export class Auto extends Recommender<AutoSettings> {
   }
 
   protected override describe(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue {
-    const fields = this.chooseNetwork(data)?.model[AS_PART]().describe(catalogue, data).fields;
-    if (!items || this.given.features === false) return { ...catalogue, fields };
-    const whole = grown(catalogue, { items }, true);
+    const described = this.chooseNetwork(data)?.model[AS_PART]().describe(catalogue, data) ?? catalogue;
+    if (!items || this.given.features === false) return described;
+    const whole = grown(described, { items }, true);
     const features = learnFeatures(whole.items.ids, whole.counts, items);
-    return features ? { ...whole, features, fields } : { ...catalogue, fields };
+    return features ? { ...whole, features } : described;
   }
 
   protected async learn(lesson: Lesson, options: FitOptions): Promise<Learned> {

@@ -25,6 +25,8 @@ export interface RecommendOptions extends SimilarOptions, Request {
   probabilities?: boolean;
 }
 
+type BatchOptions = RecommendOptions | ((index: number) => RecommendOptions | undefined);
+
 const RECORD = rule('an object', (value) => typeof value === 'object' && value !== null);
 export const RECOMMEND_RULES: Rules<RecommendOptions> = {
   ...SIMILAR_RULES,
@@ -59,6 +61,21 @@ function planFor({ catalogue, scorer }: Ranker, options: RecommendOptions): Plan
   };
 }
 
+/** Options that all histories share are checked once, and before any history is scored. */
+function planner(ranker: Ranker, options: BatchOptions): (index: number) => Plan {
+  if (typeof options !== 'function') {
+    const shared = planFor(ranker, options);
+    return () => shared;
+  }
+  return (index) => {
+    const own = options(index) ?? {};
+    // A promise has no entries, so it would pass for options with no rule.
+    if (typeof own === 'object' && 'then' in own)
+      throw new TypeError('recommendMany: the function must return the options themselves, not a promise of them.');
+    return planFor(ranker, own);
+  };
+}
+
 function shareOfTotal(counts: Float32Array): (count: number) => number {
   const total = counts.reduce((a, b) => a + b, 0);
   return (count) => count / total;
@@ -84,13 +101,11 @@ function addReasons(
 export async function recommendEach(
   ranker: Ranker,
   histories: readonly History[],
-  options: RecommendOptions | ((index: number) => RecommendOptions | undefined),
+  options: BatchOptions,
   hintsAt?: (index: number) => Hints,
 ): Promise<Recommendation[][]> {
   const { catalogue, scorer } = ranker;
-  const shared = typeof options === 'function' ? undefined : planFor(ranker, options);
-  const planAt = (index: number): Plan =>
-    shared ?? planFor(ranker, (options as (index: number) => RecommendOptions)(index) ?? {});
+  const planAt = planner(ranker, options);
   const lists = new Array<Recommendation[]>(histories.length);
   /** Of the histories that wait for their scores. */
   const plans = new Map<number, Plan>();
