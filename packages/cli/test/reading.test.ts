@@ -70,6 +70,12 @@ describe('on a terminal', () => {
   });
 });
 
+test('a customer 0 is a guest unless the user says otherwise', async () => {
+  write('zero.csv', 'order_id,customer,sku', '1,0,a', '2,0,b', '3,0,c', '4,71,a');
+  const users = async (flags) => (await json(`inspect zero.csv${flags}`)).users;
+  expect([await users(''), await users(' --no-guests'), await users(' --guests')]).toEqual([1, 2, 4]);
+});
+
 test('train says which columns it chose, and warns when most rows are lost', async () => {
   write('day-1.csv', 'order_id,customer,sku', '1,c1,a', '1,c1,b', '2,,a');
   write('day-2.csv', 'order_id,customer,sku', '3,,b', '4,,c');

@@ -127,6 +127,7 @@ describe('guests', () => {
   });
 
   test('where 0 is a real user, it stays', async () => {
+    expect((await told(orders('0'), { guests: false }))[0]).toBe('ab d e');
     const ratings = lines(
       'userId,movieId,rating,timestamp',
       ...[...'abcdef'].map((item, i) => `0,${item},4,${9e8 + i}`),

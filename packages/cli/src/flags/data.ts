@@ -38,6 +38,7 @@ const DATA_FLAGS = [
   new Option('--profiles <file>', 'a file that describes the users'),
   new Option('--newest-first <true|false>', 'whether later rows are earlier, where times are equal').argParser(boolean),
   new Option('--guests', 'keep each order without a customer as a history of its own'),
+  new Option('--no-guests', 'take a customer such as 0 or Guest for one person'),
   new Option('--min-rating <x>', 'keep events rated this or higher').argParser(number),
   new Option('--event-types <names>', 'keep events of these types').argParser(list),
   new Option('--skip-returns', 'leave out rows with a negative quantity'),

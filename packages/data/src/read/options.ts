@@ -71,7 +71,7 @@ export interface ReadOptions extends FileOptions, TimeOptions {
   profiles?: string;
   /** An item file. It gives the titles, and settles which column holds the item. */
   items?: Items;
-  /** Keeps the orders that have no customer, each as a history of its own. */
+  /** Keeps the orders that have no customer, each as a history of its own. With false, ids such as 0 are always people. */
   guests?: boolean;
   /** Whether later rows are earlier events, where their times are equal or absent. By default the times settle it. */
   newestFirst?: boolean;

@@ -52,7 +52,7 @@ export class Collector {
     this.times = new TimeColumn(this.log.times, options, (line) => reading.where(line));
     this.readItem = idReader(reading, table, plan.item < 0 ? plan.items : plan.item);
     this.audit = new Audit(reading, table, options.eventTypes);
-    this.owners = new Owners(reading, table, this.log, options.guests ?? false);
+    this.owners = new Owners(reading, table, this.log, options.guests);
     this.orderLines = new OrderLines(table);
     this.repeatedLists = RepeatedLists.detect(table, plan, itemsReader(table, plan) as (row: Row) => unknown[]);
     this.follow(plan);
@@ -98,7 +98,7 @@ export class Collector {
     const data = log.finish({ basketsByTime: plan.basket >= 0 && plan.basket === plan.time });
     if (data.users.size > 1 && data.users.size === data.events.length)
       reading.note('Every user has one event, so there is no next item to learn. Check the user column.');
-    if (!this.options.guests && !plan.userIsOrder) noteLikelyGuest(reading, data);
+    if (this.options.guests === undefined && !plan.userIsOrder) noteLikelyGuest(reading, data);
     if (this.titles.length > 0) data.titles = Array.from({ length: data.items.size }, (_, item) => this.titles[item]);
     return data;
   }

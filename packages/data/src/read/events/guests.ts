@@ -6,7 +6,7 @@ import { valuesByKey } from '../plan/draft';
 import type { Plan } from '../plan/plan';
 import type { Reading } from '../reading';
 import { hasDigit } from '../table/cells';
-import { idText } from '../table/ids';
+import { idsOf } from '../table/ids';
 import { names, plainName } from '../table/names';
 import { shareOf, type Table } from '../table/table';
 
@@ -21,36 +21,28 @@ const FAR_MORE = 3;
 
 export const isGuestWord = (id: string): boolean => id.length < 30 && !hasDigit(id) && GUEST_WORD.test(plainName(id));
 
-/** The ids that the first rows show to be shared by guests, from the orders or visits that each id has. */
-function sharedIds(table: Table, plan: Plan, asked: boolean): string[] {
-  const users = table.sample.map((row) => idText(row[plan.user]));
+/** Each user of the first rows with the number of that user's visits, orders or times, the busiest first. */
+function countOccasions(table: Table, plan: Plan): { id: string; count: number }[] {
   const occasion = [plan.visitor, plan.basket, plan.time].find((column) => column >= 0) ?? -1;
-  const counts = [
-    ...valuesByKey(
-      users,
-      table.sample.map((row) => idText(row[occasion])),
-    ),
-  ].map(([id, occasions]) => ({ id, count: occasions.size }));
-  const others = counts
-    .filter(({ id }) => !NOBODY_NUMBER.test(id) && !isGuestWord(id))
-    .sort((a, b) => b.count - a.count);
+  const byUser = valuesByKey(idsOf(table, plan.user), idsOf(table, occasion));
+  return Array.from(byUser, ([id, { size }]) => ({ id, count: size })).sort((a, b) => b.count - a.count);
+}
+
+/** The ids that the first rows show to be shared by guests. */
+function sharedIds(table: Table, plan: Plan, asked: boolean): string[] {
+  const counts = countOccasions(table, plan);
+  const others = counts.filter(({ id }) => !NOBODY_NUMBER.test(id) && !isGuestWord(id));
+  if (others.length === 0) return [];
+  const [busiest, ...rest] = others;
   // Where users are numbered from 0 without gaps, user 0 is most likely real.
-  const isNumberedFromZero = others.length > 0 && others.every(({ id }) => Number(id) <= others.length);
-  const lead = isNumberedFromZero ? 10 : FAR_MORE - 1;
-  const numbers = counts.filter(
-    ({ id, count }) =>
-      NOBODY_NUMBER.test(id) && count >= FAR_MORE && count >= (id === '-1' ? 1 : lead) * (others[0]?.count ?? Infinity),
-  );
+  const lead = others.every(({ id }) => Number(id) <= others.length) ? 10 : 2;
+  const least = Math.max(FAR_MORE, lead * busiest.count);
+  const shared = counts.filter(({ id, count }) => NOBODY_NUMBER.test(id) && count >= (id === '-1' ? FAR_MORE : least));
   // A word in any language stands out among numbers or addresses.
   const isCode = ({ id }: { id: string }): boolean => /[\d@]/.test(id);
-  const [top, ...rest] = others;
-  const isOddWord =
-    top &&
-    !isCode(top) &&
-    shareOf(rest, isCode) > 0.95 &&
-    top.count >= (asked ? 1 : FAR_MORE) * rest[0].count &&
-    top.count > 1;
-  return [...numbers, ...(isOddWord ? [top] : [])].map(({ id }) => id);
+  const standsOut = rest.length >= 2 && !isCode(busiest) && shareOf(rest, isCode) > 0.95;
+  if (standsOut && busiest.count >= Math.max(2, (asked ? 1 : FAR_MORE) * rest[0].count)) shared.push(busiest);
+  return shared.map(({ id }) => id);
 }
 
 /** Tells the ids that stand for any guest from those of people. */
@@ -66,8 +58,9 @@ export class Guests {
   constructor(
     table: Table,
     plan: Plan,
-    private readonly asked: boolean,
+    private readonly option: boolean | undefined,
   ) {
+    const asked = option === true;
     const hasOrders = plan.basket >= 0 || plan.listsAreOrders || plan.continuesWithoutId;
     this.hasOccasions =
       plan.user >= 0 && !plan.userIsOrder && (hasOrders || plan.visitor >= 0 || (asked && plan.quantity >= 0));
@@ -76,14 +69,14 @@ export class Guests {
   }
 
   includes(id: Id): boolean {
-    if (!this.hasOccasions && !this.asked) return false;
+    if (!(this.option ?? this.hasOccasions)) return false;
     if (id !== this.lastId) {
       const text = String(id);
       this.lastId = id;
       this.lastAnswer =
         this.shared.includes(text) ||
         isGuestWord(text) ||
-        (this.asked && this.hasOccasions && NOBODY_NUMBER.test(text));
+        (this.option === true && this.hasOccasions && NOBODY_NUMBER.test(text));
       if (this.lastAnswer && this.seen.size < 5) this.seen.add(text);
     }
     return this.lastAnswer;

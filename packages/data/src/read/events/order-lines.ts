@@ -2,8 +2,10 @@ import { valuesByKey } from '../plan/draft';
 import { orderNumberOf } from '../plan/orders';
 import type { Plan } from '../plan/plan';
 import { isMissing } from '../table/cells';
-import { idText } from '../table/ids';
+import { idsOf, idText } from '../table/ids';
 import { shareOf, type Row, type Table } from '../table/table';
+
+const STAND_INS = ['0', '-1'];
 
 /** The id of an order that no column names, from the line on which it starts. */
 const unnamed = (line: number): string => `\0${line}`;
@@ -33,18 +35,12 @@ export class OrderLines {
       (column) => column >= 0,
     );
     if (plan.basket < 0 || plan.basket === plan.time) return;
-    const ids = sample.map((row) => idText(row[plan.basket]));
-    const users = valuesByKey(
-      ids,
-      sample.map((row) => idText(row[plan.user])),
-    );
+    const ids = idsOf(this.table, plan.basket);
+    const users = valuesByKey(ids, idsOf(this.table, plan.user));
     const isShared = (id: string): boolean => (users.get(id)?.size ?? 0) > 1;
-    const areUnique =
-      shareOf(
-        [...users.keys()].filter((id) => id !== '0' && id !== '-1'),
-        isShared,
-      ) < 0.1;
-    this.standIns = ['0', '-1'].filter((id) => isShared(id) && areUnique && plan.basket !== plan.orderNumber);
+    const realIds = [...users.keys()].filter((id) => !STAND_INS.includes(id));
+    const areUnique = shareOf(realIds, isShared) < 0.1;
+    this.standIns = STAND_INS.filter((id) => isShared(id) && areUnique && plan.basket !== plan.orderNumber);
     const isScattered = ids.some(
       (id, row) => id !== ids[row - 1] && users.has(id!) && isMissing(sample[row][plan.user]),
     );

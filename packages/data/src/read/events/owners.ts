@@ -32,7 +32,7 @@ export class Owners {
     private readonly reading: Reading,
     private readonly table: Table,
     log: EventLog,
-    private readonly keepsGuests: boolean,
+    private readonly keepsGuests: boolean | undefined,
   ) {
     this.visitors = new Visitors(log);
   }

@@ -1,7 +1,7 @@
 import { makeHint, show, showList, type Hint } from '../../errors';
 import type { EventRole, ReadOptions } from '../options';
 import type { Reading } from '../reading';
-import { idText } from '../table/ids';
+import { idsOf } from '../table/ids';
 import { columnsAtAnyDepth, columnsFor, plainName, type NamedRole } from '../table/names';
 import { choicesOf, shareOf, valuesOf, type Table } from '../table/table';
 
@@ -79,11 +79,7 @@ export class Draft {
   }
 
   ids(column: number): Ids {
-    if (!this.idsByColumn.has(column))
-      this.idsByColumn.set(
-        column,
-        this.table.sample.map((row) => idText(row[column])),
-      );
+    if (!this.idsByColumn.has(column)) this.idsByColumn.set(column, idsOf(this.table, column));
     return this.idsByColumn.get(column)!;
   }
 
@@ -138,7 +134,10 @@ export class Draft {
     this.ask(role, problem, columns, optional ? 'last' : undefined);
   }
 
-  /** Leaves a question for the end, and goes on with the likeliest column, which must come first. `none` is the place of false among the choices. */
+  /**
+   * Leaves a question for the end, and goes on with the likeliest column, which must come first. `none` is the place of
+   * false among the choices.
+   */
   ask(role: EventRole, problem: string, columns: number[], none?: 'first' | 'last'): void {
     const offered = columns.slice(0, none ? 7 : 30);
     const choices: Hint['choices'][number][] = choicesOf(this.table, offered);

@@ -6,13 +6,12 @@ import { countDistinct, dependence, type Draft } from './draft';
 import { shareInItemFile } from './item';
 import { likeliestFirst } from './likely';
 
-const PERSON_ID = /^(u|usr|user|c|cust|customer|member|visitor|s|sess|session)[\W_]?\d+$|^\S+@\S+\.\w+$/i;
+const PERSON_ID = /^(u[\W_]?\d+$|(usr|user|cust|member|visitor|sess)\S*\d)|^\S+@\S+\.\w+$/i;
 /** A prefix such as `sku`, a catalogue number (ASIN, ISBN), or an address. */
 const ITEM_ID =
-  /^(i|item|p|prod|product|sku|m|movie|t|track|tt)[\W_]?\d+$|^(B0[\dA-Z]{8}|0\d{9}|\d{9}X|97[89]\d{10})$|^(\/|https?:)/i;
-/** Letters and digits that say nothing, such as a hash. */
-const OPAQUE_ID = /^(?=.*\d)(?=.*[a-z])[\w-]{8,}$/i;
-
+  /^([ipmt][\W_]?\d+$|(item|prod|sku|movie|track|tt)\S*\d|\/|https?:)|^(B0[\dA-Z]{8}|0\d{9}|\d{9}X|97[89]\d{10})$/i;
+/** Letters and digits that say nothing, such as a hash or a UUID. */
+const OPAQUE_ID = /^(?=.*\d)(?=.*[a-z])([a-z\d]{8,}|[\w-]{20,})$/i;
 const ID_LIST = /^[a-z]*\d[\w-]*([ |][a-z]*\d[\w-]*){1,3}( |\||$)/i;
 
 const isRating = (cell: unknown): boolean => isNumeric(cell) && /^\s*(-?\d|10)([.,]\d+)?\s*$/.test(`${cell}`);
@@ -42,9 +41,22 @@ function describesItem(draft: Draft, column: number): boolean {
   return countDistinct(ids) < countDistinct(items) && dependence(items, ids) > 0.85;
 }
 
+/** Whether a column of small numbers is a category rather than a rating. */
+function isCategory(draft: Draft, column: number): boolean {
+  const ids = draft.ids(column);
+  const time = draft.column('time');
+  if (shareOf(ids, (id) => id === '0') > (time < 0 ? 0.99 : 0.5)) return true;
+  // In the rating's usual place, a few rows that agree are chance.
+  if (ids.length < 50 && (time < 0 || column < time)) return false;
+  // One value throughout is the rating of implicit feedback. Real ratings of one item differ.
+  const median = ids.toSorted()[ids.length >> 1];
+  return (ids.includes('0') || shareOf(ids, (id) => id === median) < 0.8) && describesItem(draft, column);
+}
+
 /** Whether a column beside a user, an item and a time can only be a category or a code, and not the item itself. */
 function isDetail(draft: Draft, column: number): boolean {
-  if (draft.column('time') < 0) return draft.ids(column).every((id) => id === '0');
+  if (draft.share(column, isRating) > 0.95 && isCategory(draft, column)) return true;
+  if (draft.column('time') < 0) return false;
   const isShort = draft.share(column, (cell) => `${cell}`.trim().length <= 2) > 0.5;
   const hasLongItems = draft.share(draft.column('item'), (cell) => `${cell}`.trim().length > 3) > 0.9;
   const hasFewer = countDistinct(draft.ids(column)) < countDistinct(draft.ids(draft.column('item')));
@@ -53,23 +65,37 @@ function isDetail(draft: Draft, column: number): boolean {
 
 function planRating(draft: Draft, rest: () => number[]): void {
   const wanted = draft.options.minRating !== undefined;
-  const isCategory = (column: number): boolean => {
-    const ids = draft.ids(column);
-    if (shareOf(ids, (id) => id === '0') > (draft.column('time') < 0 ? 0.99 : 0.5)) return true;
-    // One value throughout is the rating of implicit feedback. Real ratings of one item differ.
-    const median = ids.toSorted()[ids.length >> 1];
-    return (ids.includes('0') || shareOf(ids, (id) => id === median) < 0.8) && describesItem(draft, column);
-  };
   draft.assign(
     'rating',
-    () => rest().filter((column) => draft.share(column, isRating) > 0.95 && (wanted || !isCategory(column))),
+    () => rest().filter((column) => draft.share(column, isRating) > 0.95 && (wanted || !isCategory(draft, column))),
     wanted,
   );
 }
 
+/** Asks for the user and the item, unless the caller chose them. `others` are the columns that have no role. */
+function askPositions(draft: Draft, itemFirst: boolean, others: number[]): void {
+  const asksUser = !draft.isChosen('user');
+  const asksItem = !draft.isChosen('item') && !draft.isChosen('items');
+  const pair = [...(asksUser ? [draft.column('user')] : []), ...(asksItem ? [draft.column('item')] : [])];
+  const open = [...(itemFirst ? pair.reverse() : pair), ...others];
+  const doubt =
+    others.length > 0 ? 'the meaning of its columns is unclear' : 'the user and the item could be either way round';
+  const problem = `has no header, and ${doubt} (first row: ${showList(draft.table.sample[0].map(String))}).`;
+  if (asksUser) draft.ask('user', `${problem} Which column is the user?`, open);
+  if (!asksItem) return;
+  const lead = asksUser ? 'has no header.' : problem;
+  const items = open.slice(asksUser ? 1 : 0);
+  const lists = items.filter((column) => draft.share(column, (cell) => ID_LIST.test(`${cell}`)) > 0.5);
+  if (lists.length > 0) return draft.ask('items', `${lead} Which column lists the items?`, lists);
+  draft.ask('item', `${lead} Which column is the item?`, [
+    ...likeliestFirst(draft, 'item', items),
+    ...(asksUser ? [open[0]] : []),
+  ]);
+}
+
 /** `user item`, then a rating and a time in either order. Anything else is asked for. */
 export function planByContent(draft: Draft, context: number[]): void {
-  const { roles, table, reading, options } = draft;
+  const { roles, reading, options } = draft;
   const rest = (): number[] => draft.free().filter((column) => !context.includes(column) && draft.filled(column) > 0);
   const userChosen = draft.isChosen('user');
   const itemChosen = draft.isChosen('item') || draft.isChosen('items');
@@ -83,7 +109,8 @@ export function planByContent(draft: Draft, context: number[]): void {
   if (roles.items === undefined) draft.assign('item', () => rest().slice(0, 1));
   draft.assign('time', () => rest().filter((column) => draft.share(column, isUnixTime) > 0.5));
   planRating(draft, rest);
-  if ((userChosen && itemChosen) || (draft.column('item') < 0 && draft.column('items') < 0)) return;
+  if ((userChosen && itemChosen) || (draft.column('item') < 0 && draft.column('items') < 0) || roles.user === undefined)
+    return;
 
   const unexplained = rest().filter((column) => !isDetail(draft, column));
   const isUnclear = unexplained.length > 0 && options.columns?.time === undefined;
@@ -91,28 +118,5 @@ export function planByContent(draft: Draft, context: number[]): void {
   if (!isUnclear && way === 'user first')
     return reading.note('There is no header, so the columns were chosen by their position and content.');
 
-  const row = showList(table.sample[0].map(String));
-  const doubt = isUnclear ? 'the meaning of its columns is unclear' : 'the user and the item could be either way round';
-  const open = [userChosen ? -1 : draft.column('user'), itemChosen ? -1 : draft.column('item')].filter(
-    (column) => column >= 0,
-  );
-  if (way === 'item first') open.reverse();
-  if (isUnclear) open.push(...rest());
-  let lead = `has no header, and ${doubt} (first row: ${row}).`;
-  if (!userChosen) {
-    draft.ask('user', `${lead} Which column is the user?`, open);
-    open.push(open.shift()!);
-    lead = 'has no header.';
-  }
-  if (itemChosen) return;
-  const lists = open.filter((column) => draft.share(column, (cell) => ID_LIST.test(`${cell}`)) > 0.5);
-  const items = isUnclear
-    ? likeliestFirst(
-        draft,
-        'item',
-        open.filter((column) => column !== roles.user),
-      )
-    : open;
-  if (lists.length > 0) draft.ask('items', `${lead} Which column lists the items?`, lists);
-  else draft.ask('item', `${lead} Which column is the item?`, items);
+  askPositions(draft, way === 'item first', isUnclear ? rest() : []);
 }

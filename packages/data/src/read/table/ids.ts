@@ -33,6 +33,10 @@ export function idText(cell: unknown): string | undefined {
   return text === undefined || isPlaceholder(text) ? undefined : text;
 }
 
+/** The ids in one column of the sample, row by row. */
+export const idsOf = (table: Table, column: number): (string | undefined)[] =>
+  table.sample.map((row) => idText(row[column]));
+
 /** Reads one column's ids. Those of a file become strings, and lose what a spreadsheet or pandas did to them. */
 export function idReader(reading: Reading, table: Table, column: number): IdReader {
   const lostDigits = (cell: unknown, line: number): DataError =>
