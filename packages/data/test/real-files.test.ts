@@ -19,7 +19,9 @@ const at = (file: string) => join(root!, file);
     ['sequences/Clothing.txt', 39_387, 23_033, 278_677],
     ['movielens/ml-100k/u.data', 943, 1682, 100_000],
     ['movielens/ml-latest-small/ratings.csv', 610, 9724, 100_836],
-    ['clicks/diginetica-sample.csv', 2986, 7139, 12_391],
+    // 1,270 people, and 1,718 sessions in which nobody logged in.
+    ['clicks/diginetica-sample.csv', 2988, 7139, 12_391],
+    ['orders/tafeng.csv.gz', 13_858, 11_997, 571_933],
     ['clicks/otto-sample.jsonl', 20, 510, 862],
     ['parquet/ml-1m-pairs.spark.parquet', 6040, 3706, 1_000_209],
   ])('%s', async (file, users, items, interactions) => {
@@ -55,6 +57,14 @@ const at = (file: string) => join(root!, file);
     expect(data.titles![data.items.indexOf('85123A')]).toBe('WHITE HANGING HEART T-LIGHT HOLDER');
     const byInvoice = await readInteractions(at(file), { columns: { user: 'InvoiceNo' } });
     expect(summarize(byInvoice)).toEqual({ users: invoices, items, interactions: rows });
+  });
+
+  test("Online Retail's guests, and Diginetica's sessions", async () => {
+    const { users, offsets } = await readInteractions(at('retail/online-retail.csv.gz'), { guests: true });
+    const rows = users.ids.map((id, u) => (id.startsWith('guest:') ? offsets[u + 1] - offsets[u] : 0));
+    expect(rows.reduce((sum, count) => sum + count)).toBe(135_080);
+    const sessions = await readInteractions(at('clicks/diginetica-sample.csv'), { columns: { user: 'session_id' } });
+    expect(sessions.users.size).toBe(2986);
   });
 
   test("Beauty's sub-sequences", async () => {
