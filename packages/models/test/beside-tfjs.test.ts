@@ -2,7 +2,7 @@
 import { Auto, fromBytes, MODELS, SASRec, TGH } from '@rec/models';
 import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
-import { describing, itemsOf, THEMED } from './support';
+import { describing, itemsOf, ring, THEMED } from './support';
 
 const DATA = THEMED.histories.slice(0, 12);
 const OPTIONS = { dim: 8, layers: 1, maxLength: 4, batchSize: 12, epochs: 2 };
@@ -140,14 +140,14 @@ test("TGH's table of vectors outlives the application's scope, and names a reset
 
 test('Auto trains the same while the application keeps disposing of variables, and names a reset', async () => {
   const fitted = async () => {
-    const model = new Auto({ ...OPTIONS, network: 'sasrec' });
-    await model.fit(THEMED.histories.slice(0, 60));
+    const model = new Auto({ ...OPTIONS, batchSize: 200, network: 'sasrec' });
+    await model.fit(ring({ users: 400, length: 6, noise: 0.3 })); // enough users to train the ranker
     return model;
   };
-  const expected = await answers(await fitted());
+  const expected = await (await fitted()).toBytes();
   const timer = setInterval(() => tf.disposeVariables(), 1);
   const model = await fitted().finally(() => clearInterval(timer));
-  expect(await answers(model)).toEqual(expected);
+  expect(await model.toBytes()).toEqual(expected);
   tf.engine().reset();
-  await expect(model.recommend(HISTORY)).rejects.toThrow('tf.engine().reset() has freed');
+  await expect(model.recommend(['i1'])).rejects.toThrow('tf.engine().reset() has freed');
 });
