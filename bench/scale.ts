@@ -3,8 +3,10 @@
  * and four times in five the next event stays in the group.
  *
  *   npx tsx bench/scale.ts ITEMS [EPOCHS] [THREADS]
+ *
+ * With 0 epochs, it trains Auto without a network instead.
  */
-import { SASRec } from '@rec/models';
+import { Auto, SASRec } from '@rec/models';
 import { Random } from '@rec/tensor-core';
 import { median, peakMegabytes, quantile } from './support';
 
@@ -24,14 +26,17 @@ function* histories(count: number, seed: number): Iterable<number[]> {
   }
 }
 
-const [model, steps]: [SASRec, number[]] = [new SASRec({ epochs, threads }), []];
+const model = epochs > 0 ? new SASRec({ epochs, threads }) : new Auto({ network: false, threads });
+const steps: number[] = [];
 let last = performance.now();
 const { seconds } = await model.fit(histories(items, 1), {
   onStep: () => steps.push(-last + (last = performance.now())),
 });
 const { loss, negatives, sparse, dim, batchSize } = model.options;
 console.log(`${items} items, ${items * LENGTH} events, ${JSON.stringify({ loss, negatives, sparse, dim, batchSize })}`);
-console.log(`${epochs} epochs in ${seconds.toFixed(0)} s. A step: ${median(steps).toFixed(1)} ms.`);
+console.log(
+  `${epochs} epochs in ${seconds.toFixed(0)} s.${epochs > 0 ? ` A step: ${median(steps).toFixed(1)} ms.` : ''}`,
+);
 
 let hits = 0;
 const calls: number[] = [];

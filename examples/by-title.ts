@@ -4,7 +4,7 @@
  *   npx tsx examples/by-title.ts [EVENTS [ITEMS]] [--after TITLE]...
  */
 import { readInteractions, readItems } from '@rec/data';
-import { SASRec } from '@rec/models';
+import { Auto } from '@rec/models';
 import { commandLine } from './support/command-line';
 import { findItem } from './support/find-item';
 import { label, showEpoch } from './support/terminal';
@@ -14,7 +14,7 @@ const { eventsFile, itemsFile, epochs, after } = commandLine({ after: [] as stri
 const data = await readInteractions(eventsFile);
 const items = itemsFile ? await readItems(itemsFile) : undefined;
 
-const model = new SASRec({ seed: 1 });
+const model = new Auto({ seed: 1 });
 await model.fit(data, { items, epochs, onEpoch: showEpoch });
 
 // Without --after, start from the most popular item, which is what an empty history gets.

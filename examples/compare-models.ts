@@ -5,7 +5,7 @@
  */
 import { leaveOneOut, readInteractions, readItems } from '@rec/data';
 import { holmAdjust, meanInterval, pairedTest, queryMetrics } from '@rec/metrics';
-import { evaluate, GRU4Rec, Popularity, SASRec, TGH } from '@rec/models';
+import { Auto, evaluate, PCTM, Popularity, SASRec } from '@rec/models';
 import { commandLine } from './support/command-line';
 
 const { eventsFile, itemsFile, epochs } = commandLine();
@@ -13,7 +13,7 @@ const { train, valid, test } = leaveOneOut(await readInteractions(eventsFile));
 const items = itemsFile ? await readItems(itemsFile) : undefined;
 
 const results = [];
-for (const model of [new Popularity(), new TGH(), new GRU4Rec({ seed: 1 }), new SASRec({ seed: 1 })]) {
+for (const model of [new Auto({ seed: 1 }), new SASRec({ seed: 1 }), new PCTM(), new Popularity()]) {
   console.error(`Fitting ${model.name}.`);
   await model.fit(train, { valid, items, epochs, ranking: { excludeSeen: true } });
   const onValid = await evaluate(model, valid);

@@ -1,5 +1,5 @@
 /**
- * Trains a model with the rec command and recommends with it: `npm run demo [-- FILE [flags of rec train]]`.
+ * Trains Auto with the rec command and recommends with it: `npm run demo [-- FILE [flags of rec train]]`.
  * Without a file it uses a generated grocery log.
  */
 import { spawnSync } from 'node:child_process';
@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { load } from '@rec/models';
-import { groceryLog } from './support/groceries';
+import { groceryOrders } from './support/groceries';
 
 const REC = fileURLToPath(new URL('../packages/cli/bin/rec.js', import.meta.url));
 
@@ -29,15 +29,11 @@ const folder = mkdtempSync(join(tmpdir(), 'rec-demo-'));
 const [generated, modelFile] = [join(folder, 'generated-groceries.csv'), join(folder, 'model.safetensors')];
 const given = process.argv.slice(2);
 if (given.length === 0) {
-  writeFileSync(generated, groceryLog());
+  writeFileSync(generated, groceryOrders());
   console.log('This grocery log is generated, not real. To use your own: npm run demo -- orders.csv');
 }
-rec('train', ...(given.length > 0 ? given : [generated, '--epochs', '12', '--set', 'dim=32']), '--out', modelFile);
-const histories =
-  given.length > 0
-    ? [await sampleHistory(modelFile)]
-    : [
-        ['spaghetti', 'tomatoes'],
-        ['coffee', 'flour', 'sugar'],
-      ];
-for (const history of histories) rec('recommend', modelFile, '--k', '5', '--', ...history);
+const data = given.length > 0 ? given : [generated, '--epochs', '4'];
+rec('train', '--model', 'auto', ...data, '--out', modelFile);
+const history = given.length > 0 ? await sampleHistory(modelFile) : ['spaghetti', 'tomatoes'];
+rec('recommend', modelFile, '--k', '5', '--explain', '--', ...history);
+rec('recommend', modelFile, '--k', '5', `--cart=${given.length > 0 ? history[0] : 'flour,sugar'}`);

@@ -85,7 +85,7 @@ describe('a bundle for browsers', () => {
   }
 
   test('holds SASRec alone if that is all it imports', () => expect(modelsIn('SASRec')).toEqual(['sasrec']));
-  test('holds every model if it imports fromBytes', () => expect(modelsIn('fromBytes')).toHaveLength(14));
+  test('holds every model if it imports fromBytes', () => expect(modelsIn('fromBytes')).toHaveLength(17));
 });
 
 test('the demo trains on a log that it labels as generated, and recommends', () => {
@@ -93,7 +93,9 @@ test('the demo trains on a log that it labels as generated, and recommends', () 
     cwd: root,
     encoding: 'utf8',
   });
-  expect(stdout).toMatch(/generated, not real[^]*spaghetti tomatoes\n.*\n1 +garlic/);
+  expect(stdout).toMatch(
+    /generated, not real[^]*What carries the result[^]*cart=flour,sugar.*\n.*\n1 +(eggs|butter|vanilla)/,
+  );
 });
 
 test('the splitting study prints one table, without the cells that would leak', () => {

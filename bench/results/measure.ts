@@ -1,5 +1,5 @@
 /** Trains and tests one row, on one thread. */
-import { leaveOneOut, readInteractions, readItems, splitByUser, type Dataset } from '@rec/data';
+import { readInteractions, readItems, type Dataset } from '@rec/data';
 import { evaluate, MODELS } from '@rec/models';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -32,27 +32,32 @@ function missing(name: string): never {
   throw new Error(`This row needs ${name}. Pass --data FOLDER, with the file anywhere inside it.`);
 }
 
-function read({ file, download }: Source, folder?: string): Promise<Dataset> {
+function read({ file, download, read: options }: Source, folder?: string): Promise<Dataset> {
   const path = find(file, folder);
-  if (path) return readInteractions(path);
+  if (path) return readInteractions(path, options);
   return readInteractions(download ?? missing(file), download === 'ml-1m' ? { kCore: 5 } : {});
 }
 
 export async function measure(row: Row, folder?: string): Promise<Measurement> {
   const source: Source = SOURCES[row.data];
   const items = row.items === undefined ? undefined : await readItems(find(row.items, folder) ?? missing(row.items));
-  const { train, valid, test } = (source.split === 'user' ? splitByUser : leaveOneOut)(await read(source, folder));
-  const [ranking, k] = [{ excludeSeen: true, ...row.ranking }, Number(source.metrics[0].split('@')[1])];
+  const { train, valid, test } = source.split(await read(source, folder));
+  const [ranking, k] = [
+    { excludeSeen: test.excludeSeen ?? true, ...row.ranking },
+    Number(source.metrics[0].split('@')[1]),
+  ];
   const hardware = `${cpus()[0].model}, ${process.platform} ${process.arch}, Node ${parseInt(process.versions.node)}`;
   const measurement: Measurement = { protocol: '', hardware, runs: [] };
   for (const seed of row.seeds ?? [0]) {
     const [model, start] = [new MODELS[row.model]({ ...row.options, seed, threads: 1 } as never), process.cpuUsage()];
-    const { epochs, bestEpoch, history } = await model.fit(train, {
+    const { epochs, bestEpoch, history, findings } = await model.fit(train, {
       valid,
       items,
       ranking,
       onEpoch: ({ epoch, valid }) => console.error(`epoch ${epoch}: ndcg@10 ${valid?.['ndcg@10'].toFixed(4)}`),
     });
+    if (row.refit) await model.refit(train, { valid });
+    for (const line of findings ?? []) console.error(line);
     const { user, system } = process.cpuUsage(start);
     const { metrics, protocol } = await evaluate(model, test, { k, ...ranking });
     const seconds = Math.round((user + system) / 1e5) / 10;
@@ -61,10 +66,11 @@ export async function measure(row: Row, folder?: string): Promise<Measurement> {
       epochs,
       bestEpoch,
       seconds,
-      valid: history[bestEpoch - 1]?.valid ?? {},
+      // Auto's epochs are those of its network, which is only a part of it.
+      valid: findings ? {} : (history[bestEpoch - 1]?.valid ?? {}),
       test: metrics,
     });
-    measurement.protocol = protocol;
+    measurement.protocol = protocol + (row.refit ? ', refitted with the validation events' : '');
     model.dispose();
   }
   return measurement;

@@ -50,11 +50,14 @@ function section(data: Row['data'], records: Map<string, Measurement>): string[]
   const { title, about, file, metrics } = SOURCES[data];
   const own = [...records].filter(([name]) => ROWS[name].data === data);
   const [first, second] = metrics.map(metricName);
-  const tables = [...new Set(own.map(([, { protocol }]) => protocol))].map((protocol) => {
+  // A model that reads times is given that of the last event, which tells it nothing that the history does not.
+  const protocolOf = ({ protocol }: Measurement): string =>
+    protocol.replace(', requests made at the time of the last event', '');
+  const tables = [...new Set(own.map(([, record]) => protocolOf(record)))].map((protocol) => {
     const lines = [
       ['Model', 'Row', 'Settings', second, first, `Published ${first}`, 'Gap', 'Training'],
       ['-', '-', '-', '-:', '-:', '-', '-:', '-:'],
-      ...own.filter(([, record]) => record.protocol === protocol).map(([name, record]) => cells(name, record)),
+      ...own.filter(([, record]) => protocolOf(record) === protocol).map(([name, record]) => cells(name, record)),
     ];
     return `Protocol: ${protocol}.\n\n${lines.map((line) => `| ${line.join(' | ')} |`).join('\n')}`;
   });

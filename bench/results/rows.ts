@@ -1,4 +1,13 @@
 /** The rows of docs/results.md. */
+import {
+  leaveLastBasketOut,
+  leaveOneOut,
+  splitByTime,
+  splitByUser,
+  type Dataset,
+  type ReadOptions,
+  type Split,
+} from '@rec/data';
 import type { RankingOptions } from '@rec/models';
 
 export interface Source {
@@ -8,7 +17,8 @@ export interface Source {
   file: string;
   /** The public data set that serves where the file is missing. */
   download?: string;
-  split: 'leave-one-out' | 'user';
+  read?: ReadOptions;
+  split(data: Dataset): Split;
   /** The first is the one that published figures are compared on. */
   metrics: [string, string];
 }
@@ -20,6 +30,8 @@ export interface Row {
   /** Beyond the defaults. */
   options?: Record<string, unknown>;
   ranking?: RankingOptions;
+  /** Whether the model learns from the validation events too, before the test. */
+  refit?: boolean;
   /** The name of an item file. */
   items?: string;
   /** The figures are the mean over these. Default 0 alone. */
@@ -27,9 +39,37 @@ export interface Row {
   published?: [value: number, source: string];
 }
 
-const LEAVE_ONE_OUT: Pick<Source, 'split' | 'metrics'> = { split: 'leave-one-out', metrics: ['ndcg@10', 'hr@10'] };
+const LEAVE_ONE_OUT: Pick<Source, 'split' | 'metrics'> = { split: leaveOneOut, metrics: ['ndcg@10', 'hr@10'] };
 
 export const SOURCES = {
+  retail: {
+    title: 'Online Retail',
+    about:
+      "A wholesaler's invoices, by Chen, Sain and Guo (UCI Machine Learning Repository), without cancellations and guests: " +
+      '4,339 customers, of whom 2,010 have three orders and are tested. rec does not download it.',
+    file: 'online-retail.csv.gz',
+    read: { skipReturns: true },
+    split: leaveLastBasketOut,
+    metrics: ['ndcg@10', 'recall@10'],
+  },
+  tafeng: {
+    title: 'TaFeng',
+    about:
+      'Grocery baskets without dates, as prepared for "A Next Basket Recommendation Reality Check" (Li et al.): 13,858 customers ' +
+      'and 11,997 items. rec does not download it. The file has the columns `customer_id`, `order_id`, `order_number` and `product_id`.',
+    file: 'tafeng.csv.gz',
+    split: leaveLastBasketOut,
+    metrics: ['recall@10', 'ndcg@10'],
+  },
+  diginetica: {
+    title: 'Diginetica',
+    about:
+      'Clicks from the CIKM Cup 2016, in the split of CCIIPLab/GCE-GNN: 43,097 items and 60,858 test cases. rec does not download it. ' +
+      "The file has the columns `session_id`, `item_id` and `time`, which is only each event's number.",
+    file: 'diginetica.csv.gz',
+    split: (data) => splitByTime(data, { validFrom: 880_000, testFrom: 906_141, targets: 'each' }),
+    metrics: ['hr@20', 'mrr@20'],
+  },
   'ml-1m': {
     title: 'MovieLens 1M',
     about:
@@ -48,6 +88,13 @@ export const SOURCES = {
     download: 'beauty',
     ...LEAVE_ONE_OUT,
   },
+  sports: {
+    title: 'Amazon Sports',
+    about: 'By Julian McAuley (UCSD), as prepared for S3-Rec: 35,598 users and 18,357 items.',
+    file: 'Sports_and_Outdoors.txt',
+    download: 'sports',
+    ...LEAVE_ONE_OUT,
+  },
   lastfm: {
     title: 'LastFM',
     about:
@@ -62,13 +109,16 @@ export const SOURCES = {
       'By Julian McAuley (UCSD), 39,387 users and 23,033 items. rec does not download it: the file is ' +
       '`data/Clothing/user_sequence.txt` of Quhaoh233/TokenRec.',
     file: 'Clothing.txt',
-    split: 'user',
+    split: splitByUser,
     metrics: ['recall@20', 'ndcg@20'],
   },
 } satisfies Record<string, Source>;
 
 const [SEEN, SAMPLED] = [{ ranking: { excludeSeen: false } }, { ranking: { sampled: 99 } }];
 const TEXT = { items: 'Beauty.items.jsonl' };
+const REFIT = { refit: true };
+const COUNTS_ALONE = { options: { network: false } };
+const PCTM = 'spotify-research/sequential-capacity-probes';
 const SHORT = { options: { epochs: 12 } };
 const [ANTKLEN, ASASH] = ['antklen/sasrec-bert4rec-recsys23', 'asash/gSASRec-pytorch'];
 const [AUTHORS, REPRODUCTION] = ["its authors' log", "MCLSR's public reproduction"];
@@ -88,11 +138,27 @@ const LABELS: Record<string, string> = {
   mclsr: 'MCLSR',
   tgh: 'TGH',
   popularity: 'Popularity',
+  topfreq: 'TopFreq',
+  pctm: 'PCTM',
+  auto: 'Auto',
 };
 
 /** A row's name is DATA/MODEL, and then anything that sets it apart. */
 const DETAILS: Record<string, Partial<Row>> = {
+  'retail/popularity': REFIT,
+  'retail/pctm': REFIT,
+  'retail/topfreq': REFIT,
+  'retail/auto-counts': { ...REFIT, ...COUNTS_ALONE },
+  'retail/auto': REFIT,
+  'tafeng/popularity': REFIT,
+  'tafeng/topfreq': REFIT,
+  'tafeng/auto-counts': { ...REFIT, ...COUNTS_ALONE },
+  'tafeng/auto': { ...REFIT, published: [0.153, 'DNNTSP †, on a split by user'] },
+  'diginetica/pctm': { ...SEEN, ...REFIT },
+  'diginetica/auto-counts': { ...SEEN, ...REFIT, ...COUNTS_ALONE },
+  'diginetica/auto': { ...SEEN, ...REFIT, published: [0.542, 'GCE-GNN †'] },
   'ml-1m/popularity': {},
+  'ml-1m/auto': { published: [0.2001, 'HyenaRec †'] },
   'ml-1m/sasrec': { published: [0.1821, ANTKLEN] },
   'ml-1m/sasrec-bce': { options: { loss: 'bce', patience: 10 }, published: [0.1259, ASASH] },
   'ml-1m/gsasrec': { published: [0.1726, ASASH] },
@@ -101,6 +167,10 @@ const DETAILS: Record<string, Partial<Row>> = {
   'ml-1m/esasrec': { ...SHORT, published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
   'ml-1m/reclm': SHORT,
   'beauty/popularity': {},
+  'beauty/auto': {},
+  'beauty/auto-text': TEXT,
+  'beauty/auto-text-counts': { ...TEXT, ...COUNTS_ALONE },
+  'beauty/pctm': { ...REFIT, published: [0.0635, PCTM] },
   'beauty/sasrec': {},
   'beauty/sasrec-bfloat16': { options: { precision: 'bfloat16' } },
   'beauty/sasrec-text': TEXT,
@@ -111,7 +181,9 @@ const DETAILS: Record<string, Partial<Row>> = {
   'beauty/popularity-sampled': SAMPLED,
   'beauty/fmlprec': { ...SAMPLED, published: [0.3317, AUTHORS] },
   'beauty/gcsan': { ...SAMPLED, published: [0.3143, "FMLP-Rec's paper †"] },
+  'sports/pctm': { ...REFIT, published: [0.0368, PCTM] },
   'lastfm/popularity': {},
+  'lastfm/auto': { seeds: [1, 2, 3] },
   'lastfm/sasrec': { seeds: [1, 2, 3] },
   'lastfm/bsarec': { published: [0.0435, AUTHORS] },
   'clothing/popularity': SEEN,

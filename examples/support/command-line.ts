@@ -22,11 +22,11 @@ export function temporaryFolder(): string {
   return folder;
 }
 
-function generatedGroceries(): Input {
+function generatedGroceries(log: string): Input {
   console.error('This grocery log is generated, not real. To use your own, name it: EVENTS [ITEMS].');
   const folder = temporaryFolder();
   const [eventsFile, itemsFile] = [join(folder, 'orders.csv'), join(folder, 'products.csv')];
-  writeFileSync(eventsFile, groceryLog());
+  writeFileSync(eventsFile, log);
   writeFileSync(itemsFile, groceryProducts());
   return { eventsFile, itemsFile };
 }
@@ -45,7 +45,11 @@ function exitWithMessage(error: Error): never {
  * Reads `[EVENTS [ITEMS]] [--epochs N]`, and a flag for each of `defaults`, where a list is a flag that may be repeated.
  * Without a file, the input is the generated grocery log. From here on, an error ends the process with its message.
  */
-export function commandLine<Own extends Flags>(defaults = {} as Own, groceryEpochs = 12): Input & Own {
+export function commandLine<Own extends Flags>(
+  defaults = {} as Own,
+  groceryEpochs = 12,
+  generate = groceryLog,
+): Input & Own {
   process.on('uncaughtException', exitWithMessage);
   const all: Flags = { ...defaults, epochs: 0 };
   const options = Object.fromEntries(
@@ -58,6 +62,6 @@ export function commandLine<Own extends Flags>(defaults = {} as Own, groceryEpoc
     typeof all[flag] === 'number' ? wholeNumber(flag, text) : text,
   ]);
   const [eventsFile, itemsFile] = positionals;
-  const input = eventsFile ? { eventsFile, itemsFile } : { ...generatedGroceries(), epochs: groceryEpochs };
+  const input = eventsFile ? { eventsFile, itemsFile } : { ...generatedGroceries(generate()), epochs: groceryEpochs };
   return { ...defaults, ...input, ...Object.fromEntries(given) };
 }

@@ -33,6 +33,23 @@ export function groceryLog(customers = 250): string {
   return `${lines.join('\n')}\n`;
 }
 
+/** The same shop's orders, as CSV. Each customer comes weekly for one of their two favourite meals, or for another. */
+export function groceryOrders(customers = 250): string {
+  const { uniform } = new Random(1);
+  const pick = <T>(list: T[]): T => list[Math.floor(uniform() * list.length)];
+  const lines = ['customer,order_id,product,date'];
+  for (let customer = 1; customer <= customers; customer++) {
+    const favourites = [pick(MEALS), pick(MEALS)];
+    for (let week = 0; week < 5; week++) {
+      const date = new Date(Date.UTC(2026, 0, 1 + (customer % 7) + 7 * week)).toISOString();
+      const meal = pick(uniform() < 0.75 ? favourites : MEALS);
+      for (const product of new Set([...meal.filter(() => uniform() < 0.8), pick(MEALS.flat())]))
+        lines.push(`c${customer},${customer}-${week},${product},${date}`);
+    }
+  }
+  return `${lines.join('\n')}\n`;
+}
+
 /** The same shop's products, as CSV. The things for one meal share a category. */
 export function groceryProducts(): string {
   const lines = Object.entries(AISLES).flatMap(([category, products]) =>

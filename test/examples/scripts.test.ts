@@ -20,6 +20,16 @@ describe('by-title', () => {
   });
 });
 
+test('next-order fills a cart with the rest of its meal', () => {
+  const [findings, , cart] = outputOf('next-order.ts', '--cart', 'Flour').split('\n\n');
+  expect(findings).toContain('Lists include what a person has had before');
+  expect(cart.match(/(?<=^\d\. )\w+/gm)!.sort()).toEqual(['Butter', 'Eggs', 'Sugar', 'Vanilla']);
+});
+
+test('counting-model beats chance by far', () => {
+  expect(figure('HR@10', outputOf('counting-model.ts'))).toBeGreaterThan(0.7); // chance is a sixth
+});
+
 test('complete-basket adds the right items at both ends', () => {
   const printed = outputOf('complete-basket.ts', events, items, '--epochs', '12', '--basket', 'Jazz volume 3');
   expect(printed).toBe('+ Jazz volume 1\n+ Jazz volume 2\n  Jazz volume 3\n+ Jazz volume 4\n+ Jazz volume 5\n');
@@ -48,7 +58,7 @@ test('compare-models finds that every other model is clearly ahead of popularity
   const rows = [...printed.matchAll(/^(\w+) +([\d.]+) {2}([\d.]+) to ([\d.]+) {2}(.*)$/gm)];
   const [, last, , , high, verdict] = rows.pop()!;
   expect([last, verdict]).toEqual(['popularity', `differs from ${rows[0][1]}, p < 0.001`]);
-  expect(rows.map(([, name]) => name).sort()).toEqual(['gru4rec', 'sasrec', 'tgh']);
+  expect(rows.map(([, name]) => name).sort()).toEqual(['auto', 'pctm', 'sasrec']);
   for (const [, , , low] of rows) expect(Number(low)).toBeGreaterThan(2 * Number(high));
 });
 

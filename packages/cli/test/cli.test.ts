@@ -63,9 +63,10 @@ test('evaluate tests beside the baseline, and --from repeats it', async () => {
       { model: 'sasrec', options: { dim: 16 }, epochs: 8, epochSeconds: expect.any(Number) },
       { model: 'tgh' },
       { model: 'popularity' },
+      { model: 'pctm' },
     ],
   });
-  expect(report.results.map(({ test }) => test['hr@1'] > 0.9)).toEqual([true, true, false]);
+  expect(report.results.map(({ test }) => test['hr@1'] > 0.9)).toEqual([true, true, false, true]);
   expect((await json('evaluate orders.csv --k 1,5 --from tested.safetensors')).results[0].test).toEqual(
     report.results[0].test,
   );
@@ -118,7 +119,7 @@ test('without the addon it still works, and says once why it is slow', async () 
   );
   expect(JSON.parse(out)).toMatchObject({
     backend: 'wasm',
-    results: [{ epochs: 2, options: { dim: 4 } }, { epochs: 2 }, {}, {}],
+    results: [{ epochs: 2, options: { dim: 4 } }, { epochs: 2 }, {}, {}, {}, {}],
   });
   expect(err.match(/slower|Hi, /g)).toEqual(['slower']);
 });
@@ -175,7 +176,7 @@ test('train --from grows the catalogue and learns the new events', async () => {
 
 test('evaluate says which time HSTU was given, and prints the details', async () => {
   const { out } = await rec(`evaluate orders.csv --model hstu --request-time target --details ${SMALL}`);
-  expect(out).toMatch(/time of the target[^]*\nhead +\d+( +[\d.]+){3}\n[^]*\ncoverage@10 /);
+  expect(out).toMatch(/time of the target[^]*\nhead +\d+( +[\d.]+){4}\n[^]*\ncoverage@10 /);
 });
 
 test('the help names every model', async () => {
@@ -204,6 +205,6 @@ test('evaluate writes the lists of TGH, which takes the options when no model tr
     targets: [expect.any(String)],
   });
   expect(err).toContain('transition counts');
-  expect((await json(`evaluate orders.csv --model tgh,sasrec ${SMALL}`)).results).toHaveLength(3);
+  expect((await json(`evaluate orders.csv --model tgh,sasrec ${SMALL}`)).results).toHaveLength(4);
   expect((await rec('evaluate orders.csv --model tgh --predictions orders.csv')).err).toContain('would replace');
 });

@@ -27,6 +27,14 @@ describeWithMpi('under mpirun', () => {
     ]);
   });
 
+  test("the ranks share Auto's network", async () => {
+    const { status, out } = await run(
+      2,
+      `train log.txt --model auto --out auto ${SMALL} --set network=sasrec --epochs 2 --json`,
+    );
+    expect([status, JSON.parse(out)]).toMatchObject([0, { epochs: 2, options: { network: 'sasrec' } }]);
+  });
+
   test('a killed rank ends the job with an error, and --resume ends where an unbroken job does', async () => {
     let killed = false;
     const watch = (err, { pid }) => {

@@ -80,7 +80,7 @@ describe('rec evaluate', () => {
 
   test('keeps the results of the others when a model fails, and says so', async () => {
     const { out, err, status } = await rec(`${SMALL} --model sasrec,tgh --set learningRate=1e30 --json`);
-    expect([status, JSON.parse(out).results.map(({ model }) => model)]).toEqual([1, ['tgh', 'popularity']]);
+    expect([status, JSON.parse(out).results.map(({ model }) => model)]).toEqual([1, ['tgh', 'popularity', 'pctm']]);
     expect(err).toMatch(/^error: sasrec failed.*no longer finite/m);
   });
 });

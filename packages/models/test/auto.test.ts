@@ -56,6 +56,14 @@ describe('on orders', () => {
     expect(itemsOf(await model.recommend([...history, returned]))).toEqual(itemsOf(list));
   });
 
+  test('an item that was sent back whole is not offered again', async () => {
+    const bought = [...historyOf(5), { item: 'p3', basket: 'last', quantity: 2 }];
+    const after = async (quantity) =>
+      itemsOf(await model.recommend([...bought, { item: 'p3', basket: 'credit', quantity }]));
+    expect(await after(-1)).toEqual(itemsOf(await model.recommend(bought)));
+    expect(await after(-2)).toEqual(itemsOf(await model.recommend(historyOf(5))));
+  });
+
   test('each reason that names an item holds without that item', async () => {
     const kinds = new Set();
     for (let user = 0; user < 10; user++) {

@@ -4,7 +4,7 @@ import { Random } from '@rec/tensor-core';
 const DAY = 86_400;
 
 /** Events from each user's baskets, a week apart. Lines are sorted, as exports often sort them. */
-export function asOrders(users) {
+function asOrders(users) {
   return users.flatMap((baskets, user) =>
     baskets.flatMap((lines, basket) =>
       [...new Set(lines)]

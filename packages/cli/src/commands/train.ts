@@ -1,5 +1,5 @@
-import { summarize, type Id } from '@rec/data';
-import { checkWritable } from '@rec/data/internal';
+import { summarize, type Dataset, type Id } from '@rec/data';
+import { checkWritable, findFees } from '@rec/data/internal';
 import type { FitSummary, Recommender, SaveOptions, UpdateOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { existsSync } from 'node:fs';
@@ -35,6 +35,7 @@ interface Flags extends DataFlags, ModelFlags, SaveOptions {
   checkpoint?: string;
   resume?: boolean;
   never?: string[];
+  keepFees?: boolean;
   json?: boolean;
 }
 
@@ -94,6 +95,15 @@ function warnOfUnknown(never: string[], catalogues: (readonly Id[])[]): void {
   if (unknown.length > 0) note(`warning: --never names ids that are not in the data: ${unknown.join(', ')}.`);
 }
 
+/** Postage is on many orders, so a model that predicts well lists it. No shop wants to show that. */
+function feesToHide(data: Dataset): string[] {
+  const fees = findFees(data);
+  const ids = data.items.ids.filter((_, item) => fees[item]).map(String);
+  if (ids.length > 0)
+    note(`These look like fees, and will never be recommended: ${ids.join(', ')}. Pass --keep-fees to allow them.`);
+  return ids;
+}
+
 /** A new model's options, some of which may be searched, or a saved model and the options of its update. */
 type Subject =
   { plan: Plan; saved?: never; update?: never } | { plan?: never; saved: Recommender; update: UpdateOptions };
@@ -119,7 +129,8 @@ async function openSubject(flags: Flags): Promise<Subject> {
 }
 
 async function train(source: string[], flags: Flags): Promise<void> {
-  const { out, checkpoint, never = [], quantize } = flags;
+  const { out, checkpoint, quantize } = flags;
+  const never = (flags.never ??= []);
   checkAttributesFlag(flags);
   const { plan, saved, update } = await openSubject(flags);
   await checkOutput(out, source, flags);
@@ -132,6 +143,7 @@ async function train(source: string[], flags: Flags): Promise<void> {
   const known = saved?.items.length ?? 0;
   const trainings = saved?.info().trainedOn.length ?? 0;
   if (never.length > 0) warnOfUnknown(never, [data.items.ids, items?.ids.ids ?? [], saved?.items ?? []]);
+  if (plan?.model === 'auto' && !flags.keepFees) never.push(...feesToHide(data));
 
   const signal = catchInterrupts();
   let bestTrial: { score: number; bytes: Uint8Array } | undefined;
@@ -195,6 +207,7 @@ export function addTrain(program: Command): void {
     .addOption(attributesFlag())
     .option('--never <ids>', 'items never to recommend, such as POST,DISCOUNT (repeatable)', lists)
     .addOption(new Option('--quantize <type>', 'store the weights in a quarter of the size').choices(['int8']))
+    .option('--keep-fees', 'let auto recommend items that look like fees, such as postage')
     .addOption(budgetFlag())
     .option('--json', 'print the result as JSON');
   addDataFlags(addModelFlags(command)).action(train);

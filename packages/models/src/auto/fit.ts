@@ -14,7 +14,7 @@ import type { Findings } from './findings';
 import { holdBackBaskets } from './hold-back';
 import { trainNetwork, type NetworkLesson, type TrainedNetwork } from './network';
 import { Questions } from './questions';
-import type { CrossFit, Workshop } from './ranker/selection';
+import type { CrossFit, TrainingContext } from './ranker/selection';
 import { fixedRanker, tryRankers, type Rankers } from './rankers';
 
 export interface AutoJob {
@@ -22,7 +22,7 @@ export interface AutoJob {
   data: Dataset;
   catalogue: Catalogue;
   ranks: Ranks;
-  shop: Workshop;
+  context: TrainingContext;
   repeats: boolean;
   /** The network to train. One that is `optional` is kept only if it helps. */
   network?: { model: Recommender; optional: boolean };
@@ -69,18 +69,18 @@ export async function catchUp(
 }
 
 export async function fitAuto(job: AutoJob, options: FitOptions): Promise<FittedAuto> {
-  const { data, catalogue, ranks, shop, repeats } = job;
+  const { data, catalogue, ranks, context, repeats } = job;
   const { signal } = options;
-  const random = new Random(shop.seed, STREAMS.holdBack);
+  const random = new Random(context.seed, STREAMS.holdBack);
   const shape = shapeOf(data);
-  const count = (part: Dataset): Promise<Counts> => countLog(renumbered(part, catalogue.items), shape, shop.pause);
+  const count = (part: Dataset): Promise<Counts> => countLog(renumbered(part, catalogue.items), shape, context.pause);
   const { train, valid } = options.valid ? { train: data, valid: options.valid } : holdBackBaskets(data, random);
   let evidence: Evidence | undefined = new Evidence(await count(train), catalogue);
   const questions = new Questions(valid, catalogue, shape, random);
   const nextQuestions = questions.next();
   const cartQuestions = shape.basketSize === undefined ? [] : questions.carts();
-  let next = await tryRankers(nextQuestions, evidence, shop);
-  let cart = await tryRankers(cartQuestions, evidence, shop);
+  let next = await tryRankers(nextQuestions, evidence, context);
+  let cart = await tryRankers(cartQuestions, evidence, context);
   const countsAlone: FittedAuto = {
     counts: evidence.counts,
     rankers: { next: next?.folds[0] ?? fixedRanker(repeats, false), cart: cart?.folds[0], folds: [] },
@@ -104,8 +104,8 @@ export async function fitAuto(job: AutoJob, options: FitOptions): Promise<Fitted
       network = { model: trained.model, options: trained.options, scorer: trained.scorer };
       summary = trained.summary;
       if (trained.stopped) throw trained.stopped.reason;
-      const nextWith = next && (await tryRankers(nextQuestions, evidence!, shop, network.scorer));
-      const cartWith = cart && (await tryRankers(cartQuestions, evidence!, shop, network.scorer));
+      const nextWith = next && (await tryRankers(nextQuestions, evidence!, context, network.scorer));
+      const cartWith = cart && (await tryRankers(cartQuestions, evidence!, context, network.scorer));
       const gains = { nextGain: gainOf(nextWith, next), cartGain: gainOf(cartWith, cart) };
       // Ranks on different processors may round differently, and all must come to the same choice.
       const [{ nextGain = -1, cartGain = -1 }] = ranks.gather('the gains of the network', gains);

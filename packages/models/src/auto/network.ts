@@ -6,6 +6,7 @@ import { renumbered, type Catalogue } from '../catalogue/catalogue';
 import type { Query } from '../inputs/query';
 import { selectEventsOf } from '../inputs/select-events';
 import { withNewRows } from '../network/new-rows';
+import type { Settings } from '../options';
 import { AS_PART, type Learned, type Recommender, type Start } from '../recommender';
 import type { Scorer } from '../serving/scorer';
 import type { FitOptions } from '../training/fit-options';
@@ -25,6 +26,24 @@ const VALIDATION_SCORES = 4e8;
 const FEWEST_QUERIES = 2000;
 /** No network is given more of a history than about this many events. */
 const MOST_READ = 200;
+
+/** Above this many items, the default network is narrower and its softmax is sampled, to keep its epochs short. */
+const LARGE_CATALOGUE = 20_000;
+const SAMPLED_SOFTMAX: Partial<Settings> = {
+  loss: 'sampled-softmax',
+  sampler: 'popularity',
+  samplerExponent: 0.5,
+  negatives: 1024,
+  shareNegatives: 256,
+};
+
+/** Where the SASRec that Auto trains by default departs from SASRec's own defaults. */
+export function defaultSettings({ items, features }: Catalogue, given: Partial<Settings>): Partial<Settings> {
+  // A network that reads text peaks early, and seldom recovers once it has begun to fall.
+  const patience = features && { patience: 3 };
+  if (items.size <= LARGE_CATALOGUE) return { dim: 96, ...patience };
+  return { ...(given.loss === undefined && given.sampler === undefined && SAMPLED_SOFTMAX), ...patience };
+}
 
 /** The lines of each basket in random order, so that a network cannot learn how the export sorted them. */
 function withShuffledLines(data: Dataset): Dataset {

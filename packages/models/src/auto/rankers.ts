@@ -4,7 +4,7 @@ import { networkQuery } from './network';
 import type { Question } from './questions';
 import { Examples } from './ranker/examples';
 import { linearWeights, type RankerWeights } from './ranker/ranker';
-import { crossFit, type CrossFit, type Workshop } from './ranker/selection';
+import { crossFit, type CrossFit, type TrainingContext } from './ranker/selection';
 import type { Scorer } from '../serving/scorer';
 
 export interface Rankers {
@@ -42,7 +42,7 @@ export function fixedRanker(repeats: boolean, hasNetwork: boolean): RankerWeight
 async function examplesOf(
   questions: Question[],
   evidence: Evidence,
-  { pause }: Workshop,
+  { pause }: TrainingContext,
   network?: Scorer,
 ): Promise<Examples> {
   const examples = new Examples(evidence.signals(network !== undefined));
@@ -70,8 +70,8 @@ async function examplesOf(
 export async function tryRankers(
   questions: Question[],
   evidence: Evidence,
-  shop: Workshop,
+  context: TrainingContext,
   network?: Scorer,
 ): Promise<CrossFit | undefined> {
-  return crossFit(await examplesOf(questions, evidence, shop, network), shop);
+  return crossFit(await examplesOf(questions, evidence, context, network), context);
 }

@@ -16,15 +16,14 @@ import {
 } from '../recommender';
 import { decodeModel } from './model-file';
 
-/** The built-in models, by the names that files and the command line use. */
-export const MODELS: Readonly<Record<string, ModelClass>> = {
-  ...NETWORKS,
+/** The built-in models, by the names that files and the command line use. A spread would keep them in every bundle. */
+export const MODELS: Readonly<Record<string, ModelClass>> = /* @__PURE__ */ Object.assign({}, NETWORKS, {
   tgh: TGH,
   popularity: Popularity,
   topfreq: TopFreq,
   pctm: PCTM,
   auto: Auto,
-};
+});
 
 export interface LoadOptions extends Placement {
   /** Your own model classes. */

@@ -1,14 +1,15 @@
 import type { Dataset, Items } from '@rec/data';
 import { flag, oneOf, peopleRepeat, rule, show, type Rules } from '@rec/data/internal';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
-import { countLog, withoutReturns } from '../auto/counts/counts';
+import { withoutReturns } from '../auto/counts/counts';
 import { Evidence } from '../auto/features/evidence';
 import { decodeAuto, type StoredAuto } from '../auto/file';
 import { describeFindings } from '../auto/findings';
-import { catchUp, fitAuto, type AutoJob } from '../auto/fit';
-import { restoreNetwork, trainNetwork } from '../auto/network';
+import { fitAuto, type AutoJob, type FittedAuto } from '../auto/fit';
+import { defaultSettings, restoreNetwork } from '../auto/network';
 import { AutoScorer } from '../auto/scorer';
-import { grown, renumbered, titlesAsItems, type Catalogue } from '../catalogue/catalogue';
+import { updateAuto } from '../auto/update';
+import { grown, titlesAsItems, type Catalogue } from '../catalogue/catalogue';
 import { learnFeatures } from '../catalogue/features';
 import type { Knowledge } from '../files/model-file';
 import { checkCombination, SETTING_RULES, type Settings } from '../options';
@@ -24,8 +25,7 @@ import {
 } from '../recommender';
 import { SequenceModel } from '../sequence-model';
 import type { Scorer } from '../serving/scorer';
-import { untrained, type FitOptions } from '../training/fit-options';
-import { newTransitions } from '../training/new-events';
+import { type FitOptions } from '../training/fit-options';
 import { pauser } from '../training/pause';
 import { NETWORKS } from './networks';
 
@@ -44,20 +44,31 @@ export type AutoOptions = AutoSettings & Placement;
 
 /** What the options of a trained Auto call a network whose class is not built in. */
 const CUSTOM = 'custom';
-const networkName = oneOf(['auto', ...Object.keys(NETWORKS)]);
 const isNetwork = (value: unknown): boolean => value instanceof SequenceModel;
 
-const RULES: Rules<AutoSettings> = {
-  network: rule(
-    `${networkName.allowed}, false, or a model that trains a network`,
-    (value) => value === false || value === CUSTOM || networkName.test(value) || isNetwork(value),
-  ),
-  excludeSeen: flag,
-  ...SETTING_RULES,
-};
+/** A function, so that a bundle without Auto need not hold the networks. */
+function optionRules(): Rules<AutoSettings> {
+  const networkName = oneOf(['auto', ...Object.keys(NETWORKS)]);
+  return {
+    network: rule(
+      `${networkName.allowed}, false, or a model that trains a network`,
+      (value) => value === false || value === CUSTOM || networkName.test(value) || isNetwork(value),
+    ),
+    excludeSeen: flag,
+    ...SETTING_RULES,
+  };
+}
 
-/** Above this many items, the network's softmax is sampled. The ranker makes up for what that loses. */
-const MOST_ITEMS_FOR_SOFTMAX = 20_000;
+/** What training leaves, before it is made ready to serve. */
+type Outcome = Omit<FittedAuto, 'findings'> & { options: AutoSettings };
+
+function createScorer(
+  { counts, rankers, network }: Pick<FittedAuto, 'counts' | 'rankers' | 'network'>,
+  catalogue: Catalogue,
+  { excludeSeen = true }: AutoSettings,
+): Scorer {
+  return new AutoScorer(new Evidence(counts, catalogue), rankers, excludeSeen, network);
+}
 
 /**
  * One model for any log of orders, clicks or ratings. docs/auto.md describes it.
@@ -74,7 +85,7 @@ export class Auto extends Recommender<AutoSettings> {
 
   constructor(options: AutoOptions = {}) {
     const instance = isNetwork(options?.network) ? (options.network as Recommender) : undefined;
-    super(instance ? { ...options, network: storedName(instance) } : options, RULES);
+    super(instance ? { ...options, network: storedName(instance) } : options, optionRules());
     checkCombination(this.given);
     this.ownNetwork = instance;
     const shadowed = Object.keys(this.given).find((name) => name in SETTING_RULES && name !== 'seed');
@@ -93,101 +104,57 @@ export class Auto extends Recommender<AutoSettings> {
     return items ?? (data && titlesAsItems(data));
   }
 
-  protected override describe(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue {
-    const described = this.chooseNetwork(data)?.model[AS_PART]().describe(catalogue, data) ?? catalogue;
-    if (!items || this.given.features === false) return described;
-    const whole = grown(described, { items }, true);
+  protected override describe(plain: Catalogue, data: Dataset, items?: Items): Catalogue {
+    const catalogue = this.chooseNetwork(plain)?.model[AS_PART]().describe(plain, data) ?? plain;
+    if (!items || this.given.features === false) return catalogue;
+    const whole = grown(catalogue, { items }, true);
     const features = learnFeatures(whole.items.ids, whole.counts, items);
-    return features ? { ...whole, features } : described;
+    return features ? { ...whole, features } : catalogue;
   }
 
   protected async learn(lesson: Lesson, options: FitOptions): Promise<Learned> {
     const began = performance.now();
-    const learned = lesson.start
-      ? await this.learnMore(lesson, lesson.start, options)
-      : await this.learnAll(lesson, options);
-    return { ...learned, summary: { ...learned.summary, seconds: (performance.now() - began) / 1000 } };
+    const { start, catalogue } = lesson;
+    const learned = start ? await this.learnMore(lesson, start, options) : await this.learnAll(lesson, options);
+    const scorer = createScorer(learned, catalogue, learned.options);
+    const summary = { ...learned.summary, seconds: (performance.now() - began) / 1000 };
+    return { scorer, options: learned.options, summary, stopped: learned.stopped };
   }
 
   protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
-    const { counts, rankers, network } = decodeAuto(weights, catalogue.items.size);
-    const restored =
-      network && (await restoreNetwork(this.storedNetwork(network), network.options, network.weights, catalogue));
-    return new AutoScorer(
-      new Evidence(counts, catalogue),
-      rankers,
-      (options as AutoSettings).excludeSeen ?? true,
-      restored,
-    );
+    const { counts, rankers, network: stored } = decodeAuto(weights, catalogue.items.size);
+    const network =
+      stored && (await restoreNetwork(this.storedNetwork(stored), stored.options, stored.weights, catalogue));
+    return createScorer({ counts, rankers, network }, catalogue, options);
   }
 
-  private async learnAll({ data: given, catalogue, ranks }: Lesson, options: FitOptions): Promise<Learned> {
+  private async learnAll({ data: given, catalogue, ranks }: Lesson, options: FitOptions): Promise<Outcome> {
     const { data } = withoutReturns(given);
-    const { seed = 0 } = this.given;
     const repeats = peopleRepeat(data);
-    const { excludeSeen = !repeats } = this.given;
+    const { seed = 0, excludeSeen = !repeats } = this.given;
     // The ranker is too small to gain from a GPU.
-    const device = await openIsolatedDevice({
-      ...this.placement,
-      device: this.placement.device === 'wasm' ? 'wasm' : 'auto',
-    });
-    const shop = { device, seed, pause: pauser(options.signal) };
-    const job = { data, catalogue, ranks, shop, repeats, network: this.chooseNetwork(data) };
-    const { counts, rankers, network, summary, findings, stopped } = await fitAuto(job, options).finally(() =>
-      device.trim(),
-    );
+    const placement = { ...this.placement, device: this.placement.device === 'wasm' ? 'wasm' : 'auto' } as const;
+    const device = await openIsolatedDevice(placement);
+    const context = { device, seed, pause: pauser(options.signal) };
+    const job = { data, catalogue, ranks, context, repeats, network: this.chooseNetwork(catalogue) };
+    const fitted = await fitAuto(job, options).finally(() => device.trim());
+    const findings = describeFindings({ ...fitted.findings, shape: fitted.counts.shape, excludeSeen });
+    const network = fitted.network ? storedName(fitted.network.model) : false;
     return {
-      scorer: new AutoScorer(new Evidence(counts, catalogue), rankers, excludeSeen, network),
-      options: { ...this.given, network: network ? storedName(network.model) : false, excludeSeen, seed },
-      summary: { ...summary, findings: describeFindings({ ...findings, shape: counts.shape, excludeSeen }) },
-      stopped,
+      ...fitted,
+      options: { ...this.given, network, excludeSeen, seed },
+      summary: { ...fitted.summary, findings },
     };
   }
 
-  /** The counts and the network learn the new events. The rankers stay, as they know no item. */
-  private async learnMore(
-    { data: given, catalogue, ranks }: Lesson,
-    start: Start,
-    options: FitOptions,
-  ): Promise<Learned> {
-    const { data, oldEvents = start.oldEvents } = withoutReturns(given, start.oldEvents);
-    const stored = decodeAuto(start.weights, catalogue.items.size);
-    const earlier = start.refit ? undefined : { counts: stored.counts, oldEvents };
-    const counts = await countLog(
-      renumbered(data, catalogue.items),
-      stored.counts.shape,
-      pauser(options.signal),
-      earlier,
-    );
-    const serving = (network?: Parameters<typeof catchUp>[0]): Scorer =>
-      new AutoScorer(
-        new Evidence(counts, catalogue),
-        { ...stored.rankers, folds: [] },
-        (start.options as AutoSettings).excludeSeen ?? true,
-        network,
-      );
-    if (!stored.network) return { scorer: serving(), options: start.options, summary: untrained() };
-
-    const model = this.storedNetwork(stored.network);
-    const lesson = { data, catalogue, ranks };
-    if (start.refit || newTransitions(data, oldEvents) === 0) {
-      const restored = await restoreNetwork(model, stored.network.options, stored.network.weights, catalogue);
-      const network = await catchUp(restored, lesson, oldEvents, options.signal).catch((error) => {
-        restored.scorer.dispose();
-        throw error;
-      });
-      return { scorer: serving(network), options: start.options, summary: untrained() };
-    }
-    const trained = await trainNetwork(
-      model,
-      { ...lesson, earlier: { ...stored.network, oldEvents, overrides: start.overrides } },
-      options,
-    );
-    return { scorer: serving(trained), options: start.options, summary: trained.summary, stopped: trained.stopped };
+  private async learnMore(lesson: Lesson, start: Start, options: FitOptions): Promise<Outcome> {
+    const stored = decodeAuto(start.weights, lesson.catalogue.items.size);
+    const model = stored.network && this.storedNetwork(stored.network);
+    return { ...(await updateAuto({ ...lesson, start, stored, model }, options)), options: start.options };
   }
 
-  private chooseNetwork(data: Dataset): AutoJob['network'] {
-    const { network = 'auto', excludeSeen, ...settings } = this.given;
+  private chooseNetwork(catalogue: Catalogue): AutoJob['network'] {
+    const { network = 'auto' } = this.given;
     if (this.ownNetwork) return { model: this.ownNetwork, optional: false };
     if (network === false) return undefined;
     if (network === CUSTOM)
@@ -195,10 +162,10 @@ export class Auto extends Recommender<AutoSettings> {
         'This Auto has a network of your own class. To train it afresh, construct it anew with that model.',
       );
     const optional = network === 'auto';
-    const samples = optional && data.items.size > MOST_ITEMS_FOR_SOFTMAX && settings.loss === undefined;
+    const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name in SETTING_RULES));
     const Network = NETWORKS[optional ? 'sasrec' : (network as string)];
-    const model = new Network({ ...(samples && SAMPLED), ...settings, ...this.placement } as never);
-    return { model, optional };
+    const settings = { ...(optional && defaultSettings(catalogue, given)), ...given, ...this.placement };
+    return { model: new Network(settings as never), optional };
   }
 
   private storedNetwork({ model, options }: NonNullable<StoredAuto['network']>): Recommender {
@@ -212,14 +179,6 @@ export class Auto extends Recommender<AutoSettings> {
     return network!;
   }
 }
-
-const SAMPLED: Partial<Settings> = {
-  loss: 'sampled-softmax',
-  sampler: 'popularity',
-  samplerExponent: 0.5,
-  negatives: 1024,
-  shareNegatives: 256,
-};
 
 function storedName(network: Recommender): string {
   return Object.hasOwn(NETWORKS, network.name) ? network.name : CUSTOM;

@@ -27,10 +27,15 @@ function isFee(name: unknown): boolean {
   );
 }
 
-/** Finds the items that are charges by their titles or ids. Leaves them out if `skip`, and otherwise points them out. */
+/** For each item, whether its title or its id is that of a charge. */
+export function findFees({ items, titles }: Dataset): boolean[] {
+  return items.ids.map((id, item) => isFee(titles?.[item]) || isFee(id));
+}
+
+/** Leaves the charges out if `skip`, and otherwise points them out. */
 export function handleFees(reading: Reading, data: Dataset, skip: boolean): Dataset {
   const { items, titles, events } = data;
-  const fees = items.ids.map((id, item) => isFee(titles?.[item]) || isFee(id));
+  const fees = findFees(data);
   if (!fees.includes(true)) return data;
   const count = itemCounts(data).reduce((sum, rows, item) => (fees[item] ? sum + rows : sum), 0);
   const names = showList(items.ids.flatMap((id, item) => (fees[item] ? [titles?.[item] ?? String(id)] : [])));

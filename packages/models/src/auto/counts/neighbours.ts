@@ -7,10 +7,10 @@ import type { BasketLog } from './baskets';
  * without baskets, the very next event; it is in one of the next few baskets; in one of the few before; or anywhere in
  * the same history.
  */
-export const ADJACENT = 0;
-export const AFTER = 1;
-export const BEFORE = 2;
-export const SAME_USER = 3;
+const ADJACENT = 0;
+const AFTER = 1;
+const BEFORE = 2;
+const SAME_USER = 3;
 export const LINKS = 4;
 
 /** For each item, the items that it meets most. Row a is the entries from `offsets[a]` up to `offsets[a + 1]`. */

@@ -1,17 +1,15 @@
 /** The kinds of evidence that the ranker weighs. */
-export const SIGNALS = [
-  'again',
-  'neighbours',
-  'text',
-  'network',
-  'popularity',
-  'times',
-  'quantities',
-  'events',
-  'ratings',
-  'history',
-] as const;
-export type Signal = (typeof SIGNALS)[number];
+export type Signal =
+  | 'again'
+  | 'neighbours'
+  | 'text'
+  | 'network'
+  | 'popularity'
+  | 'times'
+  | 'quantities'
+  | 'events'
+  | 'ratings'
+  | 'history';
 
 /**
  * What is known of one item on a shortlist, with the signal that each feature belongs to. A model file lists the names

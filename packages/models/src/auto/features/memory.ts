@@ -72,7 +72,7 @@ function basketFinder(query: Query, { basketSize }: LogShape): { startOf(end: nu
   return { startOf: keyOf ? startByKey : startByGuess, guessed: !keyOf };
 }
 
-/** The places of a query's events, as baskets from the newest back. A cart is the newest. Returns are left out. */
+/** The places of a query's events, as baskets from the newest back. A cart is the newest. Returns are left out, and so is a line that was later returned whole. */
 export function basketsOf(
   query: Query,
   shape: LogShape,
@@ -81,10 +81,20 @@ export function basketsOf(
   const { length } = query.items;
   const { startOf, guessed } = basketFinder(query, shape);
   const baskets: number[][] = [];
+  const returned = new Map<number, number>();
+  const wasKept = (event: number): boolean => {
+    const item = query.items[event];
+    const quantity = query.quantity?.(event) ?? NaN;
+    if (!(quantity < 0) && !returned.has(item)) return true;
+    const outstanding = (returned.get(item) ?? 0) - quantity;
+    if (outstanding > 0) returned.set(item, outstanding);
+    else returned.delete(item);
+    return !(outstanding >= 0);
+  };
   for (let end = length; end > 0 && length - end < mostEvents;) {
     const start = end === length && query.cartSize ? end - query.cartSize : startOf(end);
     const events: number[] = [];
-    for (let event = start; event < end; event++) if (!((query.quantity?.(event) ?? 0) < 0)) events.push(event);
+    for (let event = start; event < end; event++) if (wasKept(event)) events.push(event);
     if (events.length > 0) baskets.push(events);
     end = start;
   }

@@ -7,7 +7,7 @@ import { batchesOf, descend, forEachExample, scoreBatch, softmaxLoss, type Param
 import type { Example, Examples } from './examples';
 import { unitsOf, type RankerWeights } from './ranker';
 
-export const FOLDS = 2;
+const FOLDS = 2;
 export const foldOf = (user: number): number => user % FOLDS;
 
 /** With fewer examples than these, fixed weights are safer than learned ones, and a hidden layer is not tried. */
@@ -19,7 +19,7 @@ const ABLATION_SAMPLE = 1000;
 /** These are read only if they help. */
 const OPTIONAL: readonly Signal[] = ['times', 'quantities', 'events', 'ratings'];
 
-export interface Workshop {
+export interface TrainingContext {
   device: Device;
   seed: number;
   pause(): Promise<void>;
@@ -56,12 +56,17 @@ function ranksOf(scores: Float32Array, { hits, targets }: Example): number[] {
 }
 
 /** Each fold's parameters on that fold's examples. */
-async function measure(folds: Parameters[], tested: Example[][], width: number, shop: Workshop): Promise<Measurement> {
+async function measure(
+  folds: Parameters[],
+  tested: Example[][],
+  width: number,
+  context: TrainingContext,
+): Promise<Measurement> {
   const measurement: Measurement = { loss: 0, ranks: [] };
   for (const [fold, parameters] of folds.entries()) {
     for (const batch of batchesOf(tested[fold], width)) {
-      await shop.pause();
-      forEachExample(batch, scoreBatch(shop.device, batch, parameters), (example, scores) => {
+      await context.pause();
+      forEachExample(batch, scoreBatch(context.device, batch, parameters), (example, scores) => {
         measurement.ranks.push(ranksOf(scores, example));
         measurement.loss += softmaxLoss(example, scores);
       });
@@ -93,7 +98,7 @@ function overRawFeatures({ input, output }: Parameters, { features, means, scale
 }
 
 /** Nothing if the examples are too few to learn from. */
-export async function crossFit(examples: Examples, shop: Workshop): Promise<CrossFit | undefined> {
+export async function crossFit(examples: Examples, context: TrainingContext): Promise<CrossFit | undefined> {
   const { list, features, signals, width } = examples;
   const byFold = Array.from({ length: FOLDS }, (_, fold) => list.filter(({ user }) => foldOf(user) === fold));
   const judged = byFold.map((own) => own.filter(({ measured }) => measured));
@@ -104,22 +109,27 @@ export async function crossFit(examples: Examples, shop: Workshop): Promise<Cros
     true,
   ];
   const train = (taught: Example[], hidden: number, dropped: Signal[] = []): Promise<Parameters> =>
-    descend(taught, { ...shop, hidden, readable: without(dropped), random: new Random(shop.seed, STREAMS.ranker) });
+    descend(taught, {
+      ...context,
+      hidden,
+      readable: without(dropped),
+      random: new Random(context.seed, STREAMS.ranker),
+    });
 
   const trials: (Measurement & { hidden: number; folds: Parameters[] })[] = [];
   for (const hidden of judged.flat().length < FEWEST_FOR_HIDDEN_LAYER ? [0] : [0, HIDDEN_UNITS]) {
     const folds: Parameters[] = [];
     for (let fold = 0; fold < FOLDS; fold++) folds.push(await train(byFold.toSpliced(fold, 1).flat(), hidden));
-    trials.push({ hidden, folds, ...(await measure(folds, judged, width, shop)) });
+    trials.push({ hidden, folds, ...(await measure(folds, judged, width, context)) });
   }
   const [best] = trials.toSorted((a, b) => a.loss - b.loss);
 
   const sample = byFold.map((own) => own.filter((_, i) => i % Math.ceil(own.length / ABLATION_SAMPLE) === 0));
-  const { loss } = await measure(best.folds, sample, width, shop);
+  const { loss } = await measure(best.folds, sample, width, context);
   const worth: CrossFit['worth'] = {};
   for (const signal of signals) {
     const blinded = best.folds.map((parameters) => blind(parameters, without([signal])));
-    const rise = (await measure(blinded, sample, width, shop)).loss / loss - 1;
+    const rise = (await measure(blinded, sample, width, context)).loss / loss - 1;
     if (rise > 0 || !OPTIONAL.includes(signal)) worth[signal] = Math.max(0, rise);
   }
   const dropped = signals.filter((signal) => !(signal in worth));
