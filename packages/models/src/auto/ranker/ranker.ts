@@ -32,6 +32,8 @@ export class Ranker {
   /** The columns that it reads in a candidate's row, and where the weights of each start in `input`. */
   private readonly columns: Int32Array;
   private readonly starts: Int32Array;
+  /** For each feature, its place among the request's, or -1 if it is a candidate's. */
+  private readonly requestPlaces: Int32Array;
   /** The sums that all candidates of a request share. */
   private readonly shared: Float64Array;
   /** The features of the candidate at hand that are not 0, which about half are. */
@@ -45,6 +47,7 @@ export class Ranker {
     this.input = Float64Array.from(input);
     this.columns = Int32Array.from(ofCandidate, (name) => COLUMN[name as keyof typeof COLUMN]);
     this.starts = Int32Array.from(ofCandidate, (name) => features.indexOf(name) * width);
+    this.requestPlaces = Int32Array.from(features, (name) => REQUEST[name as keyof typeof REQUEST] ?? -1);
     this.shared = new Float64Array(width);
     this.values = new Float64Array(ofCandidate.length);
     this.valueStarts = new Int32Array(ofCandidate.length);
@@ -67,14 +70,13 @@ export class Ranker {
   }
 
   private sumShared(request: Float32Array): void {
-    const { shared, input } = this;
-    const { features } = this.weights;
-    shared.set(input.subarray(features.length * shared.length));
-    features.forEach((name, feature) => {
-      const value = request[REQUEST[name as keyof typeof REQUEST] ?? request.length] ?? 0;
-      for (let unit = 0; value !== 0 && unit < shared.length; unit++)
-        shared[unit] += value * input[feature * shared.length + unit];
-    });
+    const { shared, input, requestPlaces } = this;
+    shared.set(input.subarray(requestPlaces.length * shared.length));
+    for (let feature = 0; feature < requestPlaces.length; feature++) {
+      if (requestPlaces[feature] < 0) continue;
+      const value = request[requestPlaces[feature]];
+      for (let unit = 0; unit < shared.length; unit++) shared[unit] += value * input[feature * shared.length + unit];
+    }
   }
 
   private linearScore(count: number): number {
@@ -83,7 +85,7 @@ export class Ranker {
     return score;
   }
 
-  /** Most of a request's time goes here. Eight sums at once stay in registers, which is three times as fast as one. */
+  /** Most of a request's time goes here. It takes eight sums at once, which stay in registers. */
   private throughHiddenLayer(count: number): number {
     const { input, shared, values, valueStarts } = this;
     const { output } = this.weights;
@@ -100,6 +102,7 @@ export class Ranker {
       let sum7 = shared[unit + 7];
       for (let i = 0; i < count; i++) {
         const value = values[i];
+        // The mask changes nothing, but tells V8 that the indices below cannot overflow.
         const at = (valueStarts[i] + unit) & 0xffffff;
         sum0 += value * input[at];
         sum1 += value * input[at + 1];
