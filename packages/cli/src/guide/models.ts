@@ -62,7 +62,7 @@ export const MODEL_GUIDES: Record<string, ModelGuide> = {
       ),
       excludeSeen,
       ...Object.fromEntries(Object.entries(NETWORK_OPTIONS).map(([name, guide]) => [name, passedOn(guide)])),
-      dim: passedOn(derived(96, `${NETWORK_OPTIONS.dim.meaning}; 64 above 20,000 items`)),
+      dim: passedOn(derived('64 or 96', `${NETWORK_OPTIONS.dim.meaning}; 96 with over 100 events an item`)),
       loss: passedOn(
         fixed('softmax', `${LOSSES}; above 20,000 items, sampled-softmax with 1,024 negatives drawn by popularity`),
       ),

@@ -27,7 +27,9 @@ const FEWEST_QUERIES = 2000;
 /** No network is given more of a history than about this many events. */
 const MOST_READ = 200;
 
-/** Above this many items, the default network is narrower and its softmax is sampled, to keep its epochs short. */
+/** With more events an item than this, a wider network gains enough to pay for its slower epochs and requests. */
+const DENSE_LOG = 100;
+/** Above this many items, the default network's softmax is sampled, to keep its epochs short. */
 const LARGE_CATALOGUE = 20_000;
 const SAMPLED_SOFTMAX: Partial<Settings> = {
   loss: 'sampled-softmax',
@@ -38,10 +40,11 @@ const SAMPLED_SOFTMAX: Partial<Settings> = {
 };
 
 /** Where the SASRec that Auto trains by default departs from SASRec's own defaults. */
-export function defaultSettings({ items, features }: Catalogue, given: Partial<Settings>): Partial<Settings> {
+export function defaultSettings({ items, counts, features }: Catalogue, given: Partial<Settings>): Partial<Settings> {
   // A network that reads text peaks early, and seldom recovers once it has begun to fall.
   const patience = features && { patience: 3 };
-  if (items.size <= LARGE_CATALOGUE) return { dim: 96, ...patience };
+  const isDense = counts.reduce((sum, count) => sum + count, 0) > DENSE_LOG * items.size;
+  if (items.size <= LARGE_CATALOGUE) return { ...(isDense && { dim: 96 }), ...patience };
   return { ...(given.loss === undefined && given.sampler === undefined && SAMPLED_SOFTMAX), ...patience };
 }
 
