@@ -11,7 +11,7 @@ import { scratchFolder } from './run';
 import { entriesOf, packages, root, type Package } from './workspace';
 
 /** The protected members that are API. The others serve our own subclasses alone. */
-const SUBCLASS_HOOKS = ['createEncoder', 'defaults', 'paper'];
+const SUBCLASS_HOOKS = ['count', 'createEncoder', 'createScorer', 'defaults', 'paper'];
 
 function isInternalHook(member: ts.ClassElement): member is ts.ClassElement & { name: ts.Identifier } {
   const isProtected = ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Protected;
