@@ -12,7 +12,7 @@ const REACH = 3;
 class AlsoChosen extends CountingModel {
   static readonly modelName = 'also-chosen';
 
-  protected count(items: Int32Array, add: (from: number, to: number) => void): void {
+  protected override count(items: Int32Array, add: (from: number, to: number) => void): void {
     items.forEach((item, event) => {
       for (const later of items.subarray(event + 1, event + 1 + REACH)) add(item, later);
     });
