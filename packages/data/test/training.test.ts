@@ -34,6 +34,8 @@ test.each<[string, Options, string]>([
   ['123456789', { mode: 'slide', window: 4, step: 3, keepTail: false }, '1234 4567'],
   ['12', { mode: 'slide', window: 4 }, '12'],
   ['12121', { mode: 'slide', window: 2 }, '12 21'],
+  ['123456789', { mode: 'slide-back', window: 4, step: 2 }, '6789 4567 2345 1234'],
+  ['123', { mode: 'slide-back', window: 4 }, '123'],
   ['123456', { mode: 'chunk', window: 3 }, '456 234 12'],
 ])('%s with %j', (word, options, expected) => expect(cut(word, options)).toBe(expected));
 

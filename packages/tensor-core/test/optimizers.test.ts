@@ -58,13 +58,26 @@ test.each([
   ['constant', [1, 2, 2, 2, 2, 2]],
   ['linear', [1, 2, 2, 1.5, 1, 0.5]],
   ['cosine', [1, 2, 2, 1 + Math.SQRT1_2, 1, 1 - Math.SQRT1_2]],
+  ['step', [1, 2, 2, 0.2, 0.2, 0.2]],
   ['inverse-sqrt', [1, 2, 1.632993, Math.SQRT2, 1.264911, 1.154701]],
 ])('the %s schedule', (decay, rates) => {
-  const schedule = { peak: 2, warmupSteps: 2, totalSteps: 6, decay };
+  const schedule = { peak: 2, warmupSteps: 2, totalSteps: 6, decaySteps: 3, decay };
   expect(
     distance(
       rates.map((_, step) => learningRateAt(step, schedule)),
       rates,
     ),
   ).toBeLessThan(1e-6);
+});
+
+test("AdamW without bias correction takes BERT's first step, and spares the named parameters their decay", () => {
+  const [decayed, spared] = device.run(() => {
+    const parameters = { w: tf.variable(tf.tensor([[1]])), bias: tf.variable(tf.tensor([[1]])) };
+    const optimizer = new AdamW(parameters, { biasCorrection: false, weightDecay: 0.5, noDecay: ['bias'] });
+    optimizer.step({ w: { values: tf.tensor([[2]]) }, bias: { values: tf.tensor([[2]]) } }, 0.01);
+    return Object.values(parameters).map((parameter) => parameter.dataSync()[0]);
+  });
+  // The moments are 0.2 and 0.004, so the step is 0.01 * 0.2 / sqrt(0.004).
+  expect(spared).toBeCloseTo(1 - 0.0316228, 6);
+  expect(decayed).toBeCloseTo(0.995 - 0.0316228, 6);
 });

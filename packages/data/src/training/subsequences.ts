@@ -4,7 +4,16 @@ import type { DatasetInput } from '../dataset/types';
 import { needsOption } from '../errors';
 import { checkOptions, checkValue, flag, oneOf, wholeNumber, type Rules } from '../options';
 
-const MODES = ['none', 'prefix', 'suffix', 'slide', 'slide-plus-full', 'slide_plus_full', 'chunk'] as const;
+const MODES = [
+  'none',
+  'prefix',
+  'suffix',
+  'slide',
+  'slide-plus-full',
+  'slide_plus_full',
+  'slide-back',
+  'chunk',
+] as const;
 
 export type SubsequenceMode = (typeof MODES)[number];
 
@@ -54,6 +63,9 @@ function cutHistory(events: Int32Array, first: number, last: number, options: Su
     for (let start = last - 2; start >= first; start--) emit(start, last);
   } else if (mode === 'chunk') {
     for (let end = last; end - first >= 2; end -= window - 1) emit(Math.max(first, end - window), end);
+  } else if (mode === 'slide-back') {
+    for (let start = last - window; start > first; start -= step) emit(start, start + window);
+    if (keepTail || last - first >= window) emit(first, Math.min(last, first + window));
   } else {
     if (mode !== 'slide') {
       emit(first, last);
@@ -68,8 +80,9 @@ function cutHistory(events: Int32Array, first: number, last: number, options: Su
 
 /**
  * Cuts training histories into fragments, as views that copy no events. The modes follow "Pay Attention to Sequence
- * Split" (arXiv 2604.05309), except `'chunk'`: windows laid from the newest event backwards that overlap by one event,
- * so that every transition is in exactly one.
+ * Split" (arXiv 2604.05309), except for two that start at the newest event. `'chunk'` lays windows that overlap by one
+ * event, so that every transition is in exactly one. `'slide-back'` steps back as BERT4Rec does, and ends with a window
+ * at the oldest event.
  */
 export function subsequences(input: DatasetInput, options: SubsequenceOptions): Fragments {
   const data = toDataset(input);

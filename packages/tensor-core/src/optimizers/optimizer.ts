@@ -7,6 +7,8 @@ import { updateRows, type Update } from './update';
 interface OptimizerOptions {
   /** Decoupled from the gradient (Loshchilov and Hutter, 2019). Vectors, such as biases and gains, are spared. */
   weightDecay?: number;
+  /** The names of further parameters that the decay spares. */
+  noDecay?: readonly string[];
 }
 
 /** Rows that a gradient leaves out stand still: no momentum and no decay. */
@@ -18,6 +20,7 @@ export abstract class Optimizer {
     private readonly parameters: Record<string, tf.Variable>,
     private readonly slotNames: string[],
     private readonly weightDecay = 0,
+    private readonly noDecay: readonly string[] = [],
   ) {
     for (const [name, { shape }] of Object.entries(parameters)) {
       for (const slot of slotNames) this.slots[`${slot}.${name}`] = parameter(shape, 0);
@@ -32,7 +35,7 @@ export abstract class Optimizer {
     for (const [name, { values, rows }] of Object.entries(gradients)) {
       const weights = this.parameters[name];
       if (!weights) throw new RangeError(`There is a gradient for '${name}', but no such parameter.`);
-      const shrink = weights.rank < 2 ? 1 : 1 - learningRate * this.weightDecay;
+      const shrink = weights.rank < 2 || this.noDecay.includes(name) ? 1 : 1 - learningRate * this.weightDecay;
       const slots = this.slotNames.map((slot) => this.slots[`${slot}.${name}`]);
       updateRows([weights, ...slots], rows, this.rule(values, learningRate, shrink));
     }
@@ -56,6 +59,8 @@ export interface AdamWOptions extends OptimizerOptions {
   beta1?: number;
   beta2?: number;
   epsilon?: number;
+  /** Whether the two moments are corrected for having started at 0. Default true; BERT's optimiser does not. */
+  biasCorrection?: boolean;
 }
 
 export class AdamW extends Optimizer {
@@ -63,14 +68,16 @@ export class AdamW extends Optimizer {
     parameters: Record<string, tf.Variable>,
     private readonly options: AdamWOptions = {},
   ) {
-    super(parameters, ['mean', 'square'], options.weightDecay);
+    super(parameters, ['mean', 'square'], options.weightDecay, options.noDecay);
   }
 
   protected rule(g: tf.Tensor, learningRate: number, shrink: number): Update {
-    const { beta1 = 0.9, beta2 = 0.999, epsilon = 1e-8 } = this.options;
+    const { beta1 = 0.9, beta2 = 0.999, epsilon = 1e-8, biasCorrection = true } = this.options;
     // Both bias corrections are folded into the step size and epsilon.
-    const correction = Math.sqrt(1 - beta2 ** this.steps);
-    const [stepSize, floor] = [(learningRate * correction) / (1 - beta1 ** this.steps), epsilon * correction];
+    const meanCorrection = biasCorrection ? 1 - beta1 ** this.steps : 1;
+    const squareCorrection = biasCorrection ? Math.sqrt(1 - beta2 ** this.steps) : 1;
+    const stepSize = (learningRate * squareCorrection) / meanCorrection;
+    const floor = epsilon * squareCorrection;
     return {
       kernel: 'adamStep',
       arguments: [shrink, stepSize, 1 - beta1, 1 - beta2, floor, g],
@@ -92,7 +99,7 @@ export class SGD extends Optimizer {
     parameters: Record<string, tf.Variable>,
     private readonly options: SGDOptions = {},
   ) {
-    super(parameters, ['velocity'], options.weightDecay);
+    super(parameters, ['velocity'], options.weightDecay, options.noDecay);
   }
 
   protected rule(g: tf.Tensor, learningRate: number, shrink: number): Update {
@@ -116,7 +123,7 @@ export class Adagrad extends Optimizer {
     parameters: Record<string, tf.Variable>,
     private readonly options: SGDOptions = {},
   ) {
-    super(parameters, ['sum', 'velocity'], options.weightDecay);
+    super(parameters, ['sum', 'velocity'], options.weightDecay, options.noDecay);
   }
 
   protected rule(g: tf.Tensor, learningRate: number, shrink: number): Update {
