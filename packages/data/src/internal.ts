@@ -22,7 +22,7 @@ export { measureRepeats, peopleRepeat } from './dataset/repeats';
 export { selectEvents, selectPrefixes } from './dataset/select';
 export { Column } from './dataset/column';
 export { Queries } from './split/holdout';
-export { checkOverlap } from './dataset/items';
+export { checkOverlap, titlesAsItems } from './dataset/items';
 export { MANY_REPEATS } from './split/holdout';
 export { fingerprint, historyLengths } from './dataset/statistics';
 export { decodeSafetensors, encodeSafetensors } from './safetensors';

@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { readInteractions, readItems, type DownloadProgress } from '@rec/data';
+import { gzipSync } from 'node:zlib';
 import { failure, freshPath, histories, save, zip } from './helpers';
 
 const archive = zip(
@@ -78,4 +79,23 @@ test('a download can be aborted', async () => {
   const options = { signal: controller.signal, onDownload: () => controller.abort(new Error('enough')) };
   await expect(readInteractions('ml-1m', options)).rejects.toThrow(/^enough$/);
   expect(existsSync(join(process.env.REC_CACHE_DIR!, 'ml-1m.zip'))).toBe(false);
+});
+
+test.each([
+  ['steam', 'Steam.txt', '1 10\n1 20\n2 20\n', { 1: ['10', '20'], 2: ['20'] }],
+  [
+    'clothing',
+    'user_sequence.txt',
+    'A1X B001 B002 B003\nA2Y B002 B004\n',
+    { A1X: ['B001', 'B002', 'B003'], A2Y: ['B002', 'B004'] },
+  ],
+  [
+    'gowalla',
+    'loc-gowalla_totalCheckins.txt.gz',
+    gzipSync('0\t2010-10-19T23:55:27Z\t30.2\t-97.7\t22\n0\t2010-10-18T22:17:43Z\t30.3\t-97.8\t41\n'),
+    { 0: ['41', '22'] },
+  ],
+])('%s is read in its published layout without a question', async (name, file, content, expected) => {
+  save(content, '', join(process.env.REC_CACHE_DIR!, file));
+  expect(histories(await readInteractions(name))).toEqual(expected);
 });

@@ -40,3 +40,8 @@ export function withItems(data: Dataset, items: Items): Dataset {
   const note = `${lacking} of ${data.items.size} items are not in the item file.`;
   return { ...data, titles, source: { ...data.source, notes: [...(data.source.notes ?? []), note] } };
 }
+
+/** The titles in a log, as if they came from an item file. */
+export function titlesAsItems({ items, titles }: Dataset): Items | undefined {
+  return titles && { ids: items, titles, texts: titles.map((title) => title ?? ''), categories: titles.map(() => []) };
+}

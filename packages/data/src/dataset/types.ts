@@ -73,6 +73,8 @@ export interface Dataset {
   profiles?: readonly (Profile | undefined)[];
   /** By item index. */
   titles?: readonly (string | undefined)[];
+  /** Present if each user is a training fragment of a longer history: which of a fragment's items are its targets. */
+  fragments?: 'all' | 'last';
   source?: Source;
 }
 

@@ -17,8 +17,11 @@ export async function readInteractions(source: ReadSource, options: ReadOptions 
   checkOptions('readInteractions', options, READ_RULES);
   checkOptions('columns', options.columns ?? {}, COLUMN_RULES);
   return withTable(source, 'events', options, async (reading, opened) => {
-    const table = await expandJsonCells(reading, applyLayout(reading, opened, options));
-    const collector = new Collector(reading, table, options);
+    const settled = opened.knownColumns
+      ? { ...options, columns: { ...opened.knownColumns, ...options.columns } }
+      : options;
+    const table = await expandJsonCells(reading, applyLayout(reading, opened, settled));
+    const collector = new Collector(reading, table, settled);
     for await (const batch of table.batches) collector.add(batch);
     const collected = collector.finish();
     const { plan } = collector;

@@ -131,7 +131,12 @@ export async function openTable(reading: Reading, path: string, subject: Subject
   const set = findPublicSet(path);
   if (set) {
     const { openPublicSet } = await import('./public/download');
-    return textTable(reading, await openBytes(reading, await openPublicSet(reading, set, subject)), subject);
+    const table = await textTable(
+      reading,
+      await openBytes(reading, await openPublicSet(reading, set, subject)),
+      subject,
+    );
+    return set.columns ? Object.assign(table, { knownColumns: set.columns }) : table;
   }
   if (/^https?:/i.test(path)) throw reading.error('is an address. Download the file, and pass its path.');
   const names = /[./\\]/.test(path) ? '' : ` Public data sets: ${PUBLIC_SET_NAMES.join(', ')}.`;

@@ -65,6 +65,8 @@ export interface ReadOptions extends FileOptions, TimeOptions {
   columns?: Partial<Record<EventRole, ColumnChoice>>;
   /** What a line without a header holds: one event, a user and that user's items, or items alone. */
   layout?: (typeof LAYOUTS)[number];
+  /** Whether each line is a training fragment, cut from a longer history. By default, if the lines overlap as such do. */
+  fragments?: boolean;
   /** Further columns to keep with each event. */
   context?: readonly string[];
   /** A file, or a public data set, that describes the users. */
@@ -112,6 +114,7 @@ export const FILE_RULES: Rules<FileOptions> = {
 export const READ_RULES: Rules<ReadOptions> = {
   columns: OBJECT,
   layout: oneOf(LAYOUTS),
+  fragments: flag,
   context: texts,
   profiles: text,
   items: rule(

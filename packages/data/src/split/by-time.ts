@@ -1,4 +1,5 @@
 import { basketEnd, basketStart } from '../dataset/baskets';
+import { refuseFragments } from '../dataset/fragments';
 import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { Dataset, DatasetInput, Holdout, Split } from '../dataset/types';
@@ -80,6 +81,7 @@ export function splitByTime(input: DatasetInput, options: TimeSplitOptions = {})
   checkOptions('splitByTime', options, RULES);
   const { testShare = 0.1, validShare = 0.1, targets = 'last' } = options;
   const data = toDataset(input);
+  refuseFragments(data);
   const times = splitTimes(data);
   if (!times)
     throw new DataError('The data has no times, so it cannot be split by time. Split it by user or leave-one-out.');

@@ -1,4 +1,5 @@
 import { basketEnd, basketStart } from '../dataset/baskets';
+import { refuseFragments } from '../dataset/fragments';
 import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { DatasetInput, Holdout, Split } from '../dataset/types';
@@ -28,6 +29,7 @@ export function splitByUser(input: DatasetInput, options: UserSplitOptions = {})
   });
   const { testShare = 0.1, validShare = 0.1, historyShare = 0.8, seed = 0 } = options;
   const data = toDataset(input);
+  refuseFragments(data);
   const { offsets } = data;
   const lengthOf = (user: number): number => offsets[user + 1] - offsets[user];
   const firstEnd = (user: number): number => basketEnd(data, offsets[user]);

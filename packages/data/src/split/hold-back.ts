@@ -1,3 +1,4 @@
+import { fragmentsByOwner } from '../dataset/fragments';
 import { selectPrefixes } from '../dataset/select';
 import type { Dataset, Holdout } from '../dataset/types';
 import { checkValue, wholeNumber } from '../options';
@@ -5,6 +6,25 @@ import { shuffledOrder } from '../random';
 import { Queries } from './holdout';
 
 const MIN_TRAINING_EVENTS = 2;
+
+/** Takes the last item of one fragment of each chosen history, and cuts all its fragments off before that item. */
+function holdBackFromFragments(data: Dataset, count: number, random: () => number): { train: Dataset; valid: Holdout } {
+  const { offsets, events } = data;
+  const trainEnd = offsets.slice(1);
+  const owners = fragmentsByOwner(data);
+  const valid = new Queries(data);
+  for (const owner of shuffledOrder(owners.length, random).subarray(0, count).sort()) {
+    const last = owners[owner].at(-1)!;
+    const cut = offsets[last + 1] - 1;
+    if (cut <= offsets[last]) continue;
+    valid.add(last, cut, cut + 1);
+    for (const fragment of owners[owner]) {
+      const place = events.subarray(offsets[fragment], offsets[fragment + 1]).indexOf(events[cut]);
+      if (place >= 0) trainEnd[fragment] = offsets[fragment] + place;
+    }
+  }
+  return { train: selectPrefixes(data, (user) => trainEnd[user]), valid: valid.finish('held-back sample') };
+}
 
 /**
  * A small sample for early stopping: up to `count` one-target queries from the ends of randomly chosen histories.
@@ -18,6 +38,7 @@ export function holdBack(
   firstEvents = data.offsets,
 ): { train: Dataset; valid: Holdout } {
   checkValue('holdBack: count', count, wholeNumber(0));
+  if (data.fragments) return holdBackFromFragments(data, count, random);
   const { offsets } = data;
   const trainEnd = offsets.slice(1);
   const canGive = (user: number): boolean =>

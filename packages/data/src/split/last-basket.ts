@@ -1,4 +1,5 @@
 import { basketStart } from '../dataset/baskets';
+import { refuseFragments } from '../dataset/fragments';
 import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { DatasetInput, Holdout, Split } from '../dataset/types';
@@ -12,6 +13,7 @@ import { Queries } from './holdout';
  */
 export function leaveLastBasketOut(input: DatasetInput): Split {
   const data = toDataset(input);
+  refuseFragments(data);
   if (!data.baskets) {
     const problem =
       "The data has no baskets to hold out. Choose the column of the order's id, or time to make equal times one basket.";

@@ -1,3 +1,4 @@
+import { refuseFragments } from '../dataset/fragments';
 import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { DatasetInput, Split } from '../dataset/types';
@@ -9,6 +10,7 @@ import { Queries } from './holdout';
  */
 export function leaveOneOut(input: DatasetInput): Split {
   const data = toDataset(input);
+  refuseFragments(data);
   const valid = new Queries(data);
   const test = new Queries(data);
   const train = selectPrefixes(data, (user) => {

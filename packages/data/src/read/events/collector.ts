@@ -11,6 +11,7 @@ import { dayOf, isMissing, isNumeric, toNumber, toText } from '../table/cells';
 import { idReader, type IdReader } from '../table/ids';
 import { misfit, shareOf, valuesOf, type Row, type Rows, type Table } from '../table/table';
 import { Audit } from './audit';
+import { FragmentRows } from './fragment-rows';
 import { noteLikelyGuest } from './guests';
 import { itemsReader } from './item-cells';
 import { rankBackwards, runsNewestFirst } from './newest-first';
@@ -31,6 +32,7 @@ export class Collector {
   private readonly owners: Owners;
   private readonly orderLines: OrderLines;
   private readonly repeatedLists?: RepeatedLists;
+  private readonly fragmentRows?: FragmentRows;
   private readonly numericContext: boolean[];
   private readonly readItem: IdReader;
   private itemsOf!: (row: Row) => unknown;
@@ -54,7 +56,13 @@ export class Collector {
     this.audit = new Audit(reading, table, options.eventTypes);
     this.owners = new Owners(reading, table, this.log, options.guests);
     this.orderLines = new OrderLines(table);
-    this.repeatedLists = RepeatedLists.detect(table, plan, itemsReader(table, plan) as (row: Row) => unknown[]);
+    const listOf = itemsReader(table, plan) as (row: Row) => unknown[];
+    const repeatedLists = RepeatedLists.detect(table, plan, listOf);
+    const clues = { chosen: options.fragments, listsGrow: repeatedLists !== undefined };
+    this.fragmentRows = FragmentRows.detect(table, plan, listOf, clues);
+    if (options.fragments && !this.fragmentRows)
+      throw reading.error('has no lists of items, so it cannot hold fragments.');
+    if (!this.fragmentRows) this.repeatedLists = repeatedLists;
     this.follow(plan);
     // A context column is numbers if all of it is, and no value is a code with a leading zero.
     this.numericContext = plan.context.map(
@@ -99,6 +107,12 @@ export class Collector {
     if (data.users.size > 1 && data.users.size === data.events.length)
       reading.note('Every user has one event, so there is no next item to learn. Check the user column.');
     if (this.options.guests === undefined && !plan.userIsOrder) noteLikelyGuest(reading, data);
+    if (this.fragmentRows) {
+      data.fragments = this.fragmentRows.targets;
+      const decision =
+        'The lines overlap like fragments of histories, so each was read as a training sequence. They can be read as a log instead.';
+      if (this.options.fragments === undefined) reading.suggest(decision, 'fragments', [false]);
+    }
     if (this.titles.length > 0) data.titles = Array.from({ length: data.items.size }, (_, item) => this.titles[item]);
     return data;
   }
@@ -113,7 +127,7 @@ export class Collector {
   }
 
   private follow(planned: Plan): void {
-    const plan = this.repeatedLists ? { ...planned, listsAreOrders: false } : planned;
+    const plan = this.repeatedLists || this.fragmentRows ? { ...planned, listsAreOrders: false } : planned;
     this.plan = plan;
     this.seenFields = this.table.names.length;
     this.itemIsInner = this.table.innerColumns?.has(plan.item) ?? false;
@@ -174,9 +188,11 @@ export class Collector {
   }
 
   private addList(items: unknown[], row: Row, line: number, order: string | undefined): string | undefined {
-    const { plan, log } = this;
-    const { user } = this.owners;
+    const { plan, log, owners } = this;
     if (items.length === 0) return 'no item';
+    if (this.fragmentRows && owners.user !== undefined)
+      owners.user = this.fragmentRows.idOf(owners.user, items, this.rows);
+    const { user } = owners;
     const known = user === undefined ? 0 : (this.repeatedLists?.countKnown(user, items) ?? 0);
     if (known === items.length) return "a repeat of the user's history";
     if (known > 0) this.reading.note("Rows that repeat a user's history so far gave only their new items.");

@@ -4,11 +4,19 @@ import type { Reading } from '../reading';
 import { hasDigit, isBlank, isUnixTime, isWrittenDate } from '../table/cells';
 import { columnsFor } from '../table/names';
 import { shareOf, usualWidth, type Row, type Rows, type Table } from '../table/table';
+import { looksLikeFragments } from './fragment-rows';
 
 type Layout = NonNullable<ReadOptions['layout']>;
 
 const allDifferent = (values: unknown[]): boolean => new Set(values).size === values.length;
 const withoutPadding = (row: Row): Row => row.slice(0, row.findLastIndex((cell) => !isBlank([cell])) + 1);
+
+/** Whether lines without a header are a user and a fragment of that user's history. Windows look much like events. */
+function holdsFragments({ headed, sample }: Table): boolean {
+  const rows = sample.map(withoutPadding);
+  if (headed || rows.some((row) => row.length < 3)) return false;
+  return looksLikeFragments(rows.map(([user, ...items]) => [String(user), items]));
+}
 
 /** Whether the lines of a grid are events or whole histories. */
 function detectLayout(reading: Reading, table: Table): Layout {
@@ -76,6 +84,8 @@ export function applyLayout(reading: Reading, table: Table, options: ReadOptions
   if (table.kind !== 'grid') return table;
   const chosen = Object.values(options.columns ?? {}).some((choice) => choice !== undefined && choice !== false);
   const isOneHistory = options.columns?.user === false && table.names.length === 1;
+  if (!options.layout && !chosen && options.fragments !== false && holdsFragments(table))
+    return historyTable(reading, table, true, false);
   const layout = options.layout ?? (chosen || isOneHistory ? 'events' : detectLayout(reading, table));
   return layout === 'events' ? table : historyTable(reading, table, layout === 'sequences', !options.layout);
 }

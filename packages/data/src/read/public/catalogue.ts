@@ -1,3 +1,4 @@
+import type { ReadOptions } from '../options';
 import type { Subject } from '../table/table';
 
 export interface PublicSet {
@@ -10,6 +11,8 @@ export interface PublicSet {
   sha256?: string;
   /** For a zip archive, the member that holds each subject. */
   members?: Partial<Record<Subject, string>>;
+  /** For a file without a header whose columns the reader would ask about. */
+  columns?: ReadOptions['columns'];
   terms: string;
 }
 
@@ -39,7 +42,7 @@ function s3Rec(name: string, file: string, terms: string, sha256: string): Publi
 
 const NO_SHARING = 'Do not redistribute it without permission.';
 
-const SETS = [
+const SETS: PublicSet[] = [
   movieLens('ml-100k', NO_SHARING, 'u.data', 'u.item', 'u.user'),
   movieLens('ml-1m', NO_SHARING, 'ratings.dat', 'movies.dat', 'users.dat'),
   movieLens('ml-25m', NO_SHARING, 'ratings.csv', 'movies.csv'),
@@ -53,6 +56,30 @@ const SETS = [
   ),
   s3Rec('toys', 'Toys_and_Games.txt', AMAZON, '176c680c688d497598c4a89a03b402c0fe78d795e5db335c2e78dd5f2d778a3f'),
   s3Rec('lastfm', 'LastFM.txt', LASTFM, '9ded486adb5b0fe9dc761950afa0a9a05e93ff018992e0c52bf11afec529f802'),
+  {
+    name: 'clothing',
+    file: 'user_sequence.txt',
+    origin:
+      'https://raw.githubusercontent.com/Quhaoh233/TokenRec/83a22a20e18758cb33a40e11a5bf22bdc639b6e0/data/Clothing',
+    terms:
+      'Amazon product data (2014) by Julian McAuley, UCSD, 5-core, as prepared for TokenRec. No terms are stated for the data.',
+  },
+  {
+    name: 'steam',
+    file: 'Steam.txt',
+    origin: 'https://raw.githubusercontent.com/kang205/SASRec/master/data',
+    columns: { user: 1, item: 2 },
+    terms:
+      'Steam reviews, collected and prepared for SASRec (Kang and McAuley, ICDM 2018), whose authors ask to be cited.',
+  },
+  {
+    name: 'gowalla',
+    file: 'loc-gowalla_totalCheckins.txt.gz',
+    origin: 'https://snap.stanford.edu/data',
+    columns: { user: 1, time: 2, item: 5 },
+    terms:
+      'Gowalla check-ins, from the Stanford Network Analysis Project. See snap.stanford.edu/data/loc-gowalla.html for how to cite them.',
+  },
 ];
 
 export const PUBLIC_SET_NAMES = SETS.map(({ name }) => name);

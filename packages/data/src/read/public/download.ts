@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DataError, fileProblem, messageOf } from '../../errors';
 import { checkValue } from '../../options';
 import { writeAtomically } from '../../write/atomic';
@@ -12,14 +11,10 @@ import { openZip } from '../input/zip';
 import { MAX_DOWNLOAD } from '../limits';
 import { FILE_RULES, type DownloadProgress, type FileOptions } from '../options';
 import { Reading } from '../reading';
+import { cacheFolder } from './cache-folder';
 import type { PublicSet } from './catalogue';
 
 const SILENCE_SECONDS = 30;
-
-function cacheFolder({ cacheDir }: FileOptions): string {
-  const { REC_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  return resolve(cacheDir || REC_CACHE_DIR || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'rec'));
-}
 
 /** Checks a file against the known checksum, or else every checksum inside the archive's main member. */
 function verify(set: PublicSet, path: string, name: string): Promise<void> {

@@ -20,6 +20,8 @@ export interface Rows {
 
 /** What every format is turned into. */
 export interface Table {
+  /** The roles that a public data set's columns are known to have, by their positions from 1. */
+  knownColumns?: Readonly<Record<string, string | number | false | undefined>>;
   format: string;
   /** `column 1`, `column 2`... without a header. Records add to it when a new field turns up. */
   names: string[];
