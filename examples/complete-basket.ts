@@ -14,7 +14,7 @@ const { eventsFile, itemsFile, epochs, basket, count } = commandLine({ basket: [
 const data = await readInteractions(eventsFile);
 const items = itemsFile ? await readItems(itemsFile) : undefined;
 
-// Short windows also start in the middle of a history. A long one would only teach how histories begin.
+// Windows of about a basket's length spend the most training on what this example asks.
 const model = new BERT4Rec({ seed: 1, maxLength: 4 });
 await model.fit(data, { items, epochs, onEpoch: showEpoch });
 

@@ -1,6 +1,6 @@
 export { withRanks, type Ranks } from '@rec/tensor-core';
 export type { AttributeRow } from './catalogue/attributes';
-export type { Embed } from './catalogue/embed';
+export { embedItems, type Embed } from './catalogue/embed';
 export { transformersEmbed, type TransformersEmbedOptions } from './catalogue/transformers';
 export {
   CountingModel,

@@ -1,5 +1,6 @@
 import type { SubsequenceMode } from '@rec/data';
 import { flag, oneOf, rule, SUBSEQUENCE_RULES, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
+import type { Metrics } from '@rec/metrics';
 import type { Schedule } from '@rec/tensor-core';
 import type { Tensor, Tensor1D, Tensor2D } from '@tensorflow/tfjs-core';
 
@@ -8,7 +9,7 @@ export type LossFunction = (positive: Tensor1D, negatives: Tensor2D) => Tensor;
 
 const LOSSES = ['softmax', 'sampled-softmax', 'bce', 'gbce', 'bpr', 'bpr-max'] as const;
 
-/** The options of every trained model, with none left open. docs/models.md gives their defaults. */
+/** The options of every trained model, as training has settled them. docs/models.md gives their defaults. */
 export interface Settings {
   dim: number;
   layers: number;
@@ -20,6 +21,8 @@ export interface Settings {
   tied: boolean;
   /** Add a learned number to each item's score. */
   itemBias: boolean;
+  /** Add one learned number to the scores of the history's own items, so that they come up as often as people repeat. */
+  seenBias?: boolean;
   /** Draw on the words, categories and vectors of the `items` given to `fit`. If false, they give only titles. */
   features: boolean;
   /** What an item's own row counts for beside its features. A small weight makes items share what they learn. */
@@ -27,8 +30,8 @@ export interface Settings {
   scoring: 'cosine' | 'dot';
   /** What cosines are multiplied by. */
   cosineScale: number;
-  /** N(0, 0.02²), Glorot's uniform, or PyTorch's defaults. */
-  init: 'normal' | 'xavier' | 'pytorch';
+  /** N(0, 0.02²), the same cut off at ±0.04, Glorot's uniform, Glorot's normal, or PyTorch's defaults. */
+  init: 'normal' | 'truncated-normal' | 'xavier' | 'xavier-normal' | 'pytorch';
 
   loss: (typeof LOSSES)[number] | LossFunction;
   /** Of the products in the loss 'softmax'. 'bfloat16' is faster on processors that have it, and is ignored on others. */
@@ -63,19 +66,32 @@ export interface Settings {
   /** AdamW's first beta, or the momentum of the others. */
   momentum: number;
   beta2: number;
+  /** What AdamW adds to the divisor of a step. By default 1e-8. */
+  adamEpsilon?: number;
+  /** Whether AdamW corrects its moments for having started at 0. By default it does. */
+  biasCorrection?: boolean;
+  /** It spares biases and the gains of norms. */
   weightDecay: number;
   /** The largest joint norm of the gradients; 0 for no limit. */
   clipNorm: number;
   warmupSteps: number;
   schedule: NonNullable<Schedule['decay']>;
+  /** The schedule 'step' divides the rate by ten each time this many epochs have passed. By default 100. */
+  decayEpochs?: number;
   /** The decay of the moving average of the weights that is validated and kept; 0 keeps the last weights. */
   averaging: number;
   /** Update only the rows of the item table that a step touched. It needs a sampled loss. */
   sparse: boolean;
   /** The most to train. */
   epochs: number;
-  /** Stop after this many epochs without a better validation NDCG@10. */
+  /** Training also ends with the epoch that holds this step, and a decaying rate reaches 0 there. */
+  maxSteps?: number;
+  /** Stop after this many epochs without a better validation score. */
   patience: number;
+  /** That score, such as 'mrr@10'. By default 'ndcg@10'. */
+  stoppingMetric?: keyof Metrics;
+  /** The epochs from one validation to the next. By default 1. The last epoch is always validated. */
+  validateEvery?: number;
   seed: number;
 }
 
@@ -101,11 +117,12 @@ export const SETTING_RULES: Rules<Settings> = {
   dropout: fraction,
   tied: flag,
   itemBias: flag,
+  seenBias: flag,
   features: flag,
   idWeight: notNegative,
   scoring: oneOf(['cosine', 'dot']),
   cosineScale: positive,
-  init: oneOf(['normal', 'xavier', 'pytorch']),
+  init: oneOf(['normal', 'truncated-normal', 'xavier', 'xavier-normal', 'pytorch']),
   loss: rule(`${lossName.allowed}, or a function`, (value) => typeof value === 'function' || lossName.test(value)),
   precision: oneOf(['float32', 'bfloat16']),
   negatives: wholeNumber(1),
@@ -123,14 +140,23 @@ export const SETTING_RULES: Rules<Settings> = {
   learningRate: positive,
   momentum: fraction,
   beta2: fraction,
+  adamEpsilon: positive,
+  biasCorrection: flag,
   weightDecay: notNegative,
   clipNorm: notNegative,
   warmupSteps: wholeNumber(0),
-  schedule: oneOf(['constant', 'linear', 'cosine', 'inverse-sqrt']),
+  schedule: oneOf(['constant', 'linear', 'cosine', 'inverse-sqrt', 'step']),
+  decayEpochs: wholeNumber(1),
   averaging: fraction,
   sparse: flag,
   epochs: wholeNumber(1),
+  maxSteps: wholeNumber(1),
   patience: wholeNumber(1),
+  stoppingMetric: rule(
+    "hr, recall, precision, ndcg, mrr or map with a cut-off, such as 'ndcg@20'",
+    (value) => typeof value === 'string' && /^(hr|recall|precision|ndcg|mrr|map)@[1-9]\d{0,5}$/.test(value),
+  ),
+  validateEvery: wholeNumber(1),
   seed: wholeNumber(0),
 };
 

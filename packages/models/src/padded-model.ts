@@ -8,7 +8,17 @@ import { upTo, type Settings } from './options';
 import { SequenceModel } from './sequence-model';
 
 /** What the papers of both frequency models use. */
-export const PADDED_PAPER: Partial<Settings> = { maxLength: 50, dropout: 0.5, batchSize: 256, patience: 10 };
+export const PADDED_PAPER = {
+  dim: 64,
+  layers: 2,
+  expansion: 4,
+  maxLength: 50,
+  dropout: 0.5,
+  batchSize: 256,
+  epochs: 200,
+  patience: 10,
+  stoppingMetric: 'ndcg@20',
+} as const;
 
 /** A filter's tables grow with the square of the length. */
 export const PADDED_RULES = { maxLength: upTo(2048) };

@@ -48,6 +48,7 @@ import {
   type RefitOptions,
   type UpdateOptions,
 } from './training/fit-options';
+import { firstReleaseOptions } from './training/first-release';
 import { eventCounts, noValidation, withValidationEvents } from './training/refit';
 import { identifyData } from './training/identity';
 import { countOldEvents, newTransitions } from './training/new-events';
@@ -88,6 +89,8 @@ export interface Lesson {
   catalogue: Catalogue;
   start?: Start;
   ranks: Ranks;
+  /** @internal For a resumed run of the first release: the options that it settled otherwise, with null for unset. */
+  former?: Record<string, unknown>;
 }
 
 /** The outcome of training. After an abort it is the best so far, if there is any. */
@@ -197,7 +200,7 @@ export abstract class Recommender<Options extends object = object> {
     signal?: AbortSignal,
   ): Promise<Items | undefined>;
   /** Adds to the catalogue of a fresh fit what else the model reads, such as item features. */
-  protected describe?(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue;
+  protected describe?(catalogue: Catalogue, data: Dataset, items?: Items, former?: Record<string, unknown>): Catalogue;
 
   /** Opens the bytes of a file of this model, without pulling the other models into a bundle. */
   static async fromBytes<Model extends Recommender>(
@@ -293,8 +296,10 @@ export abstract class Recommender<Options extends object = object> {
       if (options.items) checkOverlap('item', data.items, options.items.ids);
       const items = (await this.prepareItems?.({ data, items: options.items }, undefined, signal)) ?? options.items;
       const plain = grown(emptyCatalogue(), { data, items });
-      const [catalogue, provenance] = [this.describe?.(plain, data, items) ?? plain, provenanceOf(data, valid)];
-      return { catalogue, provenance, ...(await this.learn({ data, catalogue, ranks }, options)) };
+      const former = await firstReleaseOptions(this.name, options, ranks);
+      const catalogue = this.describe?.(plain, data, items, former) ?? plain;
+      const learned = await this.learn({ data, catalogue, ranks, former }, options);
+      return { catalogue, provenance: provenanceOf(data, valid), ...learned };
     });
   }
 

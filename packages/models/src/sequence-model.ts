@@ -1,18 +1,20 @@
 import { toDataset, type Dataset, type Items } from '@rec/data';
 import { oneOf, show, type Rule, type Rules } from '@rec/data/internal';
 import type { Device, HostTensors } from '@rec/tensor-core';
-import { assignTensors, openIsolatedDevice, withStoredShapes } from '@rec/tensor-core/internal';
+import { assignTensors, openIsolatedDevice, storedTensor, withStoredShapes } from '@rec/tensor-core/internal';
 import { grown, trainedItems, type Catalogue } from './catalogue/catalogue';
 import { learnFeatures } from './catalogue/features';
 import { withDefaults } from './defaults';
 import type { Knowledge } from './files/model-file';
 import { storedFloats } from './files/stored-tensors';
+import { trainingSequences, withImplied } from './implied-settings';
 import { nextItemFraming, type Framing } from './inputs/framing';
 import { BLANK, initializers, type Initializers } from './network/initializers';
 import { Network, type Encoder } from './network/network';
 import { checkCombination, SETTING_RULES, type Settings } from './options';
+import { PAPERS } from './presets';
 import { Recommender, type Learned, type Lesson, type Placement } from './recommender';
-import { NetworkScorer } from './serving/network-scorer';
+import { NetworkScorer, SEEN_BIAS } from './serving/network-scorer';
 import type { Scorer } from './serving/scorer';
 import type { FitOptions } from './training/fit-options';
 import { calibration } from './training/objective';
@@ -28,15 +30,12 @@ export interface Preset {
 /** What a constructor takes, for a model that adds the settings `Own` to the common ones. */
 export type ModelOptions<Own = object> = Partial<Settings & Own> & Omit<Preset, keyof Own> & Placement;
 
-/** What the published recipes share, where ours departs from it. */
-const PAPERS: Partial<Settings> = { scoring: 'dot', learningRate: 0.001, averaging: 0 };
-
 /** An update starts from averaged weights, and the full rate would shake them out of place. */
 const UPDATE_RATE = 1 / 3;
 
 /** A trained model: an item table, a sequence encoder and an objective. A subclass supplies the encoder. */
 export abstract class SequenceModel<Own extends object = object> extends Recommender<Partial<Settings & Own> & Preset> {
-  private readonly optionNames: string[];
+  private readonly optionRules: Record<string, Rule>;
 
   /** `ownRules` says what each of the subclass's own options may hold. */
   constructor(options: ModelOptions<Own> = {} as ModelOptions<Own>, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
@@ -44,7 +43,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       Partial<Settings & Own> & Preset
     >);
     checkCombination(this.given);
-    this.optionNames = Object.keys({ ...SETTING_RULES, ...ownRules }).filter((name) => name !== 'preset');
+    this.optionRules = { ...SETTING_RULES, ...ownRules };
   }
 
   protected abstract createEncoder(settings: Settings & Own, init: Initializers): Encoder;
@@ -52,7 +51,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   /** Values for the subclass's own options, and any common defaults that it changes, for data of this shape. */
   protected defaults?(data: Dataset): Partial<Settings & Own>;
 
-  /** The settings of `preset: 'paper'`, beyond dot products, a learning rate of 0.001 and no averaging. */
+  /** The settings of `preset: 'paper'`, beyond those that most papers share, such as dot products and a rate of 0.001. */
   protected paper?(data: Dataset): Partial<Settings & Own>;
 
   /** For a model that reads more than items, or predicts other items than the next. */
@@ -63,22 +62,28 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   /** Refuses data that lacks what the settings need. */
   protected checkData?(settings: Settings & Own, data: Dataset, catalogue: Catalogue): void;
 
-  protected override describe(catalogue: Catalogue, _: Dataset, items?: Items): Catalogue {
-    if (!items || this.given.features === false) return catalogue;
+  protected override describe(
+    catalogue: Catalogue,
+    _: Dataset,
+    items?: Items,
+    former?: Record<string, unknown>,
+  ): Catalogue {
+    const readsFeatures = this.given.features ?? former?.features ?? !this.given.preset;
+    if (!items || !readsFeatures) return catalogue;
     const whole = grown(catalogue, { items }, true);
     const features = learnFeatures(whole.items.ids, whole.counts, items);
     return features ? { ...whole, features } : catalogue;
   }
 
   protected async learn(lesson: Lesson, options: FitOptions): Promise<Learned> {
-    const { data, catalogue, ranks } = lesson;
+    const { data, catalogue, ranks, former } = lesson;
     const start = lesson.start?.refit ? undefined : lesson.start;
     if (lesson.start?.refit && !options.epochs)
       throw new RangeError('refit: a loaded model does not know which epoch was best. Pass epochs.');
     const device = await openIsolatedDevice(this.placement);
     const kept = lesson.start
       ? this.fromStored(lesson.start.options)
-      : this.settle(data, device, options.epochs, Boolean(catalogue.features));
+      : this.settle(data, device, options.epochs, Boolean(catalogue.features), former);
     const settings = start ? { ...kept, learningRate: UPDATE_RATE * kept.learningRate, ...start.overrides } : kept;
     this.checkData?.(settings, data, catalogue);
     const scorer = this.createScorer(device, catalogue, settings);
@@ -95,9 +100,10 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
           model: this.name,
           data,
           settings,
-          optionNames: this.optionNames,
+          optionNames: Object.keys(this.optionRules).filter((name) => name !== 'preset'),
           catalogue,
           start,
+          fromFirstRelease: former !== undefined,
           scorer,
           createTrainer,
           ranks,
@@ -127,29 +133,50 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     return { ...options, ...defaults, ...options } as Settings & Own; // in the file's order, so that it saves the same
   }
 
-  /** The user's options, then the preset's, then the model's defaults, then the common ones. */
-  private settle(data: Dataset, device: Device, epochs?: number, described = false): Settings & Own {
+  /** What is chosen before the user's options: the model's defaults, or its preset, as the first release had them if need be. */
+  private chosenByModel(data: Dataset, former: Lesson['former'] = {}): Partial<Settings & Own> {
+    if (this.given.preset && !this.paper) throw new RangeError(`${this.name} has no preset 'paper'.`);
+    const chosen: Record<string, unknown> = { ...this.defaults?.(data) };
+    if (this.given.preset) {
+      // A built-in preset states everything. That of a user's subclass may leave some of its defaults in place.
+      const { scoring, learningRate, averaging, features } = PAPERS;
+      Object.assign(chosen, { scoring, learningRate, averaging, features }, this.paper!(data));
+    }
+    for (const [name, value] of Object.entries(former)) {
+      if (value === null) delete chosen[name];
+      else if (this.optionRules[name]?.test(value)) chosen[name] = value;
+    }
+    // A full softmax draws no negatives, and touches every item.
+    if (this.given.loss === 'softmax') Object.assign(chosen, { sampler: 'uniform', sparse: false });
+    return chosen as Partial<Settings & Own>;
+  }
+
+  /** The user's options, then the model's, then the papers' common settings under a preset, or else the defaults. */
+  private settle(
+    data: Dataset,
+    device: Device,
+    epochs?: number,
+    described = false,
+    former?: Lesson['former'],
+  ): Settings & Own {
     if (!data.offsets.some((start, user) => data.offsets[user + 1] - start >= 2)) {
       throw new RangeError(
         'No history has two events or more, so there is no next item to learn. Check which column is the user.',
       );
     }
-    if (this.given.preset && !this.paper) throw new RangeError(`${this.name} has no preset 'paper'.`);
-    const own = this.defaults?.(data);
-    const chosen = {
-      ...own,
-      ...(this.given.preset && { ...PAPERS, ...this.paper?.(data) }),
-      ...(this.given.loss === 'softmax' && { sampler: 'uniform' }), // a preset's sampler has nothing to draw for
-      ...this.given,
-      ...(epochs && { epochs }),
-    };
-    if (chosen.targets === 'masked' && own?.targets !== 'masked')
+    const asWritten = data.fragments && { subsequences: 'none', ...(data.fragments === 'last' && { targets: 'last' }) };
+    const chosen = { ...this.chosenByModel(data, former), ...asWritten, ...this.given, ...(epochs && { epochs }) };
+    if (chosen.targets === 'masked' && this.defaults?.(data).targets !== 'masked')
       throw new RangeError(`${this.name} has no mask token, so targets must be 'all' or 'last'. BERT4Rec has one.`);
-    const complete = (causal: boolean): Settings & Own =>
-      withDefaults(chosen, data, { causal, described }) as Settings & Own;
+    const complete = (causal: boolean): Settings & Own => {
+      if (!this.given.preset) return withDefaults(chosen, data, { causal, described }) as Settings & Own;
+      const settings = withImplied({ ...PAPERS, ...chosen }, causal) as Settings & Own;
+      trainingSequences(data, settings);
+      return settings;
+    };
     let settings = complete(true);
     checkCombination(settings);
-    const probe = device.run(() => this.createEncoder(settings, initializers(settings)));
+    const probe = device.run(() => this.createEncoder(settings, BLANK));
     probe.dispose();
     if (!probe.causal) settings = complete(false);
     if (!probe.causal && settings.targets === 'all') {
@@ -178,7 +205,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const network = device.run(() => withStoredShapes(weights, build));
     try {
       const parameters = network.parameters();
-      const unused = Object.keys(weights).find((name) => !Object.hasOwn(parameters, name));
+      const unused = Object.keys(weights).find((name) => !Object.hasOwn(parameters, name) && name !== SEEN_BIAS);
       if (unused !== undefined) throw new Error(`There is no place for the tensor ${show(unused)}.`);
       device.run(() => assignTensors(parameters, weights));
       return network;
@@ -194,8 +221,11 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     settings: Settings & Own,
     weights?: HostTensors,
   ): NetworkScorer {
+    const seenBias = weights && settings.seenBias ? storedTensor(weights, SEEN_BIAS, [1])[0] : undefined;
     const network = this.createNetwork(device, catalogue, settings, weights, BLANK); // without weights, the trainer brings them
     const probability = calibration(settings, trainedItems(catalogue).length);
-    return new NetworkScorer(device, network, this.framingFor(settings, catalogue), probability);
+    const scorer = new NetworkScorer(device, network, this.framingFor(settings, catalogue), probability);
+    scorer.seenBias = seenBias;
+    return scorer;
   }
 }

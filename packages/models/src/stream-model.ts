@@ -18,8 +18,13 @@ export abstract class StreamModel<Own extends StreamSettings> extends SequenceMo
 
   protected abstract readsTimes(settings: Settings & Own): boolean;
 
-  protected override describe(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue {
-    const described = withDislikes(super.describe(catalogue, data, items), data, this.given.dislikedBelow);
+  protected override describe(
+    catalogue: Catalogue,
+    data: Dataset,
+    items?: Items,
+    former?: Record<string, unknown>,
+  ): Catalogue {
+    const described = withDislikes(super.describe(catalogue, data, items, former), data, this.given.dislikedBelow);
     return { ...described, fields: fieldsOf(data), fieldNames: fieldNamesOf(data) };
   }
 

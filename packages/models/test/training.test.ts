@@ -207,3 +207,22 @@ test('a late failure leaves a new model its best epoch, and a trained one as it 
   await expect(fit(broken, [['x', 'y', 'z']], 5)).rejects.toThrow('no longer finite');
   expect(await listOf(broken)).toEqual(await listOf(whole));
 });
+
+test('seenBias gives the items of a history the chance with which people repeat them, and is kept in the file', async () => {
+  const { uniform } = new Random(3);
+  const data = Array.from({ length: 1500 }, () => {
+    const first = Math.floor(40 * uniform());
+    return [first, uniform() < 0.3 ? first : (first + 1 + Math.floor(39 * uniform())) % 40];
+  });
+  // At this rate the network learns nothing, so the chance of a repeat is the bias's doing.
+  const chanceOfRepeat = async (seenBias) => {
+    const model = await fromBytes(await (await fitted({ seenBias, epochs: 1, learningRate: 1e-6 }, data)).toBytes());
+    const lists = await model.recommendMany(
+      data.slice(0, 200).map(([first]) => [first]),
+      (index) => ({ only: [data[index][0]], probabilities: true, excludeSeen: false }),
+    );
+    return lists.reduce((sum, [{ score }]) => sum + score, 0) / lists.length;
+  };
+  expect(await chanceOfRepeat(true)).toBeCloseTo(0.3, 1);
+  expect(await chanceOfRepeat(false)).not.toBeCloseTo(0.3, 1);
+});

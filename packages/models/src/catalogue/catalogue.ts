@@ -77,11 +77,6 @@ export function describes({ items, features }: Catalogue, id: Id): boolean {
   return item >= 0 && features !== undefined && isDescribed(features, item);
 }
 
-/** The titles in a log, as if they came from an item file. */
-export function titlesAsItems({ items, titles }: Dataset): Items | undefined {
-  return titles && { ids: items, titles, texts: titles.map((title) => title ?? ''), categories: titles.map(() => []) };
-}
-
 /** The items that are not cold. */
 export function trainedItems(catalogue: Catalogue): Int32Array {
   return catalogue.counts.map((_, item) => item).filter((item) => !isCold(catalogue, item));

@@ -1,9 +1,20 @@
 import type { Items } from '@rec/data';
+import { callback, checkValue } from '@rec/data/internal';
+import { ITEMS } from '../training/fit-options';
 
 /** Gives one vector for each text. It is called with a few texts at a time, none of them empty. */
 export type Embed = (texts: string[]) => readonly ArrayLike<number>[] | Promise<readonly ArrayLike<number>[]>;
 
 const TEXTS_AT_ONCE = 32;
+
+/** The items with a vector for each text, in place of any that they had. An item without a text gets zeros. */
+export async function embedItems(items: Items, embed: Embed): Promise<Items> {
+  checkValue('embedItems: items', items, ITEMS);
+  checkValue('embedItems: embed', embed, callback);
+  // Texts of like length go together, so that a batch needs little padding.
+  const rows = [...items.texts.keys()].sort((a, b) => items.texts[a].length - items.texts[b].length);
+  return embedded(items, rows, embed);
+}
 
 /** The items, with vectors for those `rows` that have a text and zeros for the others. As given, if there are none. */
 export async function embedded(items: Items, rows: number[], embed: Embed, signal?: AbortSignal): Promise<Items> {

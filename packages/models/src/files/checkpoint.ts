@@ -38,10 +38,18 @@ function isProgress({ history, bestEpoch, open }: Progress): boolean {
   );
 }
 
+function parseRun(text: string): RunIdentity {
+  return parseJson<RunIdentity>('run', text, (value) => isRecord(value) && 'model' in value);
+}
+
+export function recordedRun(bytes: Uint8Array): RunIdentity {
+  return parseRun(unpack('rec-checkpoint', bytes).metadata.run);
+}
+
 /** Only what the file recorded is compared, so that options can be added. */
 export function decodeCheckpoint(bytes: Uint8Array, run: RunIdentity): Checkpoint {
   const { tensors, metadata } = unpack('rec-checkpoint', bytes);
-  const recorded = parseJson<RunIdentity>('run', metadata.run, (value) => isRecord(value) && 'model' in value);
+  const recorded = parseRun(metadata.run);
   const describe = (value: unknown): string =>
     value === null ? 'not set' : show(Array.isArray(value) ? value.join() : value);
   const differences = Object.entries(recorded)

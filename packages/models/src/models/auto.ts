@@ -1,5 +1,5 @@
 import type { Dataset, Items } from '@rec/data';
-import { flag, oneOf, peopleRepeat, rule, show, type Rules } from '@rec/data/internal';
+import { flag, oneOf, peopleRepeat, rule, show, titlesAsItems, type Rules } from '@rec/data/internal';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { withoutReturns } from '../auto/counts/counts';
 import { Evidence } from '../auto/features/evidence';
@@ -9,7 +9,7 @@ import { fitAuto, type AutoJob, type FittedAuto } from '../auto/fit';
 import { defaultSettings, restoreNetwork } from '../auto/network';
 import { AutoScorer } from '../auto/scorer';
 import { updateAuto } from '../auto/update';
-import { grown, titlesAsItems, type Catalogue } from '../catalogue/catalogue';
+import { grown, type Catalogue } from '../catalogue/catalogue';
 import { learnFeatures } from '../catalogue/features';
 import type { Knowledge } from '../files/model-file';
 import { checkCombination, SETTING_RULES, type Settings } from '../options';
@@ -115,6 +115,8 @@ export class Auto extends Recommender<AutoSettings> {
   protected async learn(lesson: Lesson, options: FitOptions): Promise<Learned> {
     const began = performance.now();
     const { start, catalogue } = lesson;
+    if (lesson.data.fragments)
+      throw new RangeError('auto learns from whole histories, and the data holds overlapping fragments of them.');
     const learned = start ? await this.learnMore(lesson, start, options) : await this.learnAll(lesson, options);
     const scorer = createScorer(learned, catalogue, learned.options);
     const summary = { ...learned.summary, seconds: (performance.now() - began) / 1000 };

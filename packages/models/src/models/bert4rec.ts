@@ -3,13 +3,13 @@ import { flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
 import { LayerNorm, Linear, PostNormBlock, PreNormBlock, SinusoidalPositions, WideHeadBlock } from '@rec/layers';
 import { Module } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
-import { hasLongHistories } from '../defaults';
 import type { Framing } from '../inputs/framing';
 import { maskedFraming, type MaskSettings } from '../inputs/masked';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
 import { unitShare, type Settings } from '../options';
+import { hasLongHistories, recipe, type Recipe } from '../presets';
 import { WITH_RANKER } from '../recommender';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import { completeSequence, type CompleteOptions } from '../serving/complete';
@@ -41,6 +41,73 @@ const RULES: Rules<BERT4RecSettings & Pick<Settings, 'maxLength'>> = {
   maskLast: flag,
   lastOnlyShare: unitShare,
   firstOnlyShare: unitShare,
+  randomWindow: flag,
+};
+
+/** The paper's recipe for Beauty. It stores each window ten times with random masks, and once with its last item masked. */
+const PAPER: Recipe<BERT4RecSettings> = {
+  dim: 64,
+  layers: 2,
+  expansion: 4,
+  maxLength: 50,
+  dropout: 0.5,
+  attentionDropout: 0.2,
+  block: 'post-norm',
+  positions: 'absolute',
+  projectOutput: true,
+  itemBias: true,
+  init: 'truncated-normal',
+  targets: 'masked',
+  subsequences: 'slide-back',
+  step: 5,
+  maskShare: 0.6,
+  maskLast: false,
+  lastOnlyShare: 1 / 11,
+  firstOnlyShare: 0,
+  batchSize: 256,
+  learningRate: 1e-4,
+  adamEpsilon: 1e-6,
+  biasCorrection: false,
+  weightDecay: 0.01,
+  clipNorm: 5,
+  warmupSteps: 100,
+  schedule: 'linear',
+  maxSteps: 400_000,
+  // The paper counts only steps. This limit is met first only on data with under 5,000 windows.
+  epochs: 20_000,
+  patience: 20_000,
+  validateEvery: 10,
+};
+
+const PAPER_ON_MOVIELENS = { maxLength: 200, dropout: 0.2, step: 100, maskShare: 0.2 };
+
+const BLOG: Recipe<BERT4RecSettings> = {
+  dim: 256,
+  heads: 4,
+  layers: 6,
+  expansion: 4,
+  maxLength: 120,
+  dropout: 0.1,
+  block: 'wide-head',
+  positions: 'sinusoidal',
+  projectOutput: false,
+  tied: false,
+  itemBias: true,
+  init: 'pytorch',
+  targets: 'masked',
+  subsequences: 'none',
+  randomWindow: true,
+  maskShare: 0.2,
+  maskLast: false,
+  lastOnlyShare: 0,
+  firstOnlyShare: 0,
+  batchSize: 512,
+  optimizer: 'sgd',
+  learningRate: 0.142,
+  momentum: 0.85,
+  clipNorm: 2,
+  epochs: 5000,
+  patience: 100,
 };
 
 /**
@@ -120,50 +187,7 @@ export class BERT4Rec extends SequenceModel<BERT4RecSettings> {
   }
 
   protected override paper(data: Dataset): Partial<Settings & BERT4RecSettings> {
-    if (this.given.preset !== 'paper') {
-      return {
-        dim: 256,
-        heads: 4,
-        layers: 6,
-        maxLength: 120,
-        dropout: 0.1,
-        block: 'wide-head',
-        positions: 'sinusoidal',
-        tied: false,
-        itemBias: true,
-        init: 'pytorch',
-        maskShare: 0.2,
-        maskLast: false,
-        lastOnlyShare: 0.1,
-        batchSize: 512,
-        optimizer: 'sgd',
-        learningRate: 0.142,
-        momentum: 0.85,
-        clipNorm: 2,
-        epochs: 5000,
-        patience: 100,
-      };
-    }
-    return {
-      ...(hasLongHistories(data)
-        ? { maxLength: 200, maskShare: 0.2, step: 100, dropout: 0.2 }
-        : { maxLength: 50, maskShare: 0.6, step: 5, dropout: 0.5 }),
-      attentionDropout: 0.2,
-      positions: 'absolute',
-      projectOutput: true,
-      itemBias: true,
-      subsequences: 'slide',
-      maskLast: false,
-      lastOnlyShare: 1 / 11,
-      firstOnlyShare: 0,
-      batchSize: 256,
-      learningRate: 1e-4,
-      weightDecay: 0.01,
-      clipNorm: 5,
-      warmupSteps: 100,
-      schedule: 'linear',
-      epochs: 4000,
-      patience: 200,
-    };
+    if (this.given.preset !== 'paper') return recipe<BERT4RecSettings>(BLOG);
+    return recipe<BERT4RecSettings>({ ...PAPER, ...(hasLongHistories(data) && PAPER_ON_MOVIELENS) });
   }
 }

@@ -4,6 +4,7 @@ import { BSABlock, type BSABlockOptions, type Layer } from '@rec/layers';
 import { paddedLength } from '../defaults';
 import type { Initializers } from '../network/initializers';
 import { unitShare, type Settings } from '../options';
+import { recipe } from '../presets';
 import { PADDED_PAPER, PADDED_RULES, PaddedModel } from '../padded-model';
 import type { ModelOptions } from '../sequence-model';
 import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
@@ -30,6 +31,6 @@ export class BSARec extends PaddedModel<BSARecSettings> {
 
   /** The authors' settings for Beauty. They tune alpha, cutoff, heads and the rate for each data set. */
   protected override paper(): Partial<Settings & BSARecSettings> {
-    return { ...PADDED_PAPER, heads: 1, alpha: 0.7, cutoff: 5, learningRate: 5e-4 };
+    return recipe<BSARecSettings>({ ...PADDED_PAPER, heads: 1, alpha: 0.7, cutoff: 5, learningRate: 5e-4 });
   }
 }

@@ -1,9 +1,9 @@
 import { Diffusion, noiseSchedule, spaceSteps, type NoiseSchedule, type StepSamplerKind } from '@rec/diffusion';
 import { LayerNorm, Linear, PreNormBlock, throughBlocks } from '@rec/layers';
 import { dropout, gatherRows, Module, Random } from '@rec/tensor-core';
-import { add, mul, tensor2d, type Tensor2D } from '@tensorflow/tfjs-core';
+import { add, mul, tensor2d, type Rank, type Tensor2D, type Variable } from '@tensorflow/tfjs-core';
 import type { Input } from '../inputs/framing';
-import type { Initializers } from '../network/initializers';
+import { BLANK, xavierNormal, type Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat } from '../network/stack';
 import type { Settings } from '../options';
@@ -43,6 +43,15 @@ function checkReverseSteps(reverseSteps: number, diffusionSteps: number): void {
     throw new RangeError(`reverseSteps is ${reverseSteps}, but there are only ${diffusionSteps} diffusionSteps.`);
 }
 
+/** The reference leaves most weights at PyTorch's defaults, and draws these three of each block again. */
+function redrawAsReference({ attention, feedForward }: PreNormBlock, init: Initializers): void {
+  for (const { weight } of [attention.output!, feedForward.up, feedForward.down]) {
+    const drawn = xavierNormal(init)(weight.shape);
+    (weight as Variable<Rank.R2>).assign(drawn);
+    drawn.dispose();
+  }
+}
+
 /** Predicts the next item's vector from a history and a noisy guess at it. In serving, it starts from pure noise. */
 export class DiffuRecEncoder extends Module implements Encoder {
   readonly causal = false;
@@ -70,6 +79,7 @@ export class DiffuRecEncoder extends Module implements Encoder {
       outputDropout: dropout,
     };
     this.blocks = repeat(layers, () => new PreNormBlock({ ...options, activation: 'gelu-tanh' }, init.matrix));
+    if (settings.init === 'pytorch' && init !== BLANK) for (const block of this.blocks) redrawAsReference(block, init);
     [this.inputNorm, this.head] = repeat(2, () => new LayerNorm(dim, 1e-12));
     [this.stepUp, this.stepDown] = [new Linear(dim, 4 * dim, init.matrix), new Linear(4 * dim, dim, init.matrix)];
   }

@@ -7,6 +7,7 @@ import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat } from '../network/stack';
 import { fraction, notNegative, upTo, type Settings } from '../options';
+import { recipe } from '../presets';
 import { WITH_RANKER } from '../recommender';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import { eventsOf, type History } from '../serving/history';
@@ -112,6 +113,8 @@ export class DiffuRec extends SequenceModel<Own> {
 
   protected override defaults(): Partial<Settings & Own> {
     return {
+      // With one table for reading and scoring, the denoiser's output stays close to the last item that it read.
+      seenBias: true,
       positions: 'relative',
       expansion: 4,
       dropout: 0.1,
@@ -125,16 +128,28 @@ export class DiffuRec extends SequenceModel<Own> {
   }
 
   protected override paper(): Partial<Settings & Own> {
-    return {
+    const { diffusionSteps = 32, loss } = this.given;
+    return recipe<Own>({
       dim: 128,
       layers: 4,
       heads: 4,
+      expansion: 4,
+      maxLength: 50,
+      dropout: 0.1,
+      inputDropout: 0.3,
       positions: 'none',
       init: 'pytorch',
-      reverseSteps: this.given.diffusionSteps ?? 32,
+      diffusionSteps,
+      reverseSteps: diffusionSteps,
+      noiseSchedule: 'trunc-lin',
+      noiseScale: 0.001,
+      stepSampler: typeof loss === 'function' ? 'uniform' : 'loss-aware',
       batchSize: 512,
+      schedule: 'step',
+      decayEpochs: 100,
       epochs: 500,
+      validateEvery: 20,
       patience: 100,
-    };
+    });
   }
 }

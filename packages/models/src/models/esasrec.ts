@@ -1,10 +1,10 @@
 import type { Dataset } from '@rec/data';
 import { LiGRBlock } from '@rec/layers';
-import { hasLongHistories } from '../defaults';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
 import type { Settings } from '../options';
+import { hasLongHistories, recipe } from '../presets';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import {
   absolutePositions,
@@ -42,19 +42,21 @@ export class ESASRec extends SequenceModel<ESASRecSettings> {
   }
 
   protected override paper(data: Dataset): Partial<Settings & ESASRecSettings> {
-    return {
+    return recipe<ESASRecSettings>({
       ...(hasLongHistories(data)
         ? { dim: 64, layers: 2, maxLength: 200, dropout: 0.1, epochs: 100 }
         : { dim: 256, layers: 1, maxLength: 50, dropout: 0.2, epochs: 200 }),
       heads: 1,
       positions: 'absolute',
-      init: 'xavier',
+      expansion: 4,
+      init: 'xavier-normal',
+      loss: 'sampled-softmax',
       negatives: 256,
       shareNegatives: 1,
       subsequences: 'none',
       batchSize: 128,
       beta2: 0.98,
       patience: 50,
-    };
+    });
   }
 }

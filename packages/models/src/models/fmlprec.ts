@@ -3,6 +3,7 @@ import { FMLPBlock, type Layer } from '@rec/layers';
 import { paddedLength } from '../defaults';
 import type { Initializers } from '../network/initializers';
 import type { Settings } from '../options';
+import { recipe } from '../presets';
 import { PADDED_PAPER, PADDED_RULES, PaddedModel } from '../padded-model';
 import type { ModelOptions } from '../sequence-model';
 import { TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
@@ -27,6 +28,6 @@ export class FMLPRec extends PaddedModel<FMLPRecSettings> {
   }
 
   protected override paper(): Partial<Settings & FMLPRecSettings> {
-    return { ...PADDED_PAPER, loss: 'bce', sampler: 'unseen' };
+    return recipe<FMLPRecSettings>({ ...PADDED_PAPER, loss: 'bce', sampler: 'unseen' });
   }
 }

@@ -8,6 +8,7 @@ import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat } from '../network/stack';
 import { notNegative, unitShare, upTo, type Settings } from '../options';
+import { recipe } from '../presets';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import { PLAIN_PROCEDURE, type Procedure } from '../training/procedure';
 import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
@@ -83,14 +84,20 @@ export class GCSAN extends SequenceModel<GCSANSettings> {
 
   /** As RecBole sets it. */
   protected override paper(): Partial<Settings & GCSANSettings> {
-    return {
+    return recipe<GCSANSettings>({
+      dim: 64,
       layers: 2,
+      maxLength: 50,
+      expansion: 4,
+      graphSteps: 1,
+      attentionShare: 0.6,
       positions: 'none',
       dropout: 0.5,
       tablePenalty: 5e-5,
       batchSize: 2048,
       epochs: 300,
       patience: 10,
-    };
+      stoppingMetric: 'mrr@10',
+    });
   }
 }

@@ -6,6 +6,7 @@ import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
 import type { Settings } from '../options';
+import { recipe } from '../presets';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 
 interface GRU4RecSettings {
@@ -58,26 +59,33 @@ export class GRU4Rec extends SequenceModel<GRU4RecSettings> {
     return { layers: 1, normalizeInput: true };
   }
 
+  /** The official model takes one event from each of 64 sequences in a step, and all of them share their negatives. */
   protected override paper(): Partial<Settings & GRU4RecSettings> {
-    const { dim = 100 } = this.given;
-    return {
+    const { dim = 100, batchSize = 64, subsequences = 'prefix', sampler = 'popularity' } = this.given;
+    return recipe<GRU4RecSettings>({
       dim,
       hiddenDim: dim,
+      layers: 1,
+      maxLength: 50,
       dropout: 0,
       normalizeInput: false,
       itemBias: true,
       init: 'xavier',
       loss: 'sampled-softmax',
       negatives: 2048,
-      sampler: 'popularity',
+      sampler,
       samplerExponent: 0.5,
+      shareNegatives: sampler === 'unseen' ? 1 : batchSize,
       logQ: 0,
       regularization: 1,
+      targets: subsequences === 'prefix' ? 'last' : 'all',
+      batchSize,
       optimizer: 'adagrad',
       learningRate: 0.05,
       momentum: 0,
-      batchSize: 64,
+      sparse: true,
       epochs: 10,
-    };
+      patience: 10,
+    });
   }
 }

@@ -1,12 +1,12 @@
 import type { Dataset } from '@rec/data';
 import { flag, oneOf } from '@rec/data/internal';
 import { HSTUBlock, PositionEmbedding } from '@rec/layers';
-import { hasLongHistories } from '../defaults';
 import type { StreamSettings } from '../inputs/stream';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
 import type { Settings } from '../options';
+import { hasLongHistories, recipe } from '../presets';
 import type { ModelOptions } from '../sequence-model';
 import { StreamModel } from '../stream-model';
 
@@ -58,11 +58,13 @@ export class HSTU extends StreamModel<HSTUSettings> {
   }
 
   protected override paper(data: Dataset): Partial<Settings & HSTUSettings> {
-    return {
+    return recipe<HSTUSettings>({
       ...(hasLongHistories(data)
         ? { dim: 50, layers: 2, heads: 1, maxLength: 200, dropout: 0.2, negatives: 128, epochs: 101 }
         : { dim: 64, layers: 4, heads: 4, maxLength: 50, dropout: 0.5, negatives: 512, epochs: 201 }),
       positions: 'both',
+      // The reference, too, goes without this bias on data that has no times.
+      timeBias: data.times !== undefined,
       scoring: 'cosine',
       cosineScale: 20,
       loss: 'sampled-softmax',
@@ -71,6 +73,6 @@ export class HSTU extends StreamModel<HSTUSettings> {
       batchSize: 128,
       beta2: 0.98,
       patience: 201,
-    };
+    });
   }
 }

@@ -3,6 +3,7 @@ import { flag, rule, wholeNumber, type Rules } from '@rec/data/internal';
 import { initializers, type Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { fraction, notNegative, positive, unitShare, type Settings } from '../options';
+import { recipe } from '../presets';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import type { Procedure } from '../training/procedure';
 import { STREAMS } from '../training/streams';
@@ -58,9 +59,18 @@ export class MCLSR extends SequenceModel<Own> {
   }
 
   protected override paper(): Partial<Settings & Own> {
-    return {
+    return recipe<Own>({
+      dim: 64,
+      layers: 2,
+      maxLength: 20,
+      dropout: 0.3,
+      init: 'truncated-normal',
       alpha: 0.5,
       interestContrast: 1,
+      featureContrast: 0.05,
+      temperature: 0.5,
+      neighbours: 50,
+      edgeDropout: 0.3,
       projectOutput: false,
       hideTargets: false,
       contrastPairs: 128 * 20,
@@ -70,6 +80,7 @@ export class MCLSR extends SequenceModel<Own> {
       batchSize: 128,
       epochs: 1000,
       patience: 40,
-    };
+      stoppingMetric: 'ndcg@20',
+    });
   }
 }

@@ -5,6 +5,7 @@ import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
 import { fraction, type Settings } from '../options';
+import { recipe } from '../presets';
 import type { ModelOptions } from '../sequence-model';
 import { StreamModel } from '../stream-model';
 import { blockOptions } from './transformer-settings';
@@ -51,7 +52,7 @@ export class RecLM extends StreamModel<RecLMSettings> {
   }
 
   protected override paper(): Partial<Settings & RecLMSettings> {
-    return {
+    return recipe<RecLMSettings>({
       dim: 512,
       layers: 8,
       heads: 8,
@@ -69,6 +70,6 @@ export class RecLM extends StreamModel<RecLMSettings> {
       schedule: 'cosine',
       epochs: 50,
       patience: 50,
-    };
+    });
   }
 }

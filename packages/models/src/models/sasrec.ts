@@ -1,11 +1,11 @@
 import type { Dataset } from '@rec/data';
 import { flag, oneOf, type Rules } from '@rec/data/internal';
 import { LayerNorm, PostNormBlock, PreNormBlock, SASRecBlock } from '@rec/layers';
-import { hasLongHistories } from '../defaults';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
 import type { Settings } from '../options';
+import { hasLongHistories, recipe } from '../presets';
 import { SequenceModel, type ModelOptions } from '../sequence-model';
 import {
   absolutePositions,
@@ -60,7 +60,7 @@ export class SASRec extends SequenceModel<SASRecSettings> {
   }
 
   protected override paper(data: Dataset): Partial<Settings & SASRecSettings> {
-    return {
+    return recipe<SASRecSettings>({
       ...(hasLongHistories(data) ? { maxLength: 200, dropout: 0.2 } : { maxLength: 50, dropout: 0.5 }),
       dim: 50,
       layers: 2,
@@ -79,6 +79,6 @@ export class SASRec extends SequenceModel<SASRecSettings> {
       beta2: 0.98,
       epochs: 201,
       patience: 201,
-    };
+    });
   }
 }

@@ -1,8 +1,8 @@
 import type { Dataset, Items } from '@rec/data';
-import { callback, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { callback, flag, oneOf, rule, wholeNumber, titlesAsItems, type Rules } from '@rec/data/internal';
 import { transitionGraph, type Csr } from '@rec/graph';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
-import { describes, grown, renumbered, titlesAsItems, type Catalogue } from '../catalogue/catalogue';
+import { describes, grown, renumbered, type Catalogue } from '../catalogue/catalogue';
 import { embedded, type Embed } from '../catalogue/embed';
 import { comparableFeatures } from '../catalogue/features';
 import type { Knowledge } from '../files/model-file';

@@ -12,6 +12,20 @@ export interface Initializers {
   uniform(limit: number): Initializer;
 }
 
+/** Glorot and Bengio's (2010) variance, in a normal distribution. */
+export function xavierNormal({ normal }: Pick<Initializers, 'normal'>): Initializer {
+  return (shape) => normal(Math.sqrt(2 / (shape[0] + shape[1])))(shape);
+}
+
+/** A draw beyond two deviations is drawn again. */
+function truncatedNormal(random: Random, deviation: number): Initializer {
+  const draw = (): number => {
+    const value = random.normal();
+    return Math.abs(value) <= 2 ? deviation * value : draw();
+  };
+  return (shape) => parameter(shape, draw);
+}
+
 const zeros: Initializer = (shape) => parameter(shape, 0);
 
 /** For a network whose weights are about to be assigned. Drawing a large table takes longer than loading it. */
@@ -23,6 +37,11 @@ export function initializers({ init, seed }: Settings, stream: number = STREAMS.
   const normal = (deviation: number): Initializer => normalInitializer(random, deviation);
   if (init === 'pytorch')
     return { table: normal(1), matrix: uniformInitializer(random, (inputs) => inputs ** -0.5), normal, uniform };
-  const both = init === 'xavier' ? uniformInitializer(random) : normal(0.02);
+  const both = {
+    normal: normal(0.02),
+    'truncated-normal': truncatedNormal(random, 0.02),
+    xavier: uniformInitializer(random),
+    'xavier-normal': xavierNormal({ normal }),
+  }[init];
   return { table: both, matrix: both, normal, uniform };
 }

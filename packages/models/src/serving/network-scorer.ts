@@ -6,9 +6,22 @@ import type { Query } from '../inputs/query';
 import type { Network } from '../network/network';
 import type { Scorer } from './scorer';
 
+/** The name among a model's weights of the one that is no part of its network. */
+export const SEEN_BIAS = 'seenBias';
+
+/** scores: [queries, items] */
+function addToSeen(scores: Float32Array, queries: readonly Query[], bias: number): void {
+  const items = scores.length / queries.length;
+  queries.forEach((query, row) => {
+    for (const item of new Set(query.items)) scores[row * items + item] += bias;
+  });
+}
+
 /** Serves a network, which it owns. */
 export class NetworkScorer implements Scorer {
   readonly backend: string;
+  /** Is added to the scores of a history's own items. Absent unless the option of that name is on. */
+  seenBias?: number;
   /** Made on first use. */
   private tables?: { input: tf.Tensor2D; output: PackedTable };
 
@@ -35,7 +48,10 @@ export class NetworkScorer implements Scorer {
       }
       return this.tables.output.scores(this.network.queries(this.framing.input(queries), this.tables.input));
     });
-    return consume(scores, use);
+    return consume(scores, (values) => {
+      if (this.seenBias) addToSeen(values, queries, this.seenBias);
+      use(values);
+    });
   }
 
   similarities(item: number): Promise<Float32Array> {
@@ -48,7 +64,9 @@ export class NetworkScorer implements Scorer {
   }
 
   async weights(): Promise<HostTensors> {
-    return readTensors(this.device.run(() => this.network.parameters()));
+    const weights = await readTensors(this.device.run(() => this.network.parameters()));
+    if (this.seenBias === undefined) return weights;
+    return { ...weights, [SEEN_BIAS]: { shape: [1], data: Float32Array.of(this.seenBias) } };
   }
 
   dispose(): void {

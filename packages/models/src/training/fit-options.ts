@@ -11,7 +11,7 @@ export interface EpochRecord {
   loss: number;
   /** Of training, without validation. */
   seconds: number;
-  /** The metrics at 10, unless the data is too small to hold any back. */
+  /** The metrics at 10 and at the cut-off of `stoppingMetric`, if the epoch was validated. */
   valid?: Metrics;
 }
 

@@ -6,6 +6,7 @@ import { encodeCatalogue, jsonTensor, vector } from '../files/catalogue-tensors'
 import type { RunIdentity } from '../files/checkpoint';
 import { checksumOf, storableOptions } from '../files/container';
 import { queryFingerprint } from '../provenance';
+import { EDITION } from './first-release';
 import type { Job } from './train';
 import type { Validation } from './validation';
 
@@ -35,7 +36,7 @@ export function identifyData(data: Dataset): RunIdentity {
 
 /** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
 export function identifyRun(
-  { model, settings, optionNames, data, catalogue, start }: Job,
+  { model, settings, optionNames, data, catalogue, start, fromFirstRelease }: Job,
   { valid, ranking }: Validation,
 ): RunIdentity {
   const unset = Object.fromEntries(optionNames.map((name) => [name, null]));
@@ -43,6 +44,7 @@ export function identifyRun(
   const protocol = Object.entries(ranking).filter(([, value]) => value !== undefined);
   return {
     model,
+    ...(!fromFirstRelease && { [EDITION]: 2 }),
     ...identifyData(data),
     'the checksum of the items and fields': checksum(encodeCatalogue({ ...catalogue, titles: undefined })),
     'the checksum of the first weights': start ? checksum(start.weights) : 'none',

@@ -9,4 +9,5 @@ export const STREAMS = {
   rank: 6,
   ranker: 7,
   lines: 8,
+  seenBias: 9,
 } as const;

@@ -2,7 +2,7 @@ import type { Dataset } from '@rec/data';
 import { decodeSafetensors, encodeSafetensors, printable } from '@rec/data/internal';
 import { meanMetrics, type Metrics } from '@rec/metrics';
 import { withRanks, type HostTensors, type Ranks } from '@rec/tensor-core';
-import { assignTensors } from '@rec/tensor-core/internal';
+import { assignTensors, storedTensor } from '@rec/tensor-core/internal';
 import { checkWritable, nextTurn, readBytes, writeBytes } from '#platform';
 import type { Catalogue } from '../catalogue/catalogue';
 import { describeProtocol, targetRanks } from '../evaluation/ranks';
@@ -10,9 +10,10 @@ import { decodeCheckpoint, encodeCheckpoint, type Progress, type RunIdentity } f
 import { checksumOf, damaged, underPrefix, withPrefix } from '../files/container';
 import type { Settings } from '../options';
 import type { Learned, Start } from '../recommender';
-import type { NetworkScorer } from '../serving/network-scorer';
+import { SEEN_BIAS, type NetworkScorer } from '../serving/network-scorer';
 import type { EpochRecord, FitOptions } from './fit-options';
 import { identifyRun } from './identity';
+import { fitSeenBias } from './seen-bias';
 import type { Trainer } from './trainer';
 import { planValidation, type Validation } from './validation';
 
@@ -24,6 +25,8 @@ export interface Job {
   optionNames: string[];
   catalogue: Catalogue;
   start?: Start;
+  /** Whether the run goes on from a checkpoint of the first release, with that release's defaults. */
+  fromFirstRelease: boolean;
   /** It validates each epoch, and ends up with the best weights. */
   scorer: NetworkScorer;
   createTrainer(data: Dataset): Trainer;
@@ -48,11 +51,13 @@ function median(values: number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** The first epoch with the highest validation score. */
-function peakOf(history: EpochRecord[]): { epoch: number; score: number } {
-  const scores = history.map(({ valid }) => valid!['ndcg@10']);
-  const score = scores.reduce((a, b) => Math.max(a, b), -Infinity);
-  return { epoch: scores.indexOf(score) + 1, score };
+/** The first epoch with the highest validation score; epoch 0 if none has been validated. */
+function peakOf(history: EpochRecord[], metric: keyof Metrics): { epoch: number; score: number } {
+  let peak = { epoch: 0, score: -Infinity };
+  for (const { epoch, valid } of history) {
+    if (valid && valid[metric] > peak.score) peak = { epoch, score: valid[metric] };
+  }
+  return peak;
 }
 
 /** The epochs of one call to `fit`: steps, validation, early stopping and checkpoints. */
@@ -60,13 +65,18 @@ class Run {
   progress: Progress = { history: [], bestEpoch: 0, open: newEpoch() };
   best: HostTensors = {};
   private knownIdentity?: RunIdentity;
+  private readonly metric: keyof Metrics;
+  private readonly validateEvery: number;
 
   constructor(
     private readonly job: Job,
     private readonly validation: Validation,
     private readonly trainer: Trainer,
     private readonly options: FitOptions,
-  ) {}
+  ) {
+    this.metric = job.settings.stoppingMetric ?? 'ndcg@10';
+    this.validateEvery = job.settings.validateEvery ?? 1;
+  }
 
   /** Refuses ranks that would not take the same steps. */
   checkRanks(): void {
@@ -93,7 +103,8 @@ class Run {
       this.trainer.restore(tensors);
       [this.progress, this.best] = [progress, underPrefix('best', tensors)];
       if (progress.open.steps > this.trainer.stepsPerEpoch) throw damaged('its epoch has too many steps');
-      if (progress.history.some(({ valid }) => !valid !== !this.validation.valid))
+      const due = progress.history.filter(({ epoch }) => epoch % this.validateEvery === 0);
+      if (due.some(({ valid }) => Number.isFinite(valid?.[this.metric]) !== Boolean(this.validation.valid)))
         throw damaged('its epochs do not match its validation');
       if (progress.bestEpoch > 0) this.keepBest();
     } catch (cause) {
@@ -108,7 +119,9 @@ class Run {
   }
 
   keepBest(): void {
-    this.job.scorer.change((parameters) => assignTensors(parameters, this.best));
+    const { scorer, settings } = this.job;
+    scorer.change((parameters) => assignTensors(parameters, this.best));
+    if (settings.seenBias) scorer.seenBias = storedTensor(this.best, SEEN_BIAS, [1])[0];
   }
 
   async toEnd(ranks: Ranks): Promise<void> {
@@ -125,9 +138,14 @@ class Run {
   }
 
   private lastEpoch(): number {
-    const { epochs, patience } = this.job.settings;
-    if (this.validation.valid) return Math.min(epochs, Math.max(1, peakOf(this.progress.history).epoch) + patience);
-    return this.options.epochs ?? (this.job.start ? Math.min(epochs, UNVALIDATED_UPDATE_EPOCHS) : epochs);
+    const { epochs, maxSteps = Infinity, patience } = this.job.settings;
+    const bySteps = Math.ceil(maxSteps / this.trainer.stepsPerEpoch);
+    if (this.validation.valid) {
+      const peak = Math.max(this.validateEvery, peakOf(this.progress.history, this.metric).epoch);
+      return Math.min(epochs, bySteps, peak + patience);
+    }
+    const unvalidated = this.job.start ? Math.min(epochs, UNVALIDATED_UPDATE_EPOCHS) : epochs;
+    return Math.min(this.options.epochs ?? unvalidated, bySteps);
   }
 
   private async step(ranks: Ranks): Promise<void> {
@@ -166,6 +184,7 @@ class Run {
    */
   private async averagedWeights(ranks: Ranks): Promise<HostTensors> {
     const { scorer } = this.job;
+    scorer.seenBias = undefined;
     const read = (): Promise<HostTensors> => {
       scorer.change((parameters) => this.trainer.copyAverageTo(parameters));
       return scorer.weights();
@@ -178,6 +197,16 @@ class Run {
     return read();
   }
 
+  /** Gives the scorer its bias for seen items, as rank 0 finds it, and returns its weights with that. */
+  private async withSeenBias(ranks: Ranks): Promise<HostTensors> {
+    const { scorer, settings } = this.job;
+    const fitting =
+      ranks.rank === 0 && fitSeenBias(this.job, this.validation.train, settings.seed, this.options.signal);
+    const [bias] = ranks.gather('the bias of seen items', await fitting);
+    scorer.seenBias = Math.fround(bias as number);
+    return scorer.weights();
+  }
+
   /** Each rank takes a share of the queries, and all compute the same figures from the results. */
   private async validate(ranks: Ranks): Promise<Metrics | undefined> {
     const { valid, ranking } = this.validation;
@@ -187,9 +216,10 @@ class Run {
       .gather('validation', own)
       .flat()
       .sort((a, b) => a.query - b.query);
+    const cutoffs = new Set([10, Number(this.metric.split('@')[1])]);
     return meanMetrics(
       all.map((result) => result.ranks),
-      [10],
+      [...cutoffs],
     );
   }
 
@@ -198,17 +228,22 @@ class Run {
     const { open, history, bestEpoch } = this.progress;
     if (open.targets === 0)
       throw new RangeError('No training sequence has a target. Check dislikedBelow, window and keepTail.');
-    const weights = await this.averagedWeights(ranks);
-    if (!Object.values(weights).every(({ data }) => data.every((weight) => Math.abs(weight) < LARGEST_WEIGHT)))
+    const averaged = await this.averagedWeights(ranks);
+    if (!Object.values(averaged).every(({ data }) => data.every((weight) => Math.abs(weight) < LARGEST_WEIGHT)))
       throw this.diverged(`the weights overflow after epoch ${history.length + 1}`);
-    const metrics = await this.validate(ranks);
+    const weights = this.job.settings.seenBias ? await this.withSeenBias(ranks) : averaged;
+    const epoch = history.length + 1;
+    const isDue = epoch % this.validateEvery === 0 || epoch === this.lastEpoch();
+    const metrics = isDue ? await this.validate(ranks) : undefined;
     const record = {
-      epoch: history.length + 1,
+      epoch,
       loss: open.lossSum / open.targets,
       seconds: open.seconds,
       ...(metrics && { valid: metrics }),
     };
-    const better = !metrics || metrics['ndcg@10'] > (1 - tolerance) * peakOf(history).score;
+    // Until there is a validation score, the latest epoch counts as the best.
+    const peak = peakOf(history, this.metric);
+    const better = metrics ? metrics[this.metric] > (1 - tolerance) * peak.score : peak.epoch === 0;
     if (better) this.best = weights;
     this.progress = { history: [...history, record], bestEpoch: better ? record.epoch : bestEpoch, open: newEpoch() };
     return record;

@@ -13,6 +13,7 @@ import {
   type HostTensors,
   type Optimizer,
   type Ranks,
+  type Schedule,
 } from '@rec/tensor-core';
 import { assignTensors, consume, readTensors, storedTensor } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
@@ -48,10 +49,24 @@ const isItemTable = (name: string): boolean => (ITEM_PARAMETERS as readonly stri
 
 function createOptimizer(
   parameters: Record<string, tf.Variable>,
-  { optimizer, momentum, beta2, weightDecay }: Settings,
+  { optimizer, momentum, beta2, adamEpsilon, biasCorrection, weightDecay }: Settings,
 ): Optimizer {
-  if (optimizer === 'adamw') return new AdamW(parameters, { beta1: momentum, beta2, weightDecay });
-  return new (optimizer === 'sgd' ? SGD : Adagrad)(parameters, { momentum, weightDecay });
+  // The item bias is stored as a matrix of one column, so the optimiser cannot tell that it is a bias.
+  const decay = { weightDecay, noDecay: ['itemBias'] };
+  if (optimizer === 'adamw')
+    return new AdamW(parameters, { ...decay, beta1: momentum, beta2, epsilon: adamEpsilon, biasCorrection });
+  return new (optimizer === 'sgd' ? SGD : Adagrad)(parameters, { ...decay, momentum });
+}
+
+function scheduleOf(settings: Settings, stepsPerEpoch: number): Schedule {
+  const { learningRate, warmupSteps, schedule, epochs, maxSteps = Infinity, decayEpochs = 100 } = settings;
+  return {
+    peak: learningRate,
+    warmupSteps,
+    decay: schedule,
+    totalSteps: Math.min(epochs * stepsPerEpoch, maxSteps),
+    decaySteps: decayEpochs * stepsPerEpoch,
+  };
 }
 
 /**
@@ -94,10 +109,10 @@ export class Trainer {
   /** Takes step `number` of the run, counted from 0. The loss and the targets are those of all ranks. */
   async step(number: number, ranks: Ranks): Promise<{ loss: number; targets: number }> {
     const { device, settings } = this.parts;
-    const { learningRate: peak, warmupSteps, schedule: decay, epochs, clipNorm } = settings;
+    const { clipNorm } = settings;
     const work = this.prepare(number, ranks);
     if (!work) return { loss: 0, targets: 0 };
-    const rate = learningRateAt(number, { peak, warmupSteps, decay, totalSteps: epochs * this.stepsPerEpoch });
+    const rate = learningRateAt(number, scheduleOf(settings, this.stepsPerEpoch));
     const descend = (tensors: Record<string, tf.Tensor>): void => {
       const gradients: Gradients = {};
       for (const [name, values] of Object.entries(tensors))
