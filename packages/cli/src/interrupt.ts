@@ -22,6 +22,14 @@ function onNoticeFromMpirun(notice: () => void): void {
   });
 }
 
+/** The exit status after Ctrl-C. */
+export const INTERRUPTED = 130;
+
+/** The signal may have reached another rank only, so it is the error that tells. */
+export function isInterrupt(error: unknown): boolean {
+  return (error as Error | undefined)?.name === 'AbortError';
+}
+
 /** From now on, Ctrl-C and SIGTERM abort the returned signal, and do not end the process. */
 export function catchInterrupts(): AbortSignal {
   const interrupt = new AbortController();

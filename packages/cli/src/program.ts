@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { version } from '../package.json';
+import { addComplete } from './commands/complete';
 import { addEvaluate } from './commands/evaluate';
 import { addInfo } from './commands/info';
 import { addInspect } from './commands/inspect';
@@ -19,6 +20,7 @@ export function createProgram(): Command {
     addTrain,
     addRecommend,
     addSimilar,
+    addComplete,
     addInfo,
     addModels,
     addEvaluate,

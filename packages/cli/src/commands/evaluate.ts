@@ -2,9 +2,11 @@ import { leaveOneOut, repeatShare, summarize, type Dataset, type Split } from '@
 import type { Prediction, RankingOptions, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
 import type { Course } from '../compare/assess';
+import { Journal, prepareJournal } from '../compare/journal';
 import { assessAll, type Contender } from '../compare/line-up';
 import { outcomeOf, type Outcome } from '../compare/outcome';
 import { queriesForTgh, someQueries } from '../compare/samples';
+import { withEmbeddings } from '../embed';
 import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import {
   addModelFlags,
@@ -18,9 +20,11 @@ import {
 import { checkOutput, writeResult } from '../flags/output-file';
 import { list, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
+import { catchInterrupts, INTERRUPTED, isInterrupt } from '../interrupt';
 import { defaultModelWarning } from '../output/advice';
 import { repeatRows, resultTables, sliceRows, varietyRows } from '../output/results';
 import { counted, note, print, printJson, table } from '../output/text';
+import { onFirstRank } from '../ranks';
 import type { Plan } from '../search/plan';
 import { sharedDislike } from '../search/search';
 
@@ -31,6 +35,8 @@ interface Flags
   out?: string;
   predictions?: string;
   report?: string;
+  checkpoint?: string;
+  resume?: boolean;
   seeds?: number;
   k?: number[];
   includeSeen?: boolean;
@@ -70,8 +76,10 @@ async function checkFlags(source: string[], flags: Flags, names: string[]): Prom
     throw new Error('--out saves a model that this command trains: name one with --model.');
   if (seeds > 1 && names.length === 0)
     throw new Error('--seeds repeats the training, and a saved model is not trained: name one with --model.');
+  if (flags.resume && flags.checkpoint === undefined) throw new Error('--resume needs --checkpoint FOLDER.');
   const outputs = [out, predictions, report].filter((path) => path !== undefined);
   for (const [i, path] of outputs.entries()) await checkOutput(path, source, flags, ...outputs.slice(0, i));
+  if (flags.checkpoint !== undefined) await onFirstRank(() => prepareJournal(flags.checkpoint!, flags.resume ?? false));
 }
 
 /** The saved model, those that the user named, and then the baselines. */
@@ -94,6 +102,7 @@ function lineUp(
   const asLine = (prediction: Prediction): string => `${JSON.stringify(prediction)}\n`;
   if (predictions !== undefined)
     contenders[0].extras.onPredictions = (all) => writeResult(predictions, all.map(asLine));
+  planned[0].extras.outputs = [out, saved ? undefined : predictions].filter((path) => path !== undefined);
   return contenders;
 }
 
@@ -115,11 +124,12 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
   const names = flags.model ?? (from === undefined ? ['sasrec'] : []);
   const plans = await planModels([...new Set([...names, ...BASELINES])], flags);
   await checkFlags(source, flags, names);
-  const items = await readItemFile(flags);
-  const data = announce(await readData(source, flags, items));
+  const itemFile = await readItemFile(flags);
+  const data = announce(await readData(source, flags, itemFile));
   const { load } = await import('@rec/models');
   const saved = from === undefined ? undefined : await load(from, { threads: flags.threads, device: flags.device });
   const split = splitFor(data, flags, saved);
+  const items = await withEmbeddings(itemFile, data, flags);
   const excludeSeen = !flags.includeSeen && (flags.excludeSeen ?? split.test.excludeSeen ?? true);
   const poorChoice = flags.model === undefined && !saved ? defaultModelWarning(data) : undefined;
   if (poorChoice) note(`warning: ${poorChoice}`);
@@ -139,6 +149,10 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
     flags.config === undefined
       ? undefined
       : { path: flags.config, options: (await modelOptions({ config: flags.config })).own };
+  if (flags.checkpoint !== undefined) {
+    course.journal = new Journal(flags.checkpoint, { split, items, ranking: course.ranking, k: course.k });
+    course.signal = catchInterrupts();
+  }
   const { entries, failures } = await assessAll(lineUp(plans, names, saved, split, flags), course);
   const outcome = outcomeOf(entries, failures, course);
 
@@ -156,6 +170,16 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
   if (failed) throw new Error(`${failed.model} failed, and the results are without it. ${failed.error}`);
 }
 
+async function evaluateOrPause(source: string[], flags: Flags): Promise<void> {
+  try {
+    await evaluateModels(source, flags);
+  } catch (error) {
+    if (!isInterrupt(error) || flags.checkpoint === undefined) throw error;
+    note(`Interrupted. The work so far is in ${flags.checkpoint}. Add --resume to go on from it.`);
+    process.exitCode = INTERRUPTED;
+  }
+}
+
 export function addEvaluate(program: Command): void {
   const command = program
     .command('evaluate')
@@ -167,6 +191,8 @@ export function addEvaluate(program: Command): void {
     .option('--from <file>', 'test a model saved by --out')
     .option('--out <file>', 'save the first model')
     .option('--predictions <file>', "write the first model's list and the true items of each test case, as JSON Lines")
+    .option('--checkpoint <folder>', 'keep finished models, search trials and epochs there, for --resume')
+    .option('--resume', 'go on from the checkpoint')
     .option('--k <list>', 'the cut-offs; default: 10', (text) => list(text).map(wholeNumber(1)))
     .option('--include-seen', 'rank the items of the history too; the default for last-basket')
     .addOption(new Option('--exclude-seen', 'leave them out; the default for other splits').conflicts('includeSeen'))
@@ -182,5 +208,5 @@ export function addEvaluate(program: Command): void {
     .addOption(budgetFlag())
     .option('--details', 'also print results by head, tail and length, and what the lists are like')
     .option('--json', 'print the result as JSON');
-  addDataFlags(addSplitFlags(addModelFlags(command))).action(evaluateModels);
+  addDataFlags(addSplitFlags(addModelFlags(command))).action(evaluateOrPause);
 }

@@ -1,16 +1,16 @@
-import type { RecommendOptions } from '@rec/models';
+import type { RecommendOptions, SampleOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { forEveryUser } from '../every-user';
 import { addDataFlags, announce, readData } from '../flags/data';
 import { addPlacementFlags } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
-import { assignments, list, wholeNumber } from '../flags/parsers';
+import { assignments, list, number, wholeNumber } from '../flags/parsers';
 import { addRuleFlags, openWithRules, type RuleFlags } from '../flags/rules';
-import { FORMATS, printList, userLines } from '../output/lists';
+import { FORMATS, printDraws, printList, userLines } from '../output/lists';
 import { counted, note } from '../output/text';
 import { identify } from '../titles';
 
-interface Flags extends RuleFlags {
+interface Flags extends RuleFlags, Pick<SampleOptions, 'draws' | 'seed' | 'noiseScale'> {
   input?: string;
   out?: string;
   format?: (typeof FORMATS)[number];
@@ -25,7 +25,10 @@ interface Flags extends RuleFlags {
 
 async function checkFlags(path: string, words: string[], flags: Flags): Promise<void> {
   const { input, out, format, time } = flags;
+  if (flags.draws === undefined && (flags.seed ?? flags.noiseScale) !== undefined)
+    throw new Error('--seed and --noise-scale need --draws N.');
   if (input !== undefined) {
+    if (flags.draws !== undefined) throw new Error('--draws is for one history, so it does not go with --input.');
     if (words.length > 0) throw new Error('Give either items or --input, not both.');
     if (out !== undefined) await checkOutput(out, [input], flags, path);
   } else if (time !== undefined) {
@@ -61,7 +64,14 @@ async function recommend(path: string, words: string[], flags: Flags): Promise<v
     const history = identify(words, titles);
     if (history.length === 0 && !cart?.length && !readsProfile)
       note('With no known item to go on, these are the most popular ones.');
-    return printList(await model.recommend(history, options), titles, options, json);
+    if (flags.draws === undefined) return printList(await model.recommend(history, options), titles, options, json);
+    const { DiffuRec } = await import('@rec/models');
+    if (!(model instanceof DiffuRec))
+      throw new Error(
+        `${path} holds ${model.name}, which always gives one list. For --draws, train with --model diffurec.`,
+      );
+    const { draws, seed, noiseScale } = flags;
+    return printDraws(await model.sample(history, { ...options, draws, seed, noiseScale }), titles, options, json);
   }
   const data = announce(await readData(input, flags));
   const unknown = data.items.ids.filter((item) => !titles.has(String(item))).length;
@@ -87,6 +97,9 @@ export function addRecommend(program: Command): void {
     .option('--cart <items>', 'an open order, as ids or titles with commas between: list what goes with it', list)
     .option('--include-seen', 'allow items of the history; auto and topfreq do where people come back to them')
     .addOption(new Option('--exclude-seen', 'leave out items of the history').conflicts('includeSeen'))
+    .option('--draws <n>', 'with diffurec: print n lists, each from other noise', wholeNumber(1))
+    .option('--seed <n>', 'with --draws: of the noise; default: 0', wholeNumber(0))
+    .option('--noise-scale <x>', 'with --draws: more gives lists that differ more; default: 0.1', number)
     .option('--probabilities', 'give probabilities in place of scores')
     .option('--time <date>', "with --input: when the request is made; default: at each history's last event")
     .option(

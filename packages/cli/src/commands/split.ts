@@ -33,7 +33,7 @@ export function addSplit(program: Command): void {
     .command('split')
     .description('write sub-sequences of the training part to a file')
     .argument('<data...>', DATA_ARGUMENT)
-    .requiredOption('--mode <mode>', 'none, prefix, suffix, slide, slide-plus-full or chunk')
+    .requiredOption('--mode <mode>', 'none, prefix, suffix, slide, slide-plus-full, slide-back or chunk')
     .requiredOption('--out <file>', 'a .txt, .jsonl, .csv or .tsv file, with or without .gz')
     .option('--window <n>', 'events in a window, counting the target', wholeNumber(2))
     .option('--step <n>', 'events between windows; default: 1', wholeNumber(1))

@@ -3,6 +3,7 @@ import { checkWritable, findFees } from '@rec/data/internal';
 import type { FitSummary, Recommender, SaveOptions, UpdateOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { existsSync } from 'node:fs';
+import { withEmbeddings } from '../embed';
 import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import {
   addModelFlags,
@@ -17,7 +18,7 @@ import {
 import { checkOutput } from '../flags/output-file';
 import { lists } from '../flags/parsers';
 import { attributesFlag, checkAttributesFlag } from '../flags/rules';
-import { catchInterrupts } from '../interrupt';
+import { catchInterrupts, INTERRUPTED, isInterrupt } from '../interrupt';
 import { defaultModelWarning } from '../output/advice';
 import { explain } from '../output/errors';
 import { redraw, trainingProgress } from '../output/progress';
@@ -38,8 +39,6 @@ interface Flags extends DataFlags, ModelFlags, SaveOptions {
   keepFees?: boolean;
   json?: boolean;
 }
-
-const INTERRUPTED = 130;
 
 async function checkCheckpoint(model: string, { checkpoint, resume }: Flags): Promise<void> {
   if (checkpoint === undefined) {
@@ -135,9 +134,10 @@ async function train(source: string[], flags: Flags): Promise<void> {
   const { plan, saved, update } = await openSubject(flags);
   await checkOutput(out, source, flags);
   await onFirstRank(() => checkCheckpoint(plan ? plan.model : saved.name, flags));
-  const items = await readItemFile(flags);
+  const itemFile = await readItemFile(flags);
   // An update's item file may list only items that are not in its events.
-  const data = announce(await readData(source, flags, update ? undefined : items));
+  const data = announce(await readData(source, flags, update ? undefined : itemFile));
+  const items = await withEmbeddings(itemFile, data, flags);
   const poorChoice = plan && flags.model === undefined ? defaultModelWarning(data) : undefined;
   if (poorChoice) note(`warning: ${poorChoice}`);
   const known = saved?.items.length ?? 0;
@@ -162,8 +162,8 @@ async function train(source: string[], flags: Flags): Promise<void> {
       redraw(),
     );
   } catch (error) {
-    // The signal may have reached another rank only. An abort whose checkpoint cannot be written rejects with that error.
-    const isAbort = (error as Error).name === 'AbortError';
+    // An abort whose checkpoint cannot be written rejects with that error.
+    const isAbort = isInterrupt(error);
     // A saved model whose update finished no epoch is still the old one.
     const best = model?.trained && model.info().trainedOn.length > trainings ? model : undefined;
     if (isAbort || signal.aborted) await onFirstRank(() => keepAfterInterrupt(flags, best, bestTrial?.bytes));

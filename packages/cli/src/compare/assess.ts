@@ -21,6 +21,8 @@ export interface Course extends Task {
 /** What is asked of one model alone. */
 export interface Extras {
   maxQueries?: number;
+  /** The files that `onFitted` and `onPredictions` write. */
+  outputs?: string[];
   /** Is shown the first seed's model before it is tested. */
   onFitted?(model: Recommender): Promise<void>;
   onPredictions?(predictions: Prediction[]): Promise<void>;
@@ -63,9 +65,9 @@ async function latencyOf(model: Recommender, { test, ranking: { excludeSeen } }:
 }
 
 /** Returns the summary of the first fit, with the time of both. */
-async function refit({ model, summary }: Fitted, { train, valid }: Course): Promise<FitSummary> {
+async function refit({ model, summary }: Fitted, { train, valid, signal }: Course): Promise<FitSummary> {
   const start = performance.now();
-  await model.refit(train, { valid, ...trainingProgress(`${model.name} refit`) }).finally(() => redraw());
+  await model.refit(train, { valid, signal, ...trainingProgress(`${model.name} refit`) }).finally(() => redraw());
   return { ...summary, seconds: summary.seconds + (performance.now() - start) / 1000 };
 }
 
@@ -73,7 +75,7 @@ async function testRun(fitted: Fitted, course: Course, extras: Extras): Promise<
   const { evaluate } = await import('@rec/models');
   const { model } = fitted;
   const { maxQueries, onPredictions } = extras;
-  const options = { k: course.cutoffs, maxQueries, ...course.ranking };
+  const options = { k: course.cutoffs, maxQueries, signal: course.signal, ...course.ranking };
   const valid = (await evaluate(model, course.valid, options)).metrics;
   const summary = course.refit ? await refit(fitted, course) : fitted.summary;
   await extras.onFitted?.(model);

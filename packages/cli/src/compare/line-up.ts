@@ -1,6 +1,9 @@
 import type { Recommender } from '@rec/models';
+import { existsSync } from 'node:fs';
+import { isInterrupt } from '../interrupt';
 import { explain } from '../output/errors';
 import { note } from '../output/text';
+import { onFirstRank } from '../ranks';
 import { isSearch, type Plan } from '../search/plan';
 import { rehearse } from '../search/search';
 import { assess, assessSaved, type Course, type Entry, type Extras } from './assess';
@@ -22,6 +25,27 @@ function warnOf({ runs }: Entry): void {
     note(`warning: ${warning}${warning.includes('seen items') ? ' Pass --include-seen to rank them.' : ''}`);
 }
 
+/** `assess`, unless an earlier run has finished the same work and its outputs are still there. */
+async function assessOnce(plan: Plan, course: Course, extras: Extras): Promise<Entry> {
+  const { journal } = course;
+  if (!journal) return assess(plan, course, extras);
+  const { maxQueries, outputs = [] } = extras;
+  const { cutoffs, seeds, refit, examples } = course;
+  const testing = { cutoffs, seeds, refit, examples: examples?.cut, maxQueries, outputs };
+  const key = { options: plan.create().options, trials: plan.trials, seconds: plan.seconds, testing };
+  const earlier = await onFirstRank(async () =>
+    outputs.every((path) => existsSync(path)) ? journal.read<Entry>(plan.model, key) : undefined,
+  );
+  if (earlier) {
+    note(`${plan.model} is finished already: its results come from the checkpoint.`);
+    return earlier;
+  }
+  const entry = await assess(plan, course, extras);
+  await onFirstRank(() => journal.write(plan.model, key, entry));
+  await journal.dropCheckpoints();
+  return entry;
+}
+
 /**
  * Trains and tests the contenders, one of which is Popularity. A model that fails does not take with it the work done
  * for the others, so it ends the run only if no other model that the user named is left.
@@ -35,7 +59,7 @@ export async function assessAll(
 
   // Popularity goes first, so that a warning or an error about the protocol comes before any long training.
   const first = contenders.find(({ plan }) => plan?.model === 'popularity')!;
-  const entries = new Map([[first, await assess(first.plan!, course, first.extras)]]);
+  const entries = new Map([[first, await assessOnce(first.plan!, course, first.extras)]]);
   warnOf(entries.get(first)!);
 
   const failures: Failure[] = [];
@@ -43,9 +67,9 @@ export async function assessAll(
   for (const contender of contenders.filter((other) => other !== first)) {
     const { plan, saved, extras, named } = contender;
     try {
-      entries.set(contender, await (plan ? assess(plan, course, extras) : assessSaved(saved, course, extras)));
+      entries.set(contender, await (plan ? assessOnce(plan, course, extras) : assessSaved(saved, course, extras)));
     } catch (error) {
-      if (named && --left === 0) throw error;
+      if (isInterrupt(error) || (named && --left === 0)) throw error;
       const failure = { model: plan?.model ?? saved!.name, error: explain(error), named };
       note(`warning: ${failure.model} failed and is left out. ${failure.error}`);
       failures.push(failure);

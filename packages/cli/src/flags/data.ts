@@ -32,6 +32,9 @@ const fileFlags = (prefix: string): Option[] => [
 const DATA_FLAGS = [
   ...fileFlags(''),
   new Option('--layout <kind>', 'what a line without a header holds: events, sequences or lists'),
+  new Option('--fragments <true|false>', 'whether each line is a training fragment, as rec split writes').argParser(
+    boolean,
+  ),
   new Option('--date-order <order>', 'which part of a date comes first, where the data leaves it open'),
   new Option('--time-unit <unit>', 'the unit of numeric times'),
   new Option('--context <names>', 'further columns to keep').argParser(list),
@@ -46,7 +49,7 @@ const DATA_FLAGS = [
   new Option('--skip-fees', 'leave out lines such as postage and discounts'),
   new Option('--collapse-repeats', 'keep the first of each run of one item'),
   new Option('--k-core <k>', 'keep users and items with at least k events').argParser(wholeNumber(1)),
-  new Option('--cache-dir <folder>', 'where public data sets are kept'),
+  new Option('--cache-dir <folder>', 'where public data sets, text models and their vectors are kept'),
   new Option('--mirror <address>', 'where to download public data sets from'),
 ];
 const ITEM_FLAGS = [

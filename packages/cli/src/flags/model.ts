@@ -1,7 +1,7 @@
 import type { LoadOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { readFile } from 'node:fs/promises';
-import { DEFAULT_TRIALS, isSearch, planSearch, type Budget, type Plan } from '../search/plan';
+import { DEFAULT_TRIALS, isSearch, planSearch, type Budget, type Options, type Plan } from '../search/plan';
 import { budget, optionAssignments, wholeNumber } from './parsers';
 
 export type PlacementFlags = Pick<LoadOptions, 'device' | 'threads'>;
@@ -12,6 +12,7 @@ export interface ModelFlags extends PlacementFlags {
   set?: Record<string, unknown>;
   config?: string;
   budget?: Budget;
+  embed?: string;
 }
 
 /** In the order of their rows in a comparison. */
@@ -32,8 +33,13 @@ export function addModelFlags(command: Command): Command {
   return addPlacementFlags(command)
     .option('--epochs <n>', 'the most to train; it stops sooner once validation stops improving', wholeNumber(0))
     .option('--seed <n>', 'default: 0', wholeNumber(0))
-    .option('--set <option=value>', 'a model option, such as dim=128 (repeatable)', optionAssignments)
-    .option('--config <file>', 'model options as a JSON object; flags override it');
+    .option(
+      '--set <option=value>',
+      'a model option, such as dim=128, or bsarec.alpha=0.3 for one model (repeatable)',
+      optionAssignments,
+    )
+    .option('--config <file>', 'model options as a JSON object; flags override it')
+    .option('--embed <model>', "turn the items' text into vectors with a text model: a Hugging Face name, or a folder");
 }
 
 export function budgetFlag(): Option {
@@ -49,6 +55,19 @@ async function readConfig(path: string): Promise<object> {
   } catch (cause) {
     throw new Error(`Cannot use ${path} as a config file. ${(cause as Error).message}`, { cause });
   }
+}
+
+/** Parts the options for all models from those for one, which are written as `bsarec.alpha`. */
+function byModel(options: Options, names: string[]): { common: Options; scoped: Map<string, Options> } {
+  const common: Options = {};
+  const scoped = new Map<string, Options>();
+  for (const [key, value] of Object.entries(options)) {
+    const [, model, option] = /^([^.]*)\.(.*)$/s.exec(key) ?? [];
+    if (model === undefined) common[key] = value;
+    else if (names.includes(model)) scoped.set(model, { ...scoped.get(model), [option]: value });
+    else throw new Error(`${key} is an option for '${model}', but the models here are ${names.join(', ')}.`);
+  }
+  return { common, scoped };
 }
 
 /** The options that the flags give: those of --config and --set, and those that have flags of their own. */
@@ -67,11 +86,14 @@ export async function modelOptions({
 
 /**
  * Checks the models' options before any data is read, and lays out a search of those that are lists. The options are
- * for the trained models or, if there are none, for the first baseline that has options of its own.
+ * for the trained models or, if there are none, for the first baseline that has options of its own. An option that
+ * names its model is for that one alone, and overrides the others.
  */
 export async function planModels(names: string[], flags: ModelFlags): Promise<Plan[]> {
   const { MODELS } = await import('@rec/models'); // tfjs takes a while to load, and some commands do without it
-  const { own, all } = await modelOptions(flags);
+  const given = await modelOptions(flags);
+  const { common: own, scoped } = byModel(given.own, names);
+  const all = byModel(given.all, names).common;
   const owner = names.every(isTrainingFree) && (names.find((name) => name !== 'popularity') ?? 'popularity');
   const shared = {
     ...(flags.seed !== undefined && { seed: flags.seed }),
@@ -85,7 +107,7 @@ export async function planModels(names: string[], flags: ModelFlags): Promise<Pl
     // A baseline that counted dislikes would be too easy to beat on the liked targets.
     const dislike = name === 'popularity' &&
       typeof own.dislikedBelow === 'number' && { dislikedBelow: own.dislikedBelow };
-    return planSearch(name, MODELS[name], { ...options, ...dislike }, flags.budget);
+    return planSearch(name, MODELS[name], { ...options, ...dislike, ...scoped.get(name) }, flags.budget);
   });
   if (flags.budget && !plans.some(isSearch))
     throw new Error('--budget limits a search, but no option lists values, as { "dim": [32, 64] } does.');

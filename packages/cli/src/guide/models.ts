@@ -94,6 +94,7 @@ export const MODEL_GUIDES: Record<string, ModelGuide> = {
           '0.03 or 0.2',
           'the share that have only their first item masked; 0.2 for windows of under ten items',
         ),
+        randomWindow: derived('false', 'end each training sequence at a random event, as the blog does'),
         block: fixed('post-norm', 'post-norm, pre-norm, or wide-head, in which every head is dim wide'),
         positions: positions('absolute or sinusoidal'),
         projectOutput: fixed(false, 'a dense layer and a norm before scoring'),
@@ -148,6 +149,7 @@ export const MODEL_GUIDES: Record<string, ModelGuide> = {
   diffurec: {
     description: 'a transformer that denoises the next item, and can draw several lists',
     options: networkOptions({
+      seenBias: fixed(true, NETWORK_OPTIONS.seenBias.meaning),
       reverseSteps: fixed(1, 'the steps that a recommendation visits'),
       diffusionSteps: fixed(32, 'the steps over which noise is added'),
       noiseSchedule: fixed('trunc-lin', 'how the noise grows over those steps'),

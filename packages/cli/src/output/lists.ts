@@ -44,6 +44,20 @@ export async function printList(list: Recommendation[], titles: Titles, shape: S
   await print(table([header, ...rows]));
 }
 
+/** Prints several lists for one history. */
+export async function printDraws(
+  lists: Recommendation[][],
+  titles: Titles,
+  shape: Shape,
+  json?: boolean,
+): Promise<void> {
+  if (json) return printJson(lists.map((list) => titled(list, titles)));
+  for (const [draw, list] of lists.entries()) {
+    await print([...(draw > 0 ? [''] : []), `Draw ${draw + 1}`]);
+    await printList(list, titles, shape);
+  }
+}
+
 export const FORMATS = ['tsv', 'csv'] as const;
 
 /** How the lists of many users become lines. */

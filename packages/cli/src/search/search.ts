@@ -1,6 +1,7 @@
 import { repeatShare, type Dataset, type Holdout, type Items } from '@rec/data';
 import { MANY_REPEATS } from '@rec/data/internal';
-import type { FitSummary, RankingOptions, Recommender } from '@rec/models';
+import type { FitSummary, RankingOptions, Recommender, StepReport } from '@rec/models';
+import type { Journal } from '../compare/journal';
 import { isTrainingFree } from '../flags/model';
 import { defaultSplit } from '../flags/split';
 import { explain } from '../output/errors';
@@ -18,6 +19,8 @@ export interface Task {
   /** Trials are compared by NDCG at this cut-off. */
   k: number;
   signal?: AbortSignal;
+  /** Where finished work is kept, and found again after an interruption. */
+  journal?: Journal;
   /** Is lent the model of each trial that this process finishes. */
   onTrial?(model: Recommender, score: number): Promise<void>;
 }
@@ -48,11 +51,21 @@ const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 export async function fit(model: Recommender, task: Task, label: string): Promise<Fitted> {
   const { train, valid, items, ranking, signal } = task;
-  const options = { valid, items, ranking, signal, ...trainingProgress(label) };
+  const checkpoint = task.journal?.checkpoint(model.name, model.options);
+  const progress = trainingProgress(label);
+  let firstEpoch = Infinity;
+  const onStep = (report: StepReport): void => {
+    firstEpoch = Math.min(firstEpoch, report.epoch);
+    progress.onStep(report);
+  };
+  const options = { valid, items, ranking, signal, checkpoint, ...progress, onStep };
   const start = performance.now();
   const summary = await model.fit(train, options).finally(() => redraw());
+  const resumed = summary.history.filter(({ epoch }) => epoch < firstEpoch);
+  const earlierSeconds = resumed.reduce((sum, { seconds }) => sum + seconds, 0);
   // A model without epochs reports no time of its own.
-  return { model, summary: { ...summary, seconds: summary.seconds || (performance.now() - start) / 1000 } };
+  const seconds = earlierSeconds + (summary.seconds || (performance.now() - start) / 1000);
+  return { model, summary: { ...summary, seconds } };
 }
 
 /**
@@ -124,6 +137,14 @@ export async function search(plan: Plan, task: Task): Promise<{ search: Search; 
     const label = `${plan.model} trial ${index + 1}/${plan.trials.length}`;
     const signal = AbortSignal.any([task.signal, deadline].filter((given) => given !== undefined));
     const model = plan.create(options);
+    const key = { trial: model.options };
+    const earlier = await task.journal?.read<Trial>(plan.model, key);
+    if (earlier) {
+      note(
+        `${label}  ${spell(options)}  valid ${metric.toUpperCase()} ${earlier.score!.toFixed(4)}, from the checkpoint`,
+      );
+      return { ...earlier, options };
+    }
     try {
       const fitted = await fit(model, { ...task, signal }, label);
       const score = (await evaluate(model, task.valid, { k: task.k, signal, ...task.ranking })).metrics[metric];
@@ -134,7 +155,9 @@ export async function search(plan: Plan, task: Task): Promise<{ search: Search; 
         kept?.model.dispose();
         kept = { ...fitted, options, score };
       }
-      return { options, score, seconds: seconds() };
+      const trial = { options, score, seconds: seconds() };
+      await task.journal?.write(plan.model, key, trial);
+      return trial;
     } catch (error) {
       task.signal?.throwIfAborted();
       if (deadline?.aborted) return undefined;
