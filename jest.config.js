@@ -13,4 +13,6 @@ export default {
   // Looking a global up through the sandbox makes numeric loops tens of times slower.
   sandboxInjectedGlobals: ['Math', 'Number', 'Array', 'Object'],
   testTimeout: 120_000,
+  // Most tests use one core. By default Jest leaves one free, and so would run them one at a time on two cores.
+  maxWorkers: '100%',
 };

@@ -15,7 +15,8 @@ function entry(model, valid, hits, { queries = 1000, userOf = (query) => query }
       ranks.map((query) => query.ranks),
       [10],
     );
-    const test = { metrics, queries, targetRanks: ranks, slices: [], variety: {} };
+    const repeats = { share: 0, again: {}, new: metrics };
+    const test = { metrics, queries, targetRanks: ranks, slices: [], variety: {}, repeats };
     return { summary: { epochs: 0, bestEpoch: 0 }, valid: { 'ndcg@10': valid }, test };
   });
   return { model, label: model, options: {}, runs };
