@@ -13,7 +13,7 @@ any row, and rewrites this page:
 npm run results -- beauty/sasrec --data FOLDER   # FOLDER holds any files that rec cannot download
 \`\`\`
 
-Every row uses rec's defaults, plus what its Settings name; none uses \`preset: 'paper'\`. A published figure comes from the
+A row uses rec's defaults or a preset, as its Settings say. A published figure comes from the
 source named, with that source's own settings, and was not rerun; one marked † was read in a summary. **Bold** marks a
 shortfall. Training is the processor time of \`fit\` on one thread, validation included, while other work ran on the machine.
 Another processor or thread count rounds differently, which moves the figures a little.
@@ -29,7 +29,7 @@ function settings({ options = {}, items, seeds }: Row): string {
     ...(items ? ['item text'] : []),
     ...(seeds ? [`mean of seeds ${seeds.join(', ')}`] : []),
   ];
-  return ['Defaults', ...extras].join(', ');
+  return [...(options.preset ? [] : ['Defaults']), ...extras].join(', ');
 }
 
 function cells(name: string, { runs }: Measurement): string[] {
@@ -67,5 +67,7 @@ function section(data: Row['data'], records: Map<string, Measurement>): string[]
 
 export function resultsPage(records: Map<string, Measurement>): string {
   const sections = (Object.keys(SOURCES) as Row['data'][]).flatMap((data) => section(data, records));
-  return [INTRODUCTION, ...sections].join('\n\n');
+  const open = Object.keys(ROWS).filter((name) => !records.has(name));
+  const unmeasured = `These rows have not been run: ${open.map((name) => `\`${name}\``).join(', ')}.`;
+  return [INTRODUCTION, ...(open.length > 0 ? [unmeasured] : []), ...sections].join('\n\n');
 }

@@ -105,10 +105,9 @@ export const SOURCES = {
   },
   clothing: {
     title: 'Amazon Clothing',
-    about:
-      'By Julian McAuley (UCSD), 39,387 users and 23,033 items. rec does not download it: the file is ' +
-      '`data/Clothing/user_sequence.txt` of Quhaoh233/TokenRec.',
+    about: 'By Julian McAuley (UCSD), as prepared for TokenRec: 39,387 users and 23,033 items.',
     file: 'Clothing.txt',
+    download: 'clothing',
     split: splitByUser,
     metrics: ['recall@20', 'ndcg@20'],
   },
@@ -119,6 +118,7 @@ const TEXT = { items: 'Beauty.items.jsonl' };
 const REFIT = { refit: true };
 const COUNTS_ALONE = { options: { network: false } };
 const PCTM = 'spotify-research/sequential-capacity-probes';
+const PAPER = { options: { preset: 'paper' } };
 const SHORT = { options: { epochs: 12 } };
 const [ANTKLEN, ASASH] = ['antklen/sasrec-bert4rec-recsys23', 'asash/gSASRec-pytorch'];
 const [AUTHORS, REPRODUCTION] = ["its authors' log", "MCLSR's public reproduction"];
@@ -166,6 +166,11 @@ const DETAILS: Record<string, Partial<Row>> = {
   'ml-1m/hstu': { ...SHORT, published: [0.1718, "RecTools' tutorial, on a larger catalogue"] },
   'ml-1m/esasrec': { ...SHORT, published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
   'ml-1m/reclm': SHORT,
+  'ml-1m/sasrec-paper': { ...PAPER, published: [0.1341, ANTKLEN] },
+  'ml-1m/gsasrec-paper': { ...PAPER, published: [0.1726, ASASH] },
+  'ml-1m/bert4rec-paper': { ...PAPER, published: [0.1516, 'asash/bert4rec_repro'] },
+  'ml-1m/hstu-paper': { ...PAPER, published: [0.1718, "RecTools' tutorial, on a larger catalogue"] },
+  'ml-1m/esasrec-paper': { ...PAPER, published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
   'beauty/popularity': {},
   'beauty/auto': {},
   'beauty/auto-text': TEXT,
@@ -176,11 +181,15 @@ const DETAILS: Record<string, Partial<Row>> = {
   'beauty/sasrec-text': TEXT,
   'beauty/gru4rec': {},
   'beauty/bsarec': { published: [0.0611, AUTHORS] },
+  'beauty/bsarec-paper': { ...PAPER, published: [0.0611, AUTHORS] },
+  'beauty/diffurec-paper': { ...SEEN, ...PAPER, published: [0.0475, 'its paper †'] },
   'beauty/diffurec': { ...SEEN, published: [0.0475, 'its paper †'] },
   'beauty/tgh': { ...SEEN, ...TEXT },
   'beauty/popularity-sampled': SAMPLED,
   'beauty/fmlprec': { ...SAMPLED, published: [0.3317, AUTHORS] },
   'beauty/gcsan': { ...SAMPLED, published: [0.3143, "FMLP-Rec's paper †"] },
+  'beauty/fmlprec-paper': { ...SAMPLED, ...PAPER, published: [0.3317, AUTHORS] },
+  'beauty/gcsan-paper': { ...SAMPLED, ...PAPER, published: [0.3143, "FMLP-Rec's paper †"] },
   'sports/pctm': { ...REFIT, published: [0.0368, PCTM] },
   'lastfm/popularity': {},
   'lastfm/auto': { seeds: [1, 2, 3] },
@@ -189,6 +198,7 @@ const DETAILS: Record<string, Partial<Row>> = {
   'clothing/popularity': SEEN,
   'clothing/sasrec': { ...SEEN, options: { sampler: 'in-batch' }, published: [0.0339, REPRODUCTION] },
   'clothing/mclsr': { ...SEEN, published: [0.042, REPRODUCTION] },
+  'clothing/mclsr-paper': { ...SEEN, ...PAPER, published: [0.042, REPRODUCTION] },
 };
 
 export const ROWS: Record<string, Row> = Object.fromEntries(

@@ -11,6 +11,8 @@ beforeAll(() => {
   const events = Array.from({ length: 120 }, (_, user) =>
     Array.from({ length: 5 + (user % 7) }, (_, i) => `<u>${user},p${(user + i) % 40},${i + 1}`),
   );
+  // One repeat brings in TopFreq, so that the charts have every baseline.
+  events[0].push('<u>0,p0,99');
   const titles = Array.from({ length: 40 }, (_, item) => `p${item},${MARKUP} ${item} ${'long'.repeat(30)}`);
   writeFileSync(join(folder, DATA), ['user,item,time', ...events.flat()].join('\n'));
   writeFileSync(join(folder, 'titles.csv'), ['item,title', ...titles].join('\n'));
@@ -65,11 +67,9 @@ describeInChromium('the report', () => {
     expect(await page.locator('[data-chart=validation] [aria-label=line] > path').count()).toBe(2);
     const places = await page.$$eval('[data-chart=ranking] circle', (dots) => dots.map((dot) => dot.cx.baseVal.value));
     const scores = printed.results.map(({ test }) => test['ndcg@10']);
-    const middle = (values) => {
-      const [least, between, most] = values.sort((a, b) => a - b);
-      return (between - least) / (most - least);
-    };
-    expect(middle(places)).toBeCloseTo(middle(scores), 3);
+    const scaled = (values) =>
+      values.sort((a, b) => a - b).map((value) => (value - values[0]) / (values.at(-1) - values[0]));
+    expect(scaled(places)).toEqual(scaled(scores).map((share) => expect.closeTo(share, 3)));
   });
 
   test('shows markup in titles, ids and file names as text', async () => {

@@ -20,7 +20,7 @@ const COLOURS = [
   '#7fa8f0',
   '#e8b923',
 ];
-const GREYS = ['#3f4650', '#9aa1ab', '#6b727c'];
+const GREYS = ['#3f4650', '#9aa1ab', '#6b727c', '#b8ada0'];
 const ROW_HEIGHT = 30;
 const CHARACTER_WIDTH = 7;
 
@@ -29,7 +29,8 @@ const color: Plot.ScaleOptions = {
   domain: names,
   range: models.map(({ trained }, i) => {
     const earlier = models.slice(0, i).filter((other) => other.trained === trained).length;
-    return (trained ? COLOURS : GREYS)[earlier];
+    const palette = trained ? COLOURS : GREYS;
+    return palette[earlier % palette.length];
   }),
 };
 const legend = { ...color, legend: true };
