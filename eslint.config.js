@@ -46,5 +46,16 @@ export default tseslint.config(
     ignores: ['**/test/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  {
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'VariableDeclarator[id.type=ArrayPattern] > ArrayExpression.init:not(:has(> SpreadElement))',
+          message: 'Declare one variable a line.',
+        },
+      ],
+    },
+  },
   importDirection,
 );

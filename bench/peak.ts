@@ -10,7 +10,8 @@ export async function measurePeak(threads: number): Promise<{ flops: number; ins
   const rates = Array.from({ length: TRIES }, () =>
     device.run(() => {
       const native = tf.backend() as unknown as { call(kernel: string, ...args: unknown[]): void };
-      const [result, start] = [new Float32Array(2), performance.now()];
+      const result = new Float32Array(2);
+      const start = performance.now();
       native.call('multiplyAddPeak', ROUNDS, 0.5, result);
       return result[0] / ((performance.now() - start) / 1000);
     }),

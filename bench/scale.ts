@@ -10,7 +10,10 @@ import { Auto, SASRec } from '@rec/models';
 import { Random } from '@rec/tensor-core';
 import { median, peakMegabytes, quantile } from './support';
 
-const [GROUP, LENGTH, STAYING, QUERIES] = [10, 25, 0.8, 500];
+const GROUP = 10;
+const LENGTH = 25;
+const STAYING = 0.8;
+const QUERIES = 500;
 const [items = 1_000_000, epochs = 1, threads = 2] = process.argv.slice(2).map(Number);
 if (!(items >= GROUP && items % GROUP === 0)) throw new Error(`The number of items must be a multiple of ${GROUP}.`);
 

@@ -10,18 +10,23 @@ import { parseArgs } from 'node:util';
 import { peerPython } from './python';
 import { here, median, quantile, resultOf, scratchFile } from './support';
 
-const [ROUNDS, CALLS_A_ROUND, WARM_UP_CALLS, STARTS] = [3, 5000, 1000, 9];
+const ROUNDS = 3;
+const CALLS_A_ROUND = 5000;
+const WARM_UP_CALLS = 1000;
+const STARTS = 9;
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: { calls: { type: 'string', default: '1000000' }, threads: { type: 'string', default: '2' } },
 });
-const [calls, threads] = [Number(flags.calls), Number(flags.threads)];
+const calls = Number(flags.calls);
+const threads = Number(flags.threads);
 const { train } = leaveOneOut(await readInteractions(positionals[0] ?? 'beauty'));
 const indices = train.users.ids.map((_, u) => [...train.events.subarray(train.offsets[u], train.offsets[u + 1])]);
 const histories = historiesOf(train);
 
 // The time of a call does not depend on how well the model is trained.
-const [file, trained] = [scratchFile('model.safetensors'), new SASRec({ epochs: 1, threads })];
+const file = scratchFile('model.safetensors');
+const trained = new SASRec({ epochs: 1, threads });
 await trained.fit(train);
 await trained.save(file);
 trained.dispose();

@@ -14,7 +14,9 @@ const [user, start, cut, end] = [valid.user, valid.start, valid.cut, valid.end].
   column.filter((_, query) => query % job.validStride === 0),
 );
 const epochs: Report['epochs'] = [];
-let [steps, stepsPerEpoch, seconds] = [job.goal ? 0 : -WARM_UP_STEPS, 0, 0];
+let steps = job.goal ? 0 : -WARM_UP_STEPS;
+let stepsPerEpoch = 0;
+let seconds = 0;
 let last = performance.now();
 
 function report(): never {
@@ -29,7 +31,8 @@ await new MODELS[job.model](options as never).fit(train, {
   valid: { ...valid, user, start, cut, end },
   onStep(step) {
     if (++steps > 0) seconds += (performance.now() - last) / 1000;
-    [last, stepsPerEpoch] = [performance.now(), step.steps];
+    last = performance.now();
+    stepsPerEpoch = step.steps;
     if (seconds >= job.seconds || (!job.goal && steps === stepsPerEpoch)) report();
   },
   onEpoch({ valid }) {

@@ -85,7 +85,8 @@ async function compare(name: string, peak: number): Promise<void> {
   const forPeers = { sequences, valid: queries.filter((_, query) => query % validStride === 0) };
 
   const contenders = [REC, ...others.filter(({ name }) => new RegExp(flags.only).test(name))];
-  const [file, reports] = [scratchFile('job.json'), contenders.map((): Report[] => [])];
+  const file = scratchFile('job.json');
+  const reports = contenders.map((): Report[] => []);
   for (let round = 1; round <= rounds; round++) {
     contenders.forEach((contender, i) => {
       writeFileSync(file, JSON.stringify({ ...job, ...(contender.env && forPeers), ...contender.job }));

@@ -30,7 +30,8 @@ async function report(name: string, model: Recommender, { epochs, seconds }: Fit
 }
 
 const placement = { threads: threads ? Number(threads) : undefined };
-const [model, fresh] = [new SASRec(placement), new SASRec(placement)];
+const model = new SASRec(placement);
+const fresh = new SASRec(placement);
 await report('stale', model, await model.fit(before(data, since)));
 for (const options of [{}, { learningRate: 0.003, dropout: 0.1, epochs: 16 }]) {
   const copy = await fromBytes(await model.toBytes(), placement);

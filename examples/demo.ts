@@ -26,7 +26,8 @@ async function sampleHistory(path: string): Promise<string[]> {
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'rec-demo-'));
-const [generated, modelFile] = [join(folder, 'generated-groceries.csv'), join(folder, 'model.safetensors')];
+const generated = join(folder, 'generated-groceries.csv');
+const modelFile = join(folder, 'model.safetensors');
 const given = process.argv.slice(2);
 if (given.length === 0) {
   writeFileSync(generated, groceryOrders());

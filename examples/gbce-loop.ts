@@ -11,7 +11,9 @@ import * as tf from '@tensorflow/tfjs-core';
 import { commandLine } from './support/command-line';
 import { showEpoch } from './support/terminal';
 
-const [DIM, BATCH, NEGATIVES] = [32, 512, 32];
+const DIM = 32;
+const BATCH = 512;
+const NEGATIVES = 32;
 
 const { eventsFile, epochs = 5 } = commandLine();
 const { items, events, offsets } = await readInteractions(eventsFile);
@@ -25,7 +27,8 @@ const firsts = new Set(offsets);
 const targets = [...shuffledOrder(events.length, random.uniform)].filter((event) => !firsts.has(event));
 if (targets.length < 10) throw new Error(`${eventsFile} has too few histories of two events or more.`);
 const kept = Math.min(1000, Math.floor(targets.length / 10));
-const [test, train] = [targets.slice(0, kept), targets.slice(kept)];
+const test = targets.slice(0, kept);
+const train = targets.slice(kept);
 
 await tf.setBackend('wasm');
 registerGradients(); // tfjs-core has none of its own. With the whole of @tensorflow/tfjs, leave this out.

@@ -10,7 +10,8 @@ import { showEpoch } from './support/terminal';
 
 const { eventsFile, itemsFile, epochs } = commandLine();
 if (!itemsFile) throw new Error('New items are known by their text, so name a file of items too: EVENTS ITEMS.');
-const [data, all] = [await readInteractions(eventsFile), await readItems(itemsFile)];
+const data = await readInteractions(eventsFile);
+const all = await readItems(itemsFile);
 
 const isNew = (item: Id): boolean => all.ids.indexOf(item) % 8 === 7;
 const isOld = (item: Id): boolean => !isNew(item);

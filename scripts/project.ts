@@ -13,7 +13,8 @@ export interface Project {
 }
 
 export async function emptyProject(): Promise<Project> {
-  const [folder, lookUps] = [scratchFolder(), [] as string[]];
+  const folder = scratchFolder();
+  const lookUps = [] as string[];
   const registry = createServer((request, response) => {
     lookUps.push(decodeURIComponent(request.url!));
     response.writeHead(404, { connection: 'close' }).end('{}');

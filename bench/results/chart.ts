@@ -1,7 +1,11 @@
 /** The README's chart: the float32 rows of the table in docs/speed.md whose first heading names Beauty. */
 import { lexer, type Tokens } from 'marked';
 
-const [WIDTH, LABELS, LONGEST_BAR, TOP, ROW] = [720, 250, 390, 48, 30];
+const WIDTH = 720;
+const LABELS = 250;
+const LONGEST_BAR = 390;
+const TOP = 48;
+const ROW = 30;
 
 export function speedChart(page: string): string {
   const table = lexer(page).find(
@@ -13,7 +17,9 @@ export function speedChart(page: string): string {
     .filter(({ label }) => !label.includes('bfloat16'));
   const scale = LONGEST_BAR / Math.max(...bars.map(({ seconds }) => Number(seconds)));
   const marks = bars.map(({ label, seconds }, i) => {
-    const [y, length, ours] = [TOP + i * ROW, Math.round(scale * Number(seconds)), label === 'rec'];
+    const y = TOP + i * ROW;
+    const length = Math.round(scale * Number(seconds));
+    const ours = label === 'rec';
     return `<g font-weight="${ours ? 700 : 400}">
   <text x="${LABELS - 10}" y="${y + 15}" text-anchor="end">${label}</text>
   <rect x="${LABELS}" y="${y}" width="${length}" height="20" fill="${ours ? '#1f6feb' : '#9aa4af'}"/>

@@ -42,14 +42,13 @@ export async function measure(row: Row, folder?: string): Promise<Measurement> {
   const source: Source = SOURCES[row.data];
   const items = row.items === undefined ? undefined : await readItems(find(row.items, folder) ?? missing(row.items));
   const { train, valid, test } = source.split(await read(source, folder));
-  const [ranking, k] = [
-    { excludeSeen: test.excludeSeen ?? true, ...row.ranking },
-    Number(source.metrics[0].split('@')[1]),
-  ];
+  const ranking = { excludeSeen: test.excludeSeen ?? true, ...row.ranking };
+  const k = Number(source.metrics[0].split('@')[1]);
   const hardware = `${cpus()[0].model}, ${process.platform} ${process.arch}, Node ${parseInt(process.versions.node)}`;
   const measurement: Measurement = { protocol: '', hardware, runs: [] };
   for (const seed of row.seeds ?? [0]) {
-    const [model, start] = [new MODELS[row.model]({ ...row.options, seed, threads: 1 } as never), process.cpuUsage()];
+    const model = new MODELS[row.model]({ ...row.options, seed, threads: 1 } as never);
+    const start = process.cpuUsage();
     const { epochs, bestEpoch, history, findings } = await model.fit(train, {
       valid,
       items,

@@ -37,7 +37,8 @@ function cells(name: string, { runs }: Measurement): string[] {
   const [first, second] = SOURCES[row.data].metrics.map((metric) => mean(runs, ({ test }) => test[metric]));
   const [published, source] = row.published ?? [];
   const gap = published && `${first < published ? '−' : '+'}${Math.abs(100 * (first / published - 1)).toFixed(1)}%`;
-  const [epochs, seconds] = [mean(runs, (run) => run.epochs), mean(runs, (run) => run.seconds)];
+  const epochs = mean(runs, (run) => run.epochs);
+  const seconds = mean(runs, (run) => run.seconds);
   return [
     ...[row.label, `\`${name}\``, settings(row), second.toFixed(4), first.toFixed(4)],
     published ? `${published.toFixed(4)}, ${source}` : '',

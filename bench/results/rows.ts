@@ -113,15 +113,18 @@ export const SOURCES = {
   },
 } satisfies Record<string, Source>;
 
-const [SEEN, SAMPLED] = [{ ranking: { excludeSeen: false } }, { ranking: { sampled: 99 } }];
+const SEEN = { ranking: { excludeSeen: false } };
+const SAMPLED = { ranking: { sampled: 99 } };
 const TEXT = { items: 'Beauty.items.jsonl' };
 const REFIT = { refit: true };
 const COUNTS_ALONE = { options: { network: false } };
 const PCTM = 'spotify-research/sequential-capacity-probes';
 const PAPER = { options: { preset: 'paper' } };
 const SHORT = { options: { epochs: 12 } };
-const [ANTKLEN, ASASH] = ['antklen/sasrec-bert4rec-recsys23', 'asash/gSASRec-pytorch'];
-const [AUTHORS, REPRODUCTION] = ["its authors' log", "MCLSR's public reproduction"];
+const ANTKLEN = 'antklen/sasrec-bert4rec-recsys23';
+const ASASH = 'asash/gSASRec-pytorch';
+const AUTHORS = "its authors' log";
+const REPRODUCTION = "MCLSR's public reproduction";
 
 const LABELS: Record<string, string> = {
   sasrec: 'SASRec',
@@ -203,7 +206,8 @@ const DETAILS: Record<string, Partial<Row>> = {
 
 export const ROWS: Record<string, Row> = Object.fromEntries(
   Object.entries(DETAILS).map(([name, details]) => {
-    const [data, model] = [name.split('/')[0] as Row['data'], name.split('/')[1].split('-')[0]];
+    const data = name.split('/')[0] as Row['data'];
+    const model = name.split('/')[1].split('-')[0];
     return [name, { data, model, label: LABELS[model], ...details }];
   }),
 );

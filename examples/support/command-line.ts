@@ -25,7 +25,8 @@ export function temporaryFolder(): string {
 function generatedGroceries(log: string): Input {
   console.error('This grocery log is generated, not real. To use your own, name it: EVENTS [ITEMS].');
   const folder = temporaryFolder();
-  const [eventsFile, itemsFile] = [join(folder, 'orders.csv'), join(folder, 'products.csv')];
+  const eventsFile = join(folder, 'orders.csv');
+  const itemsFile = join(folder, 'products.csv');
   writeFileSync(eventsFile, log);
   writeFileSync(itemsFile, groceryProducts());
   return { eventsFile, itemsFile };

@@ -14,7 +14,8 @@ async function openModel(): Promise<SASRec> {
 
 /** Titles come from a file, so they enter the page as text and never as HTML. */
 function entry(onClick: () => void, ...texts: string[]): HTMLElement {
-  const [row, button] = [document.createElement('li'), document.createElement('button')];
+  const row = document.createElement('li');
+  const button = document.createElement('button');
   button.append(...texts.map((textContent) => Object.assign(document.createElement('span'), { textContent })));
   button.addEventListener('click', onClick);
   row.append(button);

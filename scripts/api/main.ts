@@ -30,7 +30,8 @@ const anchors = anchorsOf(api);
 const pages: Record<string, string[]> = { README: index, cli: commandPage(createProgram()) };
 for (const [pkg, declared] of api) pages[pkg.id] = libraryPage(pkg, declared, anchors);
 
-const [recorded, fresh] = [join(root, 'docs', 'api'), scratchFolder()];
+const recorded = join(root, 'docs', 'api');
+const fresh = scratchFolder();
 const style = { ...(await resolveConfig(join(recorded, 'README.md'))), parser: 'markdown' };
 for (const [name, paragraphs] of Object.entries(pages))
   writeFileSync(join(fresh, `${name}.md`), await format(paragraphs.join('\n\n'), style));

@@ -35,7 +35,8 @@ export function loans(series = TOPICS.length): string {
 export function library() {
   const folder = mkdtempSync(join(tmpdir(), 'rec-library-'));
   afterAll(() => rmSync(folder, { recursive: true }));
-  const [events, items] = [join(folder, 'loans.csv'), join(folder, 'books.csv')];
+  const events = join(folder, 'loans.csv');
+  const items = join(folder, 'books.csv');
   const books = TOPICS.flatMap((topic, s) => [1, 2, 3, 4, 5, 6].map((v) => `${book(s, v)},${topic} volume ${v}\n`));
   writeFileSync(events, loans());
   writeFileSync(items, `item_id,title\n${books.join('').replace('Birds volume 6', HOSTILE_TITLE)}`);

@@ -8,7 +8,8 @@ const PAUSE_MS = 1000;
  * once. So SIGCONT is the only notice that leaves time to save. After a pause it has its usual meaning.
  */
 function onNoticeFromMpirun(notice: () => void): void {
-  let [lastBeat, lastPause] = [performance.now(), -Infinity];
+  let lastBeat = performance.now();
+  let lastPause = -Infinity;
   const beat = (): void => {
     const now = performance.now();
     if (now - lastBeat > PAUSE_MS) lastPause = now;

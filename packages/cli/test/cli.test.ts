@@ -9,7 +9,8 @@ const SMALL = '--set dim=16 --set layers=1 --epochs 8 --threads 1';
 
 // 200 customers each buy 8 products in a row out of a ring of 40, one a day.
 const ORDERS = Array.from({ length: 1600 }, (_, i) => {
-  const [customer, day] = [i >> 3, i % 8];
+  const customer = i >> 3;
+  const day = i % 8;
   return `c${customer},p${(customer + day) % 40},2024-03-${10 + day + (customer % 10)}`;
 });
 

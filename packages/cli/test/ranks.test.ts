@@ -51,9 +51,11 @@ describeWithMpi('under mpirun', () => {
   });
 
   test('through npx, a suspended job goes on, and Ctrl-C keeps the best model', async () => {
-    const [log, out] = [join(folder, 'log.txt'), join(folder, 'stopped')];
+    const log = join(folder, 'log.txt');
+    const out = join(folder, 'stopped');
     const args = `rec train ${log} --out ${out} ${SMALL}`.split(' ');
-    let [suspended, goal] = [false, Infinity];
+    let suspended = false;
+    let goal = Infinity;
     const watch = (err, child) => {
       const epochs = err.split(' epoch ').length - 1;
       if (epochs >= goal && child.kill('SIGINT')) goal = Infinity;
@@ -72,7 +74,8 @@ describeWithMpi('under mpirun', () => {
 
   test('recommend --input prints what one process does', async () => {
     const command = 'recommend unbroken --input log.txt --k 2 --threads 1';
-    const [alone, shared] = [await run(0, command), await run(2, command)];
+    const alone = await run(0, command);
+    const shared = await run(2, command);
     expect([shared.out.split('\n').length, shared.out === alone.out]).toEqual([4202, true]);
     await run(2, `${command} --out lists.tsv`);
     expect(String(read('lists.tsv')) === alone.out).toBe(true);
@@ -81,7 +84,8 @@ describeWithMpi('under mpirun', () => {
   test('a search deals its trials out, and each scores as in one process', async () => {
     writeFileSync(join(folder, 'search.json'), '{ "learningRate": [0.00001, 0.02, 0.001] }');
     const command = `train log.txt --out tuned ${SMALL} --config search.json --epochs 1 --json`;
-    const [alone, shared] = [await run(0, command), await run(2, command)];
+    const alone = await run(0, command);
+    const shared = await run(2, command);
     const scores = ({ out }) => JSON.parse(out).search.trials.map(({ options, score }) => [options, score]);
     expect(scores(shared)).toEqual(scores(alone));
     expect(shared.err.match(/trial \d\/3 (epoch|on rank 1)/g)).toEqual([

@@ -29,7 +29,8 @@ test.each([
 
 describeInChromium('the report', () => {
   const FLAGS = '--items titles.csv --config search.json --epochs 3 --seeds 2 --threads 1 --report report.html --json';
-  const [requests, problems] = [[], []];
+  const requests = [];
+  const problems = [];
   let browser, page, printed;
 
   beforeAll(async () => {

@@ -60,7 +60,8 @@ export class Diffusion {
     return tf.tidy(() => {
       let x = tf.clone(noise());
       for (let i = steps.length - 1; i > 0; i--) {
-        const [now, step] = [x, posteriorOf(this.alphaBars[steps[i]], this.alphaBars[steps[i - 1]])];
+        const now = x;
+        const step = posteriorOf(this.alphaBars[steps[i]], this.alphaBars[steps[i - 1]]);
         x = tf.tidy(() => {
           const mean = tf.add(tf.mul(denoise(now, steps[i]), step.ofClean), tf.mul(now, step.ofX));
           return tf.add<T>(mean, tf.mul(noise(), Math.sqrt(step[variance])));
@@ -78,7 +79,8 @@ export class Diffusion {
         `With ${steps.length} steps, the tensors need that many rows and one shape, not [${a.shape}] and [${b.shape}].`,
       );
     registerGradients();
-    const [factors, shape] = [Array.from(steps, factorsAt), a.shape.map((size, axis) => (axis === 0 ? size : 1))];
+    const factors = Array.from(steps, factorsAt);
+    const shape = a.shape.map((size, axis) => (axis === 0 ? size : 1));
     const column = (side: number): tf.Tensor =>
       tf.tensor(
         Float32Array.from(factors, (pair) => pair[side]),

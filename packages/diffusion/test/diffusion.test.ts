@@ -90,7 +90,9 @@ test.each([
   [undefined, 0.03],
   [spaceSteps(200, [50]), 0.06],
 ])('with the best denoiser for N(3, 0.5²), the reverse process draws from it (%#)', (steps, slack) => {
-  const [diffusion, random, visited] = [new Diffusion(noiseSchedule('cosine', 200)), new Random(1), []];
+  const diffusion = new Diffusion(noiseSchedule('cosine', 200));
+  const random = new Random(1);
+  const visited = [];
   const denoise = (x, step) => {
     const signal = diffusion.alphaBars[visited[visited.push(step) - 1]];
     return tf.add(3, tf.mul(tf.sub(x, 3 * signal ** 0.5), (0.25 * signal ** 0.5) / (0.25 * signal + 1 - signal)));

@@ -14,8 +14,12 @@ function strongestOverlaps(matrix: Csr, holders: Csr, k: number): Csr {
   const { rows, columns } = matrix;
   const capacity = rows * Math.min(k, rows);
   if (capacity >= 2 ** 31) throw new RangeError(`${rows} rows of ${k} entries are too many. Lower k.`);
-  const [offsets, indices, values] = [new Int32Array(rows + 1), new Int32Array(capacity), new Float32Array(capacity)];
-  const [counts, met, keys] = [new Int32Array(rows), new Int32Array(rows), new Float64Array(rows)];
+  const offsets = new Int32Array(rows + 1);
+  const indices = new Int32Array(capacity);
+  const values = new Float32Array(capacity);
+  const counts = new Int32Array(rows);
+  const met = new Int32Array(rows);
+  const keys = new Float64Array(rows);
   const degree = (column: number): number => holders.offsets[column + 1] - holders.offsets[column];
 
   for (let row = 0; row < rows; row++) {
@@ -33,7 +37,8 @@ function strongestOverlaps(matrix: Csr, holders: Csr, k: number): Csr {
 
     for (let i = 0; i < size; i++) keys[i] = (columns - counts[met[i]]) * rows + met[i];
     if (size > k) keys.subarray(0, size).sort();
-    const [start, end] = [offsets[row], (offsets[row + 1] = offsets[row] + Math.min(k, size))];
+    const start = offsets[row];
+    const end = (offsets[row + 1] = offsets[row] + Math.min(k, size));
     for (let e = start; e < end; e++) indices[e] = keys[e - start] % rows;
     indices.subarray(start, end).sort();
     for (let e = start; e < end; e++) values[e] = counts[indices[e]];

@@ -20,7 +20,9 @@ function groupByRow({ from, to, weights }: Edges, rows: number, columns: number)
   const offsets = new Int32Array(rows + 1);
   for (let e = 0; e < from.length; e++) offsets[from[e] + 1]++;
   for (let row = 0; row < rows; row++) offsets[row + 1] += offsets[row];
-  const [next, indices, values] = [offsets.slice(), new Int32Array(from.length), new Float32Array(from.length)];
+  const next = offsets.slice();
+  const indices = new Int32Array(from.length);
+  const values = new Float32Array(from.length);
   for (let e = 0; e < from.length; e++) {
     const place = next[from[e]]++;
     indices[place] = to[e];

@@ -22,11 +22,15 @@ function surroundings(
   factor: (edge: number) => number,
 ): { matrix: SparseMatrix; sources: Int32Array } {
   const most = wanted.reduce((sum, row) => sum + offsets[row + 1] - offsets[row], 0);
-  const [ends, columns, weights] = [new Int32Array(wanted.length + 1), new Int32Array(most), new Float32Array(most)];
-  const [places, sources] = [new Int32Array(rows).fill(-1), new Int32Array(wanted.length + Math.min(rows, most))];
+  const ends = new Int32Array(wanted.length + 1);
+  const columns = new Int32Array(most);
+  const weights = new Float32Array(most);
+  const places = new Int32Array(rows).fill(-1);
+  const sources = new Int32Array(wanted.length + Math.min(rows, most));
   sources.set(wanted);
   wanted.forEach((node, place) => (places[node] = place));
-  let [size, known] = [0, wanted.length];
+  let size = 0;
+  let known = wanted.length;
   for (let i = 0; i < wanted.length; i++) {
     for (let e = offsets[wanted[i]], end = offsets[wanted[i] + 1]; e < end; e++) {
       const weight = values[e] * factor(e);
@@ -56,7 +60,8 @@ export function lightGCN(graph: Csr, x: Tensor2D, options: LightGCNOptions = {})
     throw new RangeError(`x has ${x.shape[0]} rows, but the graph has ${graph.rows} nodes.`);
   registerGradients();
 
-  const [factor, matrices] = [dropoutFactors(options), [] as SparseMatrix[]];
+  const factor = dropoutFactors(options);
+  const matrices = [] as SparseMatrix[];
   let needed = nodes;
   while (matrices.length < layers) {
     const { matrix, sources } = surroundings(graph, needed, factor);

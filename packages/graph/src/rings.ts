@@ -10,7 +10,8 @@ export function rings(graph: Csr, source: number, depth: number): Int32Array[] {
   checkWhole('source', source, 0, graph.rows);
   checkWhole('depth', depth, 0);
   const { offsets, indices } = graph;
-  const [reached, queue] = [new Uint8Array(graph.rows), new Int32Array(graph.rows + 1)];
+  const reached = new Uint8Array(graph.rows);
+  const queue = new Int32Array(graph.rows + 1);
   const found: Int32Array[] = [];
   for (let ring: Int32Array = Int32Array.of(source), size = 0; found.length < depth; found.push(ring)) {
     const start = size;

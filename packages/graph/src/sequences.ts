@@ -21,7 +21,8 @@ function packed(sequences: Sequences, numItems = 2 ** 31): { offsets: Int32Array
 
 /** From each event to the next of its sequence. */
 function steps(offsets: Int32Array, events: Int32Array): Edges {
-  const [from, to] = [new Int32Array(events.length), new Int32Array(events.length)];
+  const from = new Int32Array(events.length);
+  const to = new Int32Array(events.length);
   let count = 0;
   for (let s = 1; s < offsets.length; s++) {
     for (let e = offsets[s - 1] + 1; e < offsets[s]; e++, count++) {
@@ -51,7 +52,8 @@ export function interactionMatrix(sequences: Sequences, numItems: number): Csr {
 /** The symmetric graph of an interaction matrix. Its nodes are the users, then the items. */
 export function bipartiteGraph(interactions: Csr): Csr {
   const { rows: users, columns: items, offsets, indices, values } = interactions;
-  const [back, size] = [transpose(interactions), indices.length];
+  const back = transpose(interactions);
+  const size = indices.length;
   return {
     rows: users + items,
     columns: users + items,
@@ -75,7 +77,8 @@ export interface SequenceGraphs {
 
 export function sequenceGraphs(sequences: Sequences): SequenceGraphs {
   const { offsets, events } = packed(sequences);
-  const [firstEvents, nodes] = [[] as number[], new Int32Array(events.length)];
+  const firstEvents = [] as number[];
+  const nodes = new Int32Array(events.length);
   const latest = new Map<number, number>();
   for (let s = 1; s < offsets.length; s++) {
     const firstNode = firstEvents.length;

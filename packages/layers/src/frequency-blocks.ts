@@ -69,7 +69,8 @@ export class BSABlock extends Module {
 
   /** x: [sequences × length, dim] */
   forward(x: Tensor2D, pass: Pass): Tensor2D {
-    const [{ alpha }, rows] = [this.options, wantedRows(x, pass)];
+    const { alpha } = this.options;
+    const rows = wantedRows(x, pass);
     const band = dropout(this.filter.forward(x, pass), { dropout: this.options.dropout, random: pass.random });
     const filtered = this.filterNorm.scaled(add(rows, band), alpha);
     const attended = this.attentionNorm.scaled(this.attention.forward(rows, x, pass, rows), 1 - alpha);

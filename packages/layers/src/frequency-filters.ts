@@ -8,7 +8,8 @@ import { wantedRows, type Pass } from './pass';
 /** [length, bins]: the taps that the inverse real FFT makes of a 1 in each bin's real (cos) or imaginary (-sin) part. */
 function inverseTransform(length: number, bins: number, wave: (angle: number) => number): Float32Array {
   return Float32Array.from({ length: length * bins }, (_, i) => {
-    const [lag, bin] = [Math.floor(i / bins), i % bins];
+    const lag = Math.floor(i / bins);
+    const bin = i % bins;
     const mirrored = bin === 0 || 2 * bin === length ? 1 : 2;
     return (mirrored * wave((2 * Math.PI * bin * lag) / length)) / length;
   });
@@ -23,7 +24,8 @@ function lowPassTaps(length: number, cutoff: number): Float32Array {
 }
 
 function convolve(x: Tensor2D, taps: Tensor2D, pass: Pass): Tensor2D {
-  const [{ offsets, wanted }, [length]] = [pass, taps.shape];
+  const { offsets, wanted } = pass;
+  const [length] = taps.shape;
   if (offsets.some((start, s) => start !== s * length))
     throw new RangeError(`A frequency filter needs every sequence padded to ${length} rows.`);
   const lastOnly = wanted?.length === offsets.length - 1 && wanted.every((row, s) => row === offsets[s + 1] - 1);
@@ -44,11 +46,13 @@ export class LearnedFilter extends Module {
   ) {
     super();
     const bins = (length >> 1) + 1;
-    [this.real, this.imaginary] = [init([bins, dim]), init([bins, dim])];
+    this.real = init([bins, dim]);
+    this.imaginary = init([bins, dim]);
   }
 
   forward(x: Tensor2D, pass: Pass): Tensor2D {
-    const [{ length }, [bins]] = [this, this.real.shape];
+    const { length } = this;
+    const [bins] = this.real.shape;
     this.waves ??= [Math.cos, (angle: number) => -Math.sin(angle)].map((wave) => inverseTransform(length, bins, wave));
     const [cosines, sines] = this.waves.map((values) => tensor2d(values, [length, bins]));
     return convolve(x, add(matMul(cosines, this.real), matMul(sines, this.imaginary)), pass);

@@ -33,9 +33,11 @@ export class PositionEmbedding extends Module {
 /** Adds sin(p / 10000^(2i / dim)) to column 2i and the cosine to the next, with p counted from the oldest item. */
 export class SinusoidalPositions extends Module {
   forward(x: Tensor2D, { offsets }: Pass): Tensor2D {
-    const [length, dim] = [longestSequence(offsets), x.shape[1]];
+    const length = longestSequence(offsets);
+    const dim = x.shape[1];
     const waves = Float32Array.from({ length: length * dim }, (_, i) => {
-      const [place, column] = [Math.floor(i / dim), i % dim];
+      const place = Math.floor(i / dim);
+      const column = i % dim;
       return (column % 2 === 0 ? Math.sin : Math.cos)(place / 10_000 ** ((column - (column % 2)) / dim));
     });
     return add(x, gatherRows(tensor2d(waves, [length, dim]), placesInSequence(offsets)));

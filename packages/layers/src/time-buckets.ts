@@ -17,7 +17,8 @@ export function timeBuckets({ offsets, wanted, times }: Pass): Int32Array {
   if (!times) throw new RangeError('A time bias needs the times of the pass.');
   const last = known.get(times);
   if (last && last.wanted === wanted) return last.buckets;
-  const [queries, longest] = [wanted?.length ?? times.own.length, longestSequence(offsets)];
+  const queries = wanted?.length ?? times.own.length;
+  const longest = longestSequence(offsets);
   const buckets = new Int32Array(queries * longest);
   for (let query = 0, s = 0; query < queries; query++) {
     const row = wanted ? wanted[query] : query;

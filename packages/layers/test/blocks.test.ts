@@ -28,7 +28,8 @@ describe.each([PostNormBlock, PreNormBlock, SASRecBlock, WideHeadBlock, LiGRBloc
         .arraySync(),
     );
   const rowsMovedBy = (row, options) => {
-    const [before, after] = [run(ROWS, {}, options), run(ROWS.with(row, ROWS[row].toReversed()), {}, options)];
+    const before = run(ROWS, {}, options);
+    const after = run(ROWS.with(row, ROWS[row].toReversed()), {}, options);
     return before.flatMap((values, i) => (values.join() === after[i].join() ? [] : [i]));
   };
 

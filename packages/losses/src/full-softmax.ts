@@ -22,7 +22,8 @@ export function fullSoftmax(
   if (odd >= 0) throw new RangeError(`fullSoftmax: targets[${odd}] must be a row number, not ${given[odd]}.`);
   registerGradients();
   return tf.tidy(() => {
-    const [live, weights] = [clearMasked(queries, options.mask), positionWeights(n, options)];
+    const live = clearMasked(queries, options.mask);
+    const weights = positionWeights(n, options);
     if (options.reduction === 'none') return tf.mul(softmaxCrossEntropy(live, table, rows, { precision }), weights);
     return softmaxCrossEntropy(live, table, rows, { weights, precision });
   });

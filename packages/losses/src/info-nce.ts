@@ -16,7 +16,8 @@ function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<numb
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < n; j++) {
       if (i !== j && (!groups || groups[i] !== groups[j]) && live?.[j] !== 0) continue;
-      const [first, second] = [2 * n * i + j, 2 * n * (n + i) + j];
+      const first = 2 * n * i + j;
+      const second = 2 * n * (n + i) + j;
       cells[first] = cells[second + n] = -Infinity;
       if (i !== j) cells[first + n] = cells[second] = -Infinity;
     }
@@ -30,7 +31,8 @@ function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<numb
  * out of the other rows of both views, by dot product. A pair's loss is the mean of its two cross-entropies.
  */
 export function infoNCE(a: tf.Tensor2D, b: tf.Tensor2D, options: InfoNCEOptions = {}): tf.Tensor {
-  const [[n], { temperature = 1, groups, mask, reduction }] = [a.shape, options];
+  const [n] = a.shape;
+  const { temperature = 1, groups, mask, reduction } = options;
   if (a.rank !== 2 || !tf.util.arraysEqual(a.shape, b.shape))
     throw new RangeError(`infoNCE: both views must have one shape [n, dim], not [${a.shape}] and [${b.shape}].`);
   checkOptions('infoNCE', options, n, ['temperature', 'groups']);

@@ -26,7 +26,8 @@ describe.each(['current', 'native'])('on the %s device', (name) => {
 
   test('InfoNCE picks each partner out of both views, less masked pairs and those of its own group', () => {
     // With both views [1], [2] at temperature 2, the first pair scores 1/2, the second 2, and the two across 1.
-    const [first, second] = [Math.log(1 + 2 * Math.exp(0.5)), Math.log(1 + 2 * Math.exp(-1))];
+    const first = Math.log(1 + 2 * Math.exp(0.5));
+    const second = Math.log(1 + 2 * Math.exp(-1));
     const lossOf = (rows, options) =>
       run(
         (a, b) => infoNCE(a, b, { temperature: 2, ...options, mask: options?.mask && tf.tensor(options.mask) }),
@@ -64,7 +65,8 @@ describe.each(['current', 'native'])('on the %s device', (name) => {
   });
 
   test('BPR, BPR-max and LogQ give the values of their definitions, and BPR-max its slopes', () => {
-    const [right, wrong] = [1, [0.5, 2, -1]];
+    const right = 1;
+    const wrong = [0.5, 2, -1];
     const defined = (s, negatives) => {
       const total = negatives.reduce((sum, x) => sum + Math.exp(x), 0);
       const mean = (f) => negatives.reduce((sum, x) => sum + (Math.exp(x) / total) * f(x), 0);
@@ -142,14 +144,16 @@ describe.each(['current', 'native'])('on the %s device', (name) => {
 });
 
 test('a loss leaves only its result behind', () => {
-  const [right, wrong] = [tf.zeros([2]), tf.zeros([2, 3])];
+  const right = tf.zeros([2]);
+  const wrong = tf.zeros([2, 3]);
   const before = tf.memory().numTensors;
   for (const loss of Object.values(SAMPLED)) loss(right, wrong).dispose();
   expect(tf.memory().numTensors).toBe(before);
 });
 
 test('wrong arguments are named', () => {
-  const [right, wrong] = [tf.zeros([2]), tf.zeros([2, 3])];
+  const right = tf.zeros([2]);
+  const wrong = tf.zeros([2, 3]);
   expect(() => gbce(right, wrong)).toThrow('numItems must be a whole number');
   expect(() => gbce(right, wrong, { numItems: 5, t: 2 })).toThrow('t must be a number from 0 to 1, not 2');
   expect(() => gbce(right, wrong, { numItems: 5, beta: 1 })).toThrow(

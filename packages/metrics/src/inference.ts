@@ -43,7 +43,8 @@ function overSeeds(values: QueryValues): { byQuery: Float64Array; seedNoise: Noi
     if (wrong !== undefined) throw new RangeError(`A query's metric must be from 0 to 1, not ${wrong}.`);
   }
   const byQuery = runs[0].map((_, query) => meanOf(runs.map((run) => run[query])));
-  const [centre, freedom] = [meanOf(byQuery), runs.length - 1];
+  const centre = meanOf(byQuery);
+  const freedom = runs.length - 1;
   const variance = sum(runs.map((run) => (meanOf(run) - centre) ** 2)) / (freedom * runs.length);
   return { byQuery, seedNoise: freedom > 0 ? [{ variance, freedom }] : [] };
 }
@@ -88,7 +89,8 @@ function checkLevel(level: number): void {
 export function meanInterval(values: QueryValues, { users, level = 0.95 }: InferenceOptions = {}): Interval {
   checkLevel(level);
   const { byQuery, seedNoise } = overSeeds(values);
-  const [mean, sampling] = [meanOf(byQuery), userNoise(byQuery, users)];
+  const mean = meanOf(byQuery);
+  const sampling = userNoise(byQuery, users);
   if (sampling.freedom === 0) return { low: 0, high: 1 };
   const { variance, freedom } = combined([sampling, ...seedNoise]);
   const size = variance > 0 ? (mean * (1 - mean)) / variance : sampling.freedom;
@@ -108,7 +110,8 @@ export function pairedTest(a: QueryValues, b: QueryValues, { users, level = 0.95
     );
   }
   const gaps = first.byQuery.map((value, query) => value - second.byQuery[query]);
-  const [difference, sampling] = [meanOf(gaps), userNoise(gaps, users)];
+  const difference = meanOf(gaps);
+  const sampling = userNoise(gaps, users);
   if (sampling.freedom === 0) return { difference, low: -1, high: 1, p: 1 };
   const { variance, freedom } = combined([sampling, ...first.seedNoise, ...second.seedNoise]);
   const error = Math.sqrt(variance);

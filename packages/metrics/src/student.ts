@@ -4,7 +4,8 @@ const MOST_FREEDOM = 10_000;
 /** P(|T| < t) for whole degrees of freedom, by the finite series in cos θ, where tan θ = t / √freedom. */
 function within(t: number, freedom: number): number {
   const angle = Math.atan(t / Math.sqrt(freedom));
-  const [odd, cos] = [freedom % 2, Math.cos(angle)];
+  const odd = freedom % 2;
+  const cos = Math.cos(angle);
   let sum = 0;
   for (let power = odd, term = cos ** odd; power <= freedom - 2; power += 2) {
     sum += term;

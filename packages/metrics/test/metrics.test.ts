@@ -34,7 +34,8 @@ test('every metric lies in [0, 1], and never falls when a target moves to the fr
   const property = fc.property(ids, ids, fc.integer({ min: 1, max: 12 }), (list, targets, k) => {
     const better = [targets[0], ...list.filter((item) => item !== targets[0])];
     return ALL.every((metric) => {
-      const [before, after] = [metric(list, targets, k), metric(better, targets, k)];
+      const before = metric(list, targets, k);
+      const after = metric(better, targets, k);
       return before >= 0 && after <= 1 + 1e-12 && after >= before - 1e-12;
     });
   });

@@ -311,7 +311,8 @@ export abstract class Recommender<Options extends object = object> {
     checkOptions('update', options, UPDATE_RULES);
     const { since, valid, signal, epochs, learningRate, dropout } = options;
     return this.changeTogether(input, options, async (data, ranks) => {
-      const [old, oldEvents] = [await this.knowledge(), countOldEvents(data, since)];
+      const old = await this.knowledge();
+      const oldEvents = countOldEvents(data, since);
       const items = (await this.prepareItems?.({ data, items: options.items }, old.catalogue, signal)) ?? options.items;
       const catalogue = grown(old.catalogue, { data, oldEvents, items });
       const provenance = provenanceOf(data, valid, old.provenance);
@@ -431,7 +432,8 @@ export abstract class Recommender<Options extends object = object> {
   /** @internal */
   async [RESTORE](file: ModelFile, userClasses: readonly ModelClass[]): Promise<void> {
     this.userClasses = userClasses;
-    const [{ catalogue, provenance }, options] = [file, this.given];
+    const { catalogue, provenance } = file;
+    const options = this.given;
     this.adopt({ catalogue, scorer: await this.rebuild({ ...file, options }), options, provenance, holders: 1 });
   }
 

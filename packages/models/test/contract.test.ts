@@ -57,7 +57,8 @@ describe.each(CASES)('%s', (name, Model, own) => {
 
   test('an update grows the catalogue, which alone changes no score, and learns the new events', async () => {
     const news = Array(160).fill(['i1', 'i2', 'new']);
-    const [grown, updated] = [await fromBytes(await model.toBytes()), await fromBytes(await model.toBytes())];
+    const grown = await fromBytes(await model.toBytes());
+    const updated = await fromBytes(await model.toBytes());
     await grown.update([['new']], { epochs: 0 });
     expect(grown.items).toEqual([...model.items, 'new']);
     expect(await grown.recommend(['i1'], { exclude: ['new'] })).toEqual(await model.recommend(['i1']));
@@ -242,7 +243,8 @@ describe.each(CASES)('%s', (name, Model, own) => {
   );
 
   testIfLearns('9. fit gives the event loop a turn between steps, and two fits share a process', async () => {
-    let [turns, running] = [0, true];
+    let turns = 0;
+    let running = true;
     const tick = () => running && (turns++, setImmediate(tick));
     tick();
     const seen = [];

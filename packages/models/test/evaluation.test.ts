@@ -50,7 +50,8 @@ test('with several targets, the figures are those of the lists that recommend gi
 });
 
 test('the protocol is named, and many repeats bring a warning', async () => {
-  const [model, { test }] = [await popularity({ a: 2, b: 1 }), leaveOneOut([['a', 'b', 'a']])];
+  const model = await popularity({ a: 2, b: 1 });
+  const { test } = leaveOneOut([['a', 'b', 'a']]);
   expect(await evaluate(model, test)).toMatchObject({
     protocol: 'leave-one-out, whole catalogue ranked, seen items excluded',
     warnings: [expect.stringContaining('100% of the targets repeat')],
@@ -78,7 +79,8 @@ test("sampled negatives are distinct, outside the user's events, and follow popu
 });
 
 test('training on the held-out events does not pass unnoticed', async () => {
-  const [model, { valid, test }] = [new Popularity(), leaveOneOut(ring({ noise: 0 }))];
+  const model = new Popularity();
+  const { valid, test } = leaveOneOut(ring({ noise: 0 }));
   await expect(model.fit(ring({ noise: 0 }), { valid })).rejects.toThrow('holds the validation targets');
   await model.fit(ring({ noise: 0 }));
   expect((await evaluate(model, test)).warnings).toEqual([expect.stringContaining('trained on these very targets')]);

@@ -65,7 +65,8 @@ test("a user's own model loads once its class is given", async () => {
 
 test('a save that fails leaves the old file whole, and nothing beside it', async () => {
   await model.save(path('kept'));
-  const [before, names] = [readFileSync(path('kept')), readdirSync(path(''))];
+  const before = readFileSync(path('kept'));
+  const names = readdirSync(path(''));
   const rename = jest.spyOn(jest.requireActual('node:fs/promises'), 'rename').mockRejectedValue({ code: 'ENOSPC' });
   const other = new SASRec({ ...SMALL, seed: 5 });
   await other.fit(ring());

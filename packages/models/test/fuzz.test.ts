@@ -74,7 +74,8 @@ function spoiler(seed) {
     }
     const own = Object.keys(tensors).filter((name) => !name.includes('encoder'));
     const name = pick(kind < 0.85 ? own : Object.keys(tensors));
-    const [spoil, into] = [pick(ofTensor), uniform() < 0.05 ? `${name}2` : name];
+    const spoil = pick(ofTensor);
+    const into = uniform() < 0.05 ? `${name}2` : name;
     if (!(tensors[into] = spoil(tensors[name]))) delete tensors[into];
     return `${into}: ${spoil}`;
   };
@@ -87,7 +88,8 @@ async function fuzz(bytes, seed, use) {
   for (let round = 0; round < ROUNDS; round++) {
     let how;
     const forged = forge(bytes, (...parts) => (how = spoil(...parts)));
-    const [tensors, memory] = [tf.memory().numTensors, process.memoryUsage().arrayBuffers];
+    const tensors = tf.memory().numTensors;
+    const memory = process.memoryUsage().arrayBuffers;
     const { refusal = '', failure } = await use(forged).catch((failure) => ({ failure }));
     refused += Number(refusal !== '');
     expect({

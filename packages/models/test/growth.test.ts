@@ -91,10 +91,12 @@ test('without features, items give titles alone and nothing can be added by text
 describe('update', () => {
   const timed = (histories, name, start) =>
     histories.flatMap((items, u) => items.map((item, i) => ({ user: `${name}${u}`, item, time: start + i })));
-  const [old, fresh] = [timed(ring(), 'old', 100), timed(Array(40).fill(['i1', 'new']), 'new', 500)];
+  const old = timed(ring(), 'old', 100);
+  const fresh = timed(Array(40).fill(['i1', 'new']), 'new', 500);
 
   test('with since, earlier events are not counted again, and only a sample of them is trained on', async () => {
-    const [whole, part] = [await fitted(old, {}, { batchSize: 4 }), await fitted(old, { epochs: 1 })];
+    const whole = await fitted(old, {}, { batchSize: 4 });
+    const part = await fitted(old, { epochs: 1 });
     const onStep = jest.fn();
     await whole.update([...old, ...fresh], { since: 500, epochs: 1, onStep });
     await part.update(fresh);
@@ -125,7 +127,9 @@ describe('update', () => {
   });
 
   test('it resumes bit for bit, and only from the same model', async () => {
-    const [checkpoint, resumed, unbroken] = [path('update'), await fitted(old), await fitted(old)];
+    const checkpoint = path('update');
+    const resumed = await fitted(old);
+    const unbroken = await fitted(old);
     await (await fitted(old)).update(fresh, { checkpoint, epochs: 1 });
     await resumed.update(fresh, { checkpoint });
     await unbroken.update(fresh);

@@ -41,7 +41,8 @@ describe('BERT4Rec', () => {
       lastOnlyShare: 0,
       firstOnlyShare: 0,
     });
-    const [data, fragments] = [toDataset([[0, 1, 2, 3, 4]]), { user: [0], start: [0], end: [5] }];
+    const data = toDataset([[0, 1, 2, 3, 4]]);
+    const fragments = { user: [0], start: [0], end: [5] };
     const shown = Array.from({ length: 40 }, (_, step) => {
       const { items, wanted, targets } = framing.examples(data, fragments, Int32Array.of(0), new Random(step));
       expect([targets, targets.length, [...wanted].map((row) => items[row])]).toEqual([wanted, 4, [-1, -1, -1, -1]]);
@@ -52,7 +53,8 @@ describe('BERT4Rec', () => {
 
   test('maskLast ends every window on a mask, at varied places', () => {
     const framing = maskedFraming({ maxLength: 6, maskShare: 0, maskLast: true, lastOnlyShare: 0, firstOnlyShare: 0 });
-    const [data, fragments] = [toDataset([[0, 1, 2, 3, 4, 5]]), { user: [0], start: [0], end: [6] }];
+    const data = toDataset([[0, 1, 2, 3, 4, 5]]);
+    const fragments = { user: [0], start: [0], end: [6] };
     const windows = Array.from({ length: 40 }, (_, step) =>
       framing.examples(data, fragments, Int32Array.of(0), new Random(step)).items.join(' '),
     );
@@ -65,11 +67,9 @@ test.each([
   [BSARec, 3646, 337_088],
   [FMLPRec, 12_101, 851_200],
 ])("%p with preset 'paper' and %i items has the published %i parameters", async (Model, items, parameters) => {
-  const [model, device, data] = [
-    new Model({ preset: 'paper' }),
-    await openDevice(),
-    toDataset([[...Array(items).keys()]]),
-  ];
+  const model = new Model({ preset: 'paper' });
+  const device = await openDevice();
+  const data = toDataset([[...Array(items).keys()]]);
   const network = model.createNetwork(device, grown(emptyCatalogue(), { data }), model.settle(data, device));
   expect(Object.values(network.parameters()).reduce((sum, { size }) => sum + size, 0)).toBe(parameters);
 });
@@ -160,14 +160,12 @@ describe('MCLSR', () => {
   });
 
   test("a step's graph has no edge between a user and their target", async () => {
-    const [model, data, device] = [
-      new MCLSR({ dim: 2 }),
-      toDataset([
-        [0, 1],
-        [1, 0],
-      ]),
-      await openDevice(),
-    ];
+    const model = new MCLSR({ dim: 2 });
+    const data = toDataset([
+      [0, 1],
+      [1, 0],
+    ]);
+    const device = await openDevice();
     const views = device.run(() => model.createProcedure(model.settle(data, device), data));
     const { values } = views.userItemGraph({ targetUsers: Int32Array.of(0), targets: Int32Array.of(1) });
     expect([...values]).toEqual([0.5, 0, 0.5, 0.5, 0.5, 0.5, 0, 0.5].map((x) => expect.closeTo(x)));

@@ -26,7 +26,8 @@ function expectNear(name, actual, expected) {
 const pick = (all, like) => Object.fromEntries(Object.keys(like).map((key) => [key, all[key]]));
 
 function setUp(model, device, data, weights) {
-  const [catalogue, settings] = [grown(emptyCatalogue(), { data }), model.settle(data, device)];
+  const catalogue = grown(emptyCatalogue(), { data });
+  const settings = model.settle(data, device);
   const network = model.createNetwork(device, catalogue, settings);
   device.run(() => assignTensors(network.parameters(), pick(weights, network.parameters())));
   return {

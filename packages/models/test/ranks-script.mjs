@@ -46,7 +46,8 @@ const SCENES = {
     const unbroken = await fitted();
     seen.unbroken = await bytesOf(unbroken);
     const checkpoint = rank === 0 ? `${folder}/state` : `${folder}/nowhere/state`;
-    const [stop, stopped] = [new AbortController(), new SASRec(small)];
+    const stop = new AbortController();
+    const stopped = new SASRec(small);
     const onStep = ({ epoch, step }) => rank === 1 && epoch === 2 && step === 2 && stop.abort();
     seen.abort = await failure(stopped.fit(events, { checkpoint, signal: stop.signal, onStep }));
     seen.kept = [await stopped.recommend(['i1']), await (await fitted({ epochs: 1 })).recommend(['i1'])];
@@ -76,7 +77,8 @@ const SCENES = {
   /** What one step of a sparse model sends, as seen at the call into the MPI library. */
   async traffic() {
     const koffi = (await import('node:module')).createRequire(import.meta.url)('koffi');
-    const [sent, open] = [[], koffi.load];
+    const sent = [];
+    const open = koffi.load;
     koffi.load = (...args) => {
       const library = open(...args);
       const func = (signature) => {

@@ -73,7 +73,8 @@ describeWithMpi('with dropout off, ranks give the weights of one process', () =>
   test.each(
     cases.map((options, i) => [JSON.stringify(options, (key, value) => (value === exact[key] ? undefined : value)), i]),
   )('%s', (_, i) => {
-    const [expected, first] = [alone.result[i], ranks[0].result[i]];
+    const expected = alone.result[i];
+    const first = ranks[0].result[i];
     const figures = ({ history }) => history.flatMap(({ loss, valid }) => [loss, valid['ndcg@10']]);
     for (const { result } of ranks)
       expect([result[i].bytes, figures(result[i])]).toEqual([first.bytes, figures(first)]);

@@ -48,7 +48,8 @@ test('a file has version 2 only if a reader of version 1 would give wrong lists'
 test('a quantized file is about a quarter of the size, and each weight is within half a step of its row', async () => {
   const model = new SASRec({ epochs: 1, layers: 1 });
   await model.fit(ring({ items: 500 }));
-  const [exact, small] = [await model.toBytes(), await model.toBytes({ quantize: 'int8' })];
+  const exact = await model.toBytes();
+  const small = await model.toBytes({ quantize: 'int8' });
   expect(small.length / exact.length).toBeLessThan(0.31);
   const [before, after] = [exact, small].map((bytes) => decodeModel(bytes).weights.items.data);
   const errors = before.map((weight, i) => {

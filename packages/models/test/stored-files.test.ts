@@ -31,7 +31,9 @@ test('ids of version 1 keep their form', async () => {
 });
 
 test('a checkpoint of version 1 gives its best epoch, and goes on in the middle of the next', async () => {
-  const [{ data, options }, checkpoint, steps] = [storedRun(), path('state'), []];
+  const { data, options } = storedRun();
+  const checkpoint = path('state');
+  const steps = [];
   writeFileSync(checkpoint, fixture('v1-diffurec.checkpoint'));
   const model = new DiffuRec(options);
   await model.fit(data, { checkpoint, epochs: 1 });

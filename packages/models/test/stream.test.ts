@@ -46,7 +46,8 @@ describe.each([RecLM, HSTU])('%p', (Model) => {
       { item: 'door' },
       { item: wet ? 'umbrella' : 'hat', context: { sky: wet ? 'rain' : 'sun' } },
     ]);
-    const [told, untold] = [await fitted(Model, data, { knownBefore: 'sky' }), await fitted(Model, data)];
+    const told = await fitted(Model, data, { knownBefore: 'sky' });
+    const untold = await fitted(Model, data);
     const bySky = (model) => Promise.all(['rain', 'sun'].map((sky) => best(model, ['door'], { context: { sky } })));
     expect(await bySky(told)).toEqual(['umbrella', 'hat']);
     expect(new Set(await bySky(untold)).size).toBe(1);
@@ -103,7 +104,9 @@ test('a window keeps the profile, restates the context, and then gives only its 
   const data = { ...toDataset(events), profiles: [{ job: 'cook' }, { job: 'cook' }] };
   const framing = streamFraming({ maxLength: 3, targets: 'all' }, fieldsOf(data), false);
   const batch = framing.examples(data, subsequences(data, { mode: 'none' }), Int32Array.of(0), { uniform: () => 0.5 });
-  const [cook, sun, rain] = [1, 3, 4];
+  const cook = 1;
+  const sun = 3;
+  const rain = 4;
   expect([[...batch.items], [...batch.tokens]]).toEqual([
     [-1, 1, -1, 2, 3, -1],
     [cook, -1, sun, -1, -1, rain],
@@ -141,10 +144,8 @@ test("HSTU's list depends on the time of the request, which evaluation gives awa
     'battery',
   ]);
   const { test } = leaveOneOut(data);
-  const [blind, told] = [
-    await evaluate(model, test, { k: 1 }),
-    await evaluate(model, test, { k: 1, requestTime: 'target' }),
-  ];
+  const blind = await evaluate(model, test, { k: 1 });
+  const told = await evaluate(model, test, { k: 1, requestTime: 'target' });
   expect([blind.metrics['hr@1'], told.metrics['hr@1']]).toEqual([0.5, 1]);
   expect([blind.protocol, told.protocol]).toEqual([
     expect.stringMatching(/time of the last event$/),

@@ -87,7 +87,9 @@ const SHOP = [...steps('redSoap', ['blueBrush', 'blueBrush', 'greenSoap']), ['gr
 const TEXTS = { redSoap: 'red soap', greenSoap: 'green soap', blueBrush: 'blue brush', redBrush: 'red brush' };
 
 test('text gives TF-IDF vectors, also from the titles in the data, and new items join by theirs', async () => {
-  const [byItems, byTitles, data] = [new TGH(), new TGH(), toDataset(SHOP)];
+  const byItems = new TGH();
+  const byTitles = new TGH();
+  const data = toDataset(SHOP);
   await byItems.fit(SHOP, { items: describing(TEXTS) });
   await byTitles.fit({ ...data, titles: data.items.ids.map((id) => TEXTS[id]) });
   for (const model of [byItems, byTitles])
@@ -130,7 +132,8 @@ test('embed makes the vectors, once for each item, and the file does without it'
 
 test('an update counts only the steps into new events', async () => {
   const events = [...'abacac'].map((item, day) => ({ user: 1, item, time: new Date(Date.UTC(2024, 0, day + 1)) }));
-  const [updated, fresh] = [new TGH(), new TGH()];
+  const updated = new TGH();
+  const fresh = new TGH();
   await updated.fit(events.slice(0, 3));
   await updated.update(events, { since: events[3].time });
   await fresh.fit(events);

@@ -53,10 +53,8 @@ test.each(['popularity', 'in-batch'])('%s negatives hide popularity, and LogQ br
   const data = Array.from({ length: 3000 }, (_, user) => ['start', uniform() < 0.3 ? 'often' : `rare${user % 7}`]);
   const lead = async (logQ) => {
     const model = await fitted({ sampler, logQ, shareNegatives: 4, dropout: 0, batchSize: 100, epochs: 8 }, data);
-    const [often, rare] = [
-      await model.recommend(['start'], { only: ['often'] }),
-      await model.recommend(['start'], { only: ['rare3'] }),
-    ];
+    const often = await model.recommend(['start'], { only: ['often'] });
+    const rare = await model.recommend(['start'], { only: ['rare3'] });
     return often[0].score - rare[0].score;
   };
   expect(await lead(undefined)).toBeCloseTo(Math.log(3), 0);
@@ -80,7 +78,8 @@ test('sparse updates equal dense ones where an untouched row would not move anyw
     epochs: 1,
   };
   const data = ring({ users: 40, items: 200 });
-  const [dense, sparse] = [await fitted(options, data), await fitted({ ...options, sparse: true }, data)];
+  const dense = await fitted(options, data);
+  const sparse = await fitted({ ...options, sparse: true }, data);
   const expected = await dense.recommend(data[0]);
   expect(await sparse.recommend(data[0])).toEqual(
     expected.map(({ item, score }) => ({ item, score: expect.closeTo(score, 3) })),
@@ -109,7 +108,8 @@ test('on its own small sample, a later epoch that is as good within noise is kep
 });
 
 test('an abort keeps the best finished epoch, and a failed fit keeps the old model', async () => {
-  const [model, stop] = [new SASRec(SMALL), new AbortController()];
+  const model = new SASRec(SMALL);
+  const stop = new AbortController();
   await expect(
     model.fit(DATA, { signal: stop.signal, onStep: ({ epoch }) => epoch === 2 && stop.abort() }),
   ).rejects.toThrow('aborted');
@@ -136,9 +136,11 @@ describe('checkpoints', () => {
       schedule: 'inverse-sqrt',
       warmupSteps: 5,
     };
-    const [data, checkpoint] = [ring({ items: 300 }), path('sparse')];
+    const data = ring({ items: 300 });
+    const checkpoint = path('sparse');
     await fitted({ ...options, epochs: 1 }, data, { checkpoint });
-    const [resumed, unbroken] = [await fitted(options, data, { checkpoint }), await fitted(options, data)];
+    const resumed = await fitted(options, data, { checkpoint });
+    const unbroken = await fitted(options, data);
     expect(Buffer.compare(await resumed.toBytes(), await unbroken.toBytes())).toBe(0);
   });
 
@@ -166,7 +168,9 @@ describe('checkpoints', () => {
   });
 
   test('an abort keeps the best epoch even if its checkpoint cannot be written', async () => {
-    const [model, stop, checkpoint] = [new SASRec(SMALL), new AbortController(), path('gone/state')];
+    const model = new SASRec(SMALL);
+    const stop = new AbortController();
+    const checkpoint = path('gone/state');
     mkdirSync(path('gone'));
     const onEpoch = () => stop.abort(rmSync(path('gone'), { recursive: true }));
     await expect(model.fit(DATA, { checkpoint, signal: stop.signal, onEpoch })).rejects.toThrow('cannot be written');

@@ -20,7 +20,8 @@ export async function buildIfStale(
   compiler: string,
   build: () => Promise<void>,
 ): Promise<void> {
-  const [folder, script] = [dirname(output), readFileSync(new URL(scriptUrl), 'utf8')];
+  const folder = dirname(output);
+  const script = readFileSync(new URL(scriptUrl), 'utf8');
   const stamp = join(folder, 'inputs.sha256');
   const digest = createHash('sha256')
     .update(JSON.stringify([compiler, script, readSources()]))

@@ -35,7 +35,9 @@ let allowance: { left: Map<string, number>; made: tf.Variable[] } | undefined;
  * tensor, which is checked before it is allocated. So sizes from a file cannot ask for more than the file holds.
  */
 export function withStoredShapes<T>(stored: HostTensors, build: () => T): T {
-  const [outer, left, made] = [allowance, new Map<string, number>(), [] as tf.Variable[]];
+  const outer = allowance;
+  const left = new Map<string, number>();
+  const made = [] as tf.Variable[];
   for (const { shape } of Object.values(stored)) left.set(shape.join(), (left.get(shape.join()) ?? 0) + 1);
   allowance = { left, made };
   try {

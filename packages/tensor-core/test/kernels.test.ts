@@ -71,10 +71,8 @@ describe('each kernel agrees with its portable form, on every instruction set', 
       expectAgreement((device) =>
         device.run(() => {
           const parameters = { w: tf.variable(tf.tensor(normals([rows, width], 1), [rows, width])) };
-          const [optimizer, average] = [
-            new Optimizer(parameters, { weightDecay: 0.1 }),
-            new WeightAverage(parameters, 0.9),
-          ];
+          const optimizer = new Optimizer(parameters, { weightDecay: 0.1 });
+          const average = new WeightAverage(parameters, 0.9);
           for (const touched of [undefined, Int32Array.of(rows - 1), Int32Array.of(0), undefined]) {
             const shape = [touched?.length ?? rows, width];
             const gradients = clipGradients({ w: { values: tf.tensor(normals(shape, 2), shape), rows: touched } }, 2);
@@ -94,7 +92,8 @@ test.each([
   [64, 192, 64],
   [150, 1001, 50],
 ])('a bfloat16 softmax of %i queries over [%i, %i] is near the float32 one', (rows, items, dim) => {
-  const [targets, weights] = [Int32Array.from({ length: rows }, (_, row) => (7 * row) % items), normals([rows], 3)];
+  const targets = Int32Array.from({ length: rows }, (_, row) => (7 * row) % items);
+  const weights = normals([rows], 3);
   const softmax = (precision) => ({
     shapes: [
       [rows, dim],

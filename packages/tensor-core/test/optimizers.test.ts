@@ -24,7 +24,8 @@ test.each([
 test('rows outside a gradient stand still, and their average is that of every step', () => {
   const [weights, average] = device.run(() => {
     const parameters = { w: tf.variable(tf.zeros([3, 1])) };
-    const [optimizer, mean] = [new SGD(parameters, { momentum: 0 }), new WeightAverage(parameters, 0.2)];
+    const optimizer = new SGD(parameters, { momentum: 0 });
+    const mean = new WeightAverage(parameters, 0.2);
     for (const row of [0, 1, 1]) {
       const gradients = { w: { values: tf.tensor([[-1]]), rows: Int32Array.of(row) } };
       mean.beforeStep(gradients);

@@ -23,7 +23,8 @@ export function valueAndGradients(device, { shapes, op }, inputs = shapes.map((s
 /** The largest difference, relative to the largest expected value or 1. NaN if either holds one. */
 export function distance(actual, expected) {
   expect(actual.length).toBe(expected.length);
-  let [difference, scale] = [0, 1];
+  let difference = 0;
+  let scale = 1;
   for (let i = 0; i < expected.length; i++) {
     difference = Math.max(difference, Math.abs(actual[i] - expected[i]));
     scale = Math.max(scale, Math.abs(expected[i]));

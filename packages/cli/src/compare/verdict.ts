@@ -40,7 +40,8 @@ function heuristicAnswer({ metric, ranked, baseline }: Comparison): [boolean | n
   const gain = trained.versusBaseline!;
   // The baseline's score on the queries of the paired test, which may be a sample, stands beside the gain.
   const reached = baseline.test[metric] + gain.difference;
-  const [free, learned] = [baseline.label, trained.label];
+  const free = baseline.label;
+  const learned = trained.label;
   if (baseline.test[metric] > 0 && gain.high <= MARGIN * reached) {
     const how = isAhead(reversed(gain, learned))
       ? `beats ${learned}`

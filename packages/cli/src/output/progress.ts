@@ -21,7 +21,9 @@ export function bar(share: number): string {
  * The time left holds if validation does not improve again, and so it is a lower bound.
  */
 export function trainingProgress(model: string): Required<Pick<FitOptions, 'onStep' | 'onEpoch'>> {
-  let [start, drawn, stepsTimed] = [0, 0, 0];
+  let start = 0;
+  let drawn = 0;
+  let stepsTimed = 0;
   let score = '';
   let latest: StepReport;
   const timeLeft = (): string => {

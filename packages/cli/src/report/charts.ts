@@ -38,7 +38,8 @@ const marginLeft = 16 + CHARACTER_WIDTH * Math.max(...names.map(({ length }) => 
 const scoreAxis = (label: string): Plot.ScaleOptions => ({ label, zero: true, nice: true, grid: true, ticks: 5 });
 /** Plain numbers at the powers of ten, and at two and five times those if the axis is short. */
 function logAxis(label: string, values: number[]): Plot.ScaleOptions {
-  const [low, high] = [Math.floor(Math.log10(Math.min(...values))), Math.floor(Math.log10(Math.max(...values))) + 1];
+  const low = Math.floor(Math.log10(Math.min(...values)));
+  const high = Math.floor(Math.log10(Math.max(...values))) + 1;
   const decades = Array.from({ length: high - low + 1 }, (_, i) => 10 ** (low + i));
   const ticks = decades.flatMap((decade) =>
     (high - low <= 2 && decade < 10 ** high ? [1, 2, 5] : [1]).map((m) => m * decade),

@@ -9,7 +9,8 @@ import { html, type Html } from './html';
 export function profile({ train, valid, test }: Course): Html {
   const { data } = test;
   const { users, items, interactions } = summarize(data);
-  const [lengths, counts] = [historyLengths(data), itemCounts(data)];
+  const lengths = historyLengths(data);
+  const counts = itemCounts(data);
   const isHead = headItems(counts);
   const inHead = counts.reduce((sum, events, item) => sum + (isHead[item] ? events : 0), 0);
   const facts = {

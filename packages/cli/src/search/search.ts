@@ -132,7 +132,8 @@ export async function search(plan: Plan, task: Task): Promise<{ search: Search; 
   let kept: (Fitted & { options: Options; score: number }) | undefined;
 
   const trials = await runTrials(plan, async (index, deadline) => {
-    const [options, start] = [plan.trials[index], performance.now()];
+    const options = plan.trials[index];
+    const start = performance.now();
     const seconds = (): number => (performance.now() - start) / 1000;
     const label = `${plan.model} trial ${index + 1}/${plan.trials.length}`;
     const signal = AbortSignal.any([task.signal, deadline].filter((given) => given !== undefined));

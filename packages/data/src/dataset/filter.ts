@@ -9,7 +9,10 @@ function dropRepeats({ offsets, events }: Dataset, keep: Uint8Array): number {
   for (let user = 0; user + 1 < offsets.length; user++) {
     for (let e = offsets[user], previous = -1; e < offsets[user + 1]; e++) {
       if (!keep[e]) continue;
-      if (events[e] === previous) [keep[e], dropped] = [0, dropped + 1];
+      if (events[e] === previous) {
+        keep[e] = 0;
+        dropped++;
+      }
       previous = events[e];
     }
   }
@@ -58,7 +61,8 @@ export function filterHistories(
   data: Dataset,
   { collapseRepeats = false, kCore = 1 }: { collapseRepeats?: boolean; kCore?: number },
 ): { data: Dataset; repeats: number; rare: number } {
-  let [repeats, rare] = [0, 0];
+  let repeats = 0;
+  let rare = 0;
   if (!collapseRepeats && kCore <= 1) return { data, repeats, rare };
   const keep = new Uint8Array(data.events.length).fill(1);
   for (let before = -1; before !== rare;) {

@@ -49,7 +49,8 @@ const spell = (time: number): string =>
 function period(data: Dataset, times: Float64Array, from: number, to: number, targets: keyof typeof TARGETS): Holdout {
   const queries = new Queries(data);
   for (let user = 0; user < data.users.size; user++) {
-    const [start, stop] = [data.offsets[user], data.offsets[user + 1]];
+    const start = data.offsets[user];
+    const stop = data.offsets[user + 1];
     // A user's very first event or basket has no history to predict it from.
     const first = Math.max(basketEnd(data, start), firstAt(times, from, start, stop));
     const end = firstAt(times, to, start, stop);

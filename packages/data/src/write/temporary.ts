@@ -23,7 +23,8 @@ function hasEnded(pid: number): boolean {
 
 /** Removes the temporary files that killed processes left beside `target`. Any that it cannot remove stay. */
 export async function removeAbandoned(target: string): Promise<void> {
-  const [folder, start] = [dirname(target), `${basename(target)}.`];
+  const folder = dirname(target);
+  const start = `${basename(target)}.`;
   const names = await readdir(folder).catch(() => []);
   const removals = names
     .filter((name) => name.startsWith(start))

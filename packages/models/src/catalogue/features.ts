@@ -45,7 +45,9 @@ export function extendFeatures(features: ItemFeatures, ids: readonly Id[], items
   const units = vectors && unitRows(vectors.mean, rows, items?.vectors);
 
   const size = bags.indices.length + added.indices.length;
-  const [offsets, indices, values] = [new Int32Array(ids.length + 1), new Int32Array(size), new Float32Array(size)];
+  const offsets = new Int32Array(ids.length + 1);
+  const indices = new Int32Array(size);
+  const values = new Float32Array(size);
   const dim = vectors?.mean.length ?? 0;
   kept.forEach((isKept, item) => {
     const from = isKept ? bags : added;

@@ -23,7 +23,8 @@ export function vocabularyOf(
   wordsAt: (text: number) => string[],
   teaches: (text: number) => boolean,
 ): Vocabulary {
-  const [texts, taught] = [new Map<string, number>(), new Set<string>()];
+  const texts = new Map<string, number>();
+  const taught = new Set<string>();
   for (let text = 0; text < count; text++) {
     for (const word of new Set(wordsAt(text))) {
       texts.set(word, (texts.get(word) ?? 0) + 1);
@@ -40,7 +41,9 @@ export function vocabularyOf(
 /** A row for each text: (1 + log(term frequency)) × idf for its known words, scaled to length 1. */
 export function tfIdf({ words, idf }: Vocabulary, count: number, wordsAt: (text: number) => string[]): SparseMatrix {
   const columns = new Map(words.map((word, column) => [word, column]));
-  const [offsets, indices, values]: number[][] = [[0], [], []];
+  const offsets = [0];
+  const indices: number[] = [];
+  const values: number[] = [];
   for (let text = 0; text < count; text++) {
     const frequencies = new Map<number, number>();
     for (const column of wordsAt(text).map((word) => columns.get(word))) {

@@ -48,7 +48,8 @@ export function wordAffinity({ bags, words }: ItemFeatures): Affinity {
 
 /** Cosines of the given vectors, whose `rows` have length 1 or 0. */
 export function vectorAffinity(device: Device, { mean, rows }: NonNullable<ItemFeatures['vectors']>): Affinity {
-  const [dim, size] = [mean.length, rows.length / mean.length];
+  const dim = mean.length;
+  const size = rows.length / mean.length;
   const table = device.run(() => new PackedTable(tensor2d(rows, [size, dim])));
   return {
     backend: device.backend,
@@ -74,8 +75,10 @@ const WALK_STEPS = 3;
 
 /** For items that have no description: the share of its time that a short walk from the anchor spends at each. */
 export function transitionAffinity(graph: Csr): Affinity {
-  const [chances, size] = [normalizeByRow(graph), graph.rows];
-  let [here, next] = [new Float32Array(size), new Float32Array(size)];
+  const chances = normalizeByRow(graph);
+  const size = graph.rows;
+  let here = new Float32Array(size);
+  let next = new Float32Array(size);
   return inJavaScript(size, (row, anchor) => {
     here.fill(0);
     for (const item of anchor) here[item] += 1 / (anchor.length * WALK_STEPS);

@@ -31,7 +31,8 @@ export interface RingList {
 /** The best of the first ring by affinity + alpha × log(1 + count) / the largest such logarithm. */
 function bestSuccessors(graph: Csr, { source, affinity, banned }: Search, alpha: number, most: number): number[] {
   const [start, end] = graph.offsets.subarray(source);
-  const [items, logs] = [graph.indices.subarray(start, end), graph.values.subarray(start, end).map(Math.log1p)];
+  const items = graph.indices.subarray(start, end);
+  const logs = graph.values.subarray(start, end).map(Math.log1p);
   const largest = logs.reduce((a, b) => Math.max(a, b), 0);
   const scores = logs.map((log, i) => affinity[items[i]] + (alpha * log) / largest);
   return topK(scores, most, (i) => banned.has(items[i])).map((i) => items[i]);
@@ -42,7 +43,8 @@ export function ringList(graph: Csr, search: Search, { alpha, maxHops, maxExplic
   const { source, affinity, budgets, history, banned } = search;
   const total = budgets.reduce((a, b) => a + b);
   const built = rings(graph, source, Math.min(Math.max(maxHops, budgets.length), maxExplicitDepth ?? Infinity));
-  const [chosen, spares]: number[][] = [[], []];
+  const chosen: number[] = [];
+  const spares: number[] = [];
   const bestOf = (ring: number): number[] => {
     if (ring === 0) return bestSuccessors(graph, search, alpha, total);
     if (built[ring]) return topK(affinity, total, (item) => banned.has(item), built[ring]);

@@ -4,7 +4,8 @@ import { nextItemFraming, NONE, tokensInGaps, type Framing, type Input } from '.
 
 /** Pads every sequence on the left to `maxLength`, for the models whose filters take padding as part of the signal. */
 export function paddedFraming(settings: Settings): Framing {
-  const [{ maxLength }, packed] = [settings, nextItemFraming(settings)];
+  const { maxLength } = settings;
+  const packed = nextItemFraming(settings);
   const pad = <Rows extends Input>(input: Rows): Rows => {
     const offsets = input.offsets.map((_, s) => s * maxLength);
     const items = new Int32Array(offsets.at(-1)!).fill(NONE);

@@ -43,7 +43,8 @@ class Stream {
   /** Adds the events from `first` on. Returns, for each and for the one after the last, the row that predicts it. */
   add(query: Query, first: number): number[] {
     const { profile, before, after } = this.readers;
-    const [start, times] = [this.items.length, timesOf(query, first)];
+    const start = this.items.length;
+    const times = timesOf(query, first);
     const push = (item: number, token: number, own: number, next: number): void => {
       this.items.push(item);
       this.tokens.push(token);
@@ -105,7 +106,9 @@ export function streamFraming(
     knownBefore,
     examples(data, { user, start, end }, picks, { uniform }) {
       const stream = new Stream(readers, isDisliked);
-      const [rows, targets, users]: number[][] = [[], [], []];
+      const rows: number[] = [];
+      const targets: number[] = [];
+      const users: number[] = [];
       for (const f of picks) {
         const query = queryIn(data, user[f], data.events.subarray(start[f], end[f] - 1), (event) => start[f] + event);
         if (fields.length > 0 && uniform() < HIDDEN_SHARE) query.profile = undefined;

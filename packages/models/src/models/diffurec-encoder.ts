@@ -81,7 +81,8 @@ export class DiffuRecEncoder extends Module implements Encoder {
     this.blocks = repeat(layers, () => new PreNormBlock({ ...options, activation: 'gelu-tanh' }, init.matrix));
     if (settings.init === 'pytorch' && init !== BLANK) for (const block of this.blocks) redrawAsReference(block, init);
     [this.inputNorm, this.head] = repeat(2, () => new LayerNorm(dim, 1e-12));
-    [this.stepUp, this.stepDown] = [new Linear(dim, 4 * dim, init.matrix), new Linear(4 * dim, dim, init.matrix)];
+    this.stepUp = new Linear(dim, 4 * dim, init.matrix);
+    this.stepDown = new Linear(4 * dim, dim, init.matrix);
   }
 
   forward(items: Tensor2D, pass: NoisyInput): Tensor2D {

@@ -58,8 +58,10 @@ function denoisingProcedure(settings: Settings & Own): Procedure {
     loss({ batch, whole, firstTarget, vectors, encode, judge, weigh }) {
       // The draws depend on a sequence's place in the whole batch, and not on which rank takes it.
       const drawn = sampler.sample(whole.targets.length, whole.random.uniform);
-      const [key, end] = [whole.random.uint32(), firstTarget + batch.targets.length];
-      const [steps, weights] = [drawn.steps.subarray(firstTarget, end), drawn.weights.subarray(firstTarget, end)];
+      const key = whole.random.uint32();
+      const end = firstTarget + batch.targets.length;
+      const steps = drawn.steps.subarray(firstTarget, end);
+      const weights = drawn.weights.subarray(firstTarget, end);
       const randoms = repeat(steps.length, (s) => new Random(key, firstTarget + s));
       const targets = gatherRows(vectors.input, batch.targets);
       // Under cosine scoring a vector's length means nothing, so it gets that of the noise and of the denoiser's output.

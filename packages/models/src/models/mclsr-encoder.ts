@@ -54,7 +54,8 @@ export class InterestEncoder extends Module implements Encoder {
 
   /** [tokens, dim] to [sequences, dim] */
   forward(items: Tensor2D, pass: Pass): Tensor2D {
-    const [{ offsets, random }, { dim, dropout: rate }] = [pass, this.settings];
+    const { offsets, random } = pass;
+    const { dim, dropout: rate } = this.settings;
     const x = dropout(this.norm.forward(this.positions.forward(items, pass)), { dropout: rate, random });
     const scores = this.score.forward(this.hidden.forward(x, { activation: 'tanh' })); // [tokens, 1]
     // A key that repeats its score, against a query that averages it, gives that score.

@@ -90,7 +90,8 @@ export class TGH extends Recommender<TGHModelOptions> {
   }
 
   protected async learn({ data, catalogue, start }: Lesson): Promise<Learned> {
-    const [numbered, { size }] = [renumbered(data, catalogue.items), catalogue.items];
+    const numbered = renumbered(data, catalogue.items);
+    const { size } = catalogue.items;
     const options = (start?.options as TGHSettings) ?? this.settle(catalogue);
     const graph = start
       ? storedGraph(start.weights, size, newTransitionGraph(numbered, start.oldEvents))

@@ -51,7 +51,8 @@ export class Network extends Module {
     init: Initializer,
   ) {
     super();
-    const [{ dim }, { size }] = [settings, catalogue.items];
+    const { dim } = settings;
+    const { size } = catalogue.items;
     const table = (): tf.Tensor2D => {
       const rows = init([size, dim]);
       if (catalogue.features) {

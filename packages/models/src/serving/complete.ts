@@ -29,7 +29,8 @@ export async function completeSequence(ranker: Ranker, items: History, options: 
   checkOptions('complete', options, RULES);
   const { count = 1, direction = 'after', seed = 0, exclude = [], only, unknown } = options;
   const choice = { k: 1, exclude: [...exclude], only: only && [...only], unknown };
-  const [sequence, coin] = [eventsOf(items).map(({ item }) => item), new Random(seed)];
+  const sequence = eventsOf(items).map(({ item }) => item);
+  const coin = new Random(seed);
   for (let added = 0; added < count; added++) {
     const before = direction === 'both' ? coin.uniform() < 0.5 : direction === 'before';
     const [[best]] = await recommendEach(ranker, [sequence], choice, () => ({ before }));

@@ -68,7 +68,8 @@ export async function scoreEach(
   for (let first = 0; first < count; first += block) {
     if (first > 0) await nextTurn();
     signal?.throwIfAborted();
-    const [indices, queries]: [number[], Query[]] = [[], []];
+    const indices: number[] = [];
+    const queries: Query[] = [];
     for (let index = first; index < Math.min(count, first + block); index++) {
       const query = queryAt(index);
       if (canAnswer(scorer, query)) {

@@ -26,7 +26,8 @@ export class BatchPlan {
     const isOld = (f: number): boolean =>
       oldEvents !== undefined && end[f] <= data.offsets[user[f]] + oldEvents[user[f]];
     const all = user.map((_, f) => f);
-    [this.fresh, this.old] = [all.filter((f) => !isOld(f)), all.filter(isOld)];
+    this.fresh = all.filter((f) => !isOld(f));
+    this.old = all.filter(isOld);
     this.replayed = Math.min(
       this.old.length,
       Math.max(this.fresh.length >> 1, FEWEST_UPDATE_STEPS * batchSize - this.fresh.length),

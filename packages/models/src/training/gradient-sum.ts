@@ -24,10 +24,8 @@ export class GradientSum {
     const length = starts.at(-1)! + shapes.length + 1;
     if (this.buffer.length < length) this.buffer = new Float32Array(Math.ceil(1.1 * length)); // touched rows vary
     const all = this.buffer.subarray(0, length);
-    const [parts, holders] = [
-      shapes.map((_, i) => all.subarray(starts[i], starts[i + 1])),
-      all.subarray(starts.at(-1)),
-    ];
+    const parts = shapes.map((_, i) => all.subarray(starts[i], starts[i + 1]));
+    const holders = all.subarray(starts.at(-1));
 
     const copied = new Map<tf.Tensor, Float32Array>(); // two parameters that are added may have one gradient
     for (const [i, [name]] of shapes.entries()) {

@@ -89,7 +89,8 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
   }
   const { sampler: kind, shareNegatives: groupSize, logQ: strength } = settings;
   const numItems = data.items.size;
-  const [count, judge] = [negativeCount(settings, numItems), sampledLoss(settings, numItems)];
+  const count = negativeCount(settings, numItems);
+  const judge = sampledLoss(settings, numItems);
   // Over a whole run, in-batch negatives come up as often as they occur in the data, whatever one batch holds.
   const exponent = kind === 'popularity' ? settings.samplerExponent : 1;
   const sampler =
@@ -103,9 +104,11 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
       kind === 'unseen'
         ? sampleUnseen(sampler, data, targetUsers, count, uniform)
         : (kind === 'in-batch' ? inBatchSampler(all) : sampler).sample(groups * count, uniform);
-    const [targets, lead] = [all.subarray(from, to), from % groupSize];
+    const targets = all.subarray(from, to);
+    const lead = from % groupSize;
     const negatives = drawn.subarray(Math.floor(from / groupSize) * count, Math.ceil(to / groupSize) * count);
-    const [ofTargets, ofNegatives] = [logsOf(targets), logsOf(negatives)];
+    const ofTargets = logsOf(targets);
+    const ofNegatives = logsOf(negatives);
     const logQ = (): SampledSoftmaxOptions['logQ'] => ({
       positive: tf.tensor1d(ofTargets),
       negatives: gatherRows(

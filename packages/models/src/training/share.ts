@@ -20,7 +20,8 @@ export function shareOf(
   if (size === 1) return { examples: whole, firstTarget: 0 };
   const { offsets, wanted, times } = whole;
   const [first, last] = [rank, rank + 1].map((r) => boundary(offsets, r / size));
-  const [start, end] = [offsets[first], offsets[last]];
+  const start = offsets[first];
+  const end = offsets[last];
   const [from, to] = [start, end].map((row) => (wanted ? firstAt(wanted, row, 0, wanted.length) : row));
   const examples: Examples = {
     items: whole.items.subarray(start, end),

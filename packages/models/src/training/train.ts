@@ -101,7 +101,8 @@ class Run {
     try {
       const { tensors, progress } = decodeCheckpoint(bytes, this.identity());
       this.trainer.restore(tensors);
-      [this.progress, this.best] = [progress, underPrefix('best', tensors)];
+      this.progress = progress;
+      this.best = underPrefix('best', tensors);
       if (progress.open.steps > this.trainer.stepsPerEpoch) throw damaged('its epoch has too many steps');
       const due = progress.history.filter(({ epoch }) => epoch % this.validateEvery === 0);
       if (due.some(({ valid }) => Number.isFinite(valid?.[this.metric]) !== Boolean(this.validation.valid)))

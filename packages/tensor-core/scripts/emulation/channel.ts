@@ -12,7 +12,8 @@ export interface Channel {
 export function openChannel(side: 'tests' | 'kernels'): Channel {
   const open = (name: string, reader: string): number =>
     openSync(join(process.env.REC_PIPES!, name), side === reader ? 'r' : 'w');
-  const [calls, results] = [open('calls', 'kernels'), open('results', 'tests')];
+  const calls = open('calls', 'kernels');
+  const results = open('results', 'tests');
   const [input, output] = side === 'tests' ? [results, calls] : [calls, results];
   const read = (length: number): Buffer | undefined => {
     const bytes = Buffer.alloc(length);

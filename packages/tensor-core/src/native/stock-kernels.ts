@@ -79,7 +79,8 @@ const segmentSum: Replacement = (native, { x, segmentIds }, { numSegments }: tf.
 const sum: Replacement = (native, { x }, { axis, keepDims }: tf.SumAttrs) => {
   const axes = tf.util.parseAxisParam(axis, x.shape);
   if (!holdsFloats(x) || axes.length === 0 || axes.some((a, i) => a !== axes[0] + i)) return undefined;
-  const [outer, inner] = [x.shape.slice(0, axes[0]), x.shape.slice(axes[0] + axes.length)];
+  const outer = x.shape.slice(0, axes[0]);
+  const inner = x.shape.slice(axes[0] + axes.length);
   const y = native.empty([...outer, ...(keepDims ? axes.map(() => 1) : []), ...inner]);
   native.call('sumMiddle', sizeFromShape(outer), sizeFromShape(x.shape) / y.size, sizeFromShape(inner), x, y);
   return y;

@@ -36,7 +36,8 @@ function heapIn(memory: WebAssembly.Memory): Heap {
   return {
     enclosed: true,
     allocate(floats) {
-      const [start, bytes] = [top, Math.max(CACHE_LINE_BYTES, floats * Float32Array.BYTES_PER_ELEMENT)];
+      const start = top;
+      const bytes = Math.max(CACHE_LINE_BYTES, floats * Float32Array.BYTES_PER_ELEMENT);
       const lacking = start + bytes - memory.buffer.byteLength;
       try {
         if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));

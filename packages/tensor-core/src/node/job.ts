@@ -30,7 +30,8 @@ function isRank(): boolean {
 }
 
 function join(): Job {
-  const [mpi, context] = [startMpi(), new AsyncLocalStorage() as Context];
+  const mpi = startMpi();
+  const context = new AsyncLocalStorage() as Context;
   process.env.REC_MPI = '0'; // a child process inherits mpirun's variables, but is no rank
   // When a rank exits without leaving, mpirun ends the whole job with its status.
   process.on('exit', (status) => status === 0 && leave(mpi));

@@ -20,7 +20,8 @@ const LIBRARIES =
     ? ['libmpi.40.dylib', '/opt/homebrew/lib/libmpi.40.dylib']
     : ['libmpi.so.40', 'libmpi.so'];
 /** MPI_IN_PLACE and MPI_THREAD_FUNNELED, as Open MPI's mpi.h has them. */
-const [IN_PLACE, THREAD_FUNNELED] = [1, 1];
+const IN_PLACE = 1;
+const THREAD_FUNNELED = 1;
 /** MPI counts in 32-bit integers. */
 const MOST_AT_ONCE = 2 ** 28;
 
@@ -66,7 +67,8 @@ export function startMpi(): Mpi {
     rank,
     size,
     allGather(bytes) {
-      const [lengths, starts] = [new Int32Array(size), new Int32Array(size + 1)];
+      const lengths = new Int32Array(size);
+      const starts = new Int32Array(size + 1);
       allGather(Int32Array.of(bytes.length), 4, BYTE, lengths, 4, BYTE, world);
       lengths.forEach((length, r) => (starts[r + 1] = starts[r] + length));
       const all = new Uint8Array(starts[size]);

@@ -32,10 +32,8 @@ export function failureAmong(answers: Answer[]): Error | undefined {
 
 /** Why the ranks cannot go on together, if they cannot. Every rank comes to the same verdict. */
 export function obstacleAmong(answers: Answer[]): Error | undefined {
-  const [aborted, other] = [
-    answers.findIndex(({ failure }) => failure),
-    answers.findIndex(({ topic }) => topic !== answers[0].topic),
-  ];
+  const aborted = answers.findIndex(({ failure }) => failure);
+  const other = answers.findIndex(({ topic }) => topic !== answers[0].topic);
   if (aborted >= 0) return failureAmong(answers) ?? new DOMException(`Rank ${aborted} was aborted.`, 'AbortError');
   if (other < 0) return undefined;
   return new Error(

@@ -36,7 +36,8 @@ export function activate<X extends tf.Tensor>(x: X, activation: Activation): X {
   const native = activeNative();
   if (!native) return portably(() => ACTIVATIONS[activation](x));
   return customOp({ x }, () => {
-    const [value, slope] = [native.empty<X>(x.shape), native.empty(x.shape)];
+    const value = native.empty<X>(x.shape);
+    const slope = native.empty(x.shape);
     native.call('activate', x.size, code, x, value, slope);
     return { value, saved: { slope }, backward: (dy, { slope }) => ({ x: tf.mul(dy, slope) }) };
   });

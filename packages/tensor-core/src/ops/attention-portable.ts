@@ -45,7 +45,9 @@ function unpad(x: tf.Tensor, offsets: Offsets): tf.Tensor {
 
 export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout: Layout): tf.Tensor {
   const { offsets, queryOffsets, places, padding, pairs, heads, causal, scale, pointwise } = layout;
-  const [sequences, queries, keys] = [offsets.length - 1, longestSequence(queryOffsets), longestSequence(offsets)];
+  const sequences = offsets.length - 1;
+  const queries = longestSequence(queryOffsets);
+  const keys = longestSequence(offsets);
   const grid = [sequences, 1, queries, keys];
   const forCells = (value: (query: number, key: number, s: number) => number): Int32Array =>
     Int32Array.from({ length: sequences * queries * keys }, (_, cell) => {
@@ -57,7 +59,8 @@ export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout:
   const products = tf.matMul(pad(q, queryOffsets, queries, heads), pad(k, offsets, keys, heads), false, true);
   let scores = tf.mul(products, scale); // [sequences, heads, queries, keys]
   if (bias) {
-    const [zero, last] = [causal ? 0 : bias.shape[1] >> 1, bias.shape[1] - 1];
+    const zero = causal ? 0 : bias.shape[1] >> 1;
+    const last = bias.shape[1] - 1;
     const buckets = forCells((query, key) => Math.max(0, Math.min(last, zero + places[query] - key)));
     const byCell = tf.reshape(gatherRows(tf.transpose(bias), buckets), [sequences, queries, keys, heads]);
     scores = tf.add(scores, tf.transpose(byCell, [0, 3, 1, 2]));
@@ -67,7 +70,8 @@ export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout:
     scores = tf.add(scores, tf.reshape(gatherRows(pairBias, buckets), grid));
   }
   const visible = forCells((query, key, s) => {
-    const [place, pads] = [places[query], padding?.[s] ?? 0];
+    const place = places[query];
+    const pads = padding?.[s] ?? 0;
     return +(key < offsets[s + 1] - offsets[s] && (place < pads || (key >= pads && (!causal || key <= place))));
   });
   const byVisibility = (seen: number, hidden: number): tf.Tensor =>
@@ -79,7 +83,8 @@ export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout:
     ? tf.mul(ACTIVATIONS.silu(scores), byVisibility(pointwise, 0))
     : tf.softmax(tf.add(scores, byVisibility(0, HIDDEN_SCORE)));
   const dropped = applyMask(weights, layout.mask, (i) => {
-    const [slab, query] = [Math.floor(i / keys / queries), Math.floor(i / keys) % queries];
+    const slab = Math.floor(i / keys / queries);
+    const query = Math.floor(i / keys) % queries;
     return ((queryOffsets[Math.floor(slab / heads)] + query) * heads + (slab % heads)) * keys + (i % keys);
   });
   return unpad(tf.matMul(dropped, pad(v, offsets, keys, heads)), queryOffsets);

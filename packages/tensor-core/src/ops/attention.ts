@@ -31,11 +31,14 @@ function layoutOf(options: AttentionOptions, headSize: number): Layout {
   if (queryRows?.some((row, i) => row <= (queryRows[i - 1] ?? -1) || row >= offsets.at(-1)!)) {
     throw new RangeError(`queryRows must be ascending, from 0 to ${offsets.at(-1)! - 1}.`);
   }
-  const [places, longest] = [placesInSequence(offsets, queryRows), longestSequence(offsets)];
+  const places = placesInSequence(offsets, queryRows);
+  const longest = longestSequence(offsets);
   if (padding) checkIndices('padding', padding, offsets.length - 1, longest + 1);
   if (pairBias) checkIndices('pairBias.buckets', pairBias.buckets, places.length * longest, pairBias.table.size);
   const queryOffsets = queryRows ? offsetsAmong(offsets, queryRows) : offsets;
-  const [scale, pairs, mask] = [pointwise ? 1 : headSize ** -0.5, pairBias?.buckets, drawMask(options)];
+  const scale = pointwise ? 1 : headSize ** -0.5;
+  const pairs = pairBias?.buckets;
+  const mask = drawMask(options);
   return { offsets, queryOffsets, places, padding, pairs, heads, causal, scale, pointwise, mask };
 }
 

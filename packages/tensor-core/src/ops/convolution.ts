@@ -21,7 +21,8 @@ function portable(x: tf.Tensor2D, taps: tf.Tensor2D, kept: number): tf.Tensor {
  */
 export function circularConvolution(x: tf.Tensor2D, taps: tf.Tensor2D, lastOnly = false): tf.Tensor2D {
   const [length, width] = taps.shape;
-  const [sequences, kept] = [Math.ceil(x.shape[0] / length), lastOnly ? 1 : length];
+  const sequences = Math.ceil(x.shape[0] / length);
+  const kept = lastOnly ? 1 : length;
   checkShape('x', x, [sequences * length, width]);
   const native = activeNative();
   if (!native) return portably(() => portable(x, taps, kept));

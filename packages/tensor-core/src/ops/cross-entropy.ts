@@ -32,7 +32,8 @@ function portable(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array,
   const blocks: Result[] = [];
   let dTable: tf.Tensor | undefined;
   for (let row = 0; row < rows; row += step) {
-    const [size, before] = [Math.min(step, rows - row), dTable];
+    const size = Math.min(step, rows - row);
+    const before = dTable;
     const block = tf.tidy(() => {
       const part = portableBlock(
         tf.slice(queries, row, size),

@@ -31,7 +31,8 @@ export function dropoutFactors(options: DropoutOptions): (index: number) => numb
 /** The portable form. `indexOf` gives the number by which the kernel knows an element of x. */
 export function applyMask<T extends tf.Tensor>(x: T, mask: Mask, indexOf = (i: number): number => i): T {
   if (mask[0] === 0) return x;
-  const [factor, factors] = [factorsOf(mask), new Float32Array(x.size)];
+  const factor = factorsOf(mask);
+  const factors = new Float32Array(x.size);
   for (let i = 0; i < factors.length; i++) factors[i] = factor(indexOf(i));
   return tf.mul(x, tf.tensor(factors, x.shape));
 }

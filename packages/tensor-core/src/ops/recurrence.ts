@@ -8,7 +8,8 @@ import { gatherRows } from './rows';
 
 /** Every sequence takes every step. One that has ended reads any row, and its states are left out of the result. */
 function portable(inputs: tf.Tensor2D, weight: tf.Tensor2D, bias: tf.Tensor1D, offsets: Offsets): tf.Tensor {
-  const [starts, [rows]] = [offsets.subarray(0, -1), inputs.shape];
+  const starts = offsets.subarray(0, -1);
+  const [rows] = inputs.shape;
   const states: tf.Tensor[] = [];
   for (let time = 0, longest = longestSequence(offsets); time < longest; time++) {
     const before = states.at(-1) ?? tf.zeros([starts.length, weight.shape[0]]);
@@ -37,7 +38,8 @@ export function gatedRecurrence(
   bias: tf.Tensor1D,
   offsets: Offsets,
 ): tf.Tensor2D {
-  const [[rows], [size]] = [inputs.shape, weight.shape];
+  const [rows] = inputs.shape;
+  const [size] = weight.shape;
   checkShape('inputs', inputs, [offsets.at(-1), 3 * size]);
   checkShape('weight', weight, [size, 3 * size]);
   checkShape('bias', bias, [3 * size]);
@@ -45,7 +47,8 @@ export function gatedRecurrence(
   if (!native) return portably(() => portable(inputs, weight, bias, offsets));
   const layout = [offsets.length - 1, rows, size, offsets];
   return customOp({ inputs, weight, bias }, () => {
-    const [value, products] = [native.empty<tf.Tensor2D>([rows, size]), native.empty(inputs.shape)];
+    const value = native.empty<tf.Tensor2D>([rows, size]);
+    const products = native.empty(inputs.shape);
     native.call('gatedRecurrence', ...layout, inputs, weight, bias, value, products);
     return {
       value,

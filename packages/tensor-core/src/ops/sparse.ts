@@ -28,7 +28,8 @@ function portable(
 /** matrix x, for a constant sparse matrix that has a column for each row of x. */
 export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D {
   const { offsets, indices, values } = matrix;
-  const [rows, [columns, width]] = [offsets.length - 1, x.shape];
+  const rows = offsets.length - 1;
+  const [columns, width] = x.shape;
   const native = activeNative();
   const multiply = (dense: tf.Tensor2D, transpose: boolean): tf.Tensor2D => {
     const outputs = transpose ? columns : rows;

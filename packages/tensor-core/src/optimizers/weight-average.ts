@@ -81,7 +81,8 @@ export class WeightAverage {
     const kept = new Float32Array(rows?.length ?? clocks.length);
     // Two passes, so that the scattered reads do not wait for the exponentials. Dense rows all have one clock.
     for (let i = 0; i < kept.length; i++) kept[i] = this.clock - clocks[rows ? rows[i] : i];
-    let [log, share] = [NaN, 0];
+    let log = NaN;
+    let share = 0;
     for (let i = 0; i < kept.length; i++) {
       if (kept[i] !== log) share = Math.exp((log = kept[i]));
       kept[i] = share;

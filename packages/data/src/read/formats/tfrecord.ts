@@ -70,7 +70,8 @@ export async function* examples(reading: Reading, chunks: AsyncIterable<Buffer>)
   const damaged = (cause: string): Error =>
     reading.error(`is damaged: record ${count + 1} ${cause}. Copy or download it again.`);
   let pending: Buffer[] = [];
-  let [size, needed] = [0, HEADER_BYTES];
+  let size = 0;
+  let needed = HEADER_BYTES;
   for await (const chunk of chunks) {
     reading.options.signal?.throwIfAborted();
     pending.push(chunk);

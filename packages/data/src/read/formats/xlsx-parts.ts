@@ -27,7 +27,9 @@ const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 export async function* scanXml(reading: Reading, zip: Zip, path: string, handlers: XmlHandlers): AsyncGenerator<void> {
   const parser = new SaxesParser({ position: false });
   const decoder = new TextDecoder();
-  let [depth, sinceTag, text] = [0, 0, ''];
+  let depth = 0;
+  let sinceTag = 0;
+  let text = '';
   parser.on('opentag', ({ name, attributes }) => {
     if (++depth > MAX_DEPTH) throw reading.error(`has XML nested deeper than the limit of ${MAX_DEPTH} levels.`);
     [sinceTag, text] = [0, ''];

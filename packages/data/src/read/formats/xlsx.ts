@@ -31,7 +31,9 @@ async function* sheetRows(reading: Reading, zip: Zip, book: Workbook, sheet: She
   let out: Rows = { rows: [], lines: [] };
   let row: Row = [];
   let cell: Record<string, string> = {};
-  let [line, column, width] = [0, -1, 0];
+  let line = 0;
+  let column = -1;
+  let width = 0;
   const valueOf = (text: string): unknown => {
     if (cell.t === 's') return book.strings[+text];
     if (cell.t === 'e' || text === '') return undefined;

@@ -102,7 +102,8 @@ async function itemsOfTable(reading: Reading, table: Table, options: ItemOptions
   const texts: string[] = [];
   const categories: string[][] = [];
   const ids = await readKeyedRows(reading, table, plan.item, (row) => {
-    const [title, own] = [toText(row[plan.title]), categoriesOf(row)];
+    const title = toText(row[plan.title]);
+    const own = categoriesOf(row);
     attributes?.add(row);
     titles.push(title);
     categories.push(own);

@@ -65,7 +65,8 @@ function findStart(reading: Reading, sample: Row[]): { start: number; headed: bo
   if (index >= 0) return { start: index, headed: true };
 
   const start = countTitleRows(sample);
-  const [first, below] = [sample[start], sample.slice(start + 1, start + 200)];
+  const first = sample[start];
+  const below = sample.slice(start + 1, start + 200);
   if (header || standsOut(first, below)) return { start, headed: true };
   if (usualWidth(sample).share > 0.9 && isLoneRow(first, below)) {
     const problem = `The first row of ${reading.name} (${showList(first.map(String))}) could be column names or data.`;
