@@ -1,5 +1,5 @@
 import type { Id } from '@rec/data';
-import type { Knowledge } from './files/model-file';
+import type { ModelState } from './files/model-file';
 import type { Field } from './inputs/fields';
 import type { DataSummary } from './provenance';
 
@@ -23,7 +23,7 @@ export interface ModelInfo {
   data?: DataSummary;
 }
 
-export function infoOf({ catalogue, provenance }: Pick<Knowledge, 'catalogue' | 'provenance'>): ModelInfo {
+export function infoOf({ catalogue, provenance }: Pick<ModelState, 'catalogue' | 'provenance'>): ModelInfo {
   const { items, titles = [], features, attributes, removed, fields = [], counts } = catalogue;
   const namesOf = (kind: Field['kind']): string[] =>
     fields.filter((field) => field.kind === kind).map(({ name }) => name);

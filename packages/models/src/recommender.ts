@@ -25,7 +25,7 @@ import {
   decodeModel,
   encodeModel,
   SAVE_RULES,
-  type Knowledge,
+  type ModelState,
   type ModelFile,
   type SaveOptions,
 } from './files/model-file';
@@ -84,7 +84,7 @@ export interface Start {
 }
 
 /** What to learn from. The catalogue holds every item of the data. */
-export interface Lesson {
+export interface TrainingInput {
   data: Dataset;
   catalogue: Catalogue;
   start?: Start;
@@ -94,7 +94,7 @@ export interface Lesson {
 }
 
 /** The outcome of training. After an abort it is the best so far, if there is any. */
-export interface Learned {
+export interface TrainingResult {
   scorer: Scorer;
   /** The options, with the defaults filled in. */
   options: object;
@@ -107,11 +107,11 @@ export interface Learned {
 /** The hooks of a model that serves as a part of another, whose catalogue it shares. */
 export interface Part {
   describe(catalogue: Catalogue, data: Dataset, items?: Items): Catalogue;
-  learn(lesson: Lesson, options: FitOptions): Promise<Learned>;
-  rebuild(knowledge: Knowledge): Promise<Scorer>;
+  learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult>;
+  rebuild(state: ModelState): Promise<Scorer>;
 }
 
-type Outcome = Learned & Pick<Knowledge, 'catalogue' | 'provenance'>;
+type Outcome = TrainingResult & Pick<ModelState, 'catalogue' | 'provenance'>;
 
 interface Trained extends Ranker {
   options: object;
@@ -191,8 +191,8 @@ export abstract class Recommender<Options extends object = object> {
     this.given = defined(rest) as Options;
   }
 
-  protected abstract learn(lesson: Lesson, options: FitOptions): Promise<Learned>;
-  protected abstract rebuild(knowledge: Knowledge): Promise<Scorer>;
+  protected abstract learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult>;
+  protected abstract rebuild(state: ModelState): Promise<Scorer>;
   /** What to use as the items' descriptions, if not those given. `known` is the catalogue, unless the fit is fresh. */
   protected prepareItems?(
     given: Pick<Additions, 'data' | 'items'>,
@@ -311,7 +311,7 @@ export abstract class Recommender<Options extends object = object> {
     checkOptions('update', options, UPDATE_RULES);
     const { since, valid, signal, epochs, learningRate, dropout } = options;
     return this.changeTogether(input, options, async (data, ranks) => {
-      const old = await this.knowledge();
+      const old = await this.modelState();
       const oldEvents = countOldEvents(data, since);
       const items = (await this.prepareItems?.({ data, items: options.items }, old.catalogue, signal)) ?? options.items;
       const catalogue = grown(old.catalogue, { data, oldEvents, items });
@@ -333,7 +333,7 @@ export abstract class Recommender<Options extends object = object> {
     return this.changeTogether(input, options, async (train, ranks) => {
       if (!this.wasTrainedOn(train, options.valid) || train.users.size !== options.valid.data.users.size)
         throw new RangeError('refit needs the train and valid parts of the split that fit was given.');
-      const old = await this.knowledge();
+      const old = await this.modelState();
       const data = withValidationEvents(train, options.valid);
       const oldEvents = eventCounts(train);
       const catalogue = grown(old.catalogue, { data, oldEvents });
@@ -349,7 +349,7 @@ export abstract class Recommender<Options extends object = object> {
   async addItems(items: Items): Promise<void> {
     checkValue('addItems: items', items, ITEMS);
     await this.change(items, async () => {
-      const old = await this.knowledge();
+      const old = await this.modelState();
       if (!old.catalogue.features) {
         throw new Error(
           'This model has no item features, so a new item needs events. Use update, or fit it with { items }.',
@@ -394,14 +394,14 @@ export abstract class Recommender<Options extends object = object> {
 
   async toBytes(options: SaveOptions = {}): Promise<Uint8Array> {
     checkOptions('toBytes', options, SAVE_RULES);
-    return encodeModel({ model: this.name, ...(await this.knowledge()) }, options);
+    return encodeModel({ model: this.name, ...(await this.modelState()) }, options);
   }
 
   /** Writes a safetensors file. An existing file is replaced in one step, or not at all. Under mpirun, rank 0 writes. */
   async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
     checkOptions('save', options, SAVE_RULES);
-    const knowledge = await this.knowledge();
-    await writeOnce(String(path), () => writeBytes(path, encodeModel({ model: this.name, ...knowledge }, options)));
+    const state = await this.modelState();
+    await writeOnce(String(path), () => writeBytes(path, encodeModel({ model: this.name, ...state }, options)));
   }
 
   /** Frees the weights, once the calls in progress have ended. */
@@ -410,7 +410,7 @@ export abstract class Recommender<Options extends object = object> {
   }
 
   /** @internal */
-  async [WITH_RANKER]<T>(use: (ranker: Ranker & Pick<Knowledge, 'provenance'>) => Promise<T>): Promise<T> {
+  async [WITH_RANKER]<T>(use: (ranker: Ranker & Pick<ModelState, 'provenance'>) => Promise<T>): Promise<T> {
     const trained = this.current();
     trained.holders++;
     try {
@@ -424,8 +424,8 @@ export abstract class Recommender<Options extends object = object> {
   [AS_PART](): Part {
     return {
       describe: (catalogue, data, items) => this.describe?.(catalogue, data, items) ?? catalogue,
-      learn: (lesson, options) => this.learn(lesson, options),
-      rebuild: (knowledge) => this.rebuild(knowledge),
+      learn: (input, options) => this.learn(input, options),
+      rebuild: (state) => this.rebuild(state),
     };
   }
 
@@ -437,7 +437,7 @@ export abstract class Recommender<Options extends object = object> {
     this.adopt({ catalogue, scorer: await this.rebuild({ ...file, options }), options, provenance, holders: 1 });
   }
 
-  private knowledge(): Promise<Knowledge> {
+  private modelState(): Promise<ModelState> {
     return this[WITH_RANKER](async ({ scorer, catalogue }) => {
       const { options, provenance } = this.current();
       return { options, provenance, catalogue, weights: await scorer.weights() };
@@ -445,7 +445,7 @@ export abstract class Recommender<Options extends object = object> {
   }
 
   /** The present weights, under a larger catalogue. */
-  private async grow({ options, provenance, catalogue, weights }: Knowledge): Promise<Outcome> {
+  private async grow({ options, provenance, catalogue, weights }: ModelState): Promise<Outcome> {
     const scorer = await this.rebuild({ options, provenance, catalogue, weights: withNewRows(weights, catalogue) });
     return { options, provenance, catalogue, scorer, summary: untrained() };
   }

@@ -5,7 +5,7 @@ import { assignTensors, openIsolatedDevice, storedTensor, withStoredShapes } fro
 import { grown, trainedItems, type Catalogue } from './catalogue/catalogue';
 import { learnFeatures } from './catalogue/features';
 import { withDefaults } from './defaults';
-import type { Knowledge } from './files/model-file';
+import type { ModelState } from './files/model-file';
 import { storedFloats } from './files/stored-tensors';
 import { trainingSequences, withImplied } from './implied-settings';
 import { nextItemFraming, type Framing } from './inputs/framing';
@@ -13,7 +13,7 @@ import { BLANK, initializers, type Initializers } from './network/initializers';
 import { Network, type Encoder } from './network/network';
 import { checkCombination, SETTING_RULES, type Settings } from './options';
 import { PAPERS } from './presets';
-import { Recommender, type Learned, type Lesson, type Placement } from './recommender';
+import { Recommender, type TrainingResult, type TrainingInput, type Placement } from './recommender';
 import { NetworkScorer, SEEN_BIAS } from './serving/network-scorer';
 import type { Scorer } from './serving/scorer';
 import type { FitOptions } from './training/fit-options';
@@ -75,14 +75,14 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     return features ? { ...whole, features } : catalogue;
   }
 
-  protected async learn(lesson: Lesson, options: FitOptions): Promise<Learned> {
-    const { data, catalogue, ranks, former } = lesson;
-    const start = lesson.start?.refit ? undefined : lesson.start;
-    if (lesson.start?.refit && !options.epochs)
+  protected async learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult> {
+    const { data, catalogue, ranks, former } = input;
+    const start = input.start?.refit ? undefined : input.start;
+    if (input.start?.refit && !options.epochs)
       throw new RangeError('refit: a loaded model does not know which epoch was best. Pass epochs.');
     const device = await openIsolatedDevice(this.placement);
-    const kept = lesson.start
-      ? this.fromStored(lesson.start.options)
+    const kept = input.start
+      ? this.fromStored(input.start.options)
       : this.settle(data, device, options.epochs, Boolean(catalogue.features), former);
     const settings = start ? { ...kept, learningRate: UPDATE_RATE * kept.learningRate, ...start.overrides } : kept;
     this.checkData?.(settings, data, catalogue);
@@ -117,7 +117,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     }
   }
 
-  protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
+  protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
     const device = await openIsolatedDevice(this.placement);
     for (const name of Object.keys(weights)) storedFloats(weights, name);
     try {
@@ -134,7 +134,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   }
 
   /** What is chosen before the user's options: the model's defaults, or its preset, as the first release had them if need be. */
-  private chosenByModel(data: Dataset, former: Lesson['former'] = {}): Partial<Settings & Own> {
+  private chosenByModel(data: Dataset, former: TrainingInput['former'] = {}): Partial<Settings & Own> {
     if (this.given.preset && !this.paper) throw new RangeError(`${this.name} has no preset 'paper'.`);
     const chosen: Record<string, unknown> = { ...this.defaults?.(data) };
     if (this.given.preset) {
@@ -157,7 +157,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     device: Device,
     epochs?: number,
     described = false,
-    former?: Lesson['former'],
+    former?: TrainingInput['former'],
   ): Settings & Own {
     if (!data.offsets.some((start, user) => data.offsets[user + 1] - start >= 2)) {
       throw new RangeError(

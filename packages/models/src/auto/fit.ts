@@ -2,7 +2,7 @@
 import type { Dataset } from '@rec/data';
 import { Random, withRanks, type Ranks } from '@rec/tensor-core';
 import { renumbered, type Catalogue } from '../catalogue/catalogue';
-import type { Learned, Recommender } from '../recommender';
+import type { TrainingResult, Recommender } from '../recommender';
 import { untrained, type FitOptions, type FitSummary } from '../training/fit-options';
 import { newTransitions } from '../training/new-events';
 import { eventCounts, noValidation } from '../training/refit';
@@ -12,7 +12,7 @@ import { shapeOf } from './counts/shape';
 import { Evidence } from './features/evidence';
 import type { Findings } from './findings';
 import { holdBackBaskets } from './hold-back';
-import { trainNetwork, type NetworkLesson, type TrainedNetwork } from './network';
+import { trainNetwork, type NetworkInput, type TrainedNetwork } from './network';
 import { Questions } from './questions';
 import type { CrossFit, TrainingContext } from './ranker/selection';
 import { fixedRanker, tryRankers, type Rankers } from './rankers';
@@ -28,7 +28,7 @@ export interface AutoJob {
   network?: { model: Recommender; optional: boolean };
 }
 
-export interface FittedAuto extends Pick<Learned, 'stopped'> {
+export interface FittedAuto extends Pick<TrainingResult, 'stopped'> {
   counts: Counts;
   rankers: Rankers;
   network?: TrainedNetwork;
@@ -47,19 +47,19 @@ const gainOf = (better?: CrossFit, base?: CrossFit): number | undefined =>
 /** Teaches a network the events after `oldEvents`, and disposes of the one that it was. */
 export async function catchUp(
   network: TrainedNetwork,
-  lesson: Omit<NetworkLesson, 'earlier'>,
+  input: Omit<NetworkInput, 'earlier'>,
   oldEvents: Int32Array,
   signal?: AbortSignal,
 ): Promise<TrainedNetwork> {
-  if (newTransitions(lesson.data, oldEvents) === 0) return network;
+  if (newTransitions(input.data, oldEvents) === 0) return network;
   const earlier = { options: network.options, weights: await network.scorer.weights(), oldEvents, overrides: {} };
-  const options = { valid: noValidation(lesson.data), epochs: CATCH_UP_EPOCHS, signal };
+  const options = { valid: noValidation(input.data), epochs: CATCH_UP_EPOCHS, signal };
   const {
     stopped,
     model,
     options: settled,
     scorer,
-  } = await trainNetwork(network.model, { ...lesson, earlier }, options);
+  } = await trainNetwork(network.model, { ...input, earlier }, options);
   if (stopped) {
     scorer.dispose();
     throw stopped.reason;
@@ -94,9 +94,9 @@ export async function fitAuto(job: AutoJob, options: FitOptions): Promise<Fitted
     const learnsRankers = next !== undefined || cart !== undefined;
     if (job.network && (learnsRankers || !job.network.optional)) {
       // With no ranker to keep honest, the network may learn from everything.
-      const lesson = { data: learnsRankers ? train : data, catalogue, ranks };
+      const input = { data: learnsRankers ? train : data, catalogue, ranks };
       const ranking = { excludeSeen: !repeats, ...options.ranking };
-      const trained = await trainNetwork(job.network.model, lesson, {
+      const trained = await trainNetwork(job.network.model, input, {
         ...options,
         ranking,
         valid: learnsRankers ? valid : options.valid,

@@ -7,7 +7,7 @@ import type { Query } from '../inputs/query';
 import { selectEventsOf } from '../inputs/select-events';
 import { withNewRows } from '../network/new-rows';
 import type { Settings } from '../options';
-import { AS_PART, type Learned, type Recommender, type Start } from '../recommender';
+import { AS_PART, type TrainingResult, type Recommender, type Start } from '../recommender';
 import type { Scorer } from '../serving/scorer';
 import type { FitOptions } from '../training/fit-options';
 import { STREAMS } from '../training/streams';
@@ -94,7 +94,7 @@ function catalogueFor(options: { features?: unknown }, catalogue: Catalogue): Ca
   return options.features === false ? { ...catalogue, features: undefined } : catalogue;
 }
 
-export interface NetworkLesson {
+export interface NetworkInput {
   data: Dataset;
   catalogue: Catalogue;
   ranks: Ranks;
@@ -104,16 +104,16 @@ export interface NetworkLesson {
 
 export async function trainNetwork(
   model: Recommender,
-  { data, catalogue, ranks, earlier }: NetworkLesson,
+  { data, catalogue, ranks, earlier }: NetworkInput,
   options: FitOptions,
-): Promise<TrainedNetwork & Learned> {
+): Promise<TrainedNetwork & TrainingResult> {
   // The catalogue's counts include the held-back events, and an item with none but those must count as cold.
   const counts = earlier ? catalogue.counts : itemCounts(renumbered(data, catalogue.items));
   const own = catalogueFor(earlier?.options ?? model.options, { ...catalogue, counts });
   const start = earlier && { ...earlier, weights: withNewRows(earlier.weights, own) };
   const valid = options.valid && epochQueries(options.valid, catalogue.items.size);
-  const lesson = { data: withShuffledLines(data), catalogue: own, start, ranks };
-  return { model, ...(await model[AS_PART]().learn(lesson, { ...options, valid })) };
+  const input = { data: withShuffledLines(data), catalogue: own, start, ranks };
+  return { model, ...(await model[AS_PART]().learn(input, { ...options, valid })) };
 }
 
 export async function restoreNetwork(
@@ -123,8 +123,8 @@ export async function restoreNetwork(
   catalogue: Catalogue,
 ): Promise<TrainedNetwork> {
   const own = catalogueFor(options, catalogue);
-  const knowledge = { options, catalogue: own, weights: withNewRows(weights, own), provenance: { trainedOn: [] } };
-  return { model, options, scorer: await model[AS_PART]().rebuild(knowledge) };
+  const state = { options, catalogue: own, weights: withNewRows(weights, own), provenance: { trainedOn: [] } };
+  return { model, options, scorer: await model[AS_PART]().rebuild(state) };
 }
 
 /** A fixed order of items that has nothing to do with their numbers. */

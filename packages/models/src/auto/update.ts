@@ -1,6 +1,6 @@
 import type { Dataset } from '@rec/data';
 import { renumbered } from '../catalogue/catalogue';
-import type { Lesson, Recommender, Start } from '../recommender';
+import type { TrainingInput, Recommender, Start } from '../recommender';
 import { untrained, type FitOptions } from '../training/fit-options';
 import { newTransitions } from '../training/new-events';
 import { pauser } from '../training/pause';
@@ -9,7 +9,7 @@ import type { StoredAuto } from './file';
 import { catchUp, type FittedAuto } from './fit';
 import { restoreNetwork, trainNetwork } from './network';
 
-export interface UpdateJob extends Lesson {
+export interface UpdateJob extends TrainingInput {
   start: Start;
   stored: StoredAuto;
   /** An untrained model of the stored network's class. */
@@ -22,15 +22,15 @@ async function updateNetwork(
   options: FitOptions,
 ): Promise<Pick<FittedAuto, 'network' | 'summary' | 'stopped'>> {
   if (!model || !stored.network) return { summary: untrained() };
-  const lesson = { data, catalogue, ranks };
+  const input = { data, catalogue, ranks };
   if (!start.refit && newTransitions(data, oldEvents) > 0) {
     const earlier = { ...stored.network, oldEvents, overrides: start.overrides };
-    const network = await trainNetwork(model, { ...lesson, earlier }, options);
+    const network = await trainNetwork(model, { ...input, earlier }, options);
     return { network, summary: network.summary, stopped: network.stopped };
   }
   const restored = await restoreNetwork(model, stored.network.options, stored.network.weights, catalogue);
   try {
-    return { network: await catchUp(restored, lesson, oldEvents, options.signal), summary: untrained() };
+    return { network: await catchUp(restored, input, oldEvents, options.signal), summary: untrained() };
   } catch (error) {
     restored.scorer.dispose();
     throw error;

@@ -7,11 +7,11 @@ import { PairCounter } from './pair-counter';
 import { targetRanks } from '../evaluation/ranks';
 import { vector } from '../files/catalogue-tensors';
 import { damaged } from '../files/container';
-import type { Knowledge } from '../files/model-file';
+import type { ModelState } from '../files/model-file';
 import { storedCounts, storedMatrix } from '../files/stored-tensors';
 import type { Query } from '../inputs/query';
 import { selectEventsOf } from '../inputs/select-events';
-import { Recommender, type Learned, type Lesson, type Placement } from '../recommender';
+import { Recommender, type TrainingResult, type TrainingInput, type Placement } from '../recommender';
 import type { Scorer } from '../serving/scorer';
 import { untrained, type FitOptions } from '../training/fit-options';
 import { pauser } from '../training/pause';
@@ -68,14 +68,14 @@ export abstract class CountingModel<Own extends object = object> extends Recomme
   /** Values for the options that the user left open. Of several sets, the best on validation is taken. */
   protected defaults?(data: Dataset): (Own & CommonOptions)[];
 
-  protected async learn({ data, catalogue, start }: Lesson, options: FitOptions): Promise<Learned> {
+  protected async learn({ data, catalogue, start }: TrainingInput, options: FitOptions): Promise<TrainingResult> {
     const settled = (start?.options as Own | undefined) ?? (await this.settle(data, catalogue, options));
     const earlier = start && !start.refit ? { counts: storedTables(start.weights, catalogue), ...start } : undefined;
     const counts = await this.countAll(renumbered(data, catalogue.items), settled, options.signal, earlier);
     return { scorer: this.serve(counts, catalogue, settled), options: settled, summary: untrained() };
   }
 
-  protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
+  protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
     return this.serve(storedTables(weights, catalogue), catalogue, options as Own);
   }
 
@@ -169,7 +169,7 @@ export abstract class CountingModel<Own extends object = object> extends Recomme
   }
 }
 
-function storedTables(weights: Knowledge['weights'], catalogue: Catalogue): Counts {
+function storedTables(weights: ModelState['weights'], catalogue: Catalogue): Counts {
   const items = storedCounts(weights, 'counts');
   const size = items.length;
   if (size === 0 || size > catalogue.items.size) throw damaged('its counts do not fit its catalogue');

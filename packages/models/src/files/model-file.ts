@@ -8,7 +8,7 @@ import { dequantized, holdsQuantized, quantized } from './quantize';
 import { decodeServingParts, encodeServingParts } from './serving-tensors';
 
 /** All that a trained model holds. */
-export interface Knowledge {
+export interface ModelState {
   options: object;
   provenance: Provenance;
   catalogue: Catalogue;
@@ -16,7 +16,7 @@ export interface Knowledge {
 }
 
 /** docs/model-file.md describes the format. */
-export interface ModelFile extends Knowledge {
+export interface ModelFile extends ModelState {
   model: string;
 }
 

@@ -11,15 +11,15 @@ import { AutoScorer } from '../auto/scorer';
 import { updateAuto } from '../auto/update';
 import { grown, type Catalogue } from '../catalogue/catalogue';
 import { learnFeatures } from '../catalogue/features';
-import type { Knowledge } from '../files/model-file';
+import type { ModelState } from '../files/model-file';
 import { checkCombination, SETTING_RULES, type Settings } from '../options';
 import {
   AS_PART,
   constructStored,
   modelName,
   Recommender,
-  type Learned,
-  type Lesson,
+  type TrainingResult,
+  type TrainingInput,
   type Placement,
   type Start,
 } from '../recommender';
@@ -112,25 +112,25 @@ export class Auto extends Recommender<AutoSettings> {
     return features ? { ...whole, features } : catalogue;
   }
 
-  protected async learn(lesson: Lesson, options: FitOptions): Promise<Learned> {
+  protected async learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult> {
     const began = performance.now();
-    const { start, catalogue } = lesson;
-    if (lesson.data.fragments)
+    const { start, catalogue } = input;
+    if (input.data.fragments)
       throw new RangeError('auto learns from whole histories, and the data holds overlapping fragments of them.');
-    const learned = start ? await this.learnMore(lesson, start, options) : await this.learnAll(lesson, options);
+    const learned = start ? await this.learnMore(input, start, options) : await this.learnAll(input, options);
     const scorer = createScorer(learned, catalogue, learned.options);
     const summary = { ...learned.summary, seconds: (performance.now() - began) / 1000 };
     return { scorer, options: learned.options, summary, stopped: learned.stopped };
   }
 
-  protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
+  protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
     const { counts, rankers, network: stored } = decodeAuto(weights, catalogue.items.size);
     const network =
       stored && (await restoreNetwork(this.storedNetwork(stored), stored.options, stored.weights, catalogue));
     return createScorer({ counts, rankers, network }, catalogue, options);
   }
 
-  private async learnAll({ data: given, catalogue, ranks }: Lesson, options: FitOptions): Promise<Outcome> {
+  private async learnAll({ data: given, catalogue, ranks }: TrainingInput, options: FitOptions): Promise<Outcome> {
     const { data } = withoutReturns(given);
     const repeats = peopleRepeat(data);
     const { seed = 0, excludeSeen = !repeats } = this.given;
@@ -149,10 +149,10 @@ export class Auto extends Recommender<AutoSettings> {
     };
   }
 
-  private async learnMore(lesson: Lesson, start: Start, options: FitOptions): Promise<Outcome> {
-    const stored = decodeAuto(start.weights, lesson.catalogue.items.size);
+  private async learnMore(input: TrainingInput, start: Start, options: FitOptions): Promise<Outcome> {
+    const stored = decodeAuto(start.weights, input.catalogue.items.size);
     const model = stored.network && this.storedNetwork(stored.network);
-    return { ...(await updateAuto({ ...lesson, start, stored, model }, options)), options: start.options };
+    return { ...(await updateAuto({ ...input, start, stored, model }, options)), options: start.options };
   }
 
   private chooseNetwork(catalogue: Catalogue): AutoJob['network'] {

@@ -2,8 +2,8 @@ import type { Dataset } from '@rec/data';
 import { finite, wholeNumber } from '@rec/data/internal';
 import type { Catalogue } from '../catalogue/catalogue';
 import { popularityOf, withDislikes } from '../catalogue/dislikes';
-import type { Knowledge } from '../files/model-file';
-import { Recommender, type Learned, type Lesson, type Placement } from '../recommender';
+import type { ModelState } from '../files/model-file';
+import { Recommender, type TrainingResult, type TrainingInput, type Placement } from '../recommender';
 import type { Scorer } from '../serving/scorer';
 import { untrained } from '../training/fit-options';
 
@@ -44,12 +44,12 @@ export class Popularity extends Recommender<Omit<PopularityOptions, keyof Placem
     return withDislikes(catalogue, data, this.given.dislikedBelow);
   }
 
-  protected async learn({ catalogue }: Lesson): Promise<Learned> {
+  protected async learn({ catalogue }: TrainingInput): Promise<TrainingResult> {
     const options = catalogue.dislikes ? { dislikedBelow: catalogue.dislikes.below } : {};
     return { scorer: countScorer(catalogue), options, summary: untrained() };
   }
 
-  protected async rebuild({ catalogue }: Knowledge): Promise<Scorer> {
+  protected async rebuild({ catalogue }: ModelState): Promise<Scorer> {
     return countScorer(catalogue);
   }
 }

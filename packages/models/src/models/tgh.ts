@@ -5,12 +5,12 @@ import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { describes, grown, renumbered, type Catalogue } from '../catalogue/catalogue';
 import { embedded, type Embed } from '../catalogue/embed';
 import { comparableFeatures } from '../catalogue/features';
-import type { Knowledge } from '../files/model-file';
+import type { ModelState } from '../files/model-file';
 import { transitionAffinity, vectorAffinity, wordAffinity, type Affinity } from '../heuristic/affinity';
 import { RingScorer, type RingScorerSettings } from '../heuristic/ring-scorer';
 import { newTransitionGraph, storedGraph } from '../heuristic/transitions';
 import { notNegative, upTo } from '../options';
-import { Recommender, type Learned, type Lesson, type Placement } from '../recommender';
+import { Recommender, type TrainingResult, type TrainingInput, type Placement } from '../recommender';
 import type { Preset } from '../sequence-model';
 import type { Scorer } from '../serving/scorer';
 import { untrained } from '../training/fit-options';
@@ -89,7 +89,7 @@ export class TGH extends Recommender<TGHModelOptions> {
     return described;
   }
 
-  protected async learn({ data, catalogue, start }: Lesson): Promise<Learned> {
+  protected async learn({ data, catalogue, start }: TrainingInput): Promise<TrainingResult> {
     const numbered = renumbered(data, catalogue.items);
     const { size } = catalogue.items;
     const options = (start?.options as TGHSettings) ?? this.settle(catalogue);
@@ -99,7 +99,7 @@ export class TGH extends Recommender<TGHModelOptions> {
     return { scorer: await this.createScorer(graph, catalogue, options), options, summary: untrained() };
   }
 
-  protected async rebuild({ catalogue, options, weights }: Knowledge): Promise<Scorer> {
+  protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
     return this.createScorer(storedGraph(weights, catalogue.items.size), catalogue, {
       ...this.settle(catalogue),
       ...options,

@@ -16,7 +16,7 @@ import type { Settings } from '../options';
 import type { Scorer } from '../serving/scorer';
 
 /** The candidates of one batch. The trainer may renumber `targets` and `negatives` in place before it asks for the loss. */
-export interface Draw {
+export interface Candidates {
   negatives: Int32Array;
   loss(queries: tf.Tensor2D, table: tf.Tensor2D, options?: LossOptions): tf.Tensor;
   /** A faster form of `weightedLoss`, where there is one. */
@@ -26,7 +26,7 @@ export interface Draw {
 export type OnLosses = (losses: tf.Tensor) => void;
 
 /** The weighted sum of the queries' losses, which are also lent to `onLosses`. */
-export function weightedLoss(draw: Draw, ...args: Parameters<Required<Draw>['weighted']>): tf.Tensor {
+export function weightedLoss(draw: Candidates, ...args: Parameters<Required<Candidates>['weighted']>): tf.Tensor {
   if (draw.weighted) return draw.weighted(...args);
   const [queries, table, weights, onLosses] = args;
   const losses = draw.loss(queries, table, { reduction: 'none' });
@@ -35,7 +35,7 @@ export function weightedLoss(draw: Draw, ...args: Parameters<Required<Draw>['wei
 }
 
 /** Draws the candidates of a whole batch, and judges the queries of its targets `from` up to `to`. */
-export type Objective = (batch: Examples, random: Random, from: number, to: number) => Draw;
+export type Objective = (batch: Examples, random: Random, from: number, to: number) => Candidates;
 
 type SampledLoss = (positive: tf.Tensor1D, negatives: tf.Tensor2D, options: SampledSoftmaxOptions) => tf.Tensor;
 

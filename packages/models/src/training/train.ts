@@ -9,7 +9,7 @@ import { describeProtocol, targetRanks } from '../evaluation/ranks';
 import { decodeCheckpoint, encodeCheckpoint, type Progress, type RunIdentity } from '../files/checkpoint';
 import { checksumOf, damaged, underPrefix, withPrefix } from '../files/container';
 import type { Settings } from '../options';
-import type { Learned, Start } from '../recommender';
+import type { TrainingResult, Start } from '../recommender';
 import { SEEN_BIAS, type NetworkScorer } from '../serving/network-scorer';
 import type { EpochRecord, FitOptions } from './fit-options';
 import { identifyRun } from './identity';
@@ -255,7 +255,7 @@ class Run {
 export async function train(
   job: Job,
   options: FitOptions,
-): Promise<Pick<Learned, 'summary' | 'stopped' | 'validatedWithSeen'>> {
+): Promise<Pick<TrainingResult, 'summary' | 'stopped' | 'validatedWithSeen'>> {
   const start = performance.now();
   const { checkpoint, resume, signal } = options;
   if (resume && !checkpoint) throw new RangeError('fit: resume needs a checkpoint to resume from.');
@@ -263,7 +263,7 @@ export async function train(
   const validation = planValidation(job.data, job.settings.seed, options, job.start?.oldEvents);
   const trainer = job.createTrainer(validation.train);
   const run = new Run(job, validation, trainer, options);
-  let stopped: Learned['stopped'];
+  let stopped: TrainingResult['stopped'];
   try {
     run.checkRanks();
     await run.resume();

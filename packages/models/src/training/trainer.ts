@@ -24,7 +24,7 @@ import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/n
 import type { Settings } from '../options';
 import { BatchPlan } from './batch-plan';
 import { GradientSum, type Differentiated } from './gradient-sum';
-import { createObjective, weightedLoss, type Draw, type Objective } from './objective';
+import { createObjective, weightedLoss, type Candidates, type Objective } from './objective';
 import type { Procedure, Step } from './procedure';
 import { shareOf } from './share';
 import { STREAMS } from './streams';
@@ -43,7 +43,7 @@ export interface TrainerParts {
 }
 
 /** What a step learns from. `rows` are the rows of the item table that it reads, if not all. */
-type Work = Pick<Step, 'batch' | 'whole' | 'firstTarget'> & { draw: Draw; rows?: Int32Array };
+type Work = Pick<Step, 'batch' | 'whole' | 'firstTarget'> & { draw: Candidates; rows?: Int32Array };
 
 const isItemTable = (name: string): boolean => (ITEM_PARAMETERS as readonly string[]).includes(name);
 
