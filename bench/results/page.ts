@@ -15,7 +15,8 @@ npm run results -- beauty/sasrec --data FOLDER   # FOLDER holds any files that r
 
 A row uses rec's defaults or a preset, as its Settings say. A published figure comes from the
 source named, with that source's own settings, and was not rerun; one marked † was read in a summary. **Bold** marks a
-shortfall. Training is the processor time of \`fit\` on one thread, validation included, while other work ran on the machine.
+shortfall. Training is the processor time of \`fit\` on one thread, validation included, while other work ran on the machine. The
+processors were of several generations, whose speeds differ by a factor of two, so do not compare these times closely.
 Another processor or thread count rounds differently, which moves the figures a little.
 [Studies](studies.md) has the ablations, and [Speed](speed.md) the timings beside other libraries.`;
 

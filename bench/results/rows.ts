@@ -74,7 +74,7 @@ export const SOURCES = {
     title: 'MovieLens 1M',
     about:
       'By GroupLens, 6,040 users and 3,416 items, in the order of asash/gSASRec-pytorch. Without that file, the download is ' +
-      'cut to its 5-core; it orders equal times differently, which moves the figures. Rows with `epochs: 12` end before validation stops improving.',
+      'cut to its 5-core; it orders equal times differently, which moves the figures. The row with `epochs: 12` ends before validation stops improving.',
     file: 'ML-1M.txt',
     download: 'ml-1m',
     ...LEAVE_ONE_OUT,
@@ -120,7 +120,6 @@ const REFIT = { refit: true };
 const COUNTS_ALONE = { options: { network: false } };
 const PCTM = 'spotify-research/sequential-capacity-probes';
 const PAPER = { options: { preset: 'paper' } };
-const SHORT = { options: { epochs: 12 } };
 const ANTKLEN = 'antklen/sasrec-bert4rec-recsys23';
 const ASASH = 'asash/gSASRec-pytorch';
 const AUTHORS = "its authors' log";
@@ -166,9 +165,9 @@ const DETAILS: Record<string, Partial<Row>> = {
   'ml-1m/sasrec-bce': { options: { loss: 'bce', patience: 10 }, published: [0.1259, ASASH] },
   'ml-1m/gsasrec': { published: [0.1726, ASASH] },
   'ml-1m/bert4rec': { published: [0.1537, ANTKLEN] },
-  'ml-1m/hstu': { ...SHORT, published: [0.1718, "RecTools' tutorial, on a larger catalogue"] },
-  'ml-1m/esasrec': { ...SHORT, published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
-  'ml-1m/reclm': SHORT,
+  'ml-1m/hstu': { published: [0.1718, "RecTools' tutorial, on a larger catalogue"] },
+  'ml-1m/esasrec': { published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
+  'ml-1m/reclm': { options: { epochs: 12 } },
   'ml-1m/sasrec-paper': { ...PAPER, published: [0.1341, ANTKLEN] },
   'ml-1m/gsasrec-paper': { ...PAPER, published: [0.1726, ASASH] },
   'ml-1m/bert4rec-paper': { ...PAPER, published: [0.1516, 'asash/bert4rec_repro'] },

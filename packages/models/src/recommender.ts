@@ -352,7 +352,7 @@ export abstract class Recommender<Options extends object = object> {
       const old = await this.modelState();
       if (!old.catalogue.features) {
         throw new Error(
-          'This model has no item features, so a new item needs events. Use update, or fit it with { items }.',
+          'This model has no item features, so a new item needs events. Use update, or fit it with { items }, and under a preset with features: true.',
         );
       }
       const prepared = (await this.prepareItems?.({ items }, old.catalogue)) ?? items;
