@@ -123,7 +123,11 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     try {
       return this.createScorer(device, catalogue, this.fromStored(options), weights);
     } catch (cause) {
-      throw new Error(`The weights do not fit the model and its options. ${(cause as Error).message}`, { cause });
+      // An encoder that is built without one of its own options fails with a TypeError, which would not name it.
+      const absent = Object.keys(this.optionRules).filter((name) => !(name in SETTING_RULES || name in options));
+      const lacksOptions = (cause as Error).name === 'TypeError' && absent.length > 0;
+      const reason = lacksOptions ? `The file does not give ${absent.join(', ')}.` : (cause as Error).message;
+      throw new Error(`The weights do not fit the model and its options. ${reason}`, { cause });
     }
   }
 

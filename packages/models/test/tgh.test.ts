@@ -137,7 +137,7 @@ test('an update counts only the steps into new events', async () => {
   await updated.fit(events.slice(0, 3));
   await updated.update(events, { since: events[3].time });
   await fresh.fit(events);
-  const graphOf = async (model) => (await model.knowledge()).weights;
+  const graphOf = async (model) => (await model.modelState()).weights;
   expect(await graphOf(updated)).toEqual(await graphOf(fresh));
 });
 
