@@ -2,7 +2,7 @@ import type { Dataset } from '@rec/data';
 import { flag, oneOf } from '@rec/data/internal';
 import { HSTUBlock, PositionEmbedding } from '@rec/layers';
 import type { StreamSettings } from '../inputs/stream';
-import type { Initializers } from '../network/initializers';
+import { xavierNormal, type Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
 import type { Settings } from '../options';
@@ -41,9 +41,7 @@ export class HSTU extends StreamModel<HSTUSettings> {
     return new Stack({
       causal: true,
       scale: Math.sqrt(dim),
-      positions: has('absolute')
-        ? new PositionEmbedding(length, dim, init.normal(Math.sqrt(2 / (length + dim))), 'oldest')
-        : undefined,
+      positions: has('absolute') ? new PositionEmbedding(length, dim, xavierNormal(init), 'oldest') : undefined,
       dropout,
       blocks: repeat(
         layers,
