@@ -40,6 +40,7 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"candidateScoresBackward", entry<candidateScoresBackward>},
     {"circularConvolution", entry<circularConvolution>},
     {"circularConvolutionBackward", entry<circularConvolutionBackward>},
+    {"copyColumns", entry<copyColumns>},
     {"dropout", entry<dropout>},
     {"gatedRecurrence", entry<gatedRecurrence>},
     {"gatedRecurrenceBackward", entry<gatedRecurrenceBackward>},

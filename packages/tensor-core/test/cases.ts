@@ -320,6 +320,10 @@ export const STOCK_OPS = [
   ),
   test('clipByValue', [[3, 4]], (x) => tf.clipByValue(x, -0.5, 0.5)),
   test('slice, expandDims, tile', [[3, 4]], (x) => tf.tile(tf.expandDims(tf.slice(x, [1, 1], [2, -1]), 1), [2, 3, 1])),
+  ...[0, 1, 2].flatMap((axis) => [
+    test(`slice along ${axis}`, [[5, 6, 19]], (x) => tf.slice(x, [0, 0, 0].with(axis, 1), [-1, -1, -1].with(axis, 3))),
+    test(`concat along ${axis}`, [[5, 6, 19], [5, 6, 19].with(axis, 1)], (a, b) => tf.concat([a, b, a], axis)),
+  ]),
   test(
     'concat, split',
     [

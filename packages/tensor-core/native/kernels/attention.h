@@ -155,7 +155,7 @@ struct Attention {
     return reach;
   }
 
-  ValueAndSlope weighPointwise(Vec scores) const {
+  ValueAndSlope pointwiseWeights(Vec scores) const {
     ValueAndSlope weight = silu(scores);
     IntVec hidden = scores == -kInfinity;
     return {hidden ? Vec{} : weight.value * pointwise, hidden ? Vec{} : weight.slope * pointwise};
@@ -163,25 +163,25 @@ struct Attention {
 };
 
 // Turns one query's row from `score` into weights after dropout.
-inline void weighRow(const Attention& a, Size maskStart, Size span, float inverse, float* row) {
+inline void attentionWeights(const Attention& a, Size maskStart, Size span, float inverse, float* row) {
   const Dropout drop = a.drop;
   const bool pointwise = a.pointwise != 0;
   for (Size j = 0; j < span; j += kLanes) {
-    Vec weight = pointwise ? a.weighPointwise(load(row + j)).value : load(row + j) * inverse;
+    Vec weight = pointwise ? a.pointwiseWeights(load(row + j)).value : load(row + j) * inverse;
     store(row + j, weight * drop.mask(maskStart + j));
   }
 }
 
 // Does the same, and turns the gradient of those weights into that of the scores, but for a softmax's second term.
 // Returns the factor of that term: the scores' gradient is gradient - factor * row, while row is as `score` left it.
-inline float weighRowBackward(const Attention& a, Size maskStart, Size span, float inverse, const float* row, float* weights,
-                              float* gradient) {
+inline float attentionWeightsBackward(const Attention& a, Size maskStart, Size span, float inverse, const float* row, float* weights,
+                                      float* gradient) {
   const Dropout drop = a.drop;
   const bool pointwise = a.pointwise != 0;
   Vec expected{};
   for (Size j = 0; j < span; j += kLanes) {
     Vec share = load(row + j) * inverse, mask = drop.mask(maskStart + j);
-    ValueAndSlope weight = pointwise ? a.weighPointwise(load(row + j)) : ValueAndSlope{share, share};
+    ValueAndSlope weight = pointwise ? a.pointwiseWeights(load(row + j)) : ValueAndSlope{share, share};
     Vec weighted = load(gradient + j) * weight.slope * mask;
     store(weights + j, weight.value * mask);
     store(gradient + j, weighted);
@@ -209,7 +209,7 @@ void attention(Call& call) {
       for (Size first = 0; first < head.queries; first += kQueryBlock) {
         Size count = min(kQueryBlock, head.queries - first), reach = a.score(head, first, count, keysT, lines, weights, inverses, ahead);
         for (Size i = 0; i < count; i++)
-          weighRow(a, a.maskStart(head, first + i), roundUp(reach, kLanes), inverses[i], weights + i * a.stride);
+          attentionWeights(a, a.maskStart(head, first + i), roundUp(reach, kLanes), inverses[i], weights + i * a.stride);
         gemm(count, a.headSize, reach, rowsOf(weights, a.stride), a.v + head.keyStart, a.width,
              y + head.queryStart + first * a.width, a.width, kOverwrite, &ahead);
       }
@@ -246,7 +246,10 @@ void attentionBackward(Call& call) {
       transposePadded(head.keys, a.headSize, a.k + head.keyStart, a.width, keysT, a.stride);
       transposePadded(head.keys, a.headSize, a.v + head.keyStart, a.width, valuesT, a.stride);
       for (Size row = head.keyStart; row < head.keyStart + head.keys * a.width; row += a.width)
-        forVectors(a.headSize, [&](auto at) { at.put(dk + row, Vec{}), at.put(dv + row, Vec{}); });
+        forVectors(a.headSize, [&](auto at) {
+          at.put(dk + row, Vec{});
+          at.put(dv + row, Vec{});
+        });
       Lookahead ahead = a.lookAfter(head, 2, {dy, dq}, {dk, dv});
       float inverses[kQueryBlock] = {}, factors[kQueryBlock];
       for (Size first = 0; first < head.queries; first += kQueryBlock) {
@@ -254,7 +257,7 @@ void attentionBackward(Call& call) {
         Size reach = a.score(head, first, count, keysT, lines, scores, inverses, ahead), span = roundUp(reach, kLanes);
         gemm(count, span, a.headSize, rowsOf(dy + start, a.width), valuesT, a.stride, gradient, a.stride, kOverwrite, &ahead);
         for (Size i = 0, at = 0; i < count; i++, at += a.stride)
-          factors[i] = weighRowBackward(a, a.maskStart(head, first + i), span, inverses[i], scores + at, weights + at, gradient + at);
+          factors[i] = attentionWeightsBackward(a, a.maskStart(head, first + i), span, inverses[i], scores + at, weights + at, gradient + at);
         for (Size i = 0; i < count; i++) {
           float *dScores = gradient + i * a.stride, *dLine = a.bias ? dLines + a.lineStart(head, first + i) : nullptr;
           const float *row = scores + i * a.stride, factor = factors[i], scale = a.scale, unscale = 1 / scale;

@@ -67,7 +67,10 @@ void candidateScores(Call& call) {
         gemm(height, c.count, c.width, rowsOf(q, c.width), turned, c.count, out, c.count);
       } else {
         for (Size r = 0; r < height; r++)
-          for (Size j = 0; j < c.count; j++) out[r * c.count + j] = dot(q + r * c.width, c.table + list[j] * c.width, c.width);
+          for (Size j = 0; j < c.count; j++) {
+            fetchComingRow(c.table, c.width, list, j, c.count);
+            out[r * c.count + j] = dot(q + r * c.width, c.table + list[j] * c.width, c.width);
+          }
       }
       c.overwriteSkipped(first, height, list, out, skippedScore);
     });
@@ -105,6 +108,8 @@ void candidateScoresBackward(Call& call) {
       fillZero(dq, height * c.width);
       for (Size r = 0; r < height; r++)
         for (Size j = 0; j < c.count; j++) {
+          fetchComingRow(c.table, c.width, list, j, c.count);
+          fetchComingRow(myDTable, c.width, list, j, c.count);
           addScaled(dq + r * c.width, c.table + list[j] * c.width, c.width, gradient[r * c.count + j]);
           addScaled(myDTable + list[j] * c.width, q + r * c.width, c.width, gradient[r * c.count + j]);
         }

@@ -59,8 +59,8 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
       height_ = min(kQueryLanes, rows - row_);
       takeBlock();
     }
-    if (!owed_) return;
-    call_.parallel(parts_, [&](int part) { forTiles(part, [&](Range tile, Range) { payTable(tile, nullptr); }); });
+    if (!blockPending_) return;
+    call_.parallel(parts_, [&](int part) { forTiles(part, [&](Range tile, Range) { addTableGradient(tile, nullptr); }); });
     for (Size r = 0; r < rows; r++) addScaled(dTable + targets[r] * width, queries + r * width, width, -weights[r]);
   }
 
@@ -100,8 +100,8 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
     if (weights) differentiate(sums);
   }
 
-  void payTable(Range tile, Lookahead* ahead) const {
-    products_.addToTable(tile, dTable + tile.begin * width, paid_ ? kAccumulate : kOverwrite, ahead);
+  void addTableGradient(Range tile, Lookahead* ahead) const {
+    products_.addToTable(tile, dTable + tile.begin * width, tableWritten_ ? kAccumulate : kOverwrite, ahead);
   }
 
   // powers = 2^(score - shift). Each part sums them for each query, and with them the table's rows.
@@ -111,16 +111,19 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
       float *mySums = partials_ + part * perPart_, *myRows = mySums + kQueryLanes;
       fillZero(mySums, perPart_);
       forTiles(part, [&](Range tile, Range next) {
-        Lookahead ahead = products_.lookAt(next, 1 + owed_ + bool(weights));
-        if (owed_) ahead.add(dTable, next.begin * width, next.size() * width), payTable(tile, &ahead);
+        Lookahead ahead = products_.lookAt(next, 1 + blockPending_ + bool(weights));
+        if (blockPending_) {
+          ahead.add(dTable, next.begin * width, next.size() * width);
+          addTableGradient(tile, &ahead);
+        }
         float* powers = products_.roomForPowers(tile, scores);
         products_.score(tile, powers, &ahead);
         exponentiate(powers, tile.size(), shifts, mySums);
         if (weights) products_.addToQueries(tile, powers, myRows, &ahead);
       });
     });
-    paid_ |= owed_;
-    owed_ = false;
+    tableWritten_ |= blockPending_;
+    blockPending_ = false;
     call_.sumParts(sums, partials_, span(), parts_, perPart_);
   }
 
@@ -164,14 +167,15 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
       scaleQuery(r, factor);
     }
     products_.setWeightedQueries(scaled_, height_);
-    owed_ = true;
+    blockPending_ = true;
   }
 
   Call& call_;
   Products products_;
   int parts_ = 1;
   Size perPart_ = 0, row_ = 0, height_ = 0;  // the last two describe the block under way
-  bool owed_ = false, paid_ = false;         // whether the table's gradient lacks the last block, and holds any
+  bool blockPending_ = false;                // whether the last block has yet to be added to the table's gradient
+  bool tableWritten_ = false;                // whether any block has been added to it
   float *scaled_ = nullptr, *partials_ = nullptr;
 };
 

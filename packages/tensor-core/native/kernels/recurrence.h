@@ -69,7 +69,10 @@ void gatedRecurrence(Call& call) {
   call.parallel(parts, [&](int part) {
     float *states = scratch + part * perPart, *mixed = states + kSideBySide * g.size;
     g.forSteps(g.sequencesOf(part, parts), false, [&](const Size* rows, Size count, Size time) {
-      if (time == 0) fillZero(states, count * g.size), fillZero(mixed, count * g.triple);
+      if (time == 0) {
+        fillZero(states, count * g.size);
+        fillZero(mixed, count * g.triple);
+      }
       for (Size i = 0; time > 0 && i < count; i++) copy(states + i * g.size, y + (rows[i] - 1) * g.size, g.size);
       if (time > 0) gemm(count, g.triple, g.size, rowsOf(states, g.size), g.weight, g.triple, mixed, g.triple);
       for (Size i = 0; i < count; i++) {
@@ -117,8 +120,12 @@ void gatedRecurrenceBackward(Call& call) {
           Vec dCandidate = dState * (1 - gates.update.value) * gates.candidate.slope;
           Vec dUpdate = dState * (before - gates.candidate.value) * gates.update.slope;
           Vec dReset = dCandidate * gates.recalled * gates.reset.slope;
-          at.put(dIn, dReset), at.put(dIn + g.size, dUpdate), at.put(dIn + 2 * g.size, dCandidate);
-          at.put(dProduct, dReset), at.put(dProduct + g.size, dUpdate), at.put(dProduct + 2 * g.size, dCandidate * gates.reset.value);
+          at.put(dIn, dReset);
+          at.put(dIn + g.size, dUpdate);
+          at.put(dIn + 2 * g.size, dCandidate);
+          at.put(dProduct, dReset);
+          at.put(dProduct + g.size, dUpdate);
+          at.put(dProduct + 2 * g.size, dCandidate * gates.reset.value);
           at.put(dBefore + i * g.size, dState * gates.update.value);
         });
         addScaled(myDBias, dProduct, g.triple);

@@ -1,4 +1,4 @@
-// Looking rows up in a table, and the gradient of that.
+// Looking rows up in a table, the gradient of that, and copying a part of each row.
 #pragma once
 #include "call.h"
 #include "lookahead.h"
@@ -31,6 +31,20 @@ void scatterRows(Call& call) {
     fillZero(table + mine.begin * width, mine.size() * width);
     for (Size i = 0; i < count; i++)
       if (ids[i] >= mine.begin && ids[i] < mine.end) addScaled(table + ids[i] * width, x + i * width, width);
+  });
+}
+
+// Copies `count` neighbouring columns from one matrix to another of as many rows. It serves slices and concatenations.
+void copyColumns(Call& call) {
+  Size rows = call.count("rows"), fromWidth = call.width("fromWidth"), toWidth = call.width("toWidth");
+  Size count = call.integer("count", 0, min(fromWidth, toWidth));
+  Size fromColumn = call.integer("fromColumn", 0, fromWidth - count);
+  Size toColumn = call.integer("toColumn", 0, toWidth - count);
+  const float* from = call.floats("from", rows * fromWidth);
+  float* to = call.floats("to", rows * toWidth);
+  if (!call.ready()) return;
+  call.parallelRanges(rows, count, [&](Range mine) {
+    for (Size r = mine.begin; r < mine.end; r++) copy(to + r * toWidth + toColumn, from + r * fromWidth + fromColumn, count);
   });
 }
 

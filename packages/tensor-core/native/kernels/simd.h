@@ -2,6 +2,12 @@
 #pragma once
 #include <stdint.h>
 
+// The sanitizer cannot see masked loads and stores, so it gets the plain loops, which touch the same elements.
+#if (defined(__AVX512F__) || defined(__AVX2__)) && !defined(__SANITIZE_ADDRESS__)
+#define REC_MASKED_MEMORY
+#include <immintrin.h>
+#endif
+
 namespace {
 
 using Size = int64_t;
@@ -68,6 +74,13 @@ struct Whole {
 struct Remainder {
   Size start;
   int count;
+#if defined(REC_MASKED_MEMORY) && defined(__AVX512F__)
+  Vec get(const float* row) const { return _mm512_maskz_loadu_ps(__mmask16((1 << count) - 1), row + start); }
+  void put(float* row, Vec v) const { _mm512_mask_storeu_ps(row + start, __mmask16((1 << count) - 1), v); }
+#elif defined(REC_MASKED_MEMORY)
+  Vec get(const float* row) const { return _mm256_maskload_ps(row + start, __m256i(laneNumbers() < count)); }
+  void put(float* row, Vec v) const { _mm256_maskstore_ps(row + start, __m256i(laneNumbers() < count), v); }
+#else
   Vec get(const float* row) const {
     Vec v{};
     for (int i = 0; i < count; i++) v[i] = row[start + i];
@@ -76,6 +89,7 @@ struct Remainder {
   void put(float* row, Vec v) const {
     for (int i = 0; i < count; i++) row[start + i] = v[i];
   }
+#endif
   Vec pad(Vec v, float with) const { return laneNumbers() < count ? v : splat(with); }
 };
 

@@ -4,7 +4,7 @@ import type { NativeBackend } from './backend';
 type Inputs = Record<string, tf.TensorInfo>;
 
 /** A native version of a stock kernel. It returns nothing for a case that it leaves to the stock one. */
-type Replacement = (native: NativeBackend, inputs: Inputs, attrs: never) => tf.Tensor | undefined;
+type Replacement = (native: NativeBackend, inputs: Inputs, attrs: never) => tf.Tensor | tf.Tensor[] | undefined;
 
 const { sizeFromShape, arraysEqual } = tf.util;
 
@@ -86,6 +86,54 @@ const sum: Replacement = (native, { x }, { axis, keepDims }: tf.SumAttrs) => {
   return y;
 };
 
+/** The part of x from `begin` on, `size` long, along one axis. */
+function sliceAlong(native: NativeBackend, x: tf.TensorInfo, axis: number, begin: number, size: number): tf.Tensor {
+  const rows = sizeFromShape(x.shape.slice(0, axis));
+  const inner = sizeFromShape(x.shape.slice(axis + 1));
+  const y = native.empty(x.shape.map((whole, i) => (i === axis ? size : whole)));
+  const count = size * inner;
+  native.call('copyColumns', rows, x.shape[axis] * inner, count, count, begin * inner, 0, x, y);
+  return y;
+}
+
+const slice: Replacement = (native, { x }, attrs: tf.SliceAttrs) => {
+  const [begin, size] = tf.slice_util.parseSliceParams(x, attrs.begin, attrs.size);
+  tf.slice_util.assertParamsValid(x, begin, size);
+  const cutAxes = [...x.shape.keys()].filter((axis) => size[axis] < x.shape[axis]);
+  if (!holdsFloats(x) || cutAxes.length !== 1 || size.includes(0)) return undefined;
+  const [axis] = cutAxes;
+  return sliceAlong(native, x, axis, begin[axis], size[axis]);
+};
+
+/** The gradient of a concatenation. */
+const split: Replacement = (native, { x }, attrs: tf.SplitVAttrs) => {
+  const [axis] = tf.util.parseAxisParam(attrs.axis, x.shape);
+  const sizes = tf.backend_util.prepareSplitSize(x, attrs.numOrSizeSplits, axis);
+  if (!holdsFloats(x) || sizes.includes(0)) return undefined;
+  let end = 0;
+  return sizes.map((size) => {
+    end += size;
+    return sliceAlong(native, x, axis, end - size, size);
+  });
+};
+
+const concat: Replacement = (native, inputs, attrs: tf.ConcatAttrs) => {
+  const parts = Object.values(inputs);
+  if (!holdsFloats(...parts)) return undefined;
+  const shapes = parts.map(({ shape }) => shape);
+  const [axis] = tf.util.parseAxisParam(attrs.axis, shapes[0]);
+  tf.backend_util.assertParamsConsistent(shapes, axis);
+  const y = native.empty(tf.backend_util.computeOutShape(shapes, axis));
+  const rows = sizeFromShape(y.shape.slice(0, axis));
+  let column = 0;
+  for (const part of parts) {
+    const width = sizeFromShape(part.shape) / rows;
+    native.call('copyColumns', rows, width, y.size / rows, width, 0, column, part, y);
+    column += width;
+  }
+  return y;
+};
+
 /** Speeds up the stock ops that autodiff and users' own layers and losses lean on. */
 export function replaceStockKernels(backendName: string): void {
   const replacements: Record<string, Replacement> = {
@@ -98,6 +146,9 @@ export function replaceStockKernels(backendName: string): void {
     [tf.ScatterNd]: scatterNd,
     [tf.UnsortedSegmentSum]: segmentSum,
     [tf.Sum]: sum,
+    [tf.Slice]: slice,
+    [tf.SplitV]: split,
+    [tf.Concat]: concat,
   };
   for (const [kernelName, replacement] of Object.entries(replacements)) {
     const stock = tf.getKernel(kernelName, backendName).kernelFunc;
