@@ -2,10 +2,11 @@
  * Measures the named rows of results/rows.ts, keeps their records, and writes docs/results.md from all the records.
  * It also draws docs/speed.svg from docs/speed.md.
  *
- *   npm run results -- [ROW...] [--data FOLDER]
+ *   npm run results -- [ROW...] [--data FOLDER] [--checkpoints FOLDER]
  *   npm run results -- --check                    fails if either file is stale
  */
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
 import { speedChart } from './results/chart';
@@ -16,14 +17,17 @@ import { here } from './support';
 
 const { values: flags, positionals: names } = parseArgs({
   allowPositionals: true,
-  options: { data: { type: 'string' }, check: { type: 'boolean' } },
+  options: { data: { type: 'string' }, checkpoints: { type: 'string' }, check: { type: 'boolean' } },
 });
 const unknown = names.find((name) => !Object.hasOwn(ROWS, name));
 if (unknown) throw new Error(`There is no row '${unknown}'. The rows: ${Object.keys(ROWS).join(', ')}.`);
 
 const recordOf = (name: string): string => here(`results/records/${name.replace('/', '-')}.json`);
-for (const name of names)
-  writeFileSync(recordOf(name), `${JSON.stringify(await measure(ROWS[name], flags.data), null, 2)}\n`);
+for (const name of names) {
+  const checkpoint = flags.checkpoints && join(flags.checkpoints, name.replace('/', '-'));
+  const record = await measure(ROWS[name], flags.data, checkpoint);
+  writeFileSync(recordOf(name), `${JSON.stringify(record, null, 2)}\n`);
+}
 
 const measured = Object.keys(ROWS).filter((name) => existsSync(recordOf(name)));
 const records = measured.map((name): [string, Measurement] => [name, JSON.parse(readFileSync(recordOf(name), 'utf8'))]);

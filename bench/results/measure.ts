@@ -4,15 +4,11 @@ import { evaluate, MODELS } from '@rec/models';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { basename, join } from 'node:path';
+import { fitWithinLimit, processorSeconds, type Fitted } from './limited-fit';
 import { SOURCES, type Row, type Source } from './rows';
 
-export interface Run {
+export interface Run extends Fitted {
   seed: number;
-  epochs: number;
-  bestEpoch: number;
-  /** Processor time of `fit`, validation included. Unlike the clock, it leaves out what other programs took. */
-  seconds: number;
-  valid: Record<string, number>;
   test: Record<string, number>;
 }
 
@@ -38,7 +34,8 @@ function read({ file, download, read: options }: Source, folder?: string): Promi
   return readInteractions(download ?? missing(file), download === 'ml-1m' ? { kCore: 5 } : {});
 }
 
-export async function measure(row: Row, folder?: string): Promise<Measurement> {
+/** `checkpoint` is the start of the names of the files from which an interrupted run goes on. */
+export async function measure(row: Row, folder?: string, checkpoint?: string): Promise<Measurement> {
   const source: Source = SOURCES[row.data];
   const items = row.items === undefined ? undefined : await readItems(find(row.items, folder) ?? missing(row.items));
   const { train, valid, test } = source.split(await read(source, folder));
@@ -48,27 +45,17 @@ export async function measure(row: Row, folder?: string): Promise<Measurement> {
   const measurement: Measurement = { protocol: '', hardware, runs: [] };
   for (const seed of row.seeds ?? [0]) {
     const model = new MODELS[row.model]({ ...row.options, seed, threads: 1 } as never);
-    const start = process.cpuUsage();
-    const { epochs, bestEpoch, history, findings } = await model.fit(train, {
+    const fitted = await fitWithinLimit(model, train, {
       valid,
       items,
       ranking,
-      onEpoch: ({ epoch, valid }) => console.error(`epoch ${epoch}: ndcg@10 ${valid?.['ndcg@10'].toFixed(4)}`),
+      checkpoint: checkpoint && `${checkpoint}-${seed}`,
     });
+    const start = processorSeconds();
     if (row.refit) await model.refit(train, { valid });
-    for (const line of findings ?? []) console.error(line);
-    const { user, system } = process.cpuUsage(start);
+    const seconds = Math.round(10 * (fitted.seconds + processorSeconds() - start)) / 10;
     const { metrics, protocol } = await evaluate(model, test, { k, ...ranking });
-    const seconds = Math.round((user + system) / 1e5) / 10;
-    measurement.runs.push({
-      seed,
-      epochs,
-      bestEpoch,
-      seconds,
-      // Auto's epochs are those of its network, which is only a part of it.
-      valid: findings ? {} : (history[bestEpoch - 1]?.valid ?? {}),
-      test: metrics,
-    });
+    measurement.runs.push({ seed, ...fitted, seconds, test: metrics });
     measurement.protocol = protocol + (row.refit ? ', refitted with the validation events' : '');
     model.dispose();
   }

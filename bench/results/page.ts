@@ -1,4 +1,5 @@
 /** Writes out docs/results.md from the rows and their records. */
+import { LIMIT_HOURS } from './limited-fit';
 import type { Measurement, Run } from './measure';
 import { ROWS, SOURCES, type Row } from './rows';
 
@@ -17,6 +18,7 @@ A row uses rec's defaults or a preset, as its Settings say. A published figure c
 source named, with that source's own settings, and was not rerun; one marked † was read in a summary. **Bold** marks a
 shortfall. Training is the processor time of \`fit\` on one thread, validation included, while other work ran on the machine. The
 processors were of several generations, whose speeds differ by a factor of two, so do not compare these times closely.
+A run ends after ${LIMIT_HOURS} hours of it at most, and \`--checkpoints FOLDER\` lets an interrupted one go on.
 Another processor or thread count rounds differently, which moves the figures a little.
 [Studies](studies.md) has the ablations, and [Speed](speed.md) the timings beside other libraries.`;
 
@@ -33,18 +35,21 @@ function settings({ options = {}, items, seeds }: Row): string {
   return [...(options.preset ? [] : ['Defaults']), ...extras].join(', ');
 }
 
+const cited = (figure: Row['published']): string => (figure ? `${figure[0].toFixed(4)}, ${figure[1]}` : '');
+
 function cells(name: string, { runs }: Measurement): string[] {
   const row = ROWS[name];
   const [first, second] = SOURCES[row.data].metrics.map((metric) => mean(runs, ({ test }) => test[metric]));
-  const [published, source] = row.published ?? [];
+  const [published] = row.published ?? [];
   const gap = published && `${first < published ? '−' : '+'}${Math.abs(100 * (first / published - 1)).toFixed(1)}%`;
   const epochs = mean(runs, (run) => run.epochs);
   const seconds = mean(runs, (run) => run.seconds);
+  const limited = runs.some((run) => run.limited);
   return [
     ...[row.label, `\`${name}\``, settings(row), second.toFixed(4), first.toFixed(4)],
-    published ? `${published.toFixed(4)}, ${source}` : '',
+    [cited(row.published), row.rerun && `rerun: ${cited(row.rerun)}`].filter(Boolean).join('; '),
     !gap ? '' : first < published ? `**${gap}**` : gap,
-    `${seconds < 1 ? 'under 1' : Math.round(seconds)} s${epochs > 0 ? `, ${Math.round(epochs)} epochs` : ''}`,
+    `${seconds < 1 ? 'under 1' : Math.round(seconds)} s${epochs > 0 ? `, ${Math.round(epochs)} epochs` : ''}${limited ? ', stopped by the limit' : ''}`,
   ];
 }
 
@@ -64,7 +69,8 @@ function section(data: Row['data'], records: Map<string, Measurement>): string[]
     return `Protocol: ${protocol}.\n\n${lines.map((line) => `| ${line.join(' | ')} |`).join('\n')}`;
   });
   const hardware = [...new Set(own.map(([, record]) => record.hardware))].join('; ');
-  return own.length === 0 ? [] : [`## ${title}`, `\`${file}\`. ${about} Run on: ${hardware}.`, ...tables];
+  const causes = own.filter(([name]) => ROWS[name].cause).map(([name]) => `\`${name}\`: ${ROWS[name].cause}`);
+  return own.length === 0 ? [] : [`## ${title}`, `\`${file}\`. ${about} Run on: ${hardware}.`, ...tables, ...causes];
 }
 
 export function resultsPage(records: Map<string, Measurement>): string {

@@ -37,6 +37,10 @@ export interface Row {
   /** The figures are the mean over these. Default 0 alone. */
   seeds?: number[];
   published?: [value: number, source: string];
+  /** What others got when they ran the model again. */
+  rerun?: [value: number, source: string];
+  /** Why the figure is more than 5% from both. */
+  cause?: string;
 }
 
 const LEAVE_ONE_OUT: Pick<Source, 'split' | 'metrics'> = { split: leaveOneOut, metrics: ['ndcg@10', 'hr@10'] };
@@ -74,7 +78,7 @@ export const SOURCES = {
     title: 'MovieLens 1M',
     about:
       'By GroupLens, 6,040 users and 3,416 items, in the order of asash/gSASRec-pytorch. Without that file, the download is ' +
-      'cut to its 5-core; it orders equal times differently, which moves the figures. The row with `epochs: 12` ends before validation stops improving.',
+      'cut to its 5-core; it orders equal times differently, which moves the figures.',
     file: 'ML-1M.txt',
     download: 'ml-1m',
     ...LEAVE_ONE_OUT,
@@ -167,11 +171,19 @@ const DETAILS: Record<string, Partial<Row>> = {
   'ml-1m/bert4rec': { published: [0.1537, ANTKLEN] },
   'ml-1m/hstu': { published: [0.1718, "RecTools' tutorial, on a larger catalogue"] },
   'ml-1m/esasrec': { published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
-  'ml-1m/reclm': { options: { epochs: 12 } },
-  'ml-1m/sasrec-paper': { ...PAPER, published: [0.1341, ANTKLEN] },
+  'ml-1m/reclm': {},
+  'ml-1m/sasrec-paper': { ...PAPER, published: [0.1341, ANTKLEN], rerun: [0.1259, ASASH] },
   'ml-1m/gsasrec-paper': { ...PAPER, published: [0.1726, ASASH] },
-  'ml-1m/bert4rec-paper': { ...PAPER, published: [0.1516, 'asash/bert4rec_repro'] },
-  'ml-1m/hstu-paper': { ...PAPER, published: [0.1718, "RecTools' tutorial, on a larger catalogue"] },
+  'ml-1m/bert4rec-paper': {
+    ...PAPER,
+    published: [0.1516, 'asash/bert4rec_repro'],
+    rerun: [0.0806, 'the original code at its defaults'],
+  },
+  'ml-1m/hstu-paper': {
+    ...PAPER,
+    published: [0.172, 'its authors, with times and a larger catalogue'],
+    rerun: [0.1718, "RecTools' tutorial, without times"],
+  },
   'ml-1m/esasrec-paper': { ...PAPER, published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
   'beauty/popularity': {},
   'beauty/auto': {},
@@ -182,9 +194,19 @@ const DETAILS: Record<string, Partial<Row>> = {
   'beauty/sasrec-bfloat16': { options: { precision: 'bfloat16' } },
   'beauty/sasrec-text': TEXT,
   'beauty/gru4rec': {},
+  'beauty/gru4rec-paper': { ...SAMPLED, ...PAPER, published: [0.2584, "FMLP-Rec's paper †"] },
   'beauty/bsarec': { published: [0.0611, AUTHORS] },
-  'beauty/bsarec-paper': { ...PAPER, published: [0.0611, AUTHORS] },
-  'beauty/diffurec-paper': { ...SEEN, ...PAPER, published: [0.0475, 'its paper †'] },
+  'beauty/bsarec-paper': {
+    ...PAPER,
+    published: [0.0611, AUTHORS],
+    rerun: [0.0591, 'RusdiansyahAlief19/BSARec_Reproduce'],
+  },
+  'beauty/diffurec-paper': {
+    ...SEEN,
+    ...PAPER,
+    published: [0.0475, 'its paper †'],
+    rerun: [0.0434, 'SZU-AdvTech-2024'],
+  },
   'beauty/diffurec': { ...SEEN, published: [0.0475, 'its paper †'] },
   'beauty/tgh': { ...SEEN, ...TEXT },
   'beauty/popularity-sampled': SAMPLED,
@@ -200,7 +222,7 @@ const DETAILS: Record<string, Partial<Row>> = {
   'clothing/popularity': SEEN,
   'clothing/sasrec': { ...SEEN, options: { sampler: 'in-batch' }, published: [0.0339, REPRODUCTION] },
   'clothing/mclsr': { ...SEEN, published: [0.042, REPRODUCTION] },
-  'clothing/mclsr-paper': { ...SEEN, ...PAPER, published: [0.042, REPRODUCTION] },
+  'clothing/mclsr-paper': { ...SEEN, ...PAPER, published: [0.0314, 'its paper †'], rerun: [0.042, REPRODUCTION] },
 };
 
 export const ROWS: Record<string, Row> = Object.fromEntries(
