@@ -37,6 +37,28 @@ const importDirection = Object.entries(MAY_IMPORT).map(([name, allowed]) => ({
   },
 }));
 
+const DECLARED_TOGETHER = {
+  selector: 'VariableDeclarator[id.type=ArrayPattern] > ArrayExpression.init:not(:has(> SpreadElement))',
+  message: 'Declare one variable a line.',
+};
+
+const ONE_STATEMENT_A_LINE = [
+  {
+    selector:
+      ':matches(VariableDeclarator[id.type=ArrayPattern], AssignmentExpression[left.type=ArrayPattern]) > ' +
+      'CallExpression[callee.object.type=ArrayExpression][callee.property.name=map]',
+    message: 'Declare one variable a line, each with its own expression.',
+  },
+  {
+    selector: 'AssignmentExpression[left.type=ArrayPattern] > ArrayExpression.right',
+    message: 'Assign one variable a line.',
+  },
+  {
+    selector: ':not(ExpressionStatement, ForStatement, ArrowFunctionExpression) > AssignmentExpression',
+    message: 'Give the assignment a line of its own.',
+  },
+];
+
 export default tseslint.config(
   { ignores: ['**/dist', '**/build', '**/.venv', '**/.turbo'] },
   js.configs.recommended,
@@ -46,15 +68,13 @@ export default tseslint.config(
     ignores: ['**/test/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  { rules: { 'no-restricted-syntax': ['error', DECLARED_TOGETHER] } },
   {
+    files: ['**/*.ts'],
+    ignores: ['**/test/**'],
     rules: {
-      'no-restricted-syntax': [
-        'error',
-        {
-          selector: 'VariableDeclarator[id.type=ArrayPattern] > ArrayExpression.init:not(:has(> SpreadElement))',
-          message: 'Declare one variable a line.',
-        },
-      ],
+      'no-restricted-syntax': ['error', DECLARED_TOGETHER, ...ONE_STATEMENT_A_LINE],
+      'no-sequences': ['error', { allowInParentheses: false }],
     },
   },
   importDirection,

@@ -9,7 +9,10 @@ const ITEMS = 60_000;
 /** Users have 20 to 290 ratings, in no order of time, and a few items get most of them. */
 function generate(path: string, rows: number): void {
   let state = 1;
-  const random = (): number => (state = (state * 48271) % 2147483647) / 2147483647;
+  const random = (): number => {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  };
   const file = openSync(path, 'w');
   writeSync(file, 'userId,movieId,rating,timestamp\n');
   for (let user = 1, left = rows; left > 0; user++) {

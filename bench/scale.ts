@@ -33,7 +33,11 @@ const model = epochs > 0 ? new SASRec({ epochs, threads }) : new Auto({ network:
 const steps: number[] = [];
 let last = performance.now();
 const { seconds } = await model.fit(histories(items, 1), {
-  onStep: () => steps.push(-last + (last = performance.now())),
+  onStep() {
+    const now = performance.now();
+    steps.push(now - last);
+    last = now;
+  },
 });
 const { loss, negatives, sparse, dim, batchSize } = model.options;
 console.log(`${items} items, ${items * LENGTH} events, ${JSON.stringify({ loss, negatives, sparse, dim, batchSize })}`);

@@ -10,9 +10,11 @@ const WARM_UP_STEPS = 10;
 
 const job = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const { train, valid } = leaveOneOut(await readInteractions(job.data, job.reading));
-const [user, start, cut, end] = [valid.user, valid.start, valid.cut, valid.end].map((column) =>
-  column.filter((_, query) => query % job.validStride === 0),
-);
+const sampled = (column: Int32Array): Int32Array => column.filter((_, query) => query % job.validStride === 0);
+const user = sampled(valid.user);
+const start = sampled(valid.start);
+const cut = sampled(valid.cut);
+const end = sampled(valid.end);
 const epochs: Report['epochs'] = [];
 let steps = job.goal ? 0 : -WARM_UP_STEPS;
 let stepsPerEpoch = 0;

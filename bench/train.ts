@@ -39,7 +39,10 @@ const { values: flags, positionals } = parseArgs({
     only: withDefault(''),
   },
 });
-const [threads, rounds, seconds, goal] = [flags.threads, flags.rounds, flags.seconds, flags.goal].map(Number);
+const threads = Number(flags.threads);
+const rounds = Number(flags.rounds);
+const seconds = Number(flags.seconds);
+const goal = Number(flags.goal);
 if (!(threads >= 1 && rounds >= 1 && seconds >= 1 && goal >= 0 && goal <= 1))
   throw new Error('--threads, --rounds and --seconds must be 1 or more, and --goal from 0 to 1.');
 const names = positionals.length > 0 ? positionals : Object.keys(CASES);

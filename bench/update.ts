@@ -11,7 +11,8 @@ const [path, threads] = process.argv.slice(2);
 if (!path) throw new Error('Name a file of events with times.');
 const data = await readInteractions(path);
 const times = data.times?.slice().sort() ?? [];
-const [since, testFrom] = [0.7, 0.9].map((share) => new Date(1000 * times[Math.floor(share * times.length)]));
+const since = new Date(1000 * times[Math.floor(0.7 * times.length)]);
+const testFrom = new Date(1000 * times[Math.floor(0.9 * times.length)]);
 const { test } = splitByTime(data, { validFrom: since, testFrom, targets: 'each' });
 
 /** As plain events, so that a model knows only the items that had been seen by then. */

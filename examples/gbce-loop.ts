@@ -33,7 +33,8 @@ const train = targets.slice(kept);
 await tf.setBackend('wasm');
 registerGradients(); // tfjs-core has none of its own. With the whole of @tensorflow/tfjs, leave this out.
 
-const [before, after] = [1, 2].map((seed) => tf.variable(tf.randomNormal([numItems, DIM], 0, 0.1, 'float32', seed)));
+const before = tf.variable(tf.randomNormal([numItems, DIM], 0, 0.1, 'float32', 1));
+const after = tf.variable(tf.randomNormal([numItems, DIM], 0, 0.1, 'float32', 2));
 const rows = (table: tf.Tensor, indices: number[]): tf.Tensor => tf.gather(table, tf.tensor1d(indices, 'int32'));
 const previous = (batch: number[]): number[] => batch.map((event) => events[event - 1]);
 const next = (batch: number[]): number[] => batch.map((event) => events[event]);

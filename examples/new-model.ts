@@ -33,7 +33,7 @@ class Convolution extends Module implements Encoder {
     const earlier = (lag: number): Int32Array => places.map((place, row) => row - Math.min(lag, place));
     const lagged = LAGS.map((lag) => gatherRows(x, earlier(lag)));
     const mixed = this.mix.forward(concat(lagged, 1)); // [tokens, 3 dim] to [tokens, dim]
-    return this.feedForward.forward(mixed, pass, mixed);
+    return this.feedForward.forward(mixed, pass, { residual: mixed });
   }
 }
 

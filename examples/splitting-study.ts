@@ -22,7 +22,9 @@ const { values: flags, positionals } = parseArgs({
   },
 });
 if (positionals.length !== 1) throw new Error('Name one file of events, or a public data set such as lastfm.');
-const [models, modes, losses] = [flags.models, flags.modes, flags.losses].map((list) => list.split(','));
+const models = flags.models.split(',');
+const modes = flags.modes.split(',');
+const losses = flags.losses.split(',');
 const unknown = models.find((name) => !Object.hasOwn(MODELS, name));
 if (unknown) throw new Error(`There is no model '${unknown}'.`);
 const { train, valid, test } = leaveOneOut(await readInteractions(positionals[0]));

@@ -21,7 +21,10 @@ async function run(): Promise<void> {
 function runOnRanks(): Promise<void> {
   return together(async ({ rank }) => {
     silent = rank > 0;
-    if (silent) process.stdout.write = process.stderr.write = () => true;
+    if (silent) {
+      process.stdout.write = () => true;
+      process.stderr.write = () => true;
+    }
     await (FOR_ONE_RANK.includes(process.argv[2]) ? onFirstRank(run) : run());
   });
 }

@@ -69,7 +69,9 @@ export function encodeSafetensors(tensors: Record<string, StoredTensor>, metadat
     if (!isSizes(shape) || sizeOf(shape) !== data.length) {
       throw new DataError(`The tensor ${show(name)} has ${data.length} values, which is not the shape [${shape}].`);
     }
-    return [name, { dtype, shape, data_offsets: [size, (size += data.byteLength)] }];
+    const start = size;
+    size += data.byteLength;
+    return [name, { dtype, shape, data_offsets: [start, size] }];
   });
   const header = Object.fromEntries([
     [METADATA, Object.fromEntries(Object.entries(metadata).sort(byName))],

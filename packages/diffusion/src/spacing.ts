@@ -22,7 +22,8 @@ export function spaceSteps(total: number, counts: readonly number[] | `ddim${num
   let end = 0;
   return counts.flatMap((count: number, part) => {
     const size = Math.floor(total / counts.length) + Number(part < total % counts.length);
-    const start = (end += size) - size;
+    const start = end;
+    end += size;
     checkCount('A count', count);
     if (count > size) throw new RangeError(`${count} steps cannot be taken from a part of ${size}.`);
     return Array.from({ length: count }, (_, j) => start + roundHalfToEven((j * (size - 1)) / Math.max(1, count - 1)));

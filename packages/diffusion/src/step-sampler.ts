@@ -41,7 +41,10 @@ export class StepSampler {
     const probabilities = this.probabilities();
     const steps = Int32Array.from({ length: count }, () => {
       let left = random();
-      const step = probabilities.findIndex((probability) => (left -= probability) < 0);
+      const step = probabilities.findIndex((probability) => {
+        left -= probability;
+        return left < 0;
+      });
       return step < 0 ? this.steps - 1 : step;
     });
     return { steps, weights: Float32Array.from(steps, (step) => 1 / (this.steps * probabilities[step])) };

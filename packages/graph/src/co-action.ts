@@ -32,13 +32,16 @@ function strongestOverlaps(matrix: Csr, holders: Csr, k: number): Csr {
     }
     for (let i = 0; i < size; i++) if (findEntry(matrix, met[i], widest) >= 0) counts[met[i]]++;
     for (const other of own.length > 0 ? rowOf(holders, widest).subarray(0, k + 1) : own) {
-      if (other !== row && counts[other] === 0) counts[(met[size++] = other)] = 1;
+      if (other === row || counts[other] !== 0) continue;
+      met[size++] = other;
+      counts[other] = 1;
     }
 
     for (let i = 0; i < size; i++) keys[i] = (columns - counts[met[i]]) * rows + met[i];
     if (size > k) keys.subarray(0, size).sort();
     const start = offsets[row];
-    const end = (offsets[row + 1] = offsets[row] + Math.min(k, size));
+    const end = start + Math.min(k, size);
+    offsets[row + 1] = end;
     for (let e = start; e < end; e++) indices[e] = keys[e - start] % rows;
     indices.subarray(start, end).sort();
     for (let e = start; e < end; e++) values[e] = counts[indices[e]];

@@ -16,7 +16,8 @@ export class GatedGraphCell extends Module {
 
   constructor(dim: number, init: Initializer, gateInit = init) {
     super();
-    [this.incoming, this.outgoing] = [0, 1].map(() => new Linear(dim, dim, init));
+    this.incoming = new Linear(dim, dim, init);
+    this.outgoing = new Linear(dim, dim, init);
     this.incomingGates = new Linear(dim, 3 * dim, gateInit);
     this.outgoingGates = new Linear(dim, 3 * dim, gateInit, { bias: false });
     this.stateGates = new Linear(dim, 3 * dim, gateInit);
@@ -26,7 +27,8 @@ export class GatedGraphCell extends Module {
   forward(x: Tensor2D, edges: Edges, steps = 1): Tensor2D {
     checkWhole('steps', steps, 1);
     const graph = fromEdges(edges, x.shape[0]);
-    const [inwards, outwards] = [transpose(graph), graph].map(normalizeByRow);
+    const inwards = normalizeByRow(transpose(graph));
+    const outwards = normalizeByRow(graph);
     let states = x;
     for (let step = 0; step < steps; step++) {
       const received = this.incomingGates.forward(sparseProduct(inwards, this.incoming.forward(states)));

@@ -35,7 +35,10 @@ function surroundings(
     for (let e = offsets[wanted[i]], end = offsets[wanted[i] + 1]; e < end; e++) {
       const weight = values[e] * factor(e);
       if (weight === 0) continue;
-      if (places[indices[e]] < 0) sources[(places[indices[e]] = known++)] = indices[e];
+      if (places[indices[e]] < 0) {
+        places[indices[e]] = known;
+        sources[known++] = indices[e];
+      }
       columns[size] = places[indices[e]];
       weights[size++] = weight;
     }

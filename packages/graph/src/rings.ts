@@ -18,7 +18,8 @@ export function rings(graph: Csr, source: number, depth: number): Int32Array[] {
     for (let i = 0; i < ring.length; i++) {
       for (let e = offsets[ring[i]], end = offsets[ring[i] + 1]; e < end; e++) {
         // Without a branch, which would often be guessed wrong: a node that was reached before is overwritten.
-        const node = (queue[size] = indices[e]);
+        const node = indices[e];
+        queue[size] = node;
         size += 1 - reached[node];
         reached[node] = 1;
       }

@@ -84,7 +84,10 @@ export function sequenceGraphs(sequences: Sequences): SequenceGraphs {
     const firstNode = firstEvents.length;
     for (let e = offsets[s - 1]; e < offsets[s]; e++) {
       nodes[e] = latest.get(events[e]) ?? -1;
-      if (nodes[e] < firstNode) latest.set(events[e], (nodes[e] = firstEvents.push(e) - 1));
+      if (nodes[e] >= firstNode) continue;
+      nodes[e] = firstEvents.length;
+      firstEvents.push(e);
+      latest.set(events[e], nodes[e]);
     }
   }
   const { from, to } = toEdges(fromEdges(steps(offsets, nodes), firstEvents.length));

@@ -1,7 +1,7 @@
 import { Module, type Activation, type Initializer } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
 import { Linear } from './linear';
-import type { Pass } from './pass';
+import { residualOf, type Pass, type Residual } from './pass';
 
 export interface FeedForwardOptions {
   dim: number;
@@ -28,7 +28,8 @@ export class FeedForward extends Module {
     this.down = new Linear(expansion * dim, dim, init);
   }
 
-  forward(x: Tensor2D, { random }: Pass, residual?: Tensor2D): Tensor2D {
+  forward(x: Tensor2D, { random }: Pass, options?: Residual): Tensor2D {
+    const residual = residualOf(options);
     const { activation, dropout, hiddenDropout } = this.options;
     const hidden = this.up.forward(x, { activation, dropout: hiddenDropout, random });
     return this.down.forward(hidden, { dropout, random, residual });

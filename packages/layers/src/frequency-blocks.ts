@@ -34,14 +34,16 @@ export class FMLPBlock extends Module {
     super();
     this.filter = new LearnedFilter(options.length, options.dim, init);
     this.feedForward = new FeedForward(options, init);
-    [this.filterNorm, this.outputNorm] = [0, 1].map(() => new LayerNorm(options.dim, EPSILON));
+    this.filterNorm = new LayerNorm(options.dim, EPSILON);
+    this.outputNorm = new LayerNorm(options.dim, EPSILON);
   }
 
   /** x: [sequences × length, dim] */
   forward(x: Tensor2D, pass: Pass): Tensor2D {
     const filtered = dropout(this.filter.forward(x, pass), { dropout: this.options.dropout, random: pass.random });
     const mixed = this.filterNorm.forward(add(wantedRows(x, pass), filtered));
-    return this.outputNorm.forward(this.feedForward.forward(mixed, pass, mixed));
+    const transformed = this.feedForward.forward(mixed, pass, { residual: mixed });
+    return this.outputNorm.forward(transformed);
   }
 }
 
@@ -64,7 +66,9 @@ export class BSABlock extends Module {
     this.filter = new FrequencyRescaler(length, dim, cutoff, betaInit);
     this.attention = new SelfAttention({ ...options, causal: true }, init);
     this.feedForward = new FeedForward(options, init);
-    [this.filterNorm, this.attentionNorm, this.outputNorm] = [0, 1, 2].map(() => new LayerNorm(dim, EPSILON));
+    this.filterNorm = new LayerNorm(dim, EPSILON);
+    this.attentionNorm = new LayerNorm(dim, EPSILON);
+    this.outputNorm = new LayerNorm(dim, EPSILON);
   }
 
   /** x: [sequences × length, dim] */
@@ -73,8 +77,9 @@ export class BSABlock extends Module {
     const rows = wantedRows(x, pass);
     const band = dropout(this.filter.forward(x, pass), { dropout: this.options.dropout, random: pass.random });
     const filtered = this.filterNorm.scaled(add(rows, band), alpha);
-    const attended = this.attentionNorm.scaled(this.attention.forward(rows, x, pass, rows), 1 - alpha);
-    const mixed = add<Tensor2D>(filtered, attended);
-    return this.outputNorm.forward(this.feedForward.forward(mixed, pass, mixed));
+    const attended = this.attention.forward(rows, x, pass, { residual: rows });
+    const mixed = add<Tensor2D>(filtered, this.attentionNorm.scaled(attended, 1 - alpha));
+    const transformed = this.feedForward.forward(mixed, pass, { residual: mixed });
+    return this.outputNorm.forward(transformed);
   }
 }

@@ -79,7 +79,8 @@ export class FrequencyRescaler extends Module {
   forward(x: Tensor2D, pass: Pass): Tensor2D {
     this.lowPass ??= lowPassTaps(this.length, this.cutoff);
     const impulse = this.lowPass.map((_, lag) => Number(lag === 0));
-    const [low, all] = [this.lowPass, impulse].map((taps) => tensor2d(taps, [taps.length, 1]));
+    const low = tensor2d(this.lowPass, [this.lowPass.length, 1]);
+    const all = tensor2d(impulse, [impulse.length, 1]);
     return convolve(x, add(low, mul(sub(all, low), square(this.beta))), pass);
   }
 }

@@ -35,7 +35,10 @@ export class HSTUBlock extends Module {
   ) {
     super();
     const { dim, length } = options;
-    [this.gate, this.value, this.query, this.key] = [0, 1, 2, 3].map(() => new Linear(dim, dim, init, { bias: false }));
+    this.gate = new Linear(dim, dim, init, { bias: false });
+    this.value = new Linear(dim, dim, init, { bias: false });
+    this.query = new Linear(dim, dim, init, { bias: false });
+    this.key = new Linear(dim, dim, init, { bias: false });
     this.output = new Linear(dim, dim, outputInit);
     if (options.positionBias) this.distanceBias = init([1, length]);
     if (options.timeBias) this.timeBias = init([1, TIME_BUCKETS]);
@@ -46,8 +49,10 @@ export class HSTUBlock extends Module {
     const { heads, length } = this.options;
     const normal = normalize(x);
     const rows = wantedRows(normal, pass);
-    const [u, q] = [this.gate, this.query].map((part) => part.forward(rows, { activation: 'silu' }));
-    const [k, v] = [this.key, this.value].map((part) => part.forward(normal, { activation: 'silu' }));
+    const u = this.gate.forward(rows, { activation: 'silu' });
+    const q = this.query.forward(rows, { activation: 'silu' });
+    const k = this.key.forward(normal, { activation: 'silu' });
+    const v = this.value.forward(normal, { activation: 'silu' });
     const mixed = attention(q, k, v, {
       offsets: pass.offsets,
       queryRows: pass.wanted,

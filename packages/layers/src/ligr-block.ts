@@ -21,20 +21,21 @@ export class LiGRBlock extends Module {
     super();
     this.attention = new SelfAttention(options, init);
     this.feedForward = new SwiGLU(options, init);
-    [this.norm1, this.norm2] = [0, 1].map(() => new LayerNorm(options.dim, EPSILON));
-    [this.gate1, this.gate2] = [0, 1].map(() => new Linear(options.dim, options.dim, init));
+    this.norm1 = new LayerNorm(options.dim, EPSILON);
+    this.norm2 = new LayerNorm(options.dim, EPSILON);
+    this.gate1 = new Linear(options.dim, options.dim, init);
+    this.gate2 = new Linear(options.dim, options.dim, init);
   }
 
   /** x: [tokens, dim] */
   forward(x: Tensor2D, pass: Pass): Tensor2D {
-    const gated = (gate: Linear, stream: Tensor2D, branch: Tensor2D): Tensor2D =>
-      add(stream, mul(gate.forward(stream, { activation: 'sigmoid' }), branch));
     const normal = this.norm1.forward(x);
-    const mixed = gated(
-      this.gate1,
-      wantedRows(x, pass),
-      this.attention.forward(wantedRows(normal, pass), normal, pass),
-    );
-    return gated(this.gate2, mixed, this.feedForward.forward(this.norm2.forward(mixed), pass));
+    const rows = wantedRows(x, pass);
+    const attended = this.attention.forward(wantedRows(normal, pass), normal, pass);
+    const gate1 = this.gate1.forward(rows, { activation: 'sigmoid' });
+    const mixed = add<Tensor2D>(rows, mul(gate1, attended));
+    const transformed = this.feedForward.forward(this.norm2.forward(mixed), pass);
+    const gate2 = this.gate2.forward(mixed, { activation: 'sigmoid' });
+    return add(mixed, mul(gate2, transformed));
   }
 }

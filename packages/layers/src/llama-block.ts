@@ -26,13 +26,15 @@ export class LlamaBlock extends Module {
     const hiddenDim = 32 * Math.ceil(Math.floor((8 * dim) / 3) / 32);
     this.attention = new SelfAttention({ ...options, causal: true, rotary: true, bias: false }, init, outputInit);
     this.feedForward = new SwiGLU({ dim, hiddenDim, dropout }, init, outputInit);
-    [this.norm1, this.norm2] = [0, 1].map(() => new RMSNorm(dim));
+    this.norm1 = new RMSNorm(dim);
+    this.norm2 = new RMSNorm(dim);
   }
 
   /** x: [tokens, dim] */
   forward(x: Tensor2D, pass: Pass): Tensor2D {
     const normal = this.norm1.forward(x);
-    const mixed = this.attention.forward(wantedRows(normal, pass), normal, pass, wantedRows(x, pass));
-    return this.feedForward.forward(this.norm2.forward(mixed), pass, mixed);
+    const queries = wantedRows(normal, pass);
+    const mixed = this.attention.forward(queries, normal, pass, { residual: wantedRows(x, pass) });
+    return this.feedForward.forward(this.norm2.forward(mixed), pass, { residual: mixed });
   }
 }

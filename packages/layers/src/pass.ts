@@ -28,3 +28,10 @@ export function throughBlocks(blocks: readonly Layer[], x: Tensor2D, pass: Pass)
   const whole = { ...pass, wanted: undefined };
   return blocks.reduce((rows, block) => block.forward(rows, block === blocks.at(-1) ? pass : whole), x);
 }
+
+/** What a layer adds its output to, in the same kernel. A bare tensor is the older form of `{ residual }`. */
+export type Residual = { residual?: Tensor2D } | Tensor2D;
+
+export function residualOf(given: Residual | undefined): Tensor2D | undefined {
+  return given && 'shape' in given ? given : given?.residual;
+}

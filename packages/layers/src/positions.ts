@@ -20,13 +20,8 @@ export class PositionEmbedding extends Module {
   forward(x: Tensor2D, { offsets }: Pass): Tensor2D {
     const places = this.from === 'newest' ? distancesFromEnd(offsets) : placesInSequence(offsets);
     const last = this.table.shape[0] - 1;
-    return add(
-      x,
-      gatherRows(
-        this.table,
-        places.map((place) => Math.min(place, last)),
-      ),
-    );
+    const rows = places.map((place) => Math.min(place, last));
+    return add(x, gatherRows(this.table, rows));
   }
 }
 

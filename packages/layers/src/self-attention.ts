@@ -2,7 +2,7 @@ import { attention, gatherRows, Module, parameter, placesInSequence, type Initia
 import { rotate } from '@rec/tensor-core/internal';
 import { add, reshape, type Rank, type Tensor2D } from '@tensorflow/tfjs-core';
 import { Linear } from './linear';
-import type { Pass } from './pass';
+import { residualOf, type Pass, type Residual } from './pass';
 
 export interface SelfAttentionOptions {
   dim: number;
@@ -48,9 +48,9 @@ export class SelfAttention extends Module {
     if (heads % keyValueHeads !== 0)
       throw new RangeError(`keyValueHeads must divide heads, but they are ${keyValueHeads} and ${heads}.`);
     this.headSize = headSize;
-    [this.query, this.key, this.value] = [heads, keyValueHeads, keyValueHeads].map(
-      (count) => new Linear(dim, count * headSize, init, { bias }),
-    );
+    this.query = new Linear(dim, heads * headSize, init, { bias });
+    this.key = new Linear(dim, keyValueHeads * headSize, init, { bias });
+    this.value = new Linear(dim, keyValueHeads * headSize, init, { bias });
     if (project) this.output = new Linear(heads * headSize, dim, outputInit, { bias });
     if (!distances) return;
     const nearest = options.causal ? 0 : distances >> 1;
@@ -59,13 +59,15 @@ export class SelfAttention extends Module {
   }
 
   /** `queries` has a row for each row that the pass wants; `context` [tokens, dim] gives the keys and values. */
-  forward(queries: Tensor2D, context: Tensor2D, pass: Pass, residual?: Tensor2D): Tensor2D {
+  forward(queries: Tensor2D, context: Tensor2D, pass: Pass, options?: Residual): Tensor2D {
+    const residual = residualOf(options);
     const { offsets, wanted, padding, random } = pass;
     const { heads, causal, dropout, attentionDropout, rotary } = this.options;
     const turn = (x: Tensor2D, rows?: Int32Array): Tensor2D =>
       rotary ? rotate(x, placesInSequence(offsets, rows), this.headSize) : x;
-    const q = turn(this.query.forward(queries), wanted);
-    const [k, v] = [turn(this.key.forward(context)), this.value.forward(context)].map((x) => this.forEveryHead(x));
+    const q = turn(this.query.forward(queries), wanted); // [wanted rows, heads × headSize]
+    const k = this.forEveryHead(turn(this.key.forward(context))); // [tokens, heads × headSize]
+    const v = this.forEveryHead(this.value.forward(context));
     const mixed = attention(q, k, v, {
       offsets,
       queryRows: wanted,

@@ -1,7 +1,7 @@
 import { Module, type Initializer } from '@rec/tensor-core';
 import { mul, type Tensor2D } from '@tensorflow/tfjs-core';
 import { Linear } from './linear';
-import type { Pass } from './pass';
+import { residualOf, type Pass, type Residual } from './pass';
 
 export interface SwiGLUOptions {
   dim: number;
@@ -24,11 +24,13 @@ export class SwiGLU extends Module {
   ) {
     super();
     const { dim, hiddenDim } = options;
-    [this.gate, this.up] = [0, 1].map(() => new Linear(dim, hiddenDim, init, { bias: false }));
+    this.gate = new Linear(dim, hiddenDim, init, { bias: false });
+    this.up = new Linear(dim, hiddenDim, init, { bias: false });
     this.down = new Linear(hiddenDim, dim, outputInit, { bias: false });
   }
 
-  forward(x: Tensor2D, { random }: Pass, residual?: Tensor2D): Tensor2D {
+  forward(x: Tensor2D, { random }: Pass, options?: Residual): Tensor2D {
+    const residual = residualOf(options);
     const { dropout, hiddenDropout } = this.options;
     const gate = this.gate.forward(x, { activation: 'silu', dropout: hiddenDropout, random });
     return this.down.forward(mul(gate, this.up.forward(x)), { dropout, random, residual });

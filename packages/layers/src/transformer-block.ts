@@ -26,7 +26,8 @@ abstract class TransformerBlock extends Module {
     super();
     this.attention = new SelfAttention(options, init);
     this.feedForward = new FeedForward(options, init);
-    [this.norm1, this.norm2] = [0, 1].map(() => new LayerNorm(options.dim, options.epsilon));
+    this.norm1 = new LayerNorm(options.dim, options.epsilon);
+    this.norm2 = new LayerNorm(options.dim, options.epsilon);
   }
 
   /** x: [tokens, dim] */
@@ -36,9 +37,11 @@ abstract class TransformerBlock extends Module {
 /** Normalises after each residual sum (Vaswani et al., 2017). */
 export class PostNormBlock extends TransformerBlock {
   forward(x: Tensor2D, pass: Pass): Tensor2D {
-    const rows = wantedRows(x, pass);
-    const mixed = this.norm1.forward(this.attention.forward(rows, x, pass, rows));
-    return this.norm2.forward(this.feedForward.forward(mixed, pass, mixed));
+    const queries = wantedRows(x, pass);
+    const attended = this.attention.forward(queries, x, pass, { residual: queries });
+    const mixed = this.norm1.forward(attended);
+    const transformed = this.feedForward.forward(mixed, pass, { residual: mixed });
+    return this.norm2.forward(transformed);
   }
 }
 
@@ -46,8 +49,9 @@ export class PostNormBlock extends TransformerBlock {
 export class PreNormBlock extends TransformerBlock {
   forward(x: Tensor2D, pass: Pass): Tensor2D {
     const normal = this.norm1.forward(x);
-    const mixed = this.attention.forward(wantedRows(normal, pass), normal, pass, wantedRows(x, pass));
-    const y = this.feedForward.forward(this.norm2.forward(mixed), pass, mixed);
+    const queries = wantedRows(normal, pass);
+    const mixed = this.attention.forward(queries, normal, pass, { residual: wantedRows(x, pass) });
+    const y = this.feedForward.forward(this.norm2.forward(mixed), pass, { residual: mixed });
     return dropout(y, { dropout: this.options.outputDropout, random: pass.random });
   }
 }
@@ -59,9 +63,10 @@ export class SASRecBlock extends TransformerBlock {
   }
 
   forward(x: Tensor2D, pass: Pass): Tensor2D {
-    const normal = this.norm1.forward(wantedRows(x, pass));
-    const mixed = this.norm2.forward(this.attention.forward(normal, x, pass, normal));
-    return this.feedForward.forward(mixed, pass, mixed);
+    const queries = this.norm1.forward(wantedRows(x, pass));
+    const attended = this.attention.forward(queries, x, pass, { residual: queries });
+    const mixed = this.norm2.forward(attended);
+    return this.feedForward.forward(mixed, pass, { residual: mixed });
   }
 }
 
@@ -73,7 +78,8 @@ export class WideHeadBlock extends TransformerBlock {
 
   forward(x: Tensor2D, pass: Pass): Tensor2D {
     const rows = wantedRows(x, pass);
-    const mixed = this.attention.forward(this.norm1.forward(rows), x, pass, rows);
-    return this.feedForward.forward(this.norm2.forward(mixed), pass, mixed);
+    const queries = this.norm1.forward(rows);
+    const mixed = this.attention.forward(queries, x, pass, { residual: rows });
+    return this.feedForward.forward(this.norm2.forward(mixed), pass, { residual: mixed });
   }
 }

@@ -18,8 +18,11 @@ function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<numb
       if (i !== j && (!groups || groups[i] !== groups[j]) && live?.[j] !== 0) continue;
       const first = 2 * n * i + j;
       const second = 2 * n * (n + i) + j;
-      cells[first] = cells[second + n] = -Infinity;
-      if (i !== j) cells[first + n] = cells[second] = -Infinity;
+      cells[first] = -Infinity;
+      cells[second + n] = -Infinity;
+      if (i === j) continue;
+      cells[first + n] = -Infinity;
+      cells[second] = -Infinity;
     }
   }
   // In debug mode, tf.tensor2d refuses infinite values.
@@ -41,7 +44,8 @@ export function infoNCE(a: tf.Tensor2D, b: tf.Tensor2D, options: InfoNCEOptions 
     throw new RangeError(`infoNCE: groups must have ${n} entries, not ${groups.length}.`);
   registerGradients();
   return tf.tidy(() => {
-    const [first, second] = [a, b].map((view) => tf.mul<tf.Tensor2D>(clearMasked(view, mask), temperature ** -0.5));
+    const first = tf.mul<tf.Tensor2D>(clearMasked(a, mask), temperature ** -0.5);
+    const second = tf.mul<tf.Tensor2D>(clearMasked(b, mask), temperature ** -0.5);
     const rows = tf.concat([first, second]);
     const scores = tf.add<tf.Tensor2D>(tf.matMul(rows, rows, false, true), exclusions(n, groups, mask?.dataSync()));
     const totals = tf.mul(tf.sum(tf.reshape(logSumExpRows(scores), [2, n]), 0), 0.5);

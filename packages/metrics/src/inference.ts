@@ -103,7 +103,8 @@ export function meanInterval(values: QueryValues, { users, level = 0.95 }: Infer
 /** The paired t-test of two models on the same queries, with the users, and any seeds, as its sources of chance. */
 export function pairedTest(a: QueryValues, b: QueryValues, { users, level = 0.95 }: InferenceOptions = {}): PairedTest {
   checkLevel(level);
-  const [first, second] = [a, b].map(overSeeds);
+  const first = overSeeds(a);
+  const second = overSeeds(b);
   if (first.byQuery.length !== second.byQuery.length) {
     throw new RangeError(
       `Both models need the same queries, but one has ${first.byQuery.length} and one ${second.byQuery.length}.`,
@@ -136,7 +137,8 @@ export function holmAdjust(pValues: readonly number[]): number[] {
   [...pValues.keys()]
     .sort((i, j) => pValues[i] - pValues[j])
     .forEach((test, place) => {
-      adjusted[test] = floor = Math.min(1, Math.max(floor, (pValues.length - place) * pValues[test]));
+      floor = Math.min(1, Math.max(floor, (pValues.length - place) * pValues[test]));
+      adjusted[test] = floor;
     });
   return adjusted;
 }

@@ -32,9 +32,8 @@ export function popularityBias<Item extends Id>(
   targets: Lists<Item>,
   countOf: (item: Item) => number,
 ): number {
-  const [recommended, chosen] = [lists, targets].map((all) =>
-    mean(all.flatMap((list) => list.map((item) => countOf(item)))),
-  );
+  const recommended = mean(lists.flatMap((list) => list.map((item) => countOf(item))));
+  const chosen = mean(targets.flatMap((list) => list.map((item) => countOf(item))));
   return recommended / chosen;
 }
 

@@ -1,12 +1,12 @@
 import { leaveLastBasketOut, shuffledOrder, toDataset } from '@rec/data';
 import { Auto, evaluate, fromBytes, GRU4Rec, PCTM, Popularity, SASRec, TopFreq } from '@rec/models';
 import { Random } from '@rec/tensor-core';
-import { toBasketLog } from '../src/auto/counts/baskets';
-import { countLog } from '../src/auto/counts/counts';
-import { decodeCount } from '../src/auto/counts/neighbours';
-import { shapeOf } from '../src/auto/counts/shape';
-import { holdBackBaskets } from '../src/auto/hold-back';
-import { softmaxLoss } from '../src/auto/ranker/descent';
+import { toBasketLog } from '../src/models/auto/counts/baskets';
+import { countLog } from '../src/models/auto/counts/counts';
+import { decodeCount } from '../src/models/auto/counts/neighbours';
+import { shapeOf } from '../src/models/auto/counts/shape';
+import { holdBackBaskets } from '../src/models/auto/hold-back';
+import { softmaxLoss } from '../src/models/auto/ranker/descent';
 import { grocery, noise } from './shops';
 import { describing, itemsOf, modelWith, ring, SMALL } from './support';
 

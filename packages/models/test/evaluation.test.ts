@@ -4,7 +4,7 @@ import { evaluate, Popularity, SASRec } from '@rec/models';
 import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { evaluationNegatives } from '../src/evaluation/negatives';
-import { topK } from '../src/serving/top-k';
+import { topK } from '../src/scorers/top-k';
 import { describing, itemsOf, modelWith, ring, SMALL } from './support';
 
 async function popularity(counts) {

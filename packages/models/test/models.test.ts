@@ -6,8 +6,8 @@ import { BERT4Rec, BSARec, DiffuRec, FMLPRec, GCSAN, MCLSR, MODELS, RecLM, Seque
 import { openDevice, Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import { readFileSync } from 'node:fs';
-import { emptyCatalogue, grown } from '../src/catalogue/catalogue';
-import { maskedFraming } from '../src/inputs/masked';
+import { addToCatalogue, emptyCatalogue } from '../src/catalogue/catalogue';
+import { maskedCollator } from '../src/inputs/masked';
 import { itemsOf, ring, scratchFolder, SMALL } from './support';
 
 const path = scratchFolder();
@@ -33,7 +33,7 @@ describe('BERT4Rec', () => {
   });
 
   test('masks are drawn afresh, hide exactly the targets, and never the whole window', () => {
-    const framing = maskedFraming({
+    const collator = maskedCollator({
       maxLength: 5,
       targets: 'masked',
       maskShare: 0.99,
@@ -44,7 +44,7 @@ describe('BERT4Rec', () => {
     const data = toDataset([[0, 1, 2, 3, 4]]);
     const fragments = { user: [0], start: [0], end: [5] };
     const shown = Array.from({ length: 40 }, (_, step) => {
-      const { items, wanted, targets } = framing.examples(data, fragments, Int32Array.of(0), new Random(step));
+      const { items, wanted, targets } = collator.examples(data, fragments, Int32Array.of(0), new Random(step));
       expect([targets, targets.length, [...wanted].map((row) => items[row])]).toEqual([wanted, 4, [-1, -1, -1, -1]]);
       return Math.max(...items);
     });
@@ -52,11 +52,17 @@ describe('BERT4Rec', () => {
   });
 
   test('maskLast ends every window on a mask, at varied places', () => {
-    const framing = maskedFraming({ maxLength: 6, maskShare: 0, maskLast: true, lastOnlyShare: 0, firstOnlyShare: 0 });
+    const collator = maskedCollator({
+      maxLength: 6,
+      maskShare: 0,
+      maskLast: true,
+      lastOnlyShare: 0,
+      firstOnlyShare: 0,
+    });
     const data = toDataset([[0, 1, 2, 3, 4, 5]]);
     const fragments = { user: [0], start: [0], end: [6] };
     const windows = Array.from({ length: 40 }, (_, step) =>
-      framing.examples(data, fragments, Int32Array.of(0), new Random(step)).items.join(' '),
+      collator.examples(data, fragments, Int32Array.of(0), new Random(step)).items.join(' '),
     );
     expect(new Set(windows)).toEqual(new Set(['0 1 2 -1', '0 1 2 3 -1', '0 1 2 3 4 -1']));
   });
@@ -70,7 +76,7 @@ test.each([
   const model = new Model({ preset: 'paper' });
   const device = await openDevice();
   const data = toDataset([[...Array(items).keys()]]);
-  const network = model.createNetwork(device, grown(emptyCatalogue(), { data }), model.settle(data, device));
+  const network = model.createNetwork(device, addToCatalogue(emptyCatalogue(), { data }), model.settle(data, device));
   expect(Object.values(network.parameters()).reduce((sum, { size }) => sum + size, 0)).toBe(parameters);
 });
 
@@ -119,7 +125,7 @@ describe('DiffuRec', () => {
   });
 
   test("each example's loss is weighed by its step's importance", async () => {
-    const procedure = model.createProcedure({
+    const procedure = model.createTrainingStep({
       ...model.options,
       stepSampler: 'fixed',
       diffusionSteps: 2,
@@ -166,7 +172,7 @@ describe('MCLSR', () => {
       [1, 0],
     ]);
     const device = await openDevice();
-    const views = device.run(() => model.createProcedure(model.settle(data, device), data));
+    const views = device.run(() => model.createTrainingStep(model.settle(data, device), data));
     const { values } = views.userItemGraph({ targetUsers: Int32Array.of(0), targets: Int32Array.of(1) });
     expect([...values]).toEqual([0.5, 0, 0.5, 0.5, 0.5, 0.5, 0, 0.5].map((x) => expect.closeTo(x)));
     views.dispose();

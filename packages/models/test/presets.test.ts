@@ -3,7 +3,7 @@ import { toDataset } from '@rec/data';
 import { BERT4Rec, DiffuRec, fromBytes, MODELS, SASRec, SequenceModel } from '@rec/models';
 import { openDevice, Random } from '@rec/tensor-core';
 import { writeFileSync } from 'node:fs';
-import { maskedFraming } from '../src/inputs/masked';
+import { maskedCollator } from '../src/inputs/masked';
 import { fixture, WALKS } from './stored-files';
 import { describing, ring, scratchFolder, THEMED } from './support';
 
@@ -333,7 +333,7 @@ test('maxSteps ends training with the epoch that holds that step', async () => {
 
 test("the blog's windows end anywhere from the tenth event to the sixth from the end", () => {
   const data = toDataset([[...Array(18).keys()]]);
-  const framing = maskedFraming({
+  const collator = maskedCollator({
     maxLength: 120,
     maskShare: 0.2,
     lastOnlyShare: 0,
@@ -341,15 +341,15 @@ test("the blog's windows end anywhere from the tenth event to the sixth from the
     randomWindow: true,
   });
   const whole = { user: [0], start: [0], end: [18] };
-  const { offsets } = framing.examples(data, whole, new Int32Array(200), new Random(1));
+  const { offsets } = collator.examples(data, whole, new Int32Array(200), new Random(1));
   const lengths = new Set(offsets.slice(1).map((end, window) => end - offsets[window]));
   expect([...lengths].sort()).toEqual([10, 11, 12, 13]);
 });
 
 test('completing backwards is taught from every place of a history, not only from its start', () => {
   const data = toDataset([[0, 1, 2, 3, 4]]);
-  const framing = maskedFraming({ maxLength: 50, lastOnlyShare: 0, firstOnlyShare: 1 });
-  const { targets } = framing.examples(data, { user: [0], start: [0], end: [5] }, new Int32Array(100), new Random(1));
+  const collator = maskedCollator({ maxLength: 50, lastOnlyShare: 0, firstOnlyShare: 1 });
+  const { targets } = collator.examples(data, { user: [0], start: [0], end: [5] }, new Int32Array(100), new Random(1));
   expect([...new Set(targets)].sort()).toEqual([0, 1, 2, 3]);
 });
 

@@ -5,10 +5,10 @@ import { gatherRows, lastRows, openDevice, withRanks } from '@rec/tensor-core';
 import { assignTensors } from '@rec/tensor-core/internal';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
-import { emptyCatalogue, grown } from '../src/catalogue/catalogue';
-import { pack } from '../src/inputs/framing';
+import { addToCatalogue, emptyCatalogue } from '../src/catalogue/catalogue';
+import { packSequences } from '../src/inputs/collator';
 import { toQuery } from '../src/serving/history';
-import { PLAIN_PROCEDURE } from '../src/training/procedure';
+import { PLAIN_STEP } from '../src/training/step';
 import { Trainer } from '../src/training/trainer';
 import denoiser from './vectors/denoiser.json';
 import graphSteps from './vectors/graph-steps.json';
@@ -26,7 +26,7 @@ function expectNear(name, actual, expected) {
 const pick = (all, like) => Object.fromEntries(Object.keys(like).map((key) => [key, all[key]]));
 
 function setUp(model, device, data, weights) {
-  const catalogue = grown(emptyCatalogue(), { data });
+  const catalogue = addToCatalogue(emptyCatalogue(), { data });
   const settings = model.settle(data, device);
   const network = model.createNetwork(device, catalogue, settings);
   device.run(() => assignTensors(network.parameters(), pick(weights, network.parameters())));
@@ -35,8 +35,8 @@ function setUp(model, device, data, weights) {
     catalogue,
     settings,
     network,
-    framing: model.framingFor(settings, catalogue),
-    createProcedure: (numbered) => model.createProcedure?.(settings, numbered) ?? PLAIN_PROCEDURE,
+    collator: model.collatorFor(settings, catalogue),
+    createTrainingStep: (numbered) => model.createTrainingStep?.(settings, numbered) ?? PLAIN_STEP,
   };
 }
 
@@ -58,12 +58,12 @@ describe.each(['native', 'wasm', 'current'])('on the %s device', (name) => {
       });
       const data = toDataset([...(vector.unused ? [{ user: 'x', item: 'x', time: 0 }] : []), ...histories.flat()]);
       const parts = setUp(model, device, data, vector.weights);
-      const { network, framing, catalogue } = parts;
+      const { network, collator, catalogue } = parts;
 
       const queries = histories.map((events) => toQuery(catalogue, events.slice(0, -1), { time: events.at(-1).time }));
       const scores = device.run(() => {
         const { input, output } = network.itemVectors();
-        return tf.matMul(network.queries(framing.input(queries), input), output, false, true).dataSync();
+        return tf.matMul(network.queries(collator.input(queries), input), output, false, true).dataSync();
       });
       expectNear('scores', scores, vector.scores.flat());
 
@@ -85,7 +85,7 @@ describe.each(['native', 'wasm', 'current'])('on the %s device', (name) => {
     const { options, histories, weights, x, steps, mixing, projection } = denoiser;
     const device = await openDevice({ device: name });
     const { network } = setUp(new DiffuRec(options), device, toDataset(histories), weights);
-    const { items, offsets } = pack(histories.map((history) => history.slice(0, -1)));
+    const { items, offsets } = packSequences(histories.map((history) => history.slice(0, -1)));
     const denoise = () => {
       const history = network.encoder.inputNorm.forward(gatherRows(network.items, items));
       return network.encoder.denoise(history, tf.tensor(x), Int32Array.from(steps), tf.tensor(mixing), {

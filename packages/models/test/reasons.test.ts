@@ -1,5 +1,5 @@
 import { fromBytes, MODELS, Popularity, SASRec, TGH } from '@rec/models';
-import { WITH_RANKER } from '../src/recommender';
+import { WITH_SCORER } from '../src/base/recommender';
 import { fixture } from './stored-files';
 import { describing, ring, SMALL } from './support';
 
@@ -74,7 +74,7 @@ test('TGH says which of its steps gave each entry', async () => {
 test.each(Object.keys(MODELS))('%s: without the item that a reason names, the entry scores lower', async (name) => {
   const model = await fromBytes(fixture(`v1-${name}.safetensors`));
   // A scorer that knows its own reasons has its own tests, and places are no scores.
-  if (await model[WITH_RANKER](async ({ scorer }) => scorer.reasons || scorer.ordinal)) return;
+  if (await model[WITH_SCORER](async ({ scorer }) => scorer.reasons || scorer.ordinal)) return;
   const history = ['i5', 'i1', 'i3', 'i1'];
   const list = await model.recommend(history, { explain: true, excludeSeen: false });
   const named = list.filter(({ reason }) => reason.item !== undefined);

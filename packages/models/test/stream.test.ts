@@ -2,8 +2,8 @@
 import { leaveOneOut, subsequences, toDataset } from '@rec/data';
 import { evaluate, fromBytes, HSTU, RecLM } from '@rec/models';
 import { Random } from '@rec/tensor-core';
-import { fieldsOf, tokenizer } from '../src/inputs/fields';
-import { streamFraming } from '../src/inputs/stream';
+import { fieldsOf, tokenizer } from '../src/catalogue/fields';
+import { streamCollator } from '../src/inputs/stream';
 import { itemsOf, ring, SMALL } from './support';
 
 const OPTIONS = { ...SMALL, dropout: 0, learningRate: 0.01, epochs: 12, patience: 12 };
@@ -102,8 +102,8 @@ test('a window keeps the profile, restates the context, and then gives only its 
   const skies = ['sun', 'sun', 'sun', 'rain', 'rain'];
   const events = [0, 1].flatMap((user) => skies.map((sky, item) => ({ user, item, context: { sky } })));
   const data = { ...toDataset(events), profiles: [{ job: 'cook' }, { job: 'cook' }] };
-  const framing = streamFraming({ maxLength: 3, targets: 'all' }, fieldsOf(data), false);
-  const batch = framing.examples(data, subsequences(data, { mode: 'none' }), Int32Array.of(0), { uniform: () => 0.5 });
+  const collator = streamCollator({ maxLength: 3, targets: 'all' }, { fields: fieldsOf(data), readsTimes: false });
+  const batch = collator.examples(data, subsequences(data, { mode: 'none' }), Int32Array.of(0), { uniform: () => 0.5 });
   const cook = 1;
   const sun = 3;
   const rain = 4;

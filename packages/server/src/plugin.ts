@@ -41,7 +41,9 @@ async function addOpenApi(app: FastifyInstance, hasToken: boolean): Promise<void
 /** Ready from the start, as the routes exist only once the model has loaded, and until the server begins to close. */
 function addHealth(app: FastifyInstance): void {
   let closing = false;
-  app.addHook('preClose', async () => void (closing = true));
+  app.addHook('preClose', async () => {
+    closing = true;
+  });
   const response = { 200: HEALTH_ANSWER, 503: failure('The server is stopping.') };
   app.get('/health', { schema: { operationId: 'health', summary: 'Ready or not', response } }, async (_, reply) =>
     closing ? reply.code(503).send(failureBody(503, 'The server is stopping.')) : { status: 'ok' },

@@ -57,7 +57,8 @@ export class ServedModel {
   /** The item whose id is the query, and then the first that have each of its words in their id or title. */
   search(query: string, most: number): CatalogueEntry[] {
     const { ids } = this.ids;
-    const texts = (this.searchTexts ??= ids.map((id, item) => folded(`${id} ${this.titles[item] ?? ''}`)));
+    this.searchTexts ??= ids.map((id, item) => folded(`${id} ${this.titles[item] ?? ''}`));
+    const texts = this.searchTexts;
     const words = [...new Set(folded(query).split(/\s+/))];
     const exact = this.ids.indexOf(query.trim());
     const found = new Set(exact >= 0 ? [exact] : []);

@@ -16,7 +16,12 @@ function sourceTree(): Tree {
   const tree: Tree = {};
   for (const [path, text] of readSources()) {
     const names = path.split(sep);
-    names.slice(0, -1).reduce((folder, name) => (folder[name] ??= {}) as Tree, tree)[names.at(-1)!] = text;
+    let folder = tree;
+    for (const name of names.slice(0, -1)) {
+      folder[name] ??= {};
+      folder = folder[name] as Tree;
+    }
+    folder[names.at(-1)!] = text;
   }
   return tree;
 }

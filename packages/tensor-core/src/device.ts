@@ -60,13 +60,16 @@ async function openNative(
 ): Promise<Device> {
   const kernels = addon.instructionSets[name];
   if (!kernels) throw new RangeError(`This processor cannot run '${name}'. It runs: ${instructionSets().join(', ')}.`);
-  (await import('./native/backend')).registerNativeBackend(BACKENDS.native, () => addonPool(addon));
+  const { registerNativeBackend } = await import('./native/register');
+  registerNativeBackend(BACKENDS.native, () => addonPool(addon));
   return { ...fusedDevice('native', kernels, threads), instructionSet: name };
 }
 
 async function openWasm(): Promise<Device> {
-  const { kernels, pool } = await (await import('./native/wasm')).loadWasm();
-  (await import('./native/backend')).registerNativeBackend(BACKENDS.wasm, () => pool);
+  const { loadWasm } = await import('./native/wasm');
+  const { kernels, pool } = await loadWasm();
+  const { registerNativeBackend } = await import('./native/register');
+  registerNativeBackend(BACKENDS.wasm, () => pool);
   return fusedDevice('wasm', kernels, 1);
 }
 

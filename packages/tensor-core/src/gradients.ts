@@ -55,7 +55,8 @@ function gatherGradient(dy: T, x: T, ids: T, { axis, batchDims }: tf.GatherV2Att
   if (batchDims) throw new Error('The gradient of gather with batchDims needs the @tensorflow/tfjs package.');
   const [along] = tf.util.parseAxisParam(axis ?? 0, x.shape);
   if (along === 0) return sumRowsInto(dy, ids, x.shape);
-  const [outer, inner] = [x.shape.slice(0, along), x.shape.slice(along + 1)].map(tf.util.sizeFromShape);
+  const outer = tf.util.sizeFromShape(x.shape.slice(0, along));
+  const inner = tf.util.sizeFromShape(x.shape.slice(along + 1));
   const rows = tf.transpose(tf.reshape(dy, [outer, ids.size, inner]), [1, 0, 2]);
   return tf.reshape(tf.transpose(sumRowsInto(rows, ids, [x.shape[along], outer, inner]), [1, 0, 2]), x.shape);
 }

@@ -129,7 +129,8 @@ async function openSubject(flags: Flags): Promise<Subject> {
 
 async function train(source: string[], flags: Flags): Promise<void> {
   const { out, checkpoint, quantize } = flags;
-  const never = (flags.never ??= []);
+  flags.never ??= [];
+  const { never } = flags;
   checkAttributesFlag(flags);
   const { plan, saved, update } = await openSubject(flags);
   await checkOutput(out, source, flags);

@@ -35,7 +35,11 @@ export function trainingProgress(model: string): Required<Pick<FitOptions, 'onSt
   return {
     onStep(report: StepReport) {
       latest = report;
-      if (stepsTimed++ === 0) start = drawn = performance.now();
+      if (stepsTimed === 0) {
+        start = performance.now();
+        drawn = start;
+      }
+      stepsTimed++;
       if (performance.now() - drawn < REDRAW_MS) return;
       drawn = performance.now();
       const { epoch, step, steps, loss } = report;

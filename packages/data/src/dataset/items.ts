@@ -23,7 +23,9 @@ export interface Items {
 export function checkOverlap(what: 'item' | 'user', own: IdMap, other: IdMap): number {
   const shared = own.ids.filter((id) => other.indexOf(id) >= 0).length;
   if (shared > 0) return shared;
-  const [ours, theirs] = [own, other].map(({ ids }) => showList(ids.slice(0, 3).map(String)));
+  const examples = ({ ids }: IdMap): string => showList(ids.slice(0, 3).map(String));
+  const ours = examples(own);
+  const theirs = examples(other);
   throw new DataError(
     `No ${what} of the data (${ours}, ...) is in the ${what} file (${theirs}, ...). Check the id column of each.`,
   );

@@ -120,7 +120,10 @@ async function folderTable(reading: Reading, folder: string, subject: Subject): 
 /** Opens a file, a folder or a public data set. The content decides the format, and each reader loads on first use. */
 export async function openTable(reading: Reading, path: string, subject: Subject): Promise<Table> {
   let problem: unknown;
-  const found = await stat(path).catch((error) => void (problem = error));
+  const found = await stat(path).catch((error) => {
+    problem = error;
+    return undefined;
+  });
   if (found?.isDirectory()) {
     return folderTable(reading, path, subject).catch((error) => {
       throw error?.syscall ? reading.error(`cannot be read: ${fileProblem(error)}.`) : error;

@@ -109,7 +109,10 @@ export class Reading {
   skip(reason: string, line?: number, count = 1): void {
     if (this.whole !== this) return this.whole.skip(reason, line && this.lineInWhole(line), count);
     let entry = this.skipped.get(reason);
-    if (!entry) this.skipped.set(reason, (entry = { reason, count: 0, lines: [] }));
+    if (!entry) {
+      entry = { reason, count: 0, lines: [] };
+      this.skipped.set(reason, entry);
+    }
     entry.count += count;
     if (line !== undefined && entry.lines.length < LINES_KEPT && entry.lines.at(-1) !== line) entry.lines.push(line);
   }

@@ -34,7 +34,8 @@ export function splitByUser(input: DatasetInput, options: UserSplitOptions = {})
   const lengthOf = (user: number): number => offsets[user + 1] - offsets[user];
   const firstEnd = (user: number): number => basketEnd(data, offsets[user]);
   const users = shuffledOrder(data.users.size, seededRandom(seed)).filter((user) => firstEnd(user) < offsets[user + 1]);
-  const [tested, validated] = [testShare, validShare].map((part) => Math.max(1, Math.round(part * users.length)));
+  const tested = Math.max(1, Math.round(testShare * users.length));
+  const validated = Math.max(1, Math.round(validShare * users.length));
   if (tested + validated >= users.length) {
     throw new DataError(
       `Of ${users.length} users with two ${data.baskets ? 'baskets' : 'events'} or more, ${tested} for test and ${validated} for validation leave none to train on. ` +

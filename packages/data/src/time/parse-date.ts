@@ -84,25 +84,38 @@ export function parseDate(written: string): WrittenDate | undefined {
   let text = written.trim().toLowerCase().replace(/\s+/g, ' ').replace(WEEKDAY, '');
   if (text[0] === '[' && text.endsWith(']')) text = text.slice(1, -1);
   else if (text[0] > '9') text = text.replace(YEAR_AFTER_CLOCK, '$1 $3$2');
-  let match: RegExpExecArray | null;
-  let day: number;
-  let swappedDay: number | undefined;
-  if ((match = YEAR_FIRST.exec(text) ?? COMPACT.exec(text))) {
-    day = startOfDay(+match[1], +match[2], +match[3]);
-  } else if ((match = YEAR_LAST.exec(text))) {
-    day = startOfDay(fullYear(match[3]), +match[2], +match[1]);
-    swappedDay = startOfDay(fullYear(match[3]), +match[1], +match[2]);
-  } else if ((match = DAY_NAME.exec(text))) {
-    day = startOfDay(fullYear(match[3]), MONTH_NUMBERS.get(match[2]) ?? 0, +match[1]);
-  } else if ((match = NAME_DAY.exec(text))) {
-    day = startOfDay(fullYear(match[3]), MONTH_NUMBERS.get(match[1]) ?? 0, +match[2]);
-  } else {
-    return undefined;
-  }
-  const clock = parseClock(text.slice(match[0].length));
+  const date = leadingDate(text);
+  if (!date) return undefined;
+  const { day, swappedDay, length } = date;
+  const clock = parseClock(text.slice(length));
   if (Number.isNaN(clock) || (Number.isNaN(day) && Number.isNaN(swappedDay ?? NaN))) return undefined;
   return {
     seconds: day + clock,
     swapped: swappedDay === undefined ? undefined : swappedDay + clock,
   };
+}
+
+/** The date at the start of a text, and how many characters it takes. `swappedDay` reads the month as the day. */
+function leadingDate(text: string): { day: number; swappedDay?: number; length: number } | undefined {
+  let match = YEAR_FIRST.exec(text) ?? COMPACT.exec(text);
+  if (match) return { day: startOfDay(+match[1], +match[2], +match[3]), length: match[0].length };
+  match = YEAR_LAST.exec(text);
+  if (match) {
+    const day = startOfDay(fullYear(match[3]), +match[2], +match[1]);
+    const swappedDay = startOfDay(fullYear(match[3]), +match[1], +match[2]);
+    return { day, swappedDay, length: match[0].length };
+  }
+  match = DAY_NAME.exec(text);
+  if (match)
+    return {
+      day: startOfDay(fullYear(match[3]), MONTH_NUMBERS.get(match[2]) ?? 0, +match[1]),
+      length: match[0].length,
+    };
+  match = NAME_DAY.exec(text);
+  if (match)
+    return {
+      day: startOfDay(fullYear(match[3]), MONTH_NUMBERS.get(match[1]) ?? 0, +match[2]),
+      length: match[0].length,
+    };
+  return undefined;
 }

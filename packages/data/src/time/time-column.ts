@@ -42,7 +42,9 @@ export function numberToSeconds(value: number, unit: Unit = unitBySize(Math.abs(
   if (unit === 'excel') return Math.round((value - EXCEL_DAYS_TO_1970) * 86400e3) / 1e3;
   if (unit === 'yyyymmdd') return fromDigits(value);
   if (unit !== 'yyyymmddhhmmss') return value / PER_SECOND[unit];
-  const [hours, minutes, seconds] = [1e4, 100, 1].map((place) => Math.floor(value / place) % 100);
+  const hours = Math.floor(value / 1e4) % 100;
+  const minutes = Math.floor(value / 100) % 100;
+  const seconds = Math.floor(value) % 100;
   if (hours > 23 || minutes > 59 || seconds > 59) return NaN;
   return fromDigits(Math.floor(value / 1e6)) + hours * 3600 + minutes * 60 + seconds;
 }

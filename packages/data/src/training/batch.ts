@@ -38,8 +38,11 @@ export function makeBatch(
   });
   const all = options.targets === 'all';
   const tokens = offsets[picks.length];
-  const [items, events] = [0, 1].map(() => new Int32Array(tokens));
-  const [targetRows, targets, targetUsers] = [0, 1, 2].map(() => new Int32Array(all ? tokens : picks.length));
+  const items = new Int32Array(tokens);
+  const events = new Int32Array(tokens);
+  const targetRows = new Int32Array(all ? tokens : picks.length);
+  const targets = new Int32Array(all ? tokens : picks.length);
+  const targetUsers = new Int32Array(all ? tokens : picks.length);
   for (let s = 0, t = 0; s < picks.length; s++) {
     const shift = fragments.end[picks[s]] - 1 - offsets[s + 1];
     for (let row = offsets[s]; row < offsets[s + 1]; row++) {

@@ -73,7 +73,10 @@ function cutHistory(events: Int32Array, first: number, last: number, options: Su
     }
     const emitOnce = withoutRepeats(events, emit);
     let tail = first;
-    for (let start = first; start + window <= last; start += step) emitOnce(start, (tail = start + window));
+    for (let start = first; start + window <= last; start += step) {
+      tail = start + window;
+      emitOnce(start, tail);
+    }
     if (keepTail && last - tail >= 2) emitOnce(tail, last);
   }
 }
@@ -91,7 +94,9 @@ export function subsequences(input: DatasetInput, options: SubsequenceOptions): 
   if (options.window === undefined && !['none', 'prefix', 'suffix'].includes(options.mode)) {
     throw needsOption(`The mode '${options.mode}' needs a window of 2 events or more.`, 'window', []);
   }
-  const [users, starts, ends] = [0, 1, 2].map(() => new Column(Int32Array));
+  const users = new Column(Int32Array);
+  const starts = new Column(Int32Array);
+  const ends = new Column(Int32Array);
   for (let user = 0; user < data.users.size; user++) {
     if (data.offsets[user + 1] - data.offsets[user] < 2) continue;
     cutHistory(data.events, data.offsets[user], data.offsets[user + 1], options, (start, end) => {

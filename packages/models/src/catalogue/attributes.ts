@@ -1,13 +1,8 @@
 // What a shop says about its items, which no training reads: their attributes, and which are never recommended.
 import { IdMap, type AttributeValue, type Id, type Items } from '@rec/data';
 import { checkValue, rule, show } from '@rec/data/internal';
-import { IDS } from '../serving/history';
-import { ITEMS } from '../training/fit-options';
-import type { Catalogue } from './catalogue';
-
-/** One attribute's value for each item. It is never changed in place, so an index of it stays true. */
-export type AttributeColumn = readonly (AttributeValue | undefined)[];
-export type Attributes = ReadonlyMap<string, AttributeColumn>;
+import { IDS, ITEMS } from '../contract/argument-rules';
+import type { AttributeColumn, Catalogue } from '../contract/catalogue';
 
 /** An item and new values for some of its attributes, such as `{ item: 'tea', stock: 0 }`. Null removes a value. */
 export interface AttributeRow {

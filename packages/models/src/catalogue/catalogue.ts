@@ -1,25 +1,7 @@
 import { IdMap, type Dataset, type Id, type Items } from '@rec/data';
-import type { Field, FieldNames } from '../inputs/fields';
-import type { Attributes } from './attributes';
-import { addDislikes, type Dislikes } from './dislikes';
-import { extendFeatures, isDescribed, type ItemFeatures } from './features';
-
-/** What a model knows besides its weights. Inside the package an item is its index here. */
-export interface Catalogue {
-  items: IdMap;
-  /** Events for each item in the training data. */
-  counts: Int32Array;
-  /** Those of them that do not count towards popularity. */
-  dislikes?: Dislikes;
-  titles?: readonly (string | undefined)[];
-  features?: ItemFeatures;
-  fields?: readonly Field[];
-  /** Every field that the training data had, whether or not it is read. */
-  fieldNames?: FieldNames;
-  attributes?: Attributes;
-  /** Never recommended. It may hold ids that are not in the catalogue yet. */
-  removed?: IdMap;
-}
+import type { Catalogue } from '../contract/catalogue';
+import { addDislikes } from './dislikes';
+import { extendFeatures, isDescribed, learnFeatures } from './features';
 
 export interface Additions {
   data?: Dataset;
@@ -36,15 +18,18 @@ function inFormOf({ ids: [example] }: IdMap, id: Id): Id {
   return typeof example === 'number' && Number.isSafeInteger(Number(id)) && String(Number(id)) === id ? Number(id) : id;
 }
 
-/** New items go at the end, so every old one keeps its index, and any description that it has. */
-export function grown(
+/**
+ * New items go at the end, so every old one keeps its index, and any description that it has. `withoutEvents` says
+ * whether the described items join even if the data has no event for them.
+ */
+export function addToCatalogue(
   old: Catalogue,
   { data, oldEvents, items: described }: Additions,
-  takeAll = Boolean(old.features),
+  { withoutEvents = Boolean(old.features) } = {},
 ): Catalogue {
   const items = new IdMap(old.items.ids);
   const indices = Int32Array.from(data?.items.ids ?? [], (id) => items.add(inFormOf(old.items, id)));
-  if (takeAll) described?.ids.ids.forEach((id) => items.add(inFormOf(items, id)));
+  if (withoutEvents) described?.ids.ids.forEach((id) => items.add(inFormOf(items, id)));
 
   const counts = new Int32Array(items.size);
   counts.set(old.counts);
@@ -87,4 +72,11 @@ export function renumbered(data: Dataset, items: IdMap): Dataset {
   const indices = Int32Array.from(data.items.ids, (id) => items.indexOf(id));
   const same = indices.every((index, item) => index === item);
   return { ...data, items, titles: undefined, events: same ? data.events : data.events.map((item) => indices[item]) };
+}
+
+/** The catalogue with all of `items` and the features learned from them. If they describe nothing, it stays as it is. */
+export function withFeatures(catalogue: Catalogue, items: Items): Catalogue {
+  const whole = addToCatalogue(catalogue, { items }, { withoutEvents: true });
+  const features = learnFeatures(whole.items.ids, whole.counts, items);
+  return features ? { ...whole, features } : catalogue;
 }

@@ -1,11 +1,5 @@
 import type { Dataset } from '@rec/data';
-import type { Catalogue } from './catalogue';
-
-/** For each item, how many of its events were rated below a threshold. */
-export interface Dislikes {
-  below: number;
-  counts: Int32Array;
-}
+import type { Catalogue, Dislikes } from '../contract/catalogue';
 
 /** Adds the dislikes among the events of `data` that follow each user's `oldEvents`. `items` holds all their items. */
 export function addDislikes(

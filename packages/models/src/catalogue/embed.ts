@@ -1,6 +1,6 @@
 import type { Items } from '@rec/data';
 import { callback, checkValue } from '@rec/data/internal';
-import { ITEMS } from '../training/fit-options';
+import { ITEMS } from '../contract/argument-rules';
 
 /** Gives one vector for each text. It is called with a few texts at a time, none of them empty. */
 export type Embed = (texts: string[]) => readonly ArrayLike<number>[] | Promise<readonly ArrayLike<number>[]>;

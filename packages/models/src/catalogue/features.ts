@@ -1,14 +1,6 @@
 import type { Id, Items } from '@rec/data';
-import type { SparseMatrix } from '@rec/tensor-core';
-import { tfIdf, vocabularyOf, wordsOf, type Vocabulary } from './words';
-
-/** What describes each item of a catalogue. The vocabulary and the mean are fixed by `fit`, so growth changes no description. */
-export interface ItemFeatures extends Vocabulary {
-  /** [items, words] */
-  bags: SparseMatrix;
-  /** `rows` [items, mean.length] holds the given vectors less their mean, at length 1; zeros for an item with none. */
-  vectors?: { mean: Float32Array; rows: Float32Array };
-}
+import type { ItemFeatures } from '../contract/catalogue';
+import { tfIdf, vocabularyOf, wordsOf } from './words';
 
 function meanVector({ dim, data }: NonNullable<Items['vectors']>): Float32Array {
   const sums = new Float64Array(dim);

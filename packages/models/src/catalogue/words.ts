@@ -1,11 +1,6 @@
 import type { Items } from '@rec/data';
 import type { SparseMatrix } from '@rec/tensor-core';
-
-export interface Vocabulary {
-  words: string[];
-  /** Each word's inverse document frequency. */
-  idf: Float32Array;
-}
+import type { Vocabulary } from '../contract/catalogue';
 
 const MOST_WORDS = 50_000;
 /** Runs of letters and digits. Chinese and Japanese characters, written without spaces, count one by one. */

@@ -9,8 +9,8 @@ import {
   popularityBias,
   type Metrics,
 } from '@rec/metrics';
-import type { Catalogue } from '../catalogue/catalogue';
-import type { Ranked } from './ranks';
+import type { Catalogue } from '../contract/catalogue';
+import { metricsOf, type Ranked } from './ranks';
 
 /** The figures of some of the queries. */
 export interface Slice {
@@ -53,10 +53,7 @@ export function slicesOf(results: Ranked[], { data, start, end }: Holdout, cutof
     .map(([name, members]) => ({
       name,
       queries: members.length,
-      metrics: meanMetrics(
-        members.map(({ ranks }) => ranks),
-        cutoffs,
-      ),
+      metrics: metricsOf(members, cutoffs),
     }));
 }
 

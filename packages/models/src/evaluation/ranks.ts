@@ -1,24 +1,11 @@
 import type { Holdout } from '@rec/data';
-import { finite, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal';
-import { queryIn, type Hints, type Query } from '../inputs/query';
-import { scoreEach, type Ranker } from '../serving/scorer';
+import { meanMetrics, type Metrics } from '@rec/metrics';
+import type { Hints, Query } from '../contract/query';
+import type { RankingOptions } from '../contract/ranking-options';
+import type { TrainedModel } from '../contract/scorer';
+import { queryIn } from '../inputs/queries';
+import { scoreEach } from '../scorers/score-each';
 import { evaluationNegatives } from './negatives';
-
-/** What a target is ranked against. */
-export interface RankingOptions {
-  /** Default true, except on the last basket. A target that repeats an item of its history is then a miss. */
-  excludeSeen?: boolean;
-  /** Rank against this many sampled negatives rather than the whole catalogue. That gives much higher figures. */
-  sampled?: number;
-  /** Default 'uniform'. */
-  sampleBy?: 'uniform' | 'popularity';
-  /** Of the sampling. Default 0. */
-  seed?: number;
-  /** For a model that reads times: when each request is made. Default 'last-event'; 'target' gives away the true time. */
-  requestTime?: 'last-event' | 'target';
-  /** Targets rated below this are left out. By default, the model's option of the same name. */
-  dislikedBelow?: number;
-}
 
 /** A query that has a target, with the 1-based rank of each; Infinity for one that the model could never recommend. */
 export interface Ranked {
@@ -41,34 +28,25 @@ interface Extras {
   onScores?(query: number, scores: Float32Array, seen: Set<number>): void;
 }
 
-export const RANKING_RULES: Rules<RankingOptions> = {
-  excludeSeen: flag,
-  sampled: wholeNumber(1),
-  sampleBy: oneOf(['uniform', 'popularity']),
-  seed: wholeNumber(0),
-  requestTime: oneOf(['last-event', 'target']),
-  dislikedBelow: finite,
-};
-
-export const HOLDOUT = rule('the valid or test part of a split, as from leaveOneOut', (value) =>
-  ArrayBuffer.isView((value as Holdout | null)?.cut),
-);
-
-export function describeProtocol({ scorer: { framing } }: Ranker, holdout: Holdout, options: RankingOptions): string {
+export function describeProtocol(
+  { scorer: { inputs } }: TrainedModel,
+  holdout: Holdout,
+  options: RankingOptions,
+): string {
   const {
     excludeSeen = holdout.excludeSeen ?? true,
     sampled,
     sampleBy = 'uniform',
     requestTime,
-    dislikedBelow = framing?.dislikedBelow,
+    dislikedBelow = inputs?.dislikedBelow,
   } = options;
   const parts = [
     holdout.protocol,
     dislikedBelow !== undefined && `targets rated ${dislikedBelow} or more`,
     sampled ? `ranked against ${sampled} sampled negatives (${sampleBy})` : 'whole catalogue ranked',
     `seen items ${excludeSeen ? 'excluded' : 'included'}`,
-    framing?.readsTimes && `requests made at the time of the ${requestTime === 'target' ? 'target' : 'last event'}`,
-    framing?.knownBefore?.length && `the target's ${framing.knownBefore.join(' and ')} given`,
+    inputs?.readsTimes && `requests made at the time of the ${requestTime === 'target' ? 'target' : 'last event'}`,
+    inputs?.knownBefore?.length && `the target's ${inputs.knownBefore.join(' and ')} given`,
   ];
   return parts.filter(Boolean).join(', ');
 }
@@ -102,15 +80,15 @@ export function queriesOf(
 }
 
 export async function targetRanks(
-  ranker: Ranker,
+  trained: TrainedModel,
   holdout: Holdout,
   options: RankingOptions,
   { signal, hints, isValidation, share, onScores }: Extras,
 ): Promise<Ranked[]> {
   const { excludeSeen = holdout.excludeSeen ?? true, sampled, sampleBy = 'uniform', seed = 0, requestTime } = options;
-  const { dislikedBelow = ranker.scorer.framing?.dislikedBelow ?? -Infinity } = options;
+  const { dislikedBelow = trained.scorer.inputs?.dislikedBelow ?? -Infinity } = options;
   const { data, user, start, cut, end } = holdout;
-  const inModel = Int32Array.from(data.items.ids, (id) => ranker.catalogue.items.indexOf(id));
+  const inModel = Int32Array.from(data.items.ids, (id) => trained.catalogue.items.indexOf(id));
   const known = (items: Iterable<number>): number[] =>
     Array.from(items, (item) => inModel[item]).filter((item) => item >= 0);
   const negativesOf = sampled ? evaluationNegatives(holdout, sampled, sampleBy, seed) : undefined;
@@ -150,6 +128,12 @@ export async function targetRanks(
     const validationUser = isValidation ? user[query] : undefined;
     return { ...historyOf(query), hints: { excludeSeen, validationUser, ...hints } };
   };
-  await scoreEach(ranker, results.length, queryAt, rank, signal);
+  await scoreEach(trained, results.length, queryAt, rank, signal);
   return results;
+}
+
+/** The mean of every metric over the ranked queries. */
+export function metricsOf(results: readonly Ranked[], cutoffs: number[]): Metrics {
+  const ranks = results.map((result) => result.ranks);
+  return meanMetrics(ranks, cutoffs);
 }

@@ -1,8 +1,6 @@
 import { IdMap, type Id } from '@rec/data';
 import type { HostTensor, HostTensors } from '@rec/tensor-core';
-import type { Catalogue } from '../catalogue/catalogue';
-import type { ItemFeatures } from '../catalogue/features';
-import type { Field } from '../inputs/fields';
+import type { Catalogue, Field, ItemFeatures } from '../contract/catalogue';
 import { damaged, parseJson } from './container';
 import { storedCounts, storedFloats, storedMatrix, storedText } from './stored-tensors';
 

@@ -1,6 +1,6 @@
 import { printable, show, wholeNumber } from '@rec/data/internal';
 import type { HostTensors } from '@rec/tensor-core';
-import type { EpochRecord } from '../training/fit-options';
+import type { EpochRecord } from '../contract/fit-options';
 import { isRecord, pack, parseJson, unpack } from './container';
 
 /** What a run must share with the one that wrote a checkpoint, by names fit for a message. */

@@ -1,19 +1,9 @@
 import { checkValue, oneOf, rule, type Rules } from '@rec/data/internal';
-import type { HostTensors } from '@rec/tensor-core';
-import type { Catalogue } from '../catalogue/catalogue';
-import type { DataSummary, Provenance } from '../provenance';
+import type { DataSummary, ModelState } from '../contract/model';
 import { decodeCatalogue, encodeCatalogue } from './catalogue-tensors';
 import { damaged, isRecord, pack, parseJson, storableOptions, underPrefix, unpack, withPrefix } from './container';
 import { dequantized, holdsQuantized, quantized } from './quantize';
 import { decodeServingParts, encodeServingParts } from './serving-tensors';
-
-/** All that a trained model holds. */
-export interface ModelState {
-  options: object;
-  provenance: Provenance;
-  catalogue: Catalogue;
-  weights: HostTensors;
-}
 
 /** docs/model-file.md describes the format. */
 export interface ModelFile extends ModelState {

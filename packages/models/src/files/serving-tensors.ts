@@ -1,8 +1,7 @@
 import type { AttributeValue } from '@rec/data';
 import type { HostTensors } from '@rec/tensor-core';
 import { ATTRIBUTE_VALUE } from '../catalogue/attributes';
-import type { Catalogue } from '../catalogue/catalogue';
-import type { FieldNames } from '../inputs/fields';
+import type { Catalogue, FieldNames } from '../contract/catalogue';
 import { jsonTensor, storedIds, vector } from './catalogue-tensors';
 import { parseJson } from './container';
 import { storedCounts, storedText } from './stored-tensors';

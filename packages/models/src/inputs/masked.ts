@@ -1,7 +1,7 @@
 import { shuffledOrder } from '@rec/data';
 import type { Random } from '@rec/tensor-core';
-import type { Settings } from '../options';
-import { NONE, pack, tokensInGaps, type Framing, type Input } from './framing';
+import type { Settings } from '../contract/settings';
+import { NONE, packSequences, tokensInGaps, type Collator, type Input } from './collator';
 
 export interface MaskSettings {
   /** The share of a window's items that is masked; at least one, and never all. */
@@ -62,13 +62,13 @@ function mask(window: Int32Array, settings: Settings & MaskSettings, { uniform }
 }
 
 function inputOf(sequences: ArrayLike<number>[]): Input & { wanted: Int32Array } {
-  const { items, offsets } = pack(sequences);
+  const { items, offsets } = packSequences(sequences);
   const wanted = items.map((_, row) => row).filter((row) => items[row] === NONE);
   return { items, offsets, tokens: tokensInGaps(items), wanted };
 }
 
 /** Hides items behind a mask token, afresh at every step, and predicts them from both sides. */
-export function maskedFraming(settings: Settings & MaskSettings): Framing {
+export function maskedCollator(settings: Settings & MaskSettings): Collator {
   const { maxLength, randomWindow } = settings;
   return {
     tokens: 1,
@@ -82,8 +82,8 @@ export function maskedFraming(settings: Settings & MaskSettings): Framing {
       const users = hidden.map((items, s) => items.map(() => user[picks[s]]));
       return {
         ...inputOf(parts.map(({ masked }) => masked)),
-        targets: pack(hidden).items,
-        targetUsers: pack(users).items,
+        targets: packSequences(hidden).items,
+        targetUsers: packSequences(users).items,
       };
     },
     input: (queries) =>

@@ -1,11 +1,12 @@
 import { lastRows } from '@rec/tensor-core';
-import type { Settings } from '../options';
-import { nextItemFraming, NONE, tokensInGaps, type Framing, type Input } from './framing';
+import type { Settings } from '../contract/settings';
+import { NONE, tokensInGaps, type Collator, type Input } from './collator';
+import { nextItemCollator } from './next-item';
 
 /** Pads every sequence on the left to `maxLength`, for the models whose filters take padding as part of the signal. */
-export function paddedFraming(settings: Settings): Framing {
+export function paddedCollator(settings: Settings): Collator {
   const { maxLength } = settings;
-  const packed = nextItemFraming(settings);
+  const packed = nextItemCollator(settings);
   const pad = <Rows extends Input>(input: Rows): Rows => {
     const offsets = input.offsets.map((_, s) => s * maxLength);
     const items = new Int32Array(offsets.at(-1)!).fill(NONE);

@@ -1,8 +1,13 @@
+import type { Dataset } from '@rec/data';
+import { finite, rule, show, text } from '@rec/data/internal';
 import { lastRows } from '@rec/tensor-core';
-import type { Settings } from '../options';
-import { ownValue, tokenCount, tokenizer, type Field } from './fields';
-import { NONE, type Framing, type Input } from './framing';
-import { queryIn, type FieldValue, type Query } from './query';
+import { ownValue, tokenCount, tokenizer } from '../catalogue/fields';
+import type { Field } from '../contract/catalogue';
+import type { FieldValue, Query } from '../contract/query';
+import type { ExtraInputs } from '../contract/scorer';
+import type { Settings } from '../contract/settings';
+import { NONE, type Collator, type Input } from './collator';
+import { queryIn } from './queries';
 
 export interface StreamSettings {
   /** Events rated below this are negative feedback: read, marked as such, and never a target. */
@@ -10,6 +15,11 @@ export interface StreamSettings {
   /** The context fields whose value is known before the item is chosen. The others inform only later items. */
   knownBefore?: string | readonly string[];
 }
+
+export const STREAM_RULES = {
+  dislikedBelow: finite,
+  knownBefore: rule('the name of a context field, or a list of such', (value) => [value].flat().every(text.test)),
+};
 
 interface Reader {
   name: string;
@@ -75,17 +85,34 @@ class Stream {
   }
 
   finish(): Input {
-    const [items, tokens, offsets] = [this.items, this.tokens, this.offsets].map((list) => Int32Array.from(list));
-    return { items, tokens, offsets, times: { own: Float64Array.from(this.own), next: Float64Array.from(this.next) } };
+    return {
+      items: Int32Array.from(this.items),
+      tokens: Int32Array.from(this.tokens),
+      offsets: Int32Array.from(this.offsets),
+      times: { own: Float64Array.from(this.own), next: Float64Array.from(this.next) },
+    };
   }
 }
 
+function checkStreamData(model: string, data: Dataset, needs: ExtraInputs & { fields: readonly Field[] }): void {
+  const { times, ratings, profiles, context = {} } = data;
+  if (needs.readsTimes && !times) throw new RangeError(`${model} has timeBias: true, but the data has no times.`);
+  if (needs.dislikedBelow !== undefined && !ratings)
+    throw new RangeError(`${model} has dislikedBelow, but the data has no ratings.`);
+  const absent = needs.knownBefore?.find((name) => !Object.hasOwn(context, name));
+  if (absent !== undefined) {
+    const found = Object.keys(context).map(show).join(', ') || 'none';
+    throw new RangeError(`knownBefore names ${show(absent)}, which is no context field of the data (found: ${found}).`);
+  }
+  const lost = needs.fields.find(({ kind, name }) => (kind === 'profile' ? !profiles : !Object.hasOwn(context, name)));
+  if (lost) console.warn(`rec: ${model} reads the ${lost.kind} field ${show(lost.name)}, which this data lacks.`);
+}
+
 /** Reads times, a profile, context and negative feedback beside the items. Only liked items are targets. */
-export function streamFraming(
+export function streamCollator(
   settings: Settings & StreamSettings,
-  fields: readonly Field[],
-  readsTimes: boolean,
-): Framing {
+  { fields, readsTimes }: { fields: readonly Field[]; readsTimes: boolean },
+): Collator {
   const { maxLength, dislikedBelow } = settings;
   const knownBefore = [settings.knownBefore ?? []].flat();
   const readers: Record<'profile' | 'before' | 'after', Reader[]> = { profile: [], before: [], after: [] };
@@ -104,6 +131,7 @@ export function streamFraming(
     readsTimes,
     dislikedBelow,
     knownBefore,
+    checkData: (model, data) => checkStreamData(model, data, { readsTimes, dislikedBelow, knownBefore, fields }),
     examples(data, { user, start, end }, picks, { uniform }) {
       const stream = new Stream(readers, isDisliked);
       const rows: number[] = [];

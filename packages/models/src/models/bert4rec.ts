@@ -1,20 +1,41 @@
+// BERT4Rec: "Sequential Recommendation with Bidirectional Encoder Representations from Transformer" (Sun et al., 2019).
+// https://arxiv.org/abs/1904.06690
+//
+// A transformer reads both ways, and learns to fill in masked items. With the defaults:
+//
+//   ids = the windows, with some items masked       [tokens]         inputs/masked.ts
+//   x = dropout(norm(E[ids]))                       [tokens, dim]    network/network.ts, network/stack.ts
+//   for each layer:                                                  PostNormBlock in @rec/layers
+//     x = norm(x + attention(x))                    [tokens, dim]
+//     x = norm(x + gelu(x W₁) W₂)                   [tokens, dim]
+//   scores = cosineScale × cos(x[masked rows], E)   [masks, items]   network/network.ts
+//   loss = −log softmax(scores)[the hidden item]    the mean         training/objective.ts
+//
+// To recommend, a mask is put after the history. serving/complete.ts can also put one before it.
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset, Id } from '@rec/data';
 import { flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
 import { LayerNorm, Linear, PostNormBlock, PreNormBlock, SinusoidalPositions, WideHeadBlock } from '@rec/layers';
 import { Module } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
-import type { Framing } from '../inputs/framing';
-import { maskedFraming, type MaskSettings } from '../inputs/masked';
+import { WITH_SCORER } from '../base/recommender';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import { unitShare } from '../contract/setting-rules';
+import type { Settings } from '../contract/settings';
+import type { Collator } from '../inputs/collator';
+import { maskedCollator, type MaskSettings } from '../inputs/masked';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
-import { unitShare, type Settings } from '../options';
-import { hasLongHistories, recipe, type Recipe } from '../presets';
-import { WITH_RANKER } from '../recommender';
-import { SequenceModel, type ModelOptions } from '../sequence-model';
+import {
+  absolutePositions,
+  blockOptions,
+  TRANSFORMER_RULES,
+  type TransformerSettings,
+} from '../network/transformer-settings';
 import { completeSequence, type CompleteOptions } from '../serving/complete';
 import type { History } from '../serving/history';
-import { absolutePositions, blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
+import { hasLongHistories, recipe, type Recipe } from '../settings/presets';
 
 const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, 'wide-head': WideHeadBlock };
 
@@ -145,14 +166,14 @@ export class BERT4Rec extends SequenceModel<BERT4RecSettings> {
 
   /** Grows a sequence one item at a time. Returns its ids with the new ones attached: fewer if the catalogue runs out. */
   complete(items: History, options: CompleteOptions = {}): Promise<Id[]> {
-    return this[WITH_RANKER]((ranker) => completeSequence(ranker, items, options));
+    return this[WITH_SCORER]((trained) => completeSequence(trained, items, options));
   }
 
   protected createEncoder(settings: Settings & BERT4RecSettings, init: Initializers): Encoder {
     const { dim, layers, dropout, block, positions, projectOutput } = settings;
     const epsilon = block === 'post-norm' ? 1e-12 : 1e-6;
     const norm = (wanted: boolean): LayerNorm | undefined => (wanted ? new LayerNorm(dim, epsilon) : undefined);
-    const options = { ...blockOptions(settings, false), activation: 'gelu', epsilon, firstBias } as const;
+    const options = { ...blockOptions(settings, { causal: false }), activation: 'gelu', epsilon, firstBias } as const;
     return new Stack({
       causal: false,
       positions: positions === 'sinusoidal' ? new SinusoidalPositions() : absolutePositions(settings, init, 'oldest'),
@@ -163,8 +184,8 @@ export class BERT4Rec extends SequenceModel<BERT4RecSettings> {
     });
   }
 
-  protected override createFraming(settings: Settings & BERT4RecSettings): Framing {
-    return maskedFraming(settings);
+  protected override createCollator(settings: Settings & BERT4RecSettings): Collator {
+    return maskedCollator(settings);
   }
 
   /** Masking hides much of the input already, so it needs less dropout. Its steps are noisier, so it averages more. */

@@ -1,28 +1,56 @@
+// BSARec: "An Attentive Inductive Bias for Sequential Recommendation beyond the Self-Attention" (Shin et al., 2024).
+// https://arxiv.org/abs/2312.10325
+//
+// Attention is mixed with a filter that rescales the high frequencies. With the defaults, and L = maxLength:
+//
+//   ids = each prefix, padded on the left                [sequences × L]        inputs/padded.ts
+//   x = dropout(norm(E[ids] + positions))                [sequences × L, dim]   network/frequency-encoder.ts
+//   for each layer:                                                             BSABlock in @rec/layers
+//     f = norm(x + low(x) + β² ⊙ (x − low(x)))           [sequences × L, dim]
+//     x = alpha f + (1 − alpha) norm(x + attention(x))   [sequences × L, dim]
+//     x = norm(x + gelu(x W₁) W₂)                        [sequences × L, dim]
+//   scores = cosineScale × cos(x[last rows], E)          [sequences, items]     network/network.ts
+//   loss = −log softmax(scores)[the next item]           the mean               training/objective.ts
+//
+// low(x) keeps the lowest frequencies of x along time.
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
 import { wholeNumber } from '@rec/data/internal';
-import { BSABlock, type BSABlockOptions, type Layer } from '@rec/layers';
-import { paddedLength } from '../defaults';
+import { BSABlock, type BSABlockOptions } from '@rec/layers';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import { unitShare } from '../contract/setting-rules';
+import type { Settings } from '../contract/settings';
+import type { Collator } from '../inputs/collator';
+import { paddedCollator } from '../inputs/padded';
+import { FREQUENCY_PAPER, FREQUENCY_RULES, frequencyEncoder } from '../network/frequency-encoder';
 import type { Initializers } from '../network/initializers';
-import { unitShare, type Settings } from '../options';
-import { recipe } from '../presets';
-import { PADDED_PAPER, PADDED_RULES, PaddedModel } from '../padded-model';
-import type { ModelOptions } from '../sequence-model';
-import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
+import type { Encoder } from '../network/network';
+import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from '../network/transformer-settings';
+import { paddedLength } from '../settings/defaults';
+import { recipe } from '../settings/presets';
 
 type BSARecSettings = TransformerSettings & Pick<BSABlockOptions, 'alpha' | 'cutoff'>;
 export type BSARecOptions = ModelOptions<BSARecSettings>;
 
 /** BSARec (Shin et al., 2024): attention mixed with a filter that rescales the high frequencies. */
-export class BSARec extends PaddedModel<BSARecSettings> {
+export class BSARec extends SequenceModel<BSARecSettings> {
   static readonly modelName: string = 'bsarec';
 
   constructor(options: BSARecOptions = {}) {
-    super(options, { ...PADDED_RULES, ...TRANSFORMER_RULES, alpha: unitShare, cutoff: wholeNumber(1) });
+    super(options, { ...FREQUENCY_RULES, ...TRANSFORMER_RULES, alpha: unitShare, cutoff: wholeNumber(1) });
   }
 
-  protected createBlock(settings: Settings & BSARecSettings, init: Initializers): Layer {
-    const options = { ...blockOptions(settings, true), length: settings.maxLength, activation: 'gelu' } as const;
-    return new BSABlock(options, init.matrix, init.normal(1));
+  protected createEncoder(settings: Settings & BSARecSettings, init: Initializers): Encoder {
+    const options = {
+      ...blockOptions(settings, { causal: true }),
+      length: settings.maxLength,
+      activation: 'gelu',
+    } as const;
+    return frequencyEncoder(settings, init, () => new BSABlock(options, init.matrix, init.normal(1)));
+  }
+
+  protected override createCollator(settings: Settings): Collator {
+    return paddedCollator(settings);
   }
 
   protected override defaults(data: Dataset): Partial<Settings & BSARecSettings> {
@@ -31,6 +59,6 @@ export class BSARec extends PaddedModel<BSARecSettings> {
 
   /** The authors' settings for Beauty. They tune alpha, cutoff, heads and the rate for each data set. */
   protected override paper(): Partial<Settings & BSARecSettings> {
-    return recipe<BSARecSettings>({ ...PADDED_PAPER, heads: 1, alpha: 0.7, cutoff: 5, learningRate: 5e-4 });
+    return recipe<BSARecSettings>({ ...FREQUENCY_PAPER, heads: 1, alpha: 0.7, cutoff: 5, learningRate: 5e-4 });
   }
 }

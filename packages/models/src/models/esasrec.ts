@@ -1,11 +1,25 @@
+// eSASRec: "Enhancing Transformer-based Recommendations in a Modular Fashion" (Tikhonovich et al., 2025).
+// https://arxiv.org/abs/2508.06450
+//
+// SASRec's task, with a gate on each branch of a block, and a sampled softmax. With the defaults:
+//
+//   ids = the sequences, laid end to end           [tokens]          inputs/next-item.ts
+//   x = dropout(E[ids])                            [tokens, dim]     network/network.ts, network/stack.ts
+//   for each layer:                                                  LiGRBlock in @rec/layers
+//     x = x + sigmoid(x G₁) ⊙ attention(norm(x))   [tokens, dim]
+//     x = x + sigmoid(x G₂) ⊙ swiglu(norm(x))      [tokens, dim]
+//   scores = cosineScale × cos(x, E[candidates])   [tokens, 1 + k]   network/network.ts, training/objective.ts
+//   loss = −log softmax(scores)[the next item]     the mean          sampledSoftmax in @rec/losses
+//
+// The candidates are the next item and k sampled ones.
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
 import { LiGRBlock } from '@rec/layers';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { Settings } from '../contract/settings';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
-import type { Settings } from '../options';
-import { hasLongHistories, recipe } from '../presets';
-import { SequenceModel, type ModelOptions } from '../sequence-model';
 import {
   absolutePositions,
   blockOptions,
@@ -13,7 +27,8 @@ import {
   TRANSFORMER_RULES,
   type Positions,
   type TransformerSettings,
-} from './transformer-settings';
+} from '../network/transformer-settings';
+import { hasLongHistories, recipe } from '../settings/presets';
 
 type ESASRecSettings = TransformerSettings & Positions;
 export type ESASRecOptions = ModelOptions<ESASRecSettings>;
@@ -28,7 +43,7 @@ export class ESASRec extends SequenceModel<ESASRecSettings> {
 
   protected createEncoder(settings: Settings & ESASRecSettings, init: Initializers): Encoder {
     const { dim, layers, dropout, expansion } = settings;
-    const options = { ...blockOptions(settings, true), hiddenDim: expansion * dim, hiddenDropout: dropout };
+    const options = { ...blockOptions(settings, { causal: true }), hiddenDim: expansion * dim, hiddenDropout: dropout };
     return new Stack({
       causal: true,
       positions: absolutePositions(settings, init),

@@ -1,17 +1,32 @@
+// GC-SAN: "Graph Contextualized Self-Attention Network for Session-based Recommendation" (Xu et al., 2019).
+// https://www.ijcai.org/proceedings/2019/547
+//
+// A gated graph network runs over each history's own transitions, and self-attention follows. With the defaults:
+//
+//   ids = each prefix, end to end                [tokens]             inputs/next-item.ts
+//   n = gatedCell(E[distinct items], edges)      [nodes, dim]         GatedGraphCell in @rec/graph
+//   x = n[the node of each event]                [tokens, dim]        GCSANEncoder, below
+//   a = transformer(x)[last rows]                [sequences, dim]     PostNormBlock in @rec/layers
+//   y = w a + (1 − w) x[last rows]               [sequences, dim]     GCSANEncoder, with w = attentionShare
+//   scores = cosineScale × cos(y, E)             [sequences, items]   network/network.ts
+//   loss = −log softmax(scores)[the next item]   the mean             training/objective.ts
+//
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import { oneOf, type Rules } from '@rec/data/internal';
 import { GatedGraphCell, sequenceGraphs } from '@rec/graph';
 import { PostNormBlock, throughBlocks, wantedRows } from '@rec/layers';
 import { gatherRows, Module } from '@rec/tensor-core';
 import { add, mul, sqrt, sum, type Tensor2D } from '@tensorflow/tfjs-core';
-import type { Input } from '../inputs/framing';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import { notNegative, unitShare, upTo } from '../contract/setting-rules';
+import type { Settings } from '../contract/settings';
+import type { Input } from '../inputs/collator';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat } from '../network/stack';
-import { notNegative, unitShare, upTo, type Settings } from '../options';
-import { recipe } from '../presets';
-import { SequenceModel, type ModelOptions } from '../sequence-model';
-import { PLAIN_PROCEDURE, type Procedure } from '../training/procedure';
-import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from './transformer-settings';
+import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from '../network/transformer-settings';
+import { recipe } from '../settings/presets';
+import { PLAIN_STEP, type TrainingStep } from '../training/step';
 
 interface GCSANSettings extends TransformerSettings {
   /** How often the nodes take in their neighbours. */
@@ -46,15 +61,18 @@ class GCSANEncoder extends Module implements Encoder {
   ) {
     super();
     this.cell = new GatedGraphCell(settings.dim, init.matrix, init.uniform(settings.dim ** -0.5));
-    const options = { ...blockOptions(settings, true), activation: 'gelu', epsilon: 1e-12 } as const;
+    const options = { ...blockOptions(settings, { causal: true }), activation: 'gelu', epsilon: 1e-12 } as const;
     this.blocks = repeat(settings.layers, () => new PostNormBlock(options, init.matrix));
   }
 
   forward(items: Tensor2D, pass: Input): Tensor2D {
     const { graphSteps, attentionShare } = this.settings;
     const { firstEvents, nodes, edges } = sequenceGraphs({ offsets: pass.offsets, events: pass.items });
-    const x = gatherRows(this.cell.forward(gatherRows(items, firstEvents), edges, graphSteps), nodes); // [tokens, dim]
-    return add(mul(throughBlocks(this.blocks, x, pass), attentionShare), mul(wantedRows(x, pass), 1 - attentionShare));
+    const nodeVectors = this.cell.forward(gatherRows(items, firstEvents), edges, graphSteps); // [nodes, dim]
+    const x = gatherRows(nodeVectors, nodes); // [tokens, dim]
+    const attended = throughBlocks(this.blocks, x, pass); // [sequences, dim]
+    const lastNode = wantedRows(x, pass); // [sequences, dim]
+    return add(mul(attended, attentionShare), mul(lastNode, 1 - attentionShare));
   }
 }
 
@@ -70,11 +88,14 @@ export class GCSAN extends SequenceModel<GCSANSettings> {
     return new GCSANEncoder(settings, init);
   }
 
-  protected override createProcedure({ tablePenalty }: Settings & GCSANSettings): Procedure {
-    if (tablePenalty === 0) return PLAIN_PROCEDURE;
+  protected override createTrainingStep({ tablePenalty }: Settings & GCSANSettings): TrainingStep {
+    if (tablePenalty === 0) return PLAIN_STEP;
     return {
-      loss: ({ batch, vectors: { input }, encode, judge }) =>
-        add(judge(encode(batch)), mul(sqrt(sum(mul(input, input))), tablePenalty / input.shape[0])),
+      computeLoss({ batch, vectors: { input: table }, encode, loss }) {
+        const nextItemLoss = loss(encode(batch));
+        const norm = sqrt(sum(mul(table, table)));
+        return add(nextItemLoss, mul(norm, tablePenalty / table.shape[0]));
+      },
     };
   }
 

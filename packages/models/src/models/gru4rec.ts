@@ -1,13 +1,28 @@
+// GRU4Rec: "Session-based Recommendations with Recurrent Neural Networks" (Hidasi et al., 2016).
+// https://arxiv.org/abs/1511.06939
+//
+// A recurrent network carries a state along each sequence. With the defaults:
+//
+//   ids = the sequences, laid end to end            [tokens]           inputs/next-item.ts
+//   x = dropout(norm(E[ids]))                       [tokens, dim]      network/network.ts, network/stack.ts
+//   for each event, from h = 0:                                        GRU in @rec/layers
+//     r, z = sigmoid(x W + h U)                     [hiddenDim] each
+//     h = (1 − z) ⊙ tanh(x Wₙ + r ⊙ h Uₙ) + z ⊙ h   [hiddenDim]
+//   y = dropout(h) Wₒ                               [tokens, dim]      Readout, below
+//   scores = cosineScale × cos(y, E)                [tokens, items]    network/network.ts
+//   loss = −log softmax(scores)[the next item]      the mean           training/objective.ts
+//
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import { flag, wholeNumber } from '@rec/data/internal';
 import { GRU, LayerNorm, Linear, type Pass } from '@rec/layers';
 import { dropout, Module } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { Settings } from '../contract/settings';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
-import type { Settings } from '../options';
-import { recipe } from '../presets';
-import { SequenceModel, type ModelOptions } from '../sequence-model';
+import { recipe } from '../settings/presets';
 
 interface GRU4RecSettings {
   /** The size of the state, which is projected to `dim` if it differs. By default, twice `dim`. */

@@ -1,5 +1,14 @@
+// gSASRec: "Reducing Overconfidence in Sequential Recommendation Trained with Negative Sampling" (Petrov and
+// Macdonald, 2023). https://arxiv.org/abs/2308.07192
+//
+// The network is that of sasrec.ts. Only the loss differs: each target meets k sampled items, and not all of them.
+//
+//   s⁺ = the target's score                               [tokens]      training/objective.ts
+//   s⁻ = the scores of the k negatives                    [tokens, k]
+//   β = 1 − t (1 − k / items)                                           gbce in @rec/losses
+//   loss = (β softplus(−s⁺) + Σ softplus(s⁻)) / (k + 1)   the mean
 import type { Dataset } from '@rec/data';
-import type { Settings } from '../options';
+import type { Settings } from '../contract/settings';
 import { SASRec, type SASRecSettings } from './sasrec';
 
 /** gSASRec (Petrov and Macdonald, 2023): SASRec under gBCE, which undoes the overconfidence of negative sampling. */

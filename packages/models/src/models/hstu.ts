@@ -1,14 +1,31 @@
+// HSTU: "Actions Speak Louder than Words" (Zhai et al., 2024). https://arxiv.org/abs/2402.17152
+//
+// Causal attention without a softmax, with biases for distance and time, and no feed-forward layer. With the defaults:
+//
+//   ids = profile, context and items, end to end   [tokens]             inputs/stream.ts
+//   x = dropout(√dim × E[ids])                     [tokens, dim]        network/network.ts, network/stack.ts
+//   for each layer:                                                     HSTUBlock in @rec/layers
+//     u, v, q, k = silu(norm(x) W)                 [tokens, dim] each
+//     a = silu(q kᵀ + biases) v / N                [tokens, dim]
+//     x = x + (u ⊙ norm(a)) Wₒ                     [tokens, dim]
+//   scores = cosineScale × cos(x, E)               [targets, items]     network/network.ts
+//   loss = −log softmax(scores)[the next item]     the mean             training/objective.ts
+//
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
 import { flag, oneOf } from '@rec/data/internal';
 import { HSTUBlock, PositionEmbedding } from '@rec/layers';
-import type { StreamSettings } from '../inputs/stream';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import { withFields } from '../catalogue/fields';
+import type { Catalogue } from '../contract/catalogue';
+import type { CatalogueSource } from '../contract/model';
+import type { Settings } from '../contract/settings';
+import type { Collator } from '../inputs/collator';
+import { STREAM_RULES, streamCollator, type StreamSettings } from '../inputs/stream';
 import { xavierNormal, type Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
-import type { Settings } from '../options';
-import { hasLongHistories, recipe } from '../presets';
-import type { ModelOptions } from '../sequence-model';
-import { StreamModel } from '../stream-model';
+import { hasLongHistories, recipe } from '../settings/presets';
 
 interface HSTUSettings extends StreamSettings {
   /** A learned attention bias for each distance, a learned vector for each position, both, or neither. */
@@ -23,31 +40,33 @@ export type HSTUOptions = ModelOptions<HSTUSettings>;
 const SPARE_SLOTS = 11;
 
 /** HSTU (Zhai et al., 2024): pointwise attention with biases for distance and time, and no feed-forward layer. */
-export class HSTU extends StreamModel<HSTUSettings> {
+export class HSTU extends SequenceModel<HSTUSettings> {
   static readonly modelName: string = 'hstu';
 
   constructor(options: HSTUOptions = {}) {
-    super(options, { positions: oneOf(['relative', 'absolute', 'both', 'none']), timeBias: flag });
+    super(options, { ...STREAM_RULES, positions: oneOf(['relative', 'absolute', 'both', 'none']), timeBias: flag });
   }
 
-  protected readsTimes({ timeBias }: HSTUSettings): boolean {
-    return timeBias;
+  protected override extendCatalogue(catalogue: Catalogue, source: CatalogueSource): Catalogue {
+    return withFields(super.extendCatalogue(catalogue, source), source.data, this.given.dislikedBelow);
+  }
+
+  protected override createCollator(settings: Settings & HSTUSettings, { fields = [] }: Catalogue): Collator {
+    return streamCollator(settings, { fields, readsTimes: settings.timeBias });
   }
 
   protected createEncoder(settings: Settings & HSTUSettings, init: Initializers): Encoder {
     const { dim, layers, dropout, positions } = settings;
     const has = (kind: string): boolean => positions === kind || positions === 'both';
     const length = settings.maxLength + SPARE_SLOTS;
+    const options = { ...settings, length, positionBias: has('relative') };
+    const outputInit = init.normal(dim ** -0.5);
     return new Stack({
       causal: true,
       scale: Math.sqrt(dim),
       positions: has('absolute') ? new PositionEmbedding(length, dim, xavierNormal(init), 'oldest') : undefined,
       dropout,
-      blocks: repeat(
-        layers,
-        () =>
-          new HSTUBlock({ ...settings, length, positionBias: has('relative') }, init.matrix, init.normal(dim ** -0.5)),
-      ),
+      blocks: repeat(layers, () => new HSTUBlock(options, init.matrix, outputInit)),
     });
   }
 

@@ -1,14 +1,14 @@
-import type { ModelClass } from '../recommender';
+import type { ModelClass } from '../base/recommender';
 import { BERT4Rec } from './bert4rec';
 import { BSARec } from './bsarec';
-import { DiffuRec } from './diffurec';
+import { DiffuRec } from './diffurec/diffurec';
 import { ESASRec } from './esasrec';
 import { FMLPRec } from './fmlprec';
 import { GCSAN } from './gcsan';
 import { GRU4Rec } from './gru4rec';
 import { GSASRec } from './gsasrec';
 import { HSTU } from './hstu';
-import { MCLSR } from './mclsr';
+import { MCLSR } from './mclsr/mclsr';
 import { RecLM } from './reclm';
 import { SASRec } from './sasrec';
 

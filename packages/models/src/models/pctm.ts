@@ -1,13 +1,15 @@
+// PCTM: pooled counts of what comes soon after what. https://github.com/spotify-research/sequential-capacity-probes
+//
+// N_d[b, a] counts a exactly d places after b, I is the number of items, n_a counts a, and h_0 is the newest item.
+//
+//   C[b, a] = Σ over d = 1..W of g(d) N_d[b, a]                           [items, items]   count, below
+//   E[b, a] = log(1 + C[b, a] I / τ)                                      [items, items]   createScorer, below
+//   score(a) = Σ over j of w_j E[h_j, a] + λ log((n_a + 1) / (Σ n + I))   [items]          createScorer and historyWeights
 import type { Dataset } from '@rec/data';
 import { finite, wholeNumber, type Rules } from '@rec/data/internal';
-import {
-  CountingModel,
-  type CountedHistory,
-  type CountingOptions,
-  type Counts,
-  type ScoreFunction,
-} from '../counting/counting-model';
-import { notNegative, positive, unitShare, upTo } from '../options';
+import { CountingModel, type CountingOptions } from '../base/counting-model';
+import type { CountedHistory, Counts, ScoreFunction } from '../contract/counts';
+import { notNegative, positive, unitShare, upTo } from '../contract/setting-rules';
 
 interface PCTMSettings {
   /** W: how many places after an item are counted. */
@@ -56,14 +58,7 @@ function historyWeights(
   return [...new Array<number>(cartSize).fill(ofCart / cartSize), ...weights.slice(cartSize)];
 }
 
-/**
- * PCTM (spotify-research/sequential-capacity-probes): pooled counts of what comes soon after what.
- * N_d[b, a] counts a exactly d places after b, I is the number of items, n_a counts a, and h_0 is the newest item.
- *
- *   C[b, a]  = Σ over d = 1..W of g(d) N_d[b, a]
- *   E[b, a]  = log(1 + C[b, a] I / τ)
- *   score(a) = Σ over j of w_j E[h_j, a] + λ log((n_a + 1) / (Σ n + I))
- */
+/** PCTM (spotify-research/sequential-capacity-probes): pooled counts of what comes soon after what. */
 export class PCTM extends CountingModel<PCTMSettings> {
   static readonly modelName: string = 'pctm';
 

@@ -1,11 +1,15 @@
-import type { Dataset } from '@rec/data';
+// Popularity: the baseline that every paper compares with. It has no paper of its own.
+//
+// Every history gets the same scores:
+//
+//   score(item) = its events, less those rated below dislikedBelow   [items]   catalogue/dislikes.ts
 import { finite, wholeNumber } from '@rec/data/internal';
-import type { Catalogue } from '../catalogue/catalogue';
+import { Recommender } from '../base/recommender';
 import { popularityOf, withDislikes } from '../catalogue/dislikes';
-import type { ModelState } from '../files/model-file';
-import { Recommender, type TrainingResult, type TrainingInput, type Placement } from '../recommender';
-import type { Scorer } from '../serving/scorer';
-import { untrained } from '../training/fit-options';
+import type { Catalogue } from '../contract/catalogue';
+import { untrained } from '../contract/fit-options';
+import type { CatalogueSource, ModelState, Placement, TrainingInput, TrainingResult } from '../contract/model';
+import type { Scorer } from '../contract/scorer';
 
 export interface PopularityOptions extends Placement {
   /** Events rated below this are not counted. */
@@ -18,7 +22,7 @@ function countScorer(catalogue: Catalogue): Scorer {
   const counts = popularityOf(catalogue);
   return {
     backend: 'javascript',
-    framing: { dislikedBelow: catalogue.dislikes?.below },
+    inputs: { dislikedBelow: catalogue.dislikes?.below },
     async score(histories, use) {
       const scores = new Float32Array(histories.length * counts.length);
       histories.forEach((_, row) => scores.set(counts, row * counts.length));
@@ -38,7 +42,7 @@ export class Popularity extends Recommender<Omit<PopularityOptions, keyof Placem
     super(options, { dislikedBelow: finite, seed: wholeNumber(0) });
   }
 
-  protected override describe(catalogue: Catalogue, data: Dataset): Catalogue {
+  protected override extendCatalogue(catalogue: Catalogue, { data }: CatalogueSource): Catalogue {
     if (this.given.dislikedBelow !== undefined && !data.ratings)
       throw new RangeError(`${this.name} has dislikedBelow, but the data has no ratings.`);
     return withDislikes(catalogue, data, this.given.dislikedBelow);

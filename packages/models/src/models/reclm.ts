@@ -1,14 +1,33 @@
+// RecLM: the blocks of LLaMA 2 (Touvron et al., 2023) as a recommender, after Toy-RecLM, which has no paper.
+// https://arxiv.org/abs/2307.09288 and https://github.com/glb400/Toy-RecLM
+//
+// It reads tokens for the profile, the context and dislikes among the items. With the defaults:
+//
+//   ids = profile, context and items, end to end   [tokens]           inputs/stream.ts
+//   x = dropout(√dim × E[ids])                     [tokens, dim]      network/network.ts, network/stack.ts
+//   for each layer:                                                   LlamaBlock in @rec/layers
+//     x = x + attention(rmsNorm(x))                [tokens, dim]
+//     x = x + swiglu(rmsNorm(x))                   [tokens, dim]
+//   scores = cosineScale × cos(rmsNorm(x), E)      [targets, items]   network/network.ts
+//   loss = −log softmax(scores)[the next item]     the mean           training/objective.ts
+//
+// The attention is causal, and rotates its queries and keys by their positions.
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import { wholeNumber } from '@rec/data/internal';
 import { LlamaBlock, RMSNorm } from '@rec/layers';
-import type { StreamSettings } from '../inputs/stream';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import { withFields } from '../catalogue/fields';
+import type { Catalogue } from '../contract/catalogue';
+import type { CatalogueSource } from '../contract/model';
+import { fraction } from '../contract/setting-rules';
+import type { Settings } from '../contract/settings';
+import type { Collator } from '../inputs/collator';
+import { STREAM_RULES, streamCollator, type StreamSettings } from '../inputs/stream';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
-import { fraction, type Settings } from '../options';
-import { recipe } from '../presets';
-import type { ModelOptions } from '../sequence-model';
-import { StreamModel } from '../stream-model';
-import { blockOptions } from './transformer-settings';
+import { blockOptions } from '../network/transformer-settings';
+import { recipe } from '../settings/presets';
 
 interface RecLMSettings extends StreamSettings {
   /** By default, `heads`. With fewer, consecutive heads share their keys and values. */
@@ -20,18 +39,22 @@ interface RecLMSettings extends StreamSettings {
 export type RecLMOptions = ModelOptions<RecLMSettings>;
 
 /** LLaMA 2's blocks as a recommender, after Toy-RecLM. */
-export class RecLM extends StreamModel<RecLMSettings> {
+export class RecLM extends SequenceModel<RecLMSettings> {
   static readonly modelName: string = 'reclm';
 
   constructor(options: RecLMOptions = {}) {
-    super(options, { keyValueHeads: wholeNumber(1), attentionDropout: fraction });
+    super(options, { ...STREAM_RULES, keyValueHeads: wholeNumber(1), attentionDropout: fraction });
     const { heads, keyValueHeads } = options;
     if (heads && keyValueHeads && heads % keyValueHeads !== 0)
       throw new RangeError(`keyValueHeads must divide heads, but they are ${keyValueHeads} and ${heads}.`);
   }
 
-  protected readsTimes(): boolean {
-    return false;
+  protected override extendCatalogue(catalogue: Catalogue, source: CatalogueSource): Catalogue {
+    return withFields(super.extendCatalogue(catalogue, source), source.data, this.given.dislikedBelow);
+  }
+
+  protected override createCollator(settings: Settings & RecLMSettings, { fields = [] }: Catalogue): Collator {
+    return streamCollator(settings, { fields, readsTimes: false });
   }
 
   protected createEncoder(settings: Settings & RecLMSettings, init: Initializers): Encoder {
@@ -41,7 +64,7 @@ export class RecLM extends StreamModel<RecLMSettings> {
       causal: true,
       scale: Math.sqrt(dim),
       dropout,
-      blocks: repeat(layers, () => new LlamaBlock(blockOptions(settings, true), init.matrix, outputInit)),
+      blocks: repeat(layers, () => new LlamaBlock(blockOptions(settings, { causal: true }), init.matrix, outputInit)),
       head: new RMSNorm(dim),
     });
   }

@@ -1,12 +1,25 @@
+// SASRec: "Self-Attentive Sequential Recommendation" (Kang and McAuley, 2018). https://arxiv.org/abs/1808.09781
+//
+// A causal transformer reads the latest items, and each position predicts the item after it. With the defaults:
+//
+//   ids = the sequences, laid end to end         [tokens]          inputs/next-item.ts
+//   x = dropout(norm(E[ids]))                    [tokens, dim]     network/network.ts, network/stack.ts
+//   for each layer:                                                PostNormBlock in @rec/layers
+//     x = norm(x + attention(x))                 [tokens, dim]
+//     x = norm(x + gelu(x W₁) W₂)                [tokens, dim]
+//   scores = cosineScale × cos(x, E)             [tokens, items]   network/network.ts
+//   loss = −log softmax(scores)[the next item]   the mean          training/objective.ts
+//
+// attention(x) is softmax(q kᵀ / √size + a bias for each distance) v, over each row and those before it.
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
 import { flag, oneOf, type Rules } from '@rec/data/internal';
 import { LayerNorm, PostNormBlock, PreNormBlock, SASRecBlock } from '@rec/layers';
+import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { Settings } from '../contract/settings';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
-import type { Settings } from '../options';
-import { hasLongHistories, recipe } from '../presets';
-import { SequenceModel, type ModelOptions } from '../sequence-model';
 import {
   absolutePositions,
   blockOptions,
@@ -14,7 +27,8 @@ import {
   TRANSFORMER_RULES,
   type Positions,
   type TransformerSettings,
-} from './transformer-settings';
+} from '../network/transformer-settings';
+import { hasLongHistories, recipe } from '../settings/presets';
 
 const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, original: SASRecBlock };
 
@@ -45,13 +59,17 @@ export class SASRec extends SequenceModel<SASRecSettings> {
 
   protected createEncoder(settings: Settings & SASRecSettings, init: Initializers): Encoder {
     const { dim, layers, dropout, block, scaleInput } = settings;
+    const Block = BLOCKS[block];
+    const options = blockOptions(settings, { causal: true });
     return new Stack({
       causal: true,
       scale: scaleInput ? Math.sqrt(dim) : undefined,
       positions: absolutePositions(settings, init),
       dropout,
-      blocks: repeat(layers, () => new BLOCKS[block](blockOptions(settings, true), init.matrix)),
-      [block === 'post-norm' ? 'inputNorm' : 'head']: new LayerNorm(dim),
+      blocks: repeat(layers, () => new Block(options, init.matrix)),
+      // Post-norm blocks end with a norm, so only their input lacks one. For the others it is the output.
+      inputNorm: block === 'post-norm' ? new LayerNorm(dim) : undefined,
+      head: block === 'post-norm' ? undefined : new LayerNorm(dim),
     });
   }
 

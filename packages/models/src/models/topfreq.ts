@@ -1,15 +1,16 @@
+// GP-TopFreq: "A Next Basket Recommendation Reality Check" (Li et al., 2023). https://arxiv.org/abs/2109.14233
+//
+// The person's own most frequent items come first, and the popular ones follow:
+//
+//   score(item) = the history's baskets that hold it + its popularity, as a number below 1   [items]   createScorer
 import type { Dataset } from '@rec/data';
 import { peopleRepeat } from '@rec/data/internal';
-import { CountingModel, type CountingOptions, type Counts, type ScoreFunction } from '../counting/counting-model';
+import { CountingModel, type CountingOptions } from '../base/counting-model';
+import type { Counts, ScoreFunction } from '../contract/counts';
 
 export type TopFreqOptions = CountingOptions;
 
-/**
- * GP-TopFreq (Li et al., "A Next Basket Recommendation Reality Check", arXiv 2109.14233): the person's own most
- * frequent items, and then the popular ones.
- *
- *   score(item) = the history's baskets that hold it + its popularity, as a number below 1
- */
+/** GP-TopFreq (Li et al., 2023): the person's own most frequent items, and then the popular ones. */
 export class TopFreq extends CountingModel {
   static readonly modelName: string = 'topfreq';
 

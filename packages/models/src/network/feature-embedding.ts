@@ -1,6 +1,6 @@
 import { gatherRows, Module, sparseProduct, type Initializer, type SparseMatrix } from '@rec/tensor-core';
 import { add, matMul, tensor2d, type Tensor2D } from '@tensorflow/tfjs-core';
-import type { ItemFeatures } from '../catalogue/features';
+import type { ItemFeatures } from '../contract/catalogue';
 
 function selectRows({ offsets, indices, values }: SparseMatrix, rows: Int32Array): SparseMatrix {
   const ends = new Int32Array(rows.length + 1);

@@ -1,6 +1,6 @@
 import { normalInitializer, parameter, Random, uniformInitializer, type Initializer } from '@rec/tensor-core';
-import type { Settings } from '../options';
-import { STREAMS } from '../training/streams';
+import { STREAMS } from '../contract/random-streams';
+import type { Settings } from '../contract/settings';
 
 /** Draws the first weights. */
 export interface Initializers {

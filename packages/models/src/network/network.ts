@@ -1,8 +1,9 @@
 import { gatherRows, Module, normalizeRows, parameter, sparseProduct, type Initializer } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
-import { isCold, type Catalogue } from '../catalogue/catalogue';
-import { NONE, type Input } from '../inputs/framing';
-import type { Settings } from '../options';
+import { isCold } from '../catalogue/catalogue';
+import type { Catalogue } from '../contract/catalogue';
+import type { Settings } from '../contract/settings';
+import { NONE, type Input } from '../inputs/collator';
 import { FeatureEmbedding } from './feature-embedding';
 
 /** The part of a trained model that makes it that model. */
@@ -100,3 +101,6 @@ export class Network extends Module {
     return this.itemBias ? tf.concat([scaled, tf.ones<tf.Rank.R2>([states.shape[0], 1])], 1) : scaled;
   }
 }
+
+/** The name among a model's weights of the one that is no part of its network. */
+export const SEEN_BIAS = 'seenBias';

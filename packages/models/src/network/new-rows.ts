@@ -1,5 +1,6 @@
 import type { HostTensor, HostTensors } from '@rec/tensor-core';
-import { isCold, type Catalogue } from '../catalogue/catalogue';
+import { isCold } from '../catalogue/catalogue';
+import type { Catalogue } from '../contract/catalogue';
 import { ITEM_PARAMETERS } from './network';
 
 function extended({ shape: [rows, width], data }: HostTensor, catalogue: Catalogue, isBias: boolean): HostTensor {

@@ -26,20 +26,19 @@ export class Stack extends Module implements Encoder {
 
   constructor(private readonly parts: StackParts) {
     super();
-    ({
-      causal: this.causal,
-      positions: this.positions,
-      inputNorm: this.inputNorm,
-      blocks: this.blocks,
-      head: this.head,
-    } = parts);
+    this.causal = parts.causal;
+    this.positions = parts.positions;
+    this.inputNorm = parts.inputNorm;
+    this.blocks = parts.blocks;
+    this.head = parts.head;
   }
 
   forward(items: Tensor2D, pass: Pass): Tensor2D {
     let x: Tensor2D = this.parts.scale ? mul(items, this.parts.scale) : items; // [tokens, dim]
     x = this.positions?.forward(x, pass) ?? x;
     x = this.inputNorm?.forward(x, pass) ?? x;
-    x = throughBlocks(this.blocks, dropout(x, { dropout: this.parts.dropout, random: pass.random }), pass);
+    x = dropout(x, { dropout: this.parts.dropout, random: pass.random });
+    x = throughBlocks(this.blocks, x, pass); // [wanted rows, dim]
     return this.head?.forward(x, pass) ?? x;
   }
 }

@@ -1,6 +1,5 @@
 import { show, showList } from '@rec/data/internal';
-import type { AttributeColumn } from '../catalogue/attributes';
-import type { Catalogue } from '../catalogue/catalogue';
+import type { AttributeColumn, Catalogue } from '../contract/catalogue';
 import { ItemSet } from './item-set';
 
 type Scalar = string | number | boolean;

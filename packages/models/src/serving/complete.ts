@@ -1,9 +1,9 @@
 import type { Id } from '@rec/data';
 import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
 import { Random } from '@rec/tensor-core';
+import type { TrainedModel } from '../contract/scorer';
 import { eventsOf, type History } from './history';
 import { RECOMMEND_RULES, recommendEach, type RecommendOptions } from './recommend';
-import type { Ranker } from './scorer';
 
 export interface CompleteOptions extends Pick<RecommendOptions, 'exclude' | 'only' | 'unknown'> {
   /** How many items to add. Default 1. */
@@ -25,7 +25,7 @@ const RULES: Rules<CompleteOptions> = {
 };
 
 /** Greedy, with one pass for each item. Only the model's input is ever cut short, never the result. */
-export async function completeSequence(ranker: Ranker, items: History, options: CompleteOptions): Promise<Id[]> {
+export async function completeSequence(trained: TrainedModel, items: History, options: CompleteOptions): Promise<Id[]> {
   checkOptions('complete', options, RULES);
   const { count = 1, direction = 'after', seed = 0, exclude = [], only, unknown } = options;
   const choice = { k: 1, exclude: [...exclude], only: only && [...only], unknown };
@@ -33,7 +33,7 @@ export async function completeSequence(ranker: Ranker, items: History, options: 
   const coin = new Random(seed);
   for (let added = 0; added < count; added++) {
     const before = direction === 'both' ? coin.uniform() < 0.5 : direction === 'before';
-    const [[best]] = await recommendEach(ranker, [sequence], choice, () => ({ before }));
+    const [[best]] = await recommendEach(trained, [sequence], choice, () => ({ before }));
     if (!best) break;
     sequence.splice(before ? 0 : sequence.length, 0, best.item);
   }

@@ -1,6 +1,5 @@
 import { show, showList } from '@rec/data/internal';
-import type { Catalogue } from '../catalogue/catalogue';
-import type { Field } from '../inputs/fields';
+import type { Catalogue, Field } from '../contract/catalogue';
 
 type Values = Readonly<Record<string, unknown>> | undefined;
 

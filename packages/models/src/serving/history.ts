@@ -1,8 +1,9 @@
 import type { Id } from '@rec/data';
-import { checkValue, finite, MOMENT, rule, show, toSeconds } from '@rec/data/internal';
-import type { Catalogue } from '../catalogue/catalogue';
-import { ownValue } from '../inputs/fields';
-import type { FieldValue, Query } from '../inputs/query';
+import { checkValue, finite, MOMENT, show, toSeconds } from '@rec/data/internal';
+import { ownValue } from '../catalogue/fields';
+import { IDS } from '../contract/argument-rules';
+import type { Catalogue } from '../contract/catalogue';
+import type { FieldValue, Query } from '../contract/query';
 import { checkEventFields } from './field-names';
 
 /** A model ignores the fields that it does not use. */
@@ -33,11 +34,6 @@ export interface Request {
   /** What to do with an item in a history that the model does not know. Default 'skip'. */
   unknown?: 'skip' | 'error';
 }
-
-export const IDS = rule(
-  'a list of item ids',
-  (value) => typeof value === 'object' && value !== null && Symbol.iterator in value,
-);
 
 export function indexOf({ items }: Catalogue, id: Id, unknown?: Request['unknown']): number {
   const index = items.indexOf(id);

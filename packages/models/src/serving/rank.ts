@@ -1,8 +1,9 @@
 import { IdMap, type Id } from '@rec/data';
 import { checkOptions, checkValue, type Rules } from '@rec/data/internal';
-import { IDS, type History, type Request } from './history';
+import { IDS } from '../contract/argument-rules';
+import type { TrainedModel } from '../contract/scorer';
+import type { History, Request } from './history';
 import { RECOMMEND_RULES, recommendEach, type Recommendation, type RecommendOptions } from './recommend';
-import type { Ranker } from './scorer';
 
 export type RankOptions = Request & Pick<RecommendOptions, 'probabilities' | 'explain'>;
 
@@ -11,7 +12,7 @@ const RULES: Rules<RankOptions> = { cart, time, context, profile, unknown, proba
 
 /** Every given item once. Those that no list may hold (unknown, removed, in the cart) come last, in the given order. */
 export async function rankItems(
-  ranker: Ranker,
+  trained: TrainedModel,
   history: History,
   items: Iterable<Id>,
   options: RankOptions,
@@ -19,14 +20,14 @@ export async function rankItems(
   checkValue('rank: items', items, IDS);
   checkOptions('rank', options, RULES);
   const { ids } = new IdMap(items);
-  const [ranked] = await recommendEach(ranker, [history], {
+  const [ranked] = await recommendEach(trained, [history], {
     ...options,
     only: ids,
     k: ids.length + 1,
     excludeSeen: false,
   });
   const scored = new IdMap(ranked.map(({ item }) => item));
-  const known = ranker.catalogue.items;
+  const known = trained.catalogue.items;
   const score = options.probabilities ? 0 : -Infinity;
   const rest = ids.filter((id) => scored.indexOf(id) < 0);
   return [...ranked, ...rest.map((id) => ({ item: known.ids[known.indexOf(id)] ?? id, score }))];

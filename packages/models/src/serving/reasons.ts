@@ -1,8 +1,9 @@
 // Reasons for a scorer that gives none itself: score the history again without an item, and see what each entry loses.
-import type { Query } from '../inputs/query';
-import { selectEventsOf } from '../inputs/select-events';
-import { canAnswer, scoreEach, type Ranker, type Reason } from './scorer';
-import { topK } from './top-k';
+import type { Query } from '../contract/query';
+import type { Reason, TrainedModel } from '../contract/scorer';
+import { selectEventsOf } from '../inputs/queries';
+import { canAnswer, scoreEach } from '../scorers/score-each';
+import { topK } from '../scorers/top-k';
 
 /** How many of the latest distinct items are left out one at a time. The older ones are left out together. */
 const LATEST = 10;
@@ -39,8 +40,8 @@ function bestLead(leads: Required<Reason>[], lossOf: (lead: Required<Reason>) =>
   return best ?? { kind: 'popular' };
 }
 
-async function reasonsByLeavingOut(ranker: Ranker, query: Query, items: number[]): Promise<Reason[]> {
-  const { scorer } = ranker;
+async function reasonsByLeavingOut(trained: TrainedModel, query: Query, items: number[]): Promise<Reason[]> {
+  const { scorer } = trained;
   const history = new Set(query.items.slice().reverse());
   const cart = query.items.subarray(query.items.length - (query.cartSize ?? 0));
   const latest = [...history].slice(0, LATEST + Math.min(cart.length, LATEST));
@@ -55,7 +56,7 @@ async function reasonsByLeavingOut(ranker: Ranker, query: Query, items: number[]
   const byPlace = scorer.ordinal || !queries.every((one) => canAnswer(scorer, one));
   const values: number[][] = [];
   await scoreEach(
-    ranker,
+    trained,
     queries.length,
     (index) => queries[index],
     (index, _, scores) => {
@@ -80,7 +81,7 @@ async function reasonsByLeavingOut(ranker: Ranker, query: Query, items: number[]
 }
 
 /** Why the scorer gave each of `items` its score for this query. */
-export async function reasonsFor(ranker: Ranker, query: Query, items: number[]): Promise<Reason[]> {
+export async function reasonsFor(trained: TrainedModel, query: Query, items: number[]): Promise<Reason[]> {
   if (query.items.length === 0 || items.length === 0) return items.map(() => ({ kind: 'popular' }));
-  return ranker.scorer.reasons?.(query, items) ?? reasonsByLeavingOut(ranker, query, items);
+  return trained.scorer.reasons?.(query, items) ?? reasonsByLeavingOut(trained, query, items);
 }

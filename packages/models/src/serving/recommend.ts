@@ -1,14 +1,16 @@
 import type { Id } from '@rec/data';
 import { checkOptions, flag, MOMENT, oneOf, rule, type Rules } from '@rec/data/internal';
 import { nextTurn } from '#platform';
-import type { Catalogue } from '../catalogue/catalogue';
 import { popularityOf } from '../catalogue/dislikes';
-import type { Hints, Query } from '../inputs/query';
+import { IDS } from '../contract/argument-rules';
+import type { Catalogue } from '../contract/catalogue';
+import type { Hints, Query } from '../contract/query';
+import type { Reason, TrainedModel } from '../contract/scorer';
+import { canAnswer, scoreEach } from '../scorers/score-each';
 import { checkRequestFields } from './field-names';
-import { IDS, indexOf, toQuery, type History, type Request } from './history';
+import { indexOf, toQuery, type History, type Request } from './history';
 import { reasonsFor } from './reasons';
 import { pagerFor, SIMILAR_RULES, type Page, type Pager, type SimilarOptions } from './rules';
-import { canAnswer, scoreEach, type Ranker, type Reason } from './scorer';
 
 export interface Recommendation {
   item: Id;
@@ -46,7 +48,7 @@ interface Plan {
   pageOf: Pager;
 }
 
-function planFor({ catalogue, scorer }: Ranker, options: RecommendOptions): Plan {
+function planFor({ catalogue, scorer }: TrainedModel, options: RecommendOptions): Plan {
   checkOptions('recommend', options, RECOMMEND_RULES);
   checkRequestFields(catalogue, options);
   if (options.probabilities && !scorer.probability) {
@@ -62,9 +64,9 @@ function planFor({ catalogue, scorer }: Ranker, options: RecommendOptions): Plan
 }
 
 /** Options that all histories share are checked once, and before any history is scored. */
-function planner(ranker: Ranker, options: BatchOptions): (index: number) => Plan {
+function planner(trained: TrainedModel, options: BatchOptions): (index: number) => Plan {
   if (typeof options !== 'function') {
-    const shared = planFor(ranker, options);
+    const shared = planFor(trained, options);
     return () => shared;
   }
   return (index) => {
@@ -72,7 +74,7 @@ function planner(ranker: Ranker, options: BatchOptions): (index: number) => Plan
     // A promise has no entries, so it would pass for options with no rule.
     if (typeof own === 'object' && 'then' in own)
       throw new TypeError('recommendMany: the function must return the options themselves, not a promise of them.');
-    return planFor(ranker, own);
+    return planFor(trained, own);
   };
 }
 
@@ -99,13 +101,13 @@ function addReasons(
 }
 
 export async function recommendEach(
-  ranker: Ranker,
+  trained: TrainedModel,
   histories: readonly History[],
   options: BatchOptions,
   hintsAt?: (index: number) => Hints,
 ): Promise<Recommendation[][]> {
-  const { catalogue, scorer } = ranker;
-  const planAt = planner(ranker, options);
+  const { catalogue, scorer } = trained;
+  const planAt = planner(trained, options);
   const lists = new Array<Recommendation[]>(histories.length);
   /** Of the histories that wait for their scores. */
   const plans = new Map<number, Plan>();
@@ -117,7 +119,7 @@ export async function recommendEach(
     const hints = { excludeSeen: plan.excludeSeen, ...hintsAt?.(index) };
     return { ...toQuery(catalogue, histories[index], plan.request), hints };
   };
-  await scoreEach(ranker, histories.length, queryAt, (index, query, scores) => {
+  await scoreEach(trained, histories.length, queryAt, (index, query, scores) => {
     const { request, excludeSeen, pageOf } = plans.get(index)!;
     plans.delete(index);
     const page = pageOf(scores, query.items.subarray(excludeSeen ? 0 : query.items.length - query.cartSize!));
@@ -131,13 +133,13 @@ export async function recommendEach(
   });
   for (const [done, { list, page, query }] of toExplain.entries()) {
     if (done > 0) await nextTurn();
-    addReasons(catalogue, list, page, await reasonsFor(ranker, query, page.items.slice(page.promoted)));
+    addReasons(catalogue, list, page, await reasonsFor(trained, query, page.items.slice(page.promoted)));
   }
   return lists;
 }
 
 export async function similarItems(
-  { catalogue, scorer }: Ranker,
+  { catalogue, scorer }: TrainedModel,
   item: Id,
   options: SimilarOptions,
 ): Promise<Recommendation[]> {

@@ -1,11 +1,12 @@
 // From one row of scores to a list that obeys a request's rules. No scorer knows of them.
 import type { Id } from '@rec/data';
 import { checkOptions, checkValue, flag, rule, show, wholeNumber, type Rules } from '@rec/data/internal';
-import type { Catalogue } from '../catalogue/catalogue';
+import { IDS } from '../contract/argument-rules';
+import type { Catalogue } from '../contract/catalogue';
+import { topK } from '../scorers/top-k';
 import { attributeIndex, type AttributeIndex } from './attribute-index';
-import { IDS, knownItems } from './history';
+import { knownItems } from './history';
 import { ItemSet } from './item-set';
-import { topK } from './top-k';
 import { isPlainObject, matching, WHERE, type Where } from './where';
 
 export interface Promotion {

@@ -1,5 +1,5 @@
 import { checkOptions, checkValue, rule, show } from '@rec/data/internal';
-import type { Catalogue } from '../catalogue/catalogue';
+import type { Catalogue } from '../contract/catalogue';
 import { attributeIndex, type AttributeIndex } from './attribute-index';
 import { ItemSet } from './item-set';
 

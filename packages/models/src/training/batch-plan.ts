@@ -1,7 +1,7 @@
 import { shuffledOrder, subsequences, type Dataset, type Fragments } from '@rec/data';
 import { Random } from '@rec/tensor-core';
-import type { Settings } from '../options';
-import { STREAMS } from './streams';
+import { STREAMS } from '../contract/random-streams';
+import type { Settings } from '../contract/settings';
 
 /** An epoch of an update is filled up to this many steps with old sequences. A few new ones alone would wipe out the rest. */
 const FEWEST_UPDATE_STEPS = 20;
@@ -22,7 +22,8 @@ export class BatchPlan {
     oldEvents?: Int32Array,
   ) {
     const { subsequences: mode, window, step, keepTail, batchSize } = settings;
-    const { user, end } = (this.fragments = subsequences(data, { mode, window, step, keepTail }));
+    this.fragments = subsequences(data, { mode, window, step, keepTail });
+    const { user, end } = this.fragments;
     const isOld = (f: number): boolean =>
       oldEvents !== undefined && end[f] <= data.offsets[user[f]] + oldEvents[user[f]];
     const all = user.map((_, f) => f);

@@ -1,8 +1,9 @@
 // A run that the first release began goes on as it began, although some presets and defaults have changed since.
 import type { Ranks } from '@rec/tensor-core';
 import { readBytes } from '#platform';
+import type { FitOptions } from '../contract/fit-options';
+import type { LegacyOptions } from '../contract/model';
 import { recordedRun, type RunIdentity } from '../files/checkpoint';
-import type { FitOptions } from './fit-options';
 
 /** Every later checkpoint has this entry in its identity. */
 export const EDITION = 'the edition of the defaults';
@@ -49,7 +50,7 @@ export async function firstReleaseOptions(
   model: string,
   { checkpoint, resume }: FitOptions,
   ranks: Ranks,
-): Promise<Record<string, unknown> | undefined> {
+): Promise<LegacyOptions | undefined> {
   const own = ranks.rank === 0 && checkpoint && resume !== false ? await readRun(checkpoint) : undefined;
   const [run] = ranks.gather('the run of the checkpoint', own);
   if (run?.model !== model || EDITION in run) return undefined;

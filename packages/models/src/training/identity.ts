@@ -5,9 +5,9 @@ import type { HostTensors } from '@rec/tensor-core';
 import { encodeCatalogue, jsonTensor, vector } from '../files/catalogue-tensors';
 import type { RunIdentity } from '../files/checkpoint';
 import { checksumOf, storableOptions } from '../files/container';
-import { queryFingerprint } from '../provenance';
+import { queryFingerprint } from '../files/provenance';
 import { EDITION } from './first-release';
-import type { Job } from './train';
+import type { TrainingJob } from './job';
 import type { Validation } from './validation';
 
 const checksum = (tensors: HostTensors): string => checksumOf({ tensors, metadata: {} });
@@ -36,7 +36,7 @@ export function identifyData(data: Dataset): RunIdentity {
 
 /** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
 export function identifyRun(
-  { model, settings, optionNames, data, catalogue, start, fromFirstRelease }: Job,
+  { model, settings, optionNames, data, catalogue, start, fromFirstRelease }: TrainingJob,
   { valid, ranking }: Validation,
 ): RunIdentity {
   const unset = Object.fromEntries(optionNames.map((name) => [name, null]));

@@ -1,6 +1,6 @@
 import type { Dataset } from '@rec/data';
 import { firstAt, show, toSeconds } from '@rec/data/internal';
-import type { UpdateOptions } from './fit-options';
+import type { UpdateOptions } from '../contract/fit-options';
 
 /** For each user, how many events come before `since`. */
 export function countOldEvents({ users, offsets, times, events }: Dataset, since: UpdateOptions['since']): Int32Array {

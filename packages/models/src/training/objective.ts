@@ -11,9 +11,9 @@ import {
 } from '@rec/losses';
 import { candidateScores, gatherRows, softmaxCrossEntropy, type Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
-import type { Examples } from '../inputs/framing';
-import type { Settings } from '../options';
-import type { Scorer } from '../serving/scorer';
+import type { Scorer } from '../contract/scorer';
+import type { Settings } from '../contract/settings';
+import type { Examples } from '../inputs/collator';
 
 /** The candidates of one batch. The trainer may renumber `targets` and `negatives` in place before it asks for the loss. */
 export interface Candidates {
@@ -26,15 +26,18 @@ export interface Candidates {
 export type OnLosses = (losses: tf.Tensor) => void;
 
 /** The weighted sum of the queries' losses, which are also lent to `onLosses`. */
-export function weightedLoss(draw: Candidates, ...args: Parameters<Required<Candidates>['weighted']>): tf.Tensor {
-  if (draw.weighted) return draw.weighted(...args);
-  const [queries, table, weights, onLosses] = args;
-  const losses = draw.loss(queries, table, { reduction: 'none' });
+export function weightedLoss(
+  candidates: Candidates,
+  { queries, table, weights }: { queries: tf.Tensor2D; table: tf.Tensor2D; weights: tf.Tensor1D },
+  onLosses: OnLosses,
+): tf.Tensor {
+  if (candidates.weighted) return candidates.weighted(queries, table, weights, onLosses);
+  const losses = candidates.loss(queries, table, { reduction: 'none' });
   onLosses(losses);
   return tf.sum(tf.mul(losses, weights));
 }
 
-/** Draws the candidates of a whole batch, and judges the queries of its targets `from` up to `to`. */
+/** Draws the candidates of a whole batch, and gives the loss on its targets `from` up to `to`. */
 export type Objective = (batch: Examples, random: Random, from: number, to: number) => Candidates;
 
 type SampledLoss = (positive: tf.Tensor1D, negatives: tf.Tensor2D, options: SampledSoftmaxOptions) => tf.Tensor;
@@ -90,7 +93,7 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
   const { sampler: kind, shareNegatives: groupSize, logQ: strength } = settings;
   const numItems = data.items.size;
   const count = negativeCount(settings, numItems);
-  const judge = sampledLoss(settings, numItems);
+  const lossOfScores = sampledLoss(settings, numItems);
   // Over a whole run, in-batch negatives come up as often as they occur in the data, whatever one batch holds.
   const exponent = kind === 'popularity' ? settings.samplerExponent : 1;
   const sampler =
@@ -120,22 +123,18 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
       const skip = all.subarray(from - lead, to);
       if (lead === 0) return candidateScores(queries, table, negatives, { groupSize, skip });
       // The first group starts among another rank's targets. Stand-ins take their places, and are then dropped.
-      const filled = gatherRows(
-        queries,
-        skip.map((_, row) => Math.max(0, row - lead)),
-      );
-      return gatherRows(
-        candidateScores(filled, table, negatives, { groupSize, skip }),
-        targets.map((_, row) => lead + row),
-      );
+      const filledRows = skip.map((_, row) => Math.max(0, row - lead));
+      const ownRows = targets.map((_, row) => lead + row);
+      const scores = candidateScores(gatherRows(queries, filledRows), table, negatives, { groupSize, skip });
+      return gatherRows(scores, ownRows);
     };
     return {
       negatives: drawn,
-      loss: (queries, table, options) =>
-        judge(tf.reshape(candidateScores(queries, table, targets), [targets.length]), negativeScores(queries, table), {
-          ...options,
-          ...(strength > 0 && { logQ: logQ() }),
-        }),
+      loss(queries, table, options) {
+        const positive = tf.reshape<tf.Rank.R1>(candidateScores(queries, table, targets), [targets.length]); // [targets]
+        const negative = negativeScores(queries, table); // [targets, negatives]
+        return lossOfScores(positive, negative, { ...options, ...(strength > 0 && { logQ: logQ() }) });
+      },
     };
   };
 }

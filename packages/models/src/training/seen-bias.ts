@@ -4,9 +4,10 @@
 import type { Dataset } from '@rec/data';
 import { Queries } from '@rec/data/internal';
 import { Random } from '@rec/tensor-core';
+import { STREAMS } from '../contract/random-streams';
+import type { TrainedModel } from '../contract/scorer';
 import { queriesOf } from '../evaluation/ranks';
-import { scoreEach, type Ranker } from '../serving/scorer';
-import { STREAMS } from './streams';
+import { scoreEach } from '../scorers/score-each';
 
 const SAMPLED_EVENTS = 2000;
 /** Half a repeat and half a new item are added to the count, so that b is finite where there is none of either. */
@@ -38,7 +39,12 @@ function solveBias(logOdds: number[], repeats: number): number {
 }
 
 /** The bias for a scorer that has none yet, from a sample of the training events. It is the same sample each time. */
-export async function fitSeenBias(ranker: Ranker, train: Dataset, seed: number, signal?: AbortSignal): Promise<number> {
+export async function fitSeenBias(
+  trained: TrainedModel,
+  train: Dataset,
+  seed: number,
+  signal?: AbortSignal,
+): Promise<number> {
   const { uniform } = new Random(seed, STREAMS.seenBias);
   const share = SAMPLED_EVENTS / train.events.length;
   const queries = new Queries(train);
@@ -47,7 +53,7 @@ export async function fitSeenBias(ranker: Ranker, train: Dataset, seed: number, 
       if (uniform() < share) queries.add(user, event, event + 1);
   }
   const sample = queries.finish('a sample of the training events');
-  const inModel = Int32Array.from(train.items.ids, (id) => ranker.catalogue.items.indexOf(id));
+  const inModel = Int32Array.from(train.items.ids, (id) => trained.catalogue.items.indexOf(id));
   const logOdds: number[] = [];
   let repeats = 0;
   const record = (index: number, { items }: { items: Int32Array }, scores: Float32Array): void => {
@@ -55,7 +61,7 @@ export async function fitSeenBias(ranker: Ranker, train: Dataset, seed: number, 
     logOdds.push(seenLogOdds(scores, seen));
     repeats += Number(seen.has(inModel[train.events[sample.cut[index]]]));
   };
-  await scoreEach(ranker, sample.cut.length, queriesOf(sample, inModel, false), record, signal);
+  await scoreEach(trained, sample.cut.length, queriesOf(sample, inModel, false), record, signal);
   if (logOdds.length === 0) return 0;
   return solveBias(logOdds, (logOdds.length * (repeats + PRIOR)) / (logOdds.length + 2 * PRIOR));
 }

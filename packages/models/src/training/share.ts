@@ -1,6 +1,6 @@
 import { firstAt } from '@rec/data/internal';
 import type { Ranks } from '@rec/tensor-core';
-import type { Examples } from '../inputs/framing';
+import type { Examples } from '../inputs/collator';
 
 /** The sequence whose start is nearest to the given share of the tokens. */
 function boundary(offsets: Int32Array, share: number): number {
@@ -19,10 +19,13 @@ export function shareOf(
 ): { examples: Examples; firstTarget: number } {
   if (size === 1) return { examples: whole, firstTarget: 0 };
   const { offsets, wanted, times } = whole;
-  const [first, last] = [rank, rank + 1].map((r) => boundary(offsets, r / size));
+  const first = boundary(offsets, rank / size);
+  const last = boundary(offsets, (rank + 1) / size);
   const start = offsets[first];
   const end = offsets[last];
-  const [from, to] = [start, end].map((row) => (wanted ? firstAt(wanted, row, 0, wanted.length) : row));
+  const targetsBefore = (row: number): number => (wanted ? firstAt(wanted, row, 0, wanted.length) : row);
+  const from = targetsBefore(start);
+  const to = targetsBefore(end);
   const examples: Examples = {
     items: whole.items.subarray(start, end),
     tokens: whole.tokens?.subarray(start, end),

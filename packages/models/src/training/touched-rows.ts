@@ -1,4 +1,4 @@
-import { NONE } from '../inputs/framing';
+import { NONE } from '../inputs/collator';
 
 /** Finds the rows of the item table that one step reads, in time that does not grow with the table. */
 export class TouchedRows {

@@ -1,37 +1,20 @@
-import type { Dataset } from '@rec/data';
 import { decodeSafetensors, encodeSafetensors, printable } from '@rec/data/internal';
-import { meanMetrics, type Metrics } from '@rec/metrics';
+import type { Metrics } from '@rec/metrics';
 import { withRanks, type HostTensors, type Ranks } from '@rec/tensor-core';
 import { assignTensors, storedTensor } from '@rec/tensor-core/internal';
 import { checkWritable, nextTurn, readBytes, writeBytes } from '#platform';
-import type { Catalogue } from '../catalogue/catalogue';
-import { describeProtocol, targetRanks } from '../evaluation/ranks';
+import type { EpochRecord, FitOptions } from '../contract/fit-options';
+import type { TrainingResult } from '../contract/model';
+import { describeProtocol, metricsOf, targetRanks } from '../evaluation/ranks';
 import { decodeCheckpoint, encodeCheckpoint, type Progress, type RunIdentity } from '../files/checkpoint';
 import { checksumOf, damaged, underPrefix, withPrefix } from '../files/container';
-import type { Settings } from '../options';
-import type { TrainingResult, Start } from '../recommender';
-import { SEEN_BIAS, type NetworkScorer } from '../serving/network-scorer';
-import type { EpochRecord, FitOptions } from './fit-options';
+import { SEEN_BIAS } from '../network/network';
+import { isAbort } from './abort';
 import { identifyRun } from './identity';
+import type { TrainingJob } from './job';
 import { fitSeenBias } from './seen-bias';
 import type { Trainer } from './trainer';
 import { planValidation, type Validation } from './validation';
-
-export interface Job {
-  model: string;
-  data: Dataset;
-  settings: Settings;
-  /** Also of those that are not set. */
-  optionNames: string[];
-  catalogue: Catalogue;
-  start?: Start;
-  /** Whether the run goes on from a checkpoint of the first release, with that release's defaults. */
-  fromFirstRelease: boolean;
-  /** It validates each epoch, and ends up with the best weights. */
-  scorer: NetworkScorer;
-  createTrainer(data: Dataset): Trainer;
-  ranks: Ranks;
-}
 
 /** Norms turn larger weights into zeros, so the loss alone would not show that they have blown up. */
 const LARGEST_WEIGHT = 1e9;
@@ -69,7 +52,7 @@ class Run {
   private readonly validateEvery: number;
 
   constructor(
-    private readonly job: Job,
+    private readonly job: TrainingJob,
     private readonly validation: Validation,
     private readonly trainer: Trainer,
     private readonly options: FitOptions,
@@ -135,7 +118,8 @@ class Run {
   }
 
   private identity(): RunIdentity {
-    return (this.knownIdentity ??= identifyRun(this.job, this.validation));
+    this.knownIdentity ??= identifyRun(this.job, this.validation);
+    return this.knownIdentity;
   }
 
   private lastEpoch(): number {
@@ -218,10 +202,7 @@ class Run {
       .flat()
       .sort((a, b) => a.query - b.query);
     const cutoffs = new Set([10, Number(this.metric.split('@')[1])]);
-    return meanMetrics(
-      all.map((result) => result.ranks),
-      [...cutoffs],
-    );
+    return metricsOf(all, [...cutoffs]);
   }
 
   private async closeEpoch(ranks: Ranks): Promise<EpochRecord> {
@@ -253,7 +234,7 @@ class Run {
 
 /** Trains, and leaves the best weights in the job's scorer. An abort or a failure before the first epoch's end is thrown. */
 export async function train(
-  job: Job,
+  job: TrainingJob,
   options: FitOptions,
 ): Promise<Pick<TrainingResult, 'summary' | 'stopped' | 'validatedWithSeen'>> {
   const start = performance.now();
@@ -268,11 +249,14 @@ export async function train(
     run.checkRanks();
     await run.resume();
     await withRanks((ranks) => run.toEnd(ranks), signal).catch(async (reason) => {
-      // Another rank's abort arrives as an AbortError.
-      const isAbort =
-        (signal?.aborted && reason === signal.reason) || (job.ranks.size > 1 && reason?.name === 'AbortError');
-      stopped = { reason: isAbort && signal?.aborted ? signal.reason : reason, failed: !isAbort };
-      if (isAbort) await run.save().catch((failure) => (stopped = { reason: failure })); // the best epoch is kept all the same
+      const aborted = isAbort(reason, signal, job.ranks);
+      stopped = { reason: aborted && signal?.aborted ? signal.reason : reason, failed: !aborted };
+      try {
+        if (aborted) await run.save();
+      } catch (failure) {
+        // The caller hears of the failed write, and the best epoch is kept all the same.
+        stopped = { reason: failure };
+      }
       if (run.progress.bestEpoch === 0) throw stopped.reason;
     });
   } finally {

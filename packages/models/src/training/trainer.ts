@@ -17,25 +17,26 @@ import {
 } from '@rec/tensor-core';
 import { assignTensors, consume, readTensors, storedTensor } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
-import { renumbered, trainedItems, type Catalogue } from '../catalogue/catalogue';
+import { renumbered, trainedItems } from '../catalogue/catalogue';
+import type { Catalogue } from '../contract/catalogue';
+import { STREAMS } from '../contract/random-streams';
+import type { Settings } from '../contract/settings';
 import { underPrefix, withPrefix } from '../files/container';
-import type { Framing } from '../inputs/framing';
+import type { Collator } from '../inputs/collator';
 import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/network';
-import type { Settings } from '../options';
 import { BatchPlan } from './batch-plan';
 import { GradientSum, type Differentiated } from './gradient-sum';
 import { createObjective, weightedLoss, type Candidates, type Objective } from './objective';
-import type { Procedure, Step } from './procedure';
 import { shareOf } from './share';
-import { STREAMS } from './streams';
+import type { StepContext, TrainingStep } from './step';
 import { TouchedRows } from './touched-rows';
 
 export interface TrainerParts {
   device: Device;
   network: Network;
-  framing: Framing;
+  collator: Collator;
   /** Given the training data, numbered as in the batches. */
-  createProcedure(data: Dataset): Procedure;
+  createTrainingStep(data: Dataset): TrainingStep;
   catalogue: Catalogue;
   settings: Settings;
   /** For each user, how many events were learned from before. */
@@ -43,7 +44,10 @@ export interface TrainerParts {
 }
 
 /** What a step learns from. `rows` are the rows of the item table that it reads, if not all. */
-type Work = Pick<Step, 'batch' | 'whole' | 'firstTarget'> & { draw: Candidates; rows?: Int32Array };
+type Work = Pick<StepContext, 'batch' | 'whole' | 'firstTarget'> & { candidates: Candidates; rows?: Int32Array };
+
+/** Changes the weights by their gradients. */
+type Descend = (gradients: Differentiated['gradients']) => void;
 
 const isItemTable = (name: string): boolean => (ITEM_PARAMETERS as readonly string[]).includes(name);
 
@@ -80,7 +84,7 @@ export class Trainer {
   private readonly warmRows?: Int32Array;
   private readonly data: Dataset;
   private readonly plan: BatchPlan;
-  private readonly procedure: Procedure;
+  private readonly trainingStep: TrainingStep;
   private readonly objective: Objective;
   private readonly optimizer: Optimizer;
   private readonly average: WeightAverage;
@@ -100,37 +104,29 @@ export class Trainer {
     this.stepsPerEpoch = this.plan.stepsPerEpoch;
     this.objective = createObjective(settings, this.data);
     if (settings.sparse) this.touched = new TouchedRows(warm.length);
-    this.procedure = device.run(() => parts.createProcedure(this.data));
-    this.parameters = { ...network.parameters(), ...withPrefix('procedure', this.procedure.parameters?.() ?? {}) };
+    this.trainingStep = device.run(() => parts.createTrainingStep(this.data));
+    this.parameters = { ...network.parameters(), ...withPrefix('procedure', this.trainingStep.parameters?.() ?? {}) };
     this.optimizer = device.run(() => createOptimizer(this.parameters, settings));
     this.average = device.run(() => new WeightAverage(network.parameters(), settings.averaging));
   }
 
   /** Takes step `number` of the run, counted from 0. The loss and the targets are those of all ranks. */
   async step(number: number, ranks: Ranks): Promise<{ loss: number; targets: number }> {
-    const { device, settings } = this.parts;
+    const { settings } = this.parts;
     const { clipNorm } = settings;
     const work = this.prepare(number, ranks);
     if (!work) return { loss: 0, targets: 0 };
     const rate = learningRateAt(number, scheduleOf(settings, this.stepsPerEpoch));
-    const descend = (tensors: Record<string, tf.Tensor>): void => {
+    const descend: Descend = (tensors) => {
       const gradients: Gradients = {};
       for (const [name, values] of Object.entries(tensors))
         gradients[name] = { values, rows: isItemTable(name) ? work.rows : undefined };
       this.average.beforeStep(gradients);
       this.optimizer.step(clipNorm > 0 ? clipGradients(gradients, clipNorm) : gradients, rate);
     };
-    const loss = await (ranks.size > 1
-      ? this.descendTogether(work, ranks, descend)
-      : consume(
-          device.run(() => {
-            const { value, gradients } = this.differentiate(work);
-            descend(gradients);
-            return value;
-          }),
-          ([value]) => value,
-        ));
-    await this.procedure.afterStep?.(ranks);
+    const loss =
+      ranks.size > 1 ? await this.descendTogether(work, ranks, descend) : await this.descendAlone(work, descend);
+    await this.trainingStep.afterStep?.(ranks);
     return { loss, targets: work.whole.targets.length };
   }
 
@@ -144,7 +140,7 @@ export class Trainer {
       ...withPrefix('weights', await readTensors(this.parameters)),
       ...withPrefix('optimizer', await this.optimizer.state()),
       ...withPrefix('average', await this.average.state()),
-      ...withPrefix('procedure', this.procedure.memory ?? {}),
+      ...withPrefix('procedure', this.trainingStep.memory ?? {}),
     };
   }
 
@@ -154,7 +150,7 @@ export class Trainer {
       this.optimizer.restore(underPrefix('optimizer', state));
       this.average.restore(underPrefix('average', state));
     });
-    for (const [name, { shape, data }] of Object.entries(this.procedure.memory ?? {}))
+    for (const [name, { shape, data }] of Object.entries(this.trainingStep.memory ?? {}))
       data.set(storedTensor(state, `procedure.${name}`, shape));
   }
 
@@ -165,62 +161,63 @@ export class Trainer {
   }
 
   /**
-   * Every rank frames the whole batch and draws all its negatives. So masks and negatives are those of one process,
+   * Every rank collates the whole batch and draws all its negatives. So masks and negatives are those of one process,
    * and the ranks know the touched rows without exchanging them.
    */
   private prepare(number: number, ranks: Ranks): Work | undefined {
-    const { framing, settings } = this.parts;
+    const { collator, settings } = this.parts;
     const random = new Random(settings.seed, STREAMS.step, number);
-    const whole = { ...framing.examples(this.data, this.plan.fragments, this.plan.picks(number), random), random };
+    const whole = { ...collator.examples(this.data, this.plan.fragments, this.plan.picks(number), random), random };
     if (whole.targets.length === 0) return undefined;
     const { examples, firstTarget } = shareOf(whole, ranks);
-    const draw = this.objective(whole, random, firstTarget, firstTarget + examples.targets.length);
-    const touched = this.touched?.compact(whole.items, whole.targets, draw.negatives);
+    const candidates = this.objective(whole, random, firstTarget, firstTarget + examples.targets.length);
+    const touched = this.touched?.compact(whole.items, whole.targets, candidates.negatives);
     const rows = touched?.map((item) => this.warmRows?.[item] ?? item) ?? this.warmRows;
     // With one stream, all ranks would drop the same elements of their shares.
     const own = ranks.size > 1 ? new Random(settings.seed, STREAMS.rank, number, ranks.rank) : random;
-    return { batch: { ...examples, random: own }, whole, firstTarget, draw, rows };
+    return { batch: { ...examples, random: own }, whole, firstTarget, candidates, rows };
   }
 
   /** `weight` times the loss, and the gradients of that. */
-  private differentiate({ draw, rows, ...batches }: Work, weight = 1): Differentiated {
+  private differentiate({ candidates, rows, ...batches }: Work, weight = 1): Differentiated {
     const { network } = this.parts;
     const own = {} as Record<keyof ItemParameters, tf.Tensor2D>;
     for (const name of ITEM_PARAMETERS) {
       const table = network[name];
       if (table) own[name] = rows ? gatherRows(table, rows) : table;
     }
-    const leaves = Object.entries<tf.Tensor>({ ...this.parameters, ...own });
+    const leaves: Record<string, tf.Tensor> = { ...this.parameters, ...own };
 
-    const loss = (): tf.Tensor => {
+    const forward = (): tf.Tensor => {
       const vectors = network.itemVectors(own, rows);
-      const mean = this.procedure.loss({
+      const mean = this.trainingStep.computeLoss({
         ...batches,
         vectors,
         encode: (input) => network.queries(input, vectors.input),
         states: (input) => network.states(input, vectors.input),
         toQueries: (states) => network.toQueries(states),
-        judge: (queries, options) => draw.loss(queries, vectors.output, options),
-        weigh: (queries, weights, onLosses) => weightedLoss(draw, queries, vectors.output, weights, onLosses),
+        loss: (queries, options) => candidates.loss(queries, vectors.output, options),
+        weightedLoss: (queries, weights, onLosses) =>
+          weightedLoss(candidates, { queries, table: vectors.output, weights }, onLosses),
       });
       return weight === 1 ? mean : tf.mul(mean, weight);
     };
-    const { value, grads } = tf.engine().gradients(
-      loss,
-      leaves.map(([, leaf]) => leaf),
-    );
-    return {
-      value,
-      gradients: Object.fromEntries(leaves.flatMap(([name], i) => (grads[i] ? [[name, grads[i]]] : []))),
-    };
+    const { value, grads } = tf.engine().gradients(forward, Object.values(leaves));
+    const named = Object.keys(leaves).map((name, index) => [name, grads[index]]);
+    return { value, gradients: Object.fromEntries(named.filter(([, gradient]) => gradient)) };
+  }
+
+  private descendAlone(work: Work, descend: Descend): Promise<number> {
+    const loss = this.parts.device.run(() => {
+      const { value, gradients } = this.differentiate(work);
+      descend(gradients);
+      return value;
+    });
+    return consume(loss, ([value]) => value);
   }
 
   /** Each rank's loss counts by its share of the targets, so the sums are those of the mean over the whole batch. */
-  private async descendTogether(
-    work: Work,
-    ranks: Ranks,
-    descend: (gradients: Differentiated['gradients']) => void,
-  ): Promise<number> {
+  private async descendTogether(work: Work, ranks: Ranks, descend: Descend): Promise<number> {
     const { device } = this.parts;
     const weight = work.batch.targets.length / work.whole.targets.length;
     const shapes = Object.entries(this.parameters).map(([name, { shape }]): [string, number[]] => [

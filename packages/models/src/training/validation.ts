@@ -1,10 +1,10 @@
 import { holdBack, repeatShare, type Dataset, type Holdout } from '@rec/data';
 import { checkOptions, MANY_REPEATS } from '@rec/data/internal';
 import { Random } from '@rec/tensor-core';
-import { RANKING_RULES, type RankingOptions } from '../evaluation/ranks';
-import type { FitOptions } from './fit-options';
+import type { FitOptions } from '../contract/fit-options';
+import { STREAMS } from '../contract/random-streams';
+import { RANKING_RULES, type RankingOptions } from '../contract/ranking-options';
 import { newTransitions } from './new-events';
-import { STREAMS } from './streams';
 
 const HELD_BACK_SHARE = 0.05;
 const MOST_HELD_BACK = 2000;

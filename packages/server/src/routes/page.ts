@@ -25,7 +25,8 @@ async function buildPage(): Promise<{ html: string; policy: string }> {
 export function addPage(app: FastifyInstance): void {
   let page: ReturnType<typeof buildPage> | undefined;
   app.get('/', { schema: { hide: true } }, async (_, reply) => {
-    const { html, policy } = await (page ??= buildPage());
+    page ??= buildPage();
+    const { html, policy } = await page;
     reply.type('text/html; charset=utf-8').header('content-security-policy', policy);
     return html;
   });

@@ -62,9 +62,12 @@ void gatedUpdateBackward(Call& call) {
     Vec dReset = dCandidate * gates.recalled * gates.reset.slope;
     Vec dUpdate = d * (gates.candidate.value - state) * gates.update.slope;
     float *toInput = dInputs + row * g.triple, *toProduct = dProducts + row * g.triple;
-    at.put(toInput, dReset), at.put(toProduct, dReset);
-    at.put(toInput + g.size, dUpdate), at.put(toProduct + g.size, dUpdate);
-    at.put(toInput + 2 * g.size, dCandidate), at.put(toProduct + 2 * g.size, dCandidate * gates.reset.value);
+    at.put(toInput, dReset);
+    at.put(toProduct, dReset);
+    at.put(toInput + g.size, dUpdate);
+    at.put(toProduct + g.size, dUpdate);
+    at.put(toInput + 2 * g.size, dCandidate);
+    at.put(toProduct + 2 * g.size, dCandidate * gates.reset.value);
     at.put(dStates + row * g.size, d * (1 - gates.update.value));
   });
 }

@@ -17,8 +17,12 @@ export function openChannel(side: 'tests' | 'kernels'): Channel {
   const [input, output] = side === 'tests' ? [results, calls] : [calls, results];
   const read = (length: number): Buffer | undefined => {
     const bytes = Buffer.alloc(length);
-    for (let at = 0, count; at < length; at += count)
-      if (!(count = readSync(input, bytes, at, length - at, null))) return undefined;
+    let filled = 0;
+    while (filled < length) {
+      const count = readSync(input, bytes, filled, length - filled, null);
+      if (count === 0) return undefined;
+      filled += count;
+    }
     return bytes;
   };
   return {

@@ -2,7 +2,6 @@ import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import type { KernelArgument, Kernels } from './addon';
 import type { BufferPool } from './buffer-pool';
-import { replaceStockKernels } from './stock-kernels';
 
 type DataId = tf.TensorInfo['dataId'];
 
@@ -42,7 +41,9 @@ export class NativeBackend extends MathBackendCPU {
   private reachable(tensor: tf.TensorInfo): Float32Array | Int32Array {
     const values = this.storage(tensor);
     if (!this.pool.heap.enclosed || tensor.dtype !== 'float32' || this.pool.owns(values)) return values;
-    return (this.data.get(tensor.dataId).values = this.pool.copyOf(values));
+    const moved = this.pool.copyOf(values);
+    this.data.get(tensor.dataId).values = moved;
+    return moved;
   }
 
   /** An uninitialised float32 tensor, for a kernel to fill. */
@@ -81,12 +82,4 @@ export class NativeBackend extends MathBackendCPU {
     if (freed && this.pool.owns(values)) this.pool.giveBack(values);
     return freed;
   }
-}
-
-/** Registers the back end on first use, at a priority at which tfjs never picks it for the application. */
-export function registerNativeBackend(name: string, createPool: () => BufferPool): void {
-  if (tf.findBackendFactory(name)) return;
-  tf.registerBackend(name, () => new NativeBackend(createPool()), -1);
-  tf.copyRegisteredKernels('cpu', name);
-  replaceStockKernels(name);
 }

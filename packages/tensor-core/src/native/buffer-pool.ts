@@ -27,8 +27,12 @@ export class BufferPool {
   take(length: number): Float32Array {
     const capacity = capacityFor(length);
     let room = this.idle.get(capacity)?.pop();
-    if (room) this.idleBytes -= capacity * Float32Array.BYTES_PER_ELEMENT;
-    else this.buffers.add((room = this.heap.allocate(capacity)).buffer);
+    if (room) {
+      this.idleBytes -= capacity * Float32Array.BYTES_PER_ELEMENT;
+    } else {
+      room = this.heap.allocate(capacity);
+      this.buffers.add(room.buffer);
+    }
     return room.length === length ? room : new Float32Array(room.buffer, room.byteOffset, length);
   }
 

@@ -26,7 +26,8 @@ function binary(operator: number): Replacement {
     if (!holdsFloats(a, b)) return undefined;
     const shape = tf.backend_util.assertAndGetBroadcastShape(a.shape, b.shape);
     for (let axis = 0; axis <= shape.length; axis++) {
-      const [ofA, ofB] = [a, b].map((x) => [spans(x.shape, shape, 0, axis), spans(x.shape, shape, axis, shape.length)]);
+      const ofA = [spans(a.shape, shape, 0, axis), spans(a.shape, shape, axis, shape.length)];
+      const ofB = [spans(b.shape, shape, 0, axis), spans(b.shape, shape, axis, shape.length)];
       if ([...ofA, ...ofB].includes(undefined)) continue;
       const y = native.empty(shape);
       const rows = sizeFromShape(shape.slice(0, axis));

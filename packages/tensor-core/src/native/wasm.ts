@@ -103,5 +103,6 @@ async function instantiate(): Promise<WasmKernels> {
 let loading: Promise<WasmKernels> | undefined;
 
 export function loadWasm(): Promise<WasmKernels> {
-  return (loading ??= instantiate());
+  loading ??= instantiate();
+  return loading;
 }

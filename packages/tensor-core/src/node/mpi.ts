@@ -48,9 +48,10 @@ function inPieces<T extends Float32Array | Uint8Array>(all: T, use: (piece: T) =
 /** Loads Open MPI and joins the job. No call's result is checked, since by default an MPI error ends the job. */
 export function startMpi(): Mpi {
   const library = loadLibrary(loadOptionalPeer('koffi', 'Under mpirun, rec') as typeof Koffi);
-  const [world, BYTE, FLOAT, SUM] = ['comm_world', 'byte', 'float', 'op_sum'].map((name) =>
-    library.symbol(`ompi_mpi_${name}`),
-  );
+  const world = library.symbol('ompi_mpi_comm_world');
+  const BYTE = library.symbol('ompi_mpi_byte');
+  const FLOAT = library.symbol('ompi_mpi_float');
+  const SUM = library.symbol('ompi_mpi_op_sum');
   const declare = (signature: string): ((...args: unknown[]) => number) => library.func(`int MPI_${signature}`);
   const allGather = declare('Allgather(void*, int, void*, void*, int, void*, void*)');
   const allGatherVarying = declare('Allgatherv(void*, int, void*, void*, void*, void*, void*, void*)');
@@ -58,11 +59,13 @@ export function startMpi(): Mpi {
   const broadcast = declare('Bcast(void*, int, void*, int, void*)');
 
   declare('Init_thread(void*, void*, int, void*)')(null, null, THREAD_FUNNELED, new Int32Array(1));
-  const [rank, size] = ['Comm_rank', 'Comm_size'].map((name) => {
+  const askWorld = (name: string): number => {
     const result = new Int32Array(1);
     declare(`${name}(void*, void*)`)(world, result);
     return result[0];
-  });
+  };
+  const rank = askWorld('Comm_rank');
+  const size = askWorld('Comm_size');
   return {
     rank,
     size,

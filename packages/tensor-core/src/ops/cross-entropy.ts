@@ -108,8 +108,8 @@ export function softmaxCrossEntropy(
       saved,
       backward(dy, { dQueries, dTable }) {
         const isOne = activeNative()?.storage(dy)[0] === 1; // as it is for a plain loss, which spares a pass over the table
-        const [queries, table] = [dQueries!, dTable!].map((x) => (isOne ? tf.clone(x) : tf.mul(x, dy)));
-        return { queries, table };
+        const scaled = (gradient: tf.Tensor): tf.Tensor => (isOne ? tf.clone(gradient) : tf.mul(gradient, dy));
+        return { queries: scaled(dQueries!), table: scaled(dTable!) };
       },
     };
   });

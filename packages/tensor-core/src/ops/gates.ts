@@ -5,8 +5,10 @@ import { customOp, portably } from './custom-op';
 
 /** The portable form of the gates. Each operand has a reset, an update and a candidate part, in that order. */
 export function gatesOf(inputs: tf.Tensor, products: tf.Tensor): Record<'update' | 'candidate', tf.Tensor> {
-  const [fromInput, fromState] = [inputs, products].map((parts) => tf.split(parts, 3, 1));
-  const [reset, update] = [0, 1].map((part) => tf.sigmoid(tf.add(fromInput[part], fromState[part])));
+  const fromInput = tf.split(inputs, 3, 1);
+  const fromState = tf.split(products, 3, 1);
+  const reset = tf.sigmoid(tf.add(fromInput[0], fromState[0]));
+  const update = tf.sigmoid(tf.add(fromInput[1], fromState[1]));
   return { update, candidate: tf.tanh(tf.add(fromInput[2], tf.mul(reset, fromState[2]))) };
 }
 

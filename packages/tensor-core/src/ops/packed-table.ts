@@ -12,7 +12,8 @@ export class PackedTable {
   constructor(table: tf.Tensor2D) {
     checkShape('table', table, [undefined, undefined]);
     const native = activeNative();
-    const [items, dim] = (this.shape = table.shape);
+    this.shape = table.shape;
+    const [items, dim] = table.shape;
     this.values = native?.empty([Math.ceil(items / PANEL_ITEMS), dim, PANEL_ITEMS]) ?? tf.transpose(table);
     native?.call('packTable', items, dim, table, this.values);
     tf.keep(this.values);

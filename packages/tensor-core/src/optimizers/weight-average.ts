@@ -84,7 +84,10 @@ export class WeightAverage {
     let log = NaN;
     let share = 0;
     for (let i = 0; i < kept.length; i++) {
-      if (kept[i] !== log) share = Math.exp((log = kept[i]));
+      if (kept[i] !== log) {
+        log = kept[i];
+        share = Math.exp(log);
+      }
       kept[i] = share;
     }
     updateRows([this.parameters[name], average], rows, {

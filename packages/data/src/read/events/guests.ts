@@ -5,21 +5,13 @@ import { show } from '../../errors';
 import { valuesByKey } from '../plan/draft';
 import type { Plan } from '../plan/plan';
 import type { Reading } from '../reading';
-import { hasDigit } from '../table/cells';
+import { isGuestWord } from '../table/guest-words';
 import { idsOf } from '../table/ids';
-import { names, plainName } from '../table/names';
 import { shareOf, type Table } from '../table/table';
 
-const GUEST_WORD = names(
-  '(?:guest|anonymous|anon|walkin|cash|unregistered|unknown|default|no)(?:user|customer|checkout|sale|order)|' +
-    'guests?|anonymous|anon|walkin|unregistered|not(?:loggedin|registered)|gast|gastkunde|laufkund(?:e|schaft)|anonyme?|' +
-    'invité|invitado|anónimo|convidado|visitante|ospite|consumidorfinal|гость|游客|散客|ゲスト|비회원',
-);
 const NOBODY_NUMBER = /^(0+|-1)$/;
 /** So many times the orders of the next busiest customer are too many for one person. */
 const FAR_MORE = 3;
-
-export const isGuestWord = (id: string): boolean => id.length < 30 && !hasDigit(id) && GUEST_WORD.test(plainName(id));
 
 /** Each user of the first rows with the number of that user's visits, orders or times, the busiest first. */
 function countOccasions(table: Table, plan: Plan): { id: string; count: number }[] {

@@ -58,7 +58,10 @@ export class OrderLines {
     const lacksUser = isMissing(row[plan.user]);
     if (id === undefined && lacksUser && isMissing(row[plan.time]) && !plan.isEventLog) id = this.current?.id;
     else if (plan.continuesWithoutId) id = unnamed(line);
-    if (id === undefined) return (this.current = undefined);
+    if (id === undefined) {
+      this.current = undefined;
+      return undefined;
+    }
 
     const first = id === this.current?.id ? this.current.first : this.firstLines?.get(id);
     // Each customer may count orders from 1, so the same id under another customer starts another order.

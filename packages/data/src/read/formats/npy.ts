@@ -18,11 +18,9 @@ export function decodeNpy(bytes: Buffer): StoredTensor {
   const body = bytes[6] === 1 ? 10 + bytes.readUInt16LE(8) : 12 + bytes.readUInt32LE(8);
   if (body > bytes.length) throw truncated;
   const header = bytes.toString('latin1', 10, Math.min(body, 10_000));
-  const [descr, fortran, dimensions] = [
-    /'descr': ?'([^']*)'/,
-    /'fortran_order': ?(True|False)/,
-    /'shape': ?\(([\d, L]*)\)/,
-  ].map((pattern) => pattern.exec(header)?.[1]);
+  const descr = /'descr': ?'([^']*)'/.exec(header)?.[1];
+  const fortran = /'fortran_order': ?(True|False)/.exec(header)?.[1];
+  const dimensions = /'shape': ?\(([\d, L]*)\)/.exec(header)?.[1];
   if (descr === undefined || fortran === undefined || dimensions === undefined) {
     throw new DataError('The .npy file has a header that is damaged, or that describes a structured array.');
   }

@@ -59,7 +59,10 @@ function bytesConverter(): { observe: Converter; convert: Converter } {
   const isPlainText = (bytes: Uint8Array): boolean =>
     isUtf8(bytes) && bytes.every((byte) => byte >= 32 || byte === 9 || byte === 10 || byte === 13);
   return {
-    observe: (bytes) => observed++ < 1000 && (isText &&= isPlainText(bytes as Uint8Array)),
+    observe(bytes) {
+      if (observed < 1000) isText &&= isPlainText(bytes as Uint8Array);
+      observed++;
+    },
     convert: (bytes) => (isText ? textOrHex(bytes as Uint8Array) : asBuffer(bytes as Uint8Array).toString('hex')),
   };
 }

@@ -109,7 +109,8 @@ class Joiner {
 
   /** Files may differ in a few columns, as exports do over time, but a file of products is no part of a log. */
   private checkColumns(reading: Reading, table: Table): void {
-    const first = (this.first ??= { table, name: reading.name });
+    this.first ??= { table, name: reading.name };
+    const { first } = this;
     const sameWidth = table.names.length === first.table.names.length;
     const shared = table.names.filter((name) => this.columnsByName.has(keyOf(name))).length;
     const fits = table.headed

@@ -140,7 +140,9 @@ class Flattener {
         if (level > 1) return this.reading.note(`Nested fields beyond the first ${MAX_COLUMNS} were not read.`);
         throw this.reading.error(`has more than ${MAX_COLUMNS} different fields, which is the limit.`);
       }
-      this.columns.set(name, (column = this.names.push(name) - 1));
+      column = this.names.length;
+      this.names.push(name);
+      this.columns.set(name, column);
     }
     if (this.inList) this.innerColumns.add(column);
     row[column] = ArrayBuffer.isView(value) && !Buffer.isBuffer(value) ? Array.from(value as Int32Array) : value;

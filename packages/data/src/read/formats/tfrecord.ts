@@ -75,9 +75,11 @@ export async function* examples(reading: Reading, chunks: AsyncIterable<Buffer>)
   for await (const chunk of chunks) {
     reading.options.signal?.throwIfAborted();
     pending.push(chunk);
-    if ((size += chunk.length) < needed) continue;
+    size += chunk.length;
+    if (size < needed) continue;
     let bytes: Buffer = Buffer.concat(pending);
-    for (needed = HEADER_BYTES; bytes.length >= HEADER_BYTES; needed = HEADER_BYTES, count++) {
+    needed = HEADER_BYTES;
+    while (bytes.length >= HEADER_BYTES) {
       if (!isTfRecord(bytes)) throw damaged('fails the checksum of its length');
       const length = Number(bytes.readBigUInt64LE());
       if (length > MAX_RECORD) throw reading.error(`has a record of ${length} bytes; the limit is ${MAX_RECORD}.`);
@@ -93,8 +95,11 @@ export async function* examples(reading: Reading, chunks: AsyncIterable<Buffer>)
       }
       yield example;
       bytes = bytes.subarray(needed);
+      needed = HEADER_BYTES;
+      count++;
     }
-    [pending, size] = [[bytes], bytes.length];
+    pending = [bytes];
+    size = bytes.length;
   }
   if (size > 0) throw reading.error(`is truncated: it ends inside record ${count + 1}. Copy or download it again.`);
 }

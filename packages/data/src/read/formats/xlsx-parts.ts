@@ -32,7 +32,8 @@ export async function* scanXml(reading: Reading, zip: Zip, path: string, handler
   let text = '';
   parser.on('opentag', ({ name, attributes }) => {
     if (++depth > MAX_DEPTH) throw reading.error(`has XML nested deeper than the limit of ${MAX_DEPTH} levels.`);
-    [sinceTag, text] = [0, ''];
+    sinceTag = 0;
+    text = '';
     handlers.open?.(localName(name), attributes as Record<string, string>);
   });
   parser.on('closetag', ({ name }) => {
@@ -43,8 +44,8 @@ export async function* scanXml(reading: Reading, zip: Zip, path: string, handler
   parser.on('cdata', (piece) => (text += piece));
   try {
     for await (const chunk of zip.read(path)) {
-      if ((sinceTag += chunk.length) > MAX_RECORD)
-        throw reading.error(`has a cell longer than the limit of ${MAX_RECORD} bytes.`);
+      sinceTag += chunk.length;
+      if (sinceTag > MAX_RECORD) throw reading.error(`has a cell longer than the limit of ${MAX_RECORD} bytes.`);
       parser.write(decoder.decode(chunk, { stream: true }));
       yield;
     }

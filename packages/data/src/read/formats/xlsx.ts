@@ -42,9 +42,13 @@ async function* sheetRows(reading: Reading, zip: Zip, book: Workbook, sheet: She
   };
   const chunks = scanXml(reading, zip, sheet.path, {
     open(tag, attributes) {
-      if (tag === 'row') [row, column, line] = [[], -1, +attributes.r || line + 1];
-      else if (tag !== 'c') rich.open(tag);
-      else {
+      if (tag === 'row') {
+        row = [];
+        column = -1;
+        line = +attributes.r || line + 1;
+      } else if (tag !== 'c') {
+        rich.open(tag);
+      } else {
         cell = attributes;
         column = cell.r ? columnOf(cell.r) : column + 1;
         if (!(column >= 0 && column < MAX_COLUMNS)) throw new Error(`it has a cell at ${show(cell.r)}`);

@@ -39,7 +39,8 @@ async function* gunzip(reading: Reading, packed: AsyncIterable<Buffer>): AsyncGe
   let size = 0;
   try {
     for await (const chunk of stream) {
-      checkUnpacked(reading, (size += chunk.length), stream.bytesWritten);
+      size += chunk.length;
+      checkUnpacked(reading, size, stream.bytesWritten);
       held.push(chunk);
       // While the ratio is suspect nothing is passed on, so that no time goes into parsing a file that will be refused.
       if (reading.options.maxUnpackedBytes || size <= MAX_PACKING_RATIO * stream.bytesWritten) yield* held.splice(0);

@@ -28,9 +28,8 @@ function amountOf(cell: unknown, mark: Mark): number {
 /** The decimal mark that more of the file's cells show beyond doubt, if either does. */
 function usualMark({ sample }: Table): Mark | undefined {
   const cells = sample.flat().filter((cell) => typeof cell === 'string');
-  const [points, commas] = [/^\D{0,4}\d+\.\d\d?\D{0,4}$/, /^\D{0,4}\d+,\d\d?\D{0,4}$/].map(
-    (pattern) => cells.filter((cell) => pattern.test(cell)).length,
-  );
+  const points = cells.filter((cell) => /^\D{0,4}\d+\.\d\d?\D{0,4}$/.test(cell)).length;
+  const commas = cells.filter((cell) => /^\D{0,4}\d+,\d\d?\D{0,4}$/.test(cell)).length;
   if (points === commas) return undefined;
   return points > commas ? '.' : ',';
 }

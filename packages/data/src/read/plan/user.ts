@@ -1,6 +1,6 @@
 // Which columns say whose event it is.
-import { isGuestWord } from '../events/guests';
 import { hasDigit } from '../table/cells';
+import { isGuestWord } from '../table/guest-words';
 import { columnsFor } from '../table/names';
 import { countDistinct, valuesByKey, type Draft } from './draft';
 

@@ -62,8 +62,10 @@ async function download(set: PublicSet, path: string, options: FileOptions): Pro
   checkValue('REC_MIRROR', base, FILE_RULES.mirror);
   const url = `${base.replace(/\/$/, '')}/${set.file}`;
   let progress: DownloadProgress = { name: set.name, url, path, terms: set.terms, received: 0, done: false };
-  const report = (change: Partial<DownloadProgress>): void =>
-    options.onDownload?.((progress = { ...progress, ...change }));
+  const report = (change: Partial<DownloadProgress>): void => {
+    progress = { ...progress, ...change };
+    options.onDownload?.(progress);
+  };
   report({});
   try {
     await mkdir(dirname(path), { recursive: true });

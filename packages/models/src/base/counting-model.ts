@@ -1,0 +1,84 @@
+import type { Dataset } from '@rec/data';
+import { flag, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
+import { renumbered } from '../catalogue/catalogue';
+import type { Catalogue } from '../contract/catalogue';
+import type { Counts, ScoreFunction } from '../contract/counts';
+import { untrained, type FitOptions } from '../contract/fit-options';
+import type { ModelState, Placement, TrainingInput, TrainingResult } from '../contract/model';
+import type { Scorer } from '../contract/scorer';
+import { metricsOf, targetRanks } from '../evaluation/ranks';
+import { storedTables } from '../files/stored-counts';
+import { countingScorer } from '../scorers/counting-scorer';
+import { countHistories, type EarlierCounts } from '../training/count-histories';
+import { planValidation } from '../training/validation';
+import { Recommender } from './recommender';
+
+interface CommonOptions {
+  /** Draws the validation sample, where one is needed. */
+  seed?: number;
+  /** Whether a list leaves out the history's items, unless the request says. */
+  excludeSeen?: boolean;
+}
+
+/** What a constructor takes, for a model with the options `Own`. */
+export type CountingOptions<Own = object> = Partial<Own> & CommonOptions & Placement;
+
+/** To choose among defaults, at most this many pairs of a query and an item are scored for each. */
+const VALIDATION_SCORES = 3e8;
+const FEWEST_QUERIES = 500;
+
+/** A model that counts and needs no network. A subclass says what to count, and how the counts score the items. */
+export abstract class CountingModel<Own extends object = object> extends Recommender<Partial<Own> & CommonOptions> {
+  /** `ownRules` says what each of the subclass's own options may hold. */
+  constructor(options: CountingOptions<Own> = {}, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
+    super(options, { ...ownRules, seed: wholeNumber(0), excludeSeen: flag } as Rules<Partial<Own> & CommonOptions>);
+  }
+
+  /** Is called with each user's items, oldest first. `add` raises the count of a pair of them, by 1 or by a weight. */
+  protected count?(items: Int32Array, add: (from: number, to: number, weight?: number) => void, options: Own): void;
+
+  /** Is called once the counts are complete, and again when a file is loaded. */
+  protected abstract createScorer(counts: Counts, options: Own): ScoreFunction;
+
+  /** Values for the options that the user left open. Of several sets, the best on validation is taken. */
+  protected defaults?(data: Dataset): (Own & CommonOptions)[];
+
+  protected async learn({ data, catalogue, start }: TrainingInput, options: FitOptions): Promise<TrainingResult> {
+    const settled = (start?.options as Own | undefined) ?? (await this.settle(data, catalogue, options));
+    const earlier = start && !start.refit ? { counts: storedTables(start.weights, catalogue), ...start } : undefined;
+    const counts = await this.countAll(renumbered(data, catalogue.items), settled, options.signal, earlier);
+    return { scorer: this.serve(counts, catalogue, settled), options: settled, summary: untrained() };
+  }
+
+  protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
+    return this.serve(storedTables(weights, catalogue), catalogue, options as Own);
+  }
+
+  /** The user's options over the set of defaults that scores best on validation. */
+  private async settle(data: Dataset, catalogue: Catalogue, options: FitOptions): Promise<Own> {
+    const filled = (this.defaults?.(data) ?? [{}]).map((defaults) => ({ ...defaults, ...this.given }) as Own);
+    const candidates = [...new Map(filled.map((candidate) => [JSON.stringify(candidate), candidate])).values()];
+    if (candidates.length === 1) return candidates[0];
+    const { train, valid, ranking } = planValidation(data, this.given.seed ?? 0, options);
+    if (!valid) return candidates[0];
+    const queries = Math.max(FEWEST_QUERIES, VALIDATION_SCORES / catalogue.items.size);
+    const extras = { signal: options.signal, share: { rank: 0, size: Math.ceil(valid.cut.length / queries) } };
+    const scores: number[] = [];
+    for (const candidate of candidates) {
+      const counts = await this.countAll(renumbered(train, catalogue.items), candidate, options.signal);
+      const scorer = this.serve(counts, catalogue, candidate);
+      const results = await targetRanks({ catalogue, scorer }, valid, ranking, extras);
+      scores.push(metricsOf(results, [10])['ndcg@10']);
+    }
+    return candidates[scores.indexOf(Math.max(...scores))];
+  }
+
+  private countAll(data: Dataset, options: Own, signal?: AbortSignal, earlier?: EarlierCounts): Promise<Counts> {
+    return countHistories(data, (items, add) => this.count?.(items, add, options), { signal, earlier });
+  }
+
+  private serve(counts: Counts, catalogue: Catalogue, options: Own & CommonOptions): Scorer {
+    const score = this.createScorer(counts, options);
+    return countingScorer({ counts, score, catalogueSize: catalogue.items.size, excludeSeen: options.excludeSeen });
+  }
+}

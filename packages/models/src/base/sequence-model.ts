@@ -1,0 +1,168 @@
+import type { Dataset } from '@rec/data';
+import { oneOf, type Rule, type Rules } from '@rec/data/internal';
+import type { Device, HostTensors } from '@rec/tensor-core';
+import { openIsolatedDevice, storedTensor } from '@rec/tensor-core/internal';
+import { trainedItems, withFeatures } from '../catalogue/catalogue';
+import type { Catalogue } from '../contract/catalogue';
+import type { FitOptions } from '../contract/fit-options';
+import type { CatalogueSource, ModelState, Placement, TrainingInput, TrainingResult } from '../contract/model';
+import type { Scorer } from '../contract/scorer';
+import { checkCombination, SETTING_RULES } from '../contract/setting-rules';
+import type { Preset, Settings } from '../contract/settings';
+import { storedFloats } from '../files/stored-tensors';
+import type { Collator } from '../inputs/collator';
+import { nextItemCollator } from '../inputs/next-item';
+import { BLANK, initializers, type Initializers } from '../network/initializers';
+import { Network, SEEN_BIAS, type Encoder } from '../network/network';
+import { networkWithWeights } from '../network/stored-network';
+import { NetworkScorer } from '../scorers/network-scorer';
+import { settleSettings, storedSettings, type FitChoices, type ModelChoices } from '../settings/settle';
+import type { TrainingJob } from '../training/job';
+import { calibration } from '../training/objective';
+import { PLAIN_STEP, type TrainingStep } from '../training/step';
+import { train } from '../training/train';
+import { Trainer } from '../training/trainer';
+import { Recommender } from './recommender';
+
+/** What a constructor takes, for a model that adds the settings `Own` to the common ones. */
+export type ModelOptions<Own = object> = Partial<Settings & Own> & Omit<Preset, keyof Own> & Placement;
+
+/** An update starts from averaged weights, and the full rate would shake them out of place. */
+const UPDATE_RATE = 1 / 3;
+
+/** A trained model: an item table, a sequence encoder and an objective. A subclass supplies the encoder. */
+export abstract class SequenceModel<Own extends object = object> extends Recommender<Partial<Settings & Own> & Preset> {
+  private readonly optionRules: Record<string, Rule>;
+
+  /** `ownRules` says what each of the subclass's own options may hold. */
+  constructor(options: ModelOptions<Own> = {} as ModelOptions<Own>, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
+    super(options, { preset: oneOf(['paper']), ...SETTING_RULES, ...ownRules } as Rules<
+      Partial<Settings & Own> & Preset
+    >);
+    checkCombination(this.given);
+    this.optionRules = { ...SETTING_RULES, ...ownRules };
+  }
+
+  protected abstract createEncoder(settings: Settings & Own, init: Initializers): Encoder;
+
+  /** Values for the subclass's own options, and any common defaults that it changes, for data of this shape. */
+  protected defaults?(data: Dataset): Partial<Settings & Own>;
+
+  /** The settings of `preset: 'paper'`, beyond those that most papers share, such as dot products and a rate of 0.001. */
+  protected paper?(data: Dataset): Partial<Settings & Own>;
+
+  /** For a model that reads more than items, or predicts other items than the next. */
+  protected createCollator?(settings: Settings & Own, catalogue: Catalogue): Collator;
+
+  /** For a model whose training step is more than the loss of the encoder's output. */
+  protected createTrainingStep?(settings: Settings & Own, data: Dataset): TrainingStep;
+
+  protected override extendCatalogue(catalogue: Catalogue, { items, legacyOptions }: CatalogueSource): Catalogue {
+    const readsFeatures = this.given.features ?? legacyOptions?.features ?? !this.given.preset;
+    return items && readsFeatures ? withFeatures(catalogue, items) : catalogue;
+  }
+
+  protected async learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult> {
+    const { data, catalogue, ranks, legacyOptions } = input;
+    // A refit keeps the earlier options, but not the earlier weights.
+    const start = input.start?.refit ? undefined : input.start;
+    if (input.start?.refit && !options.epochs)
+      throw new RangeError('refit: a loaded model does not know which epoch was best. Pass epochs.');
+    const device = await openIsolatedDevice(this.placement);
+    const kept = input.start
+      ? (storedSettings(input.start.options) as Settings & Own)
+      : this.settle(data, device, { epochs: options.epochs, described: Boolean(catalogue.features), legacyOptions });
+    const settings = start ? { ...kept, learningRate: UPDATE_RATE * kept.learningRate, ...start.overrides } : kept;
+    const collator = this.collatorFor(settings, catalogue);
+    collator.checkData?.(this.name, data);
+
+    const createTrainingStep = (numbered: Dataset): TrainingStep =>
+      this.createTrainingStep?.(settings, numbered) ?? PLAIN_STEP;
+    const createTrainer = (training: Dataset): Trainer => {
+      const network = this.createNetwork(device, catalogue, settings, start?.weights);
+      const parts = { device, network, collator, createTrainingStep, catalogue, settings, oldEvents: start?.oldEvents };
+      return new Trainer(parts, training);
+    };
+    const scorer = this.createScorer(device, catalogue, settings);
+    const job: TrainingJob = {
+      model: this.name,
+      data,
+      settings,
+      optionNames: Object.keys(this.optionRules).filter((name) => name !== 'preset'),
+      catalogue,
+      start,
+      fromFirstRelease: legacyOptions !== undefined,
+      scorer,
+      createTrainer,
+      ranks,
+    };
+    try {
+      return { scorer, options: kept, ...(await train(job, options)) };
+    } catch (error) {
+      scorer.dispose();
+      throw error;
+    }
+  }
+
+  protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
+    const device = await openIsolatedDevice(this.placement);
+    for (const name of Object.keys(weights)) storedFloats(weights, name);
+    try {
+      return this.createScorer(device, catalogue, storedSettings(options) as Settings & Own, weights);
+    } catch (cause) {
+      // An encoder that is built without one of its own options fails with a TypeError, which would not name it.
+      const absent = Object.keys(this.optionRules).filter((name) => !(name in SETTING_RULES || name in options));
+      const lacksOptions = (cause as Error).name === 'TypeError' && absent.length > 0;
+      const reason = lacksOptions ? `The file does not give ${absent.join(', ')}.` : (cause as Error).message;
+      throw new Error(`The weights do not fit the model and its options. ${reason}`, { cause });
+    }
+  }
+
+  private settle(data: Dataset, device: Device, fit: FitChoices = {}): Settings & Own {
+    const model: ModelChoices = {
+      name: this.name,
+      given: this.given,
+      rules: this.optionRules,
+      defaults: this.defaults?.(data),
+      preset: this.paper && (() => this.paper!(data)),
+      isCausal: (settings) => {
+        const probe = device.run(() => this.createEncoder(settings as Settings & Own, BLANK));
+        probe.dispose();
+        return probe.causal;
+      },
+    };
+    return settleSettings(model, data, fit) as Settings & Own;
+  }
+
+  private collatorFor(settings: Settings & Own, catalogue: Catalogue): Collator {
+    return this.createCollator?.(settings, catalogue) ?? nextItemCollator(settings);
+  }
+
+  private createNetwork(
+    device: Device,
+    catalogue: Catalogue,
+    settings: Settings & Own,
+    weights?: HostTensors,
+    init = weights ? BLANK : initializers(settings),
+  ): Network {
+    const { tokens } = this.collatorFor(settings, catalogue);
+    const build = (): Network =>
+      new Network(catalogue, tokens, this.createEncoder(settings, init), settings, init.table);
+    return weights ? networkWithWeights(device, weights, build) : device.run(build);
+  }
+
+  /** Without `weights`, its network is blank until the trainer fills it. */
+  private createScorer(
+    device: Device,
+    catalogue: Catalogue,
+    settings: Settings & Own,
+    weights?: HostTensors,
+  ): NetworkScorer {
+    const seenBias = weights && settings.seenBias ? storedTensor(weights, SEEN_BIAS, [1])[0] : undefined;
+    const network = this.createNetwork(device, catalogue, settings, weights, BLANK);
+    const probability = calibration(settings, trainedItems(catalogue).length);
+    const scorer = new NetworkScorer(device, network, this.collatorFor(settings, catalogue), probability);
+    scorer.seenBias = seenBias;
+    return scorer;
+  }
+}

@@ -1,0 +1,97 @@
+// What passes between the base class of all models, training and the model file.
+import type { Dataset, Items } from '@rec/data';
+import { oneOf, rule, type Rules } from '@rec/data/internal';
+import type { DeviceOptions, HostTensors, Ranks } from '@rec/tensor-core';
+import { DEVICES } from '@rec/tensor-core/internal';
+import type { Catalogue } from './catalogue';
+import type { FitOptions, FitSummary } from './fit-options';
+import type { Scorer } from './scorer';
+
+/** Where a model runs. A model file does not record it. */
+export type Placement = Pick<DeviceOptions, 'device' | 'threads'>;
+
+export const PLACEMENT_RULES: Rules<Placement> = {
+  device: oneOf(DEVICES),
+  threads: rule(
+    'a whole number from 1 to 256',
+    (value) => Number.isInteger(value) && (value as number) >= 1 && (value as number) <= 256,
+  ),
+};
+
+export interface DataSummary {
+  users: number;
+  events: number;
+  /** The times of the first and the last event in Unix seconds, if the data had times. */
+  from?: number;
+  to?: number;
+}
+
+/** Fingerprints of all that a model learned from, by which a leak into a test set can be ruled out. */
+export interface Provenance {
+  /** The data of `fit`, then that of each `update`. */
+  trainedOn: string[];
+  /** The last of these. */
+  lastData?: DataSummary;
+  /** The queries that chose the epoch, if the caller gave any. */
+  validatedOn?: string;
+  /** Whether validation ranked the items of each history too. */
+  validatedWithSeen?: boolean;
+}
+
+/** All that a trained model holds. */
+export interface ModelState {
+  options: object;
+  provenance: Provenance;
+  catalogue: Catalogue;
+  weights: HostTensors;
+}
+
+/** Options by name, with null for unset. A checkpoint of the first release needs some in place of today's defaults. */
+export type LegacyOptions = Record<string, unknown>;
+
+/** What a fresh fit makes its catalogue from. */
+export interface CatalogueSource {
+  data: Dataset;
+  items?: Items;
+  legacyOptions?: LegacyOptions;
+}
+
+/** Where an update starts from. */
+export interface WarmStart {
+  options: object;
+  /** Options for this update alone. */
+  overrides: object;
+  /** With rows for the new items. */
+  weights: HostTensors;
+  /** For each user, how many of their events were learned from before. */
+  oldEvents: Int32Array;
+  /** Whether the data holds all that was learned before, so that a model may as well learn it all again. */
+  refit?: boolean;
+}
+
+/** What to learn from. The catalogue holds every item of the data. */
+export interface TrainingInput {
+  data: Dataset;
+  catalogue: Catalogue;
+  start?: WarmStart;
+  ranks: Ranks;
+  legacyOptions?: LegacyOptions;
+}
+
+/** The outcome of training. After an abort it is the best so far, if there is any. */
+export interface TrainingResult {
+  scorer: Scorer;
+  /** The options, with the defaults filled in. */
+  options: object;
+  summary: FitSummary;
+  /** Why training ended early: an abort, unless it `failed`. */
+  stopped?: { reason: unknown; failed?: boolean };
+  validatedWithSeen?: boolean;
+}
+
+/** The hooks of a model that serves as a part of another, whose catalogue it shares. */
+export interface ModelPart {
+  extendCatalogue(catalogue: Catalogue, source: CatalogueSource): Catalogue;
+  learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult>;
+  rebuild(state: ModelState): Promise<Scorer>;
+}

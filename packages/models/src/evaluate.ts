@@ -1,0 +1,45 @@
+import type { Holdout } from '@rec/data';
+import { checkOptions, checkValue, flag, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { WITH_SCORER, type Recommender } from './base/recommender';
+import { HOLDOUT, ITEMS } from './contract/argument-rules';
+import { FIT_RULES } from './contract/fit-options';
+import { RANKING_RULES } from './contract/ranking-options';
+import { evaluateScorer, type EvaluateOptions, type Evaluation } from './evaluation/evaluate-scorer';
+
+const CUTOFFS = rule(
+  'a whole number, 1 or more, or a list of such',
+  (value) => [value].flat().length > 0 && [value].flat().every(wholeNumber(1).test),
+);
+
+const MODEL = rule('a rec model', (value) => WITH_SCORER in Object(value));
+
+const RULES: Rules<EvaluateOptions> = {
+  k: CUTOFFS,
+  ...RANKING_RULES,
+  items: ITEMS,
+  reverseSteps: wholeNumber(1),
+  predictions: flag,
+  targetRanks: flag,
+  maxQueries: wholeNumber(1),
+  signal: FIT_RULES.signal,
+};
+
+/** Ranks the held-out targets. One that the model does not know is a miss, and a tie goes against the target. */
+export async function evaluate(
+  model: Recommender,
+  holdout: Holdout,
+  options: EvaluateOptions = {},
+): Promise<Evaluation> {
+  checkValue('evaluate: the model', model, MODEL);
+  checkValue('evaluate: the held-out data', holdout, HOLDOUT);
+  checkOptions('evaluate', options, RULES);
+  if (options.sampleBy && !options.sampled)
+    throw new RangeError('evaluate: sampleBy needs sampled, the number of negatives.');
+  if (options.reverseSteps && !('reverseSteps' in model.options))
+    throw new RangeError(`evaluate: reverseSteps is for DiffuRec, and this model is ${model.name}.`);
+  if (holdout.cut.length === 0)
+    throw new RangeError(
+      `There is nothing to evaluate: no history is long enough for the split (${holdout.protocol}).`,
+    );
+  return model[WITH_SCORER]((trained) => evaluateScorer(trained, holdout, options));
+}

@@ -1,0 +1,38 @@
+import type { Dataset, Holdout } from '@rec/data';
+import { fingerprint } from '@rec/data/internal';
+import type { DataSummary, Provenance } from '../contract/model';
+
+export function queryFingerprint({ data, cut, end }: Holdout): string {
+  const bounds = new Int32Array(2 * cut.length);
+  bounds.set(cut);
+  bounds.set(end, cut.length);
+  return fingerprint({ ...data, offsets: bounds });
+}
+
+function summaryOf({ users, events, times }: Dataset): DataSummary {
+  const sizes = { users: users.size, events: events.length };
+  const from = times?.reduce((first, time) => (time < first ? time : first), Infinity);
+  const to = times?.reduce((last, time) => (time > last ? time : last), -Infinity);
+  return Number.isFinite(from) && Number.isFinite(to) ? { ...sizes, from, to } : sizes;
+}
+
+export function provenanceOf(train: Dataset, valid?: Holdout, earlier?: Provenance): Provenance {
+  const trainedOn = fingerprint(train);
+  if (valid?.cut.length && trainedOn === fingerprint(valid.data)) {
+    throw new RangeError(
+      'The training data holds the validation targets. Pass the train part of the split, not the whole data set.',
+    );
+  }
+  return {
+    trainedOn: [...(earlier?.trainedOn ?? []), trainedOn],
+    lastData: summaryOf(train),
+    validatedOn: valid && queryFingerprint(valid),
+    validatedWithSeen: earlier?.validatedWithSeen,
+  };
+}
+
+/** Whether `fit` or `update` was given exactly this data and, if `valid` is passed, no other data or queries. */
+export function recordsTrainingOn({ trainedOn, validatedOn }: Provenance, data: Dataset, valid?: Holdout): boolean {
+  const nothingElse = !valid || (trainedOn.length === 1 && (!validatedOn || validatedOn === queryFingerprint(valid)));
+  return nothingElse && trainedOn.includes(fingerprint(data));
+}

@@ -1,0 +1,187 @@
+// Auto: counts, item text and a network, under a small learned ranker. It is rec's own, and docs/auto.md describes it.
+//
+// For one history:
+//
+//   counts = each item's totals and neighbours                               ./counts
+//   shortlist = the likely items, by every source   [candidates]             ./features
+//   f = what is known of each candidate             [candidates, features]   ./features
+//   scores = log softmax(ranker(f))                 [candidates]             ./ranker
+//
+// ./fit.ts puts the steps of training together, and ./scorer.ts those of a request.
+import type { Dataset, Items } from '@rec/data';
+import { flag, oneOf, peopleRepeat, rule, show, titlesAsItems, type Rules } from '@rec/data/internal';
+import { openIsolatedDevice } from '@rec/tensor-core/internal';
+import { constructStored, modelName } from '../../base/model-class';
+import { AS_PART, Recommender } from '../../base/recommender';
+import { SequenceModel } from '../../base/sequence-model';
+import { withFeatures } from '../../catalogue/catalogue';
+import type { Catalogue } from '../../contract/catalogue';
+import type { FitOptions } from '../../contract/fit-options';
+import type {
+  CatalogueSource,
+  ModelState,
+  Placement,
+  TrainingInput,
+  TrainingResult,
+  WarmStart,
+} from '../../contract/model';
+import type { Scorer } from '../../contract/scorer';
+import { checkCombination, SETTING_RULES } from '../../contract/setting-rules';
+import type { Settings } from '../../contract/settings';
+import { pauser } from '../../training/pause';
+import { NETWORKS } from '../networks';
+import { withoutReturns } from './counts/counts';
+import { Evidence } from './features/evidence';
+import { decodeAuto, type StoredAuto } from './file';
+import { describeFindings } from './findings';
+import { fitAuto, type AutoJob, type FittedAuto } from './fit';
+import { defaultSettings, restoreNetwork } from './network';
+import { AutoScorer } from './scorer';
+import { updateAuto } from './update';
+
+/** The options common to the trained models, such as `dim` and `epochs`, are passed on to the network. */
+interface AutoSettings extends Partial<Settings> {
+  /**
+   * With 'auto', the default, a SASRec is trained, and kept if it helps on validation. With false, none is trained.
+   * A model's name, or an untrained model with options of its own, is always kept.
+   */
+  network?: string | false | Recommender;
+  /** Whether a list leaves out the history's items, unless the request says. By default, unless people often repeat. */
+  excludeSeen?: boolean;
+}
+
+export type AutoOptions = AutoSettings & Placement;
+
+/** What the options of a trained Auto call a network whose class is not built in. */
+const CUSTOM = 'custom';
+const isNetwork = (value: unknown): boolean => value instanceof SequenceModel;
+
+/** A function, so that a bundle without Auto need not hold the networks. */
+function optionRules(): Rules<AutoSettings> {
+  const networkName = oneOf(['auto', ...Object.keys(NETWORKS)]);
+  return {
+    network: rule(
+      `${networkName.allowed}, false, or a model that trains a network`,
+      (value) => value === false || value === CUSTOM || networkName.test(value) || isNetwork(value),
+    ),
+    excludeSeen: flag,
+    ...SETTING_RULES,
+  };
+}
+
+/** What training leaves, before it is made ready to serve. */
+type Outcome = Omit<FittedAuto, 'findings'> & { options: AutoSettings };
+
+function createScorer(
+  { counts, rankers, network }: Pick<FittedAuto, 'counts' | 'rankers' | 'network'>,
+  catalogue: Catalogue,
+  { excludeSeen = true }: AutoSettings,
+): Scorer {
+  return new AutoScorer(new Evidence(counts, catalogue), rankers, excludeSeen, network);
+}
+
+/** One model for any log of orders, clicks or ratings. docs/auto.md describes it. */
+export class Auto extends Recommender<AutoSettings> {
+  static readonly modelName: string = 'auto';
+  private readonly ownNetwork?: Recommender;
+
+  constructor(options: AutoOptions = {}) {
+    const instance = isNetwork(options?.network) ? (options.network as Recommender) : undefined;
+    super(instance ? { ...options, network: storedName(instance) } : options, optionRules());
+    checkCombination(this.given);
+    this.ownNetwork = instance;
+    const shadowed = Object.keys(this.given).find((name) => name in SETTING_RULES && name !== 'seed');
+    if (instance && shadowed)
+      throw new RangeError(`auto: network is a model with options of its own, so set ${shadowed} on that model.`);
+  }
+
+  /** Without an item file, the titles in the log describe the items. */
+  protected override async prepareItems({
+    data,
+    items,
+  }: {
+    data?: Dataset;
+    items?: Items;
+  }): Promise<Items | undefined> {
+    return items ?? (data && titlesAsItems(data));
+  }
+
+  protected override extendCatalogue(plain: Catalogue, { data, items }: CatalogueSource): Catalogue {
+    const network = this.chooseNetwork(plain)?.model[AS_PART]();
+    const catalogue = network?.extendCatalogue(plain, { data }) ?? plain;
+    return items && this.given.features !== false ? withFeatures(catalogue, items) : catalogue;
+  }
+
+  protected async learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult> {
+    const began = performance.now();
+    const { start, catalogue } = input;
+    if (input.data.fragments)
+      throw new RangeError('auto learns from whole histories, and the data holds overlapping fragments of them.');
+    const fitted = start ? await this.learnMore(input, start, options) : await this.learnAll(input, options);
+    const scorer = createScorer(fitted, catalogue, fitted.options);
+    const summary = { ...fitted.summary, seconds: (performance.now() - began) / 1000 };
+    return { scorer, options: fitted.options, summary, stopped: fitted.stopped };
+  }
+
+  protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
+    const { counts, rankers, network: stored } = decodeAuto(weights, catalogue.items.size);
+    const network =
+      stored && (await restoreNetwork(this.storedNetwork(stored), stored.options, stored.weights, catalogue));
+    return createScorer({ counts, rankers, network }, catalogue, options);
+  }
+
+  private async learnAll({ data: given, catalogue, ranks }: TrainingInput, options: FitOptions): Promise<Outcome> {
+    const { data } = withoutReturns(given);
+    const repeats = peopleRepeat(data);
+    const { seed = 0, excludeSeen = !repeats } = this.given;
+    // The ranker is too small to gain from a GPU.
+    const placement = { ...this.placement, device: this.placement.device === 'wasm' ? 'wasm' : 'auto' } as const;
+    const device = await openIsolatedDevice(placement);
+    const context = { device, seed, pause: pauser(options.signal) };
+    const job = { data, catalogue, ranks, context, repeats, network: this.chooseNetwork(catalogue) };
+    const fitted = await fitAuto(job, options).finally(() => device.trim());
+    const findings = describeFindings({ ...fitted.findings, shape: fitted.counts.shape, excludeSeen });
+    const network = fitted.network ? storedName(fitted.network.model) : false;
+    return {
+      ...fitted,
+      options: { ...this.given, network, excludeSeen, seed },
+      summary: { ...fitted.summary, findings },
+    };
+  }
+
+  private async learnMore(input: TrainingInput, start: WarmStart, options: FitOptions): Promise<Outcome> {
+    const stored = decodeAuto(start.weights, input.catalogue.items.size);
+    const model = stored.network && this.storedNetwork(stored.network);
+    return { ...(await updateAuto({ ...input, start, stored, model }, options)), options: start.options };
+  }
+
+  private chooseNetwork(catalogue: Catalogue): AutoJob['network'] {
+    const { network = 'auto' } = this.given;
+    if (this.ownNetwork) return { model: this.ownNetwork, optional: false };
+    if (network === false) return undefined;
+    if (network === CUSTOM)
+      throw new Error(
+        'This Auto has a network of your own class. To train it afresh, construct it anew with that model.',
+      );
+    const optional = network === 'auto';
+    const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name in SETTING_RULES));
+    const Network = NETWORKS[optional ? 'sasrec' : (network as string)];
+    const settings = { ...(optional && defaultSettings(catalogue, given)), ...given, ...this.placement };
+    return { model: new Network(settings as never), optional };
+  }
+
+  private storedNetwork({ model, options }: NonNullable<StoredAuto['network']>): Recommender {
+    if (this.ownNetwork) return this.ownNetwork;
+    const Network = [...this.userClasses, ...Object.values(NETWORKS)].find((Class) => modelName(Class) === model);
+    const network = Network && constructStored(Network, options, this.placement);
+    if (!isNetwork(network))
+      throw new Error(
+        `The file holds a network named ${show(model)}, which is not built in. Pass its class in { models }.`,
+      );
+    return network!;
+  }
+}
+
+function storedName(network: Recommender): string {
+  return Object.hasOwn(NETWORKS, network.name) ? network.name : CUSTOM;
+}

@@ -1,0 +1,209 @@
+import type { Query } from '../../../contract/query';
+import { MOST_EVENT_TYPES, type LogShape } from '../counts/shape';
+
+/** What a history holds of one item. Ages count baskets back from the newest, which is 0. */
+export interface Trace {
+  item: number;
+  /** The baskets that hold it. */
+  count: number;
+  age: number;
+  firstAge: number;
+  /** Its baskets, each times 0.7, or 0.9, to the power of its age. */
+  shortCount: number;
+  longCount: number;
+  /** Its weight in each view of the history. A view's weights sum to 1. */
+  last: number;
+  short: number;
+  long: number;
+  /** Of its newest and its oldest basket; NaN if unknown. */
+  time: number;
+  firstTime: number;
+  /** Its baskets, each halved for every long half-life before the request. */
+  lately: number;
+  /** Of its newest event; NaN if unknown. */
+  quantity: number;
+  /** Of its newest event, less the log's mean; 0 if unknown. */
+  rating: number;
+  /** Its events of each of the log's types, each times 0.9 to the power of its age. */
+  byType?: number[];
+}
+
+/** A history, as Auto reads it. Nothing here depends on the order of the lines within a basket. */
+export interface Memory {
+  /** One for each distinct item, the weightiest first. */
+  traces: Trace[];
+  baskets: number;
+  lines: number;
+  lastSize: number;
+  /** Whether the log had baskets and this history names none. */
+  guessedBaskets: boolean;
+  /** The times of the request and of the two newest baskets; NaN where unknown. */
+  requestTime: number;
+  lastTime: number;
+  previousTime: number;
+}
+
+/** Older events change nothing, which bounds the time of a request. */
+const MOST_EVENTS = 2000;
+const SHORT_DECAY = 0.6;
+const LONG_DECAY = 0.95;
+
+/**
+ * Returns a function from the end of a basket to its start. A history that names no baskets is cut where its time
+ * changes or, without times, where an item repeats or a basket of the usual size is full.
+ */
+function basketFinder(query: Query, { basketSize }: LogShape): { startOf(end: number): number; guessed: boolean } {
+  const last = query.items.length - (query.cartSize ?? 0) - 1;
+  if (basketSize === undefined || last < 0) return { startOf: (end) => end - 1, guessed: false };
+  const named = query.items.some((_, event) => event <= last && query.basket?.(event) !== undefined);
+  const keyOf = named ? query.basket : query.time?.(last) === undefined ? undefined : query.time;
+  const startByKey = (end: number): number => {
+    const key = keyOf!(end - 1);
+    let start = end - 1;
+    while (start > 0 && key !== undefined && keyOf!(start - 1) === key) start--;
+    return start;
+  };
+  const startByGuess = (end: number): number => {
+    const held = new Set<number>();
+    let start = end;
+    while (start > 0 && held.size < basketSize && !held.has(query.items[start - 1])) held.add(query.items[--start]);
+    return start;
+  };
+  return { startOf: keyOf ? startByKey : startByGuess, guessed: !keyOf };
+}
+
+/** The places of a query's events, as baskets from the newest back. A cart is the newest. Returns are left out, and so is a line that was later returned whole. */
+export function basketsOf(
+  query: Query,
+  shape: LogShape,
+  mostEvents = MOST_EVENTS,
+): { baskets: number[][]; guessed: boolean } {
+  const { length } = query.items;
+  const { startOf, guessed } = basketFinder(query, shape);
+  const baskets: number[][] = [];
+  const returned = new Map<number, number>();
+  const wasKept = (event: number): boolean => {
+    const item = query.items[event];
+    const quantity = query.quantity?.(event) ?? NaN;
+    if (!(quantity < 0) && !returned.has(item)) return true;
+    const outstanding = (returned.get(item) ?? 0) - quantity;
+    if (outstanding > 0) returned.set(item, outstanding);
+    else returned.delete(item);
+    return !(outstanding >= 0);
+  };
+  for (let end = length; end > 0 && length - end < mostEvents;) {
+    const start = end === length && query.cartSize ? end - query.cartSize : startOf(end);
+    const events: number[] = [];
+    for (let event = start; event < end; event++) if (wasKept(event)) events.push(event);
+    if (events.length > 0) baskets.push(events);
+    end = start;
+  }
+  return { baskets, guessed };
+}
+
+function newTrace(item: number, age: number, time: number): Trace {
+  return {
+    item,
+    count: 0,
+    age,
+    firstAge: -1,
+    shortCount: 0,
+    longCount: 0,
+    last: 0,
+    short: 0,
+    long: 0,
+    time,
+    firstTime: time,
+    lately: 0,
+    quantity: NaN,
+    rating: 0,
+    byType: undefined,
+  };
+}
+
+/** Adds what the log knows of an event besides its item and its time. */
+function addDetails(trace: Trace, query: Query, event: number, age: number, shape: LogShape): void {
+  if (shape.quantities && age === trace.age) {
+    const quantity = Number(query.quantity?.(event));
+    if (quantity > 0 && quantity < Infinity) trace.quantity = (trace.quantity || 0) + quantity;
+  }
+  if (shape.meanRating !== undefined && age === trace.age)
+    trace.rating = (query.rating?.(event) ?? NaN) - shape.meanRating || 0;
+  if (shape.eventTypes.length === 0) return;
+  const name = query.eventType?.(event);
+  const type = shape.eventTypes.findIndex((known) => known.name === name);
+  if (type < 0) return;
+  trace.byType ??= new Array<number>(MOST_EVENT_TYPES).fill(0);
+  trace.byType[type] += 0.9 ** age;
+}
+
+function normalizeViews(traces: Trace[]): void {
+  let last = 0;
+  let short = 0;
+  let long = 0;
+  for (const trace of traces) {
+    last += trace.last;
+    short += trace.short;
+    long += trace.long;
+  }
+  for (const trace of traces) {
+    trace.last /= last;
+    trace.short /= short;
+    trace.long /= long;
+  }
+}
+
+export function remember(query: Query, shape: LogShape): Memory {
+  const { baskets, guessed } = basketsOf(query, shape);
+  const timeAt = (event: number): number => (shape.clock ? (query.time?.(event) ?? NaN) : NaN);
+  const times = baskets.map(([first]) => timeAt(first));
+  // A cart has the time of the request, so the times that count are those of the baskets before it.
+  const [lastTime = NaN, previousTime = NaN] = times.slice(query.cartSize ? 1 : 0);
+  const requestTime = timeAt(query.items.length);
+  const now = Number.isNaN(requestTime) ? lastTime : requestTime;
+  const byItem = new Map<number, Trace>();
+  let lines = 0;
+  const decays = { short: 1, long: 1, shortCount: 1, longCount: 1 };
+  baskets.forEach((events, age) => {
+    const share = 1 / Math.sqrt(events.length);
+    const lately = shape.clock ? 2 ** (-Math.max(0, now - times[age]) / shape.clock.longHalfLife) || 0 : 0;
+    for (const event of events) {
+      const item = query.items[event];
+      let trace = byItem.get(item);
+      if (!trace) {
+        trace = newTrace(item, age, times[age]);
+        byItem.set(item, trace);
+      }
+      addDetails(trace, query, event, age, shape);
+      if (trace.firstAge === age) continue;
+      lines++;
+      trace.count++;
+      trace.firstAge = age;
+      trace.firstTime = times[age];
+      trace.shortCount += decays.shortCount;
+      trace.longCount += decays.longCount;
+      trace.lately += lately;
+      if (age === 0) trace.last = 1;
+      trace.short += share * decays.short;
+      trace.long += share * decays.long;
+    }
+    decays.short *= SHORT_DECAY;
+    decays.long *= LONG_DECAY;
+    decays.shortCount *= 0.7;
+    decays.longCount *= 0.9;
+  });
+  const traces = [...byItem.values()];
+  normalizeViews(traces);
+  traces.sort((a, b) => b.short + b.long - (a.short + a.long) || a.item - b.item);
+  const lastSize = baskets[0]?.length ?? 0;
+  return {
+    traces,
+    baskets: baskets.length,
+    lines,
+    lastSize,
+    guessedBaskets: guessed,
+    requestTime,
+    lastTime,
+    previousTime,
+  };
+}

@@ -1,0 +1,47 @@
+import type { Query } from '../../contract/query';
+import type { Reason } from '../../contract/scorer';
+import type { Evidence } from './features/evidence';
+import { remember, type Trace } from './features/memory';
+
+/** How many of the history's weightiest items are looked at, and how many of each kind are passed on. */
+const ANCHORS = 50;
+const OF_EACH_KIND = 2;
+/** Below this cosine, a reader would not call two items alike. */
+const LEAST_LIKENESS = 0.25;
+
+/** The anchors with the most evidence, if they have any. */
+function strongest(anchors: Trace[], evidenceOf: (anchor: Trace) => number): Trace[] {
+  return anchors
+    .map((anchor) => ({ anchor, weight: evidenceOf(anchor) * (anchor.last + anchor.short + anchor.long) }))
+    .filter(({ weight }) => weight > 0)
+    .sort((a, b) => b.weight - a.weight)
+    .slice(0, OF_EACH_KIND)
+    .map(({ anchor }) => anchor);
+}
+
+/** For each item, the reasons that Auto's evidence suggests. Each is then tested by scoring without its item. */
+export function leadsFor({ counts, neighbours, text }: Evidence, query: Query, items: number[]): Required<Reason>[][] {
+  const { traces } = remember(query, counts.shape);
+  const cart = query.items.subarray(query.items.length - (query.cartSize ?? 0));
+  const linkedAs = (anchor: Trace): Required<Reason> => ({
+    kind: counts.shape.basketSize !== undefined || cart.includes(anchor.item) ? 'with' : 'follows',
+    item: anchor.item,
+  });
+  return items.map((item) => {
+    const anchors = traces.slice(0, ANCHORS).filter((anchor) => anchor.item !== item);
+    const likeness = text?.likenessTo(item);
+    const linked = strongest(anchors, (anchor) => {
+      const { indices, strengths } = neighbours.row(anchor.item);
+      return strengths[indices.indexOf(item)] ?? 0;
+    });
+    const alike = strongest(anchors, (anchor) => {
+      const cosine = likeness?.(anchor.item) ?? 0;
+      return cosine < LEAST_LIKENESS ? 0 : cosine;
+    });
+    return [
+      ...(query.items.includes(item) ? [{ kind: 'again' as const, item }] : []),
+      ...linked.map(linkedAs),
+      ...alike.map((anchor) => ({ kind: 'similar' as const, item: anchor.item })),
+    ];
+  });
+}

@@ -1,0 +1,77 @@
+import type { Scorer } from '../../contract/scorer';
+import { SIGNAL_OF } from './features/columns';
+import type { Evidence } from './features/evidence';
+import { networkQuery } from './network';
+import type { Question } from './questions';
+import { Examples } from './ranker/examples';
+import { linearWeights, type RankerWeights } from './ranker/ranker';
+import { crossFit, type CrossFit, type TrainingContext } from './ranker/selection';
+
+export interface Rankers {
+  /** For what comes next. */
+  next: RankerWeights;
+  /** For what completes a cart, if the log had enough baskets to learn it from. */
+  cart?: RankerWeights;
+  /** If `fit` was given validation queries: those that stand in for `next` on them. See `CrossFit`. */
+  folds: RankerWeights[];
+}
+
+const SCORES_AT_ONCE = 2 ** 21;
+const QUESTIONS_AT_ONCE = 64;
+
+export function readsNetwork({ features }: RankerWeights): boolean {
+  return features.some((name) => SIGNAL_OF[name] === 'network');
+}
+
+/** For data that is too small to learn a ranker from. */
+export function fixedRanker(repeats: boolean, hasNetwork: boolean): RankerWeights {
+  return linearWeights({
+    popularity: 0.3,
+    lastAdjacent: 0.6,
+    shortAdjacent: 0.4,
+    shortAfter: 0.4,
+    longSameUser: 0.2,
+    shortStrength: 1,
+    shortWords: 1.5,
+    shortVector: 1.5,
+    ...(repeats && { seen: 1, seenShare: 3, seenLong: 1 }),
+    ...(hasNetwork && { networkScore: 0.5 }),
+  });
+}
+
+async function examplesOf(
+  questions: Question[],
+  evidence: Evidence,
+  { pause }: TrainingContext,
+  network?: Scorer,
+): Promise<Examples> {
+  const examples = new Examples(evidence.signals(network !== undefined));
+  const size = evidence.catalogueSize;
+  const block = Math.min(QUESTIONS_AT_ONCE, Math.max(16, Math.floor(SCORES_AT_ONCE / size)));
+  for (let first = 0; first < questions.length; first += block) {
+    await pause();
+    const asked = questions
+      .slice(first, first + block)
+      .map((question) => ({ ...question, query: question.ask() }))
+      .filter(({ query }) => query.items.length > 0);
+    const addAll = (scores?: Float32Array): void =>
+      asked.forEach(({ query, targets, user, measured }, row) => {
+        const shortlist = evidence.shortlist(query, scores?.subarray(row * size, (row + 1) * size));
+        examples.add(shortlist, targets, user, measured);
+      });
+    const queries = network && asked.map(({ query }) => networkQuery(query, evidence.counts.shape));
+    if (queries?.length) await network!.score(queries, addAll);
+    else addAll();
+  }
+  return examples;
+}
+
+/** Tries rankers on the questions. Nothing if they are too few. */
+export async function tryRankers(
+  questions: Question[],
+  evidence: Evidence,
+  context: TrainingContext,
+  network?: Scorer,
+): Promise<CrossFit | undefined> {
+  return crossFit(await examplesOf(questions, evidence, context, network), context);
+}

@@ -1,0 +1,150 @@
+import type { HostTensors } from '@rec/tensor-core';
+import type { Query } from '../../contract/query';
+import type { Reason, Scorer } from '../../contract/scorer';
+import type { Evidence } from './features/evidence';
+import { CAPACITY, type Shortlist } from './features/shortlist';
+import { encodeAuto } from './file';
+import { leadsFor } from './leads';
+import { networkQuery, type TrainedNetwork } from './network';
+import { Ranker } from './ranker/ranker';
+import { foldOf } from './ranker/selection';
+import { readsNetwork, type Rankers } from './rankers';
+
+/**
+ * A shortlisted item scores the logarithm of its share of the shortlist, and no less than the first of these. The other
+ * items follow, in an order that costs nothing, for a request whose rules leave few of the shortlist.
+ */
+const LOWEST_SHORTLISTED = -40;
+const OTHER_SEEN = -50;
+const OTHERS = -100;
+/** Of items that the ranker cannot tell apart, the more popular comes first. */
+const TIE_BREAK = 1e-4;
+const NETWORK_LEADS = 3;
+
+/** Serves Auto. It owns the network. */
+export class AutoScorer implements Scorer {
+  readonly backend: string;
+  readonly inputs: Scorer['inputs'];
+  private readonly next: Ranker;
+  private readonly cart?: Ranker;
+  private readonly folds: Ranker[];
+  /** The scores of items that nothing speaks for. */
+  private readonly byPopularity: Float32Array;
+  private readonly logits: Float64Array;
+  private scores = new Float32Array(0);
+
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly rankers: Rankers,
+    readonly excludeSeen: boolean,
+    private readonly network?: TrainedNetwork,
+  ) {
+    const { totals, shape } = evidence.counts;
+    this.backend = network?.scorer.backend ?? 'javascript';
+    const { readsTimes, dislikedBelow, knownBefore } = network?.scorer.inputs ?? {};
+    this.inputs = { readsTimes: readsTimes || shape.clock !== undefined, dislikedBelow, knownBefore };
+    this.next = new Ranker(rankers.next);
+    this.cart = rankers.cart && new Ranker(rankers.cart);
+    this.folds = rankers.folds.map((weights) => new Ranker(weights));
+    this.byPopularity = new Float32Array(evidence.catalogueSize).map(
+      (_, item) => OTHERS + 0.1 * Math.log1p(totals.baskets[item] ?? 0),
+    );
+    this.logits = new Float64Array(CAPACITY);
+  }
+
+  async score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
+    const size = this.evidence.catalogueSize;
+    const forNetwork = this.network ? queries.filter((query) => readsNetwork(this.rankerFor(query).weights)) : [];
+    const scoreAll = (networkScores?: Float32Array): void => {
+      if (this.scores.length < queries.length * size) this.scores = new Float32Array(queries.length * size);
+      queries.forEach((query, row) => {
+        const networkRow = forNetwork.indexOf(query);
+        const own = networkRow < 0 ? undefined : networkScores!.subarray(networkRow * size, (networkRow + 1) * size);
+        this.scoreOne(query, this.scores.subarray(row * size, (row + 1) * size), own);
+      });
+      use(this.scores.subarray(0, queries.length * size));
+    };
+    if (forNetwork.length === 0) return scoreAll();
+    const asked = forNetwork.map((query) => networkQuery(query, this.evidence.counts.shape));
+    return this.network!.scorer.score(asked, scoreAll);
+  }
+
+  /** A network shows no evidence item by item, so the newest items stand for it. */
+  leads(query: Query, items: number[]): Required<Reason>[][] {
+    const leads = leadsFor(this.evidence, query, items);
+    if (!readsNetwork(this.rankerFor(query).weights)) return leads;
+    const cartStart = query.items.length - (query.cartSize ?? 0);
+    const newest = Array.from(
+      query.items,
+      (item, event) => ({ kind: event < cartStart ? 'follows' : 'with', item }) as const,
+    );
+    return leads.map((own) => [...own, ...newest.slice(-NETWORK_LEADS)]);
+  }
+
+  /** The sum of three likenesses, each at most 1: who has both items, what they are called, and the network's. */
+  async similarities(item: number): Promise<Float32Array> {
+    const { neighbours, text, catalogueSize } = this.evidence;
+    const likeness = (await this.network?.scorer.similarities(item)) ?? new Float32Array(catalogueSize);
+    const { indices, strengths } = neighbours.row(item);
+    const strongest = strengths.reduce((a, b) => Math.max(a, b), 1e-6);
+    indices.forEach((other, entry) => (likeness[other] += strengths[entry] / strongest));
+    const byText = text?.likenessTo(item);
+    return likeness.map(
+      (value, other) => value + (byText?.(other) ?? 0) + TIE_BREAK * (this.byPopularity[other] - OTHERS),
+    );
+  }
+
+  async weights(): Promise<HostTensors> {
+    const { network } = this;
+    const stored = network && {
+      model: network.model.name,
+      options: network.options,
+      weights: await network.scorer.weights(),
+    };
+    return encodeAuto({ counts: this.evidence.counts, rankers: this.rankers, network: stored });
+  }
+
+  dispose(): void {
+    this.network?.scorer.dispose();
+  }
+
+  private rankerFor({ cartSize, hints }: Query): Ranker {
+    if (cartSize && this.cart) return this.cart;
+    return hints?.validationUser === undefined ? this.next : (this.folds[foldOf(hints.validationUser)] ?? this.next);
+  }
+
+  private scoreOne(query: Query, scores: Float32Array, networkScores?: Float32Array): void {
+    const { evidence, logits, byPopularity } = this;
+    const list = evidence.shortlist(query, networkScores);
+    if (networkScores) this.fillFromNetwork(scores, networkScores, list);
+    else this.fillFromCounts(scores);
+    if (!this.excludeSeen)
+      query.items.forEach((item, event) => (scores[item] = OTHER_SEEN + event / query.items.length));
+
+    this.rankerFor(query).score(list, logits);
+    // Items without events take no part in the sum, so that adding one changes no other score.
+    let best = -Infinity;
+    for (let place = 0; place < list.size; place++) {
+      logits[place] += TIE_BREAK * (byPopularity[list.items[place]] - OTHERS);
+      if (evidence.isWarm(list.items[place])) best = Math.max(best, logits[place]);
+    }
+    let total = 0;
+    for (let place = 0; place < list.size; place++)
+      if (evidence.isWarm(list.items[place])) total += Math.exp(logits[place] - best);
+    const logTotal = total > 0 ? best + Math.log(total) : 0;
+    for (let place = 0; place < list.size; place++)
+      scores[list.items[place]] = Math.max(LOWEST_SHORTLISTED, logits[place] - logTotal);
+  }
+
+  private fillFromNetwork(scores: Float32Array, networkScores: Float32Array, list: Shortlist): void {
+    const shift = OTHERS - list.bestNetworkScore;
+    for (let item = 0; item < scores.length; item++) scores[item] = networkScores[item] + shift;
+  }
+
+  private fillFromCounts(scores: Float32Array): void {
+    const { keys, sums, count } = this.evidence.neighbours.pull;
+    scores.set(this.byPopularity);
+    for (let i = 0; i < count; i++)
+      if (sums[keys[i]] > 0) scores[keys[i]] += Math.min(20, 10 * Math.sqrt(sums[keys[i]]));
+  }
+}

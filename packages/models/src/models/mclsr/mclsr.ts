@@ -1,0 +1,104 @@
+// MCLSR: "Multi-level Contrastive Learning Framework for Sequential Recommendation" (Wang et al., 2022).
+// https://arxiv.org/abs/2208.13007
+//
+// A weighted mean of the history's vectors serves. In training, graphs of the users and items add a second view:
+//
+//   ids = each prefix, end to end                     [tokens]              inputs/next-item.ts
+//   x = norm(E[ids] + positions)                      [tokens, dim]         ./interest-encoder.ts
+//   current = Σ softmax(tanh(x W₁) w₂) E[ids]         [sequences, dim]
+//   u, g = lightGCN(the user-item graph)              a row for each node   ./graph-views.ts
+//   general = Σ softmax(tanh(u W₃) · g[ids]) g[ids]   [sequences, dim]
+//   y = alpha current + (1 − alpha) general           [sequences, dim]
+//   loss = −log softmax(scores of y)[the next item]   the mean              training/objective.ts
+//     + infoNCE(current, general)                                           ./graph-views.ts
+//     + infoNCE(u, the user-user graph's u) + infoNCE(g, the item-item graph's g)
+//
+// The options interestContrast and featureContrast weigh the last two lines.
+// E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
+import type { Dataset } from '@rec/data';
+import { flag, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { SequenceModel, type ModelOptions } from '../../base/sequence-model';
+import { STREAMS } from '../../contract/random-streams';
+import { fraction, notNegative, positive, unitShare } from '../../contract/setting-rules';
+import type { Settings } from '../../contract/settings';
+import { initializers, type Initializers } from '../../network/initializers';
+import type { Encoder } from '../../network/network';
+import { recipe } from '../../settings/presets';
+import type { TrainingStep } from '../../training/step';
+import { GraphViews } from './graph-views';
+import { InterestEncoder, type MCLSRSettings } from './interest-encoder';
+
+export type MCLSROptions = ModelOptions<MCLSRSettings>;
+
+const RULES: Rules<MCLSRSettings & Pick<Settings, 'sparse'>> = {
+  alpha: unitShare,
+  interestContrast: notNegative,
+  featureContrast: notNegative,
+  temperature: positive,
+  contrastPairs: wholeNumber(2),
+  neighbours: wholeNumber(1),
+  edgeDropout: fraction,
+  hideTargets: flag,
+  projectOutput: flag,
+  sparse: rule('false, since the graphs reach every item', (value) => value === false),
+};
+
+/** MCLSR (Wang et al., 2022): attention over a history, contrasted in training with three graphs of users and items. */
+export class MCLSR extends SequenceModel<MCLSRSettings> {
+  static readonly modelName: string = 'mclsr';
+
+  constructor(options: MCLSROptions = {}) {
+    super(options, RULES);
+  }
+
+  protected createEncoder(settings: Settings & MCLSRSettings, init: Initializers): Encoder {
+    return new InterestEncoder(settings, init);
+  }
+
+  protected override createTrainingStep(settings: Settings & MCLSRSettings, data: Dataset): TrainingStep {
+    return new GraphViews(settings, data, initializers(settings, STREAMS.procedure));
+  }
+
+  protected override defaults(): Partial<Settings & MCLSRSettings> {
+    return {
+      maxLength: 20,
+      dropout: 0.3,
+      sparse: false,
+      projectOutput: true,
+      hideTargets: true,
+      alpha: 0.5,
+      interestContrast: 1,
+      featureContrast: 0.05,
+      temperature: 0.5,
+      contrastPairs: 256,
+      neighbours: 50,
+      edgeDropout: 0.3,
+    };
+  }
+
+  protected override paper(): Partial<Settings & MCLSRSettings> {
+    return recipe<MCLSRSettings>({
+      dim: 64,
+      layers: 2,
+      maxLength: 20,
+      dropout: 0.3,
+      init: 'truncated-normal',
+      alpha: 0.5,
+      interestContrast: 1,
+      featureContrast: 0.05,
+      temperature: 0.5,
+      neighbours: 50,
+      edgeDropout: 0.3,
+      projectOutput: false,
+      hideTargets: false,
+      contrastPairs: 128 * 20,
+      loss: 'sampled-softmax',
+      negatives: 1280,
+      sampler: 'unseen',
+      batchSize: 128,
+      epochs: 1000,
+      patience: 40,
+      stoppingMetric: 'ndcg@20',
+    });
+  }
+}

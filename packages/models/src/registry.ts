@@ -1,0 +1,16 @@
+import type { ModelClass } from './base/recommender';
+import { Auto } from './models/auto/auto';
+import { NETWORKS } from './models/networks';
+import { PCTM } from './models/pctm';
+import { Popularity } from './models/popularity';
+import { TGH } from './models/tgh/tgh';
+import { TopFreq } from './models/topfreq';
+
+/** The built-in models, by the names that files and the command line use. A spread would keep them in every bundle. */
+export const MODELS: Readonly<Record<string, ModelClass>> = /* @__PURE__ */ Object.assign({}, NETWORKS, {
+  tgh: TGH,
+  popularity: Popularity,
+  topfreq: TopFreq,
+  pctm: PCTM,
+  auto: Auto,
+});
