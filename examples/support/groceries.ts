@@ -1,6 +1,6 @@
 import { Random } from '@rec/tensor-core';
 
-const AISLES = {
+export const AISLES = {
   Italian: ['spaghetti', 'tomatoes', 'garlic', 'basil', 'parmesan'],
   Mexican: ['tortillas', 'black beans', 'avocado', 'salsa', 'lime'],
   Baking: ['flour', 'sugar', 'eggs', 'butter', 'vanilla'],

@@ -12,22 +12,28 @@ import { scratchFolder } from '../run';
 import { packages, root } from '../workspace';
 import { commandPage } from './command-page';
 import { readApi } from './declarations';
+import { essentialsTable } from './essentials';
 import { anchorsOf, libraryPage } from './library-page';
+import { optionsPage } from './options-page';
 
 const { values: flags } = parseArgs({ options: { check: { type: 'boolean' } } });
 
+const api = readApi();
+const anchors = anchorsOf(api);
 const index = [
   '# API reference',
-  'Every export, every type that an export names, and every flag. `npm run api` writes these pages from the source, and CI fails if they are out of date, so a change to the public API always shows here.',
+  '## The twenty that most programs need',
+  essentialsTable(api, anchors),
+  '[Model options](options.md) and [the flags of the command](cli.md) have a page each.',
+  '## Everything',
+  '`npm run api` writes these pages from the source, and CI fails if they are out of date, so a change to the public API always shows here.',
   [
     '| Package | Job |',
     '| - | - |',
     ...packages.map(({ id, manifest }) => `| [\`${manifest.name}\`](${id}.md) | ${manifest.description} |`),
   ].join('\n'),
 ];
-const api = readApi();
-const anchors = anchorsOf(api);
-const pages: Record<string, string[]> = { README: index, cli: commandPage(createProgram()) };
+const pages: Record<string, string[]> = { README: index, options: optionsPage(), cli: commandPage(createProgram()) };
 for (const [pkg, declared] of api) pages[pkg.id] = libraryPage(pkg, declared, anchors);
 
 const recorded = join(root, 'docs', 'api');

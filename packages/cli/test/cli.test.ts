@@ -182,7 +182,8 @@ test('evaluate says which time HSTU was given, and prints the details', async ()
 
 test('the help names every model', async () => {
   const names = (await rec('train orders.csv --model none --out x')).err.match(/The models are (.*)\./)[1];
-  expect((await rec('train --help')).out.replace(/\s+/g, ' ')).toContain(`one of ${names};`);
+  const help = (await rec('train --help')).out.replace(/\s+/g, ' ');
+  expect(/one of (.*?);/.exec(help)[1].split(', ').sort()).toEqual(names.split(', ').sort());
 });
 
 test('evaluate writes the lists of TGH, which takes the options when no model trains', async () => {

@@ -81,11 +81,10 @@ export class Diffusion {
     registerGradients();
     const factors = Array.from(steps, factorsAt);
     const shape = a.shape.map((size, axis) => (axis === 0 ? size : 1));
-    const column = (side: number): tf.Tensor =>
-      tf.tensor(
-        Float32Array.from(factors, (pair) => pair[side]),
-        shape,
-      );
+    const column = (side: number): tf.Tensor => {
+      const values = Float32Array.from(factors, (pair) => pair[side]);
+      return tf.tensor(values, shape);
+    };
     return tf.tidy(() => tf.add<T>(tf.mul(a, column(0)), tf.mul(b, column(1))));
   }
 }

@@ -29,7 +29,7 @@ function convolve(x: Tensor2D, taps: Tensor2D, pass: Pass): Tensor2D {
   if (offsets.some((start, s) => start !== s * length))
     throw new RangeError(`A frequency filter needs every sequence padded to ${length} rows.`);
   const lastOnly = wanted?.length === offsets.length - 1 && wanted.every((row, s) => row === offsets[s + 1] - 1);
-  return lastOnly ? circularConvolution(x, taps, true) : wantedRows(circularConvolution(x, taps), pass);
+  return lastOnly ? circularConvolution(x, taps, { lastOnly }) : wantedRows(circularConvolution(x, taps), pass);
 }
 
 /** FMLP-Rec's filter: irfft(W ⊙ rfft(x)), with a learned complex W [length / 2 + 1, dim]. */

@@ -139,35 +139,22 @@ function stockRules(): Record<string, Rule> {
     })),
     [tf.Slice]: rule(['x'], (dy, [x], attrs: tf.SliceAttrs) => {
       const [begin, size] = tf.slice_util.parseSliceParams(x, attrs.begin, attrs.size);
+      const padding = x.shape.map((whole, i): [number, number] => [begin[i], whole - begin[i] - size[i]]);
       return {
-        x: () =>
-          tf.pad(
-            dy,
-            x.shape.map((whole, i) => [begin[i], whole - begin[i] - size[i]]),
-          ),
+        x: () => tf.pad(dy, padding),
       };
     }),
-    [tf.Tile]: rule(['x'], (dy, [x], { reps }: tf.TileAttrs) => ({
-      x: () =>
-        tf.sum(
-          tf.reshape(
-            dy,
-            x.shape.flatMap((size, i) => [reps[i], size]),
-          ),
-          x.shape.map((_, i) => 2 * i),
-        ),
-    })),
+    [tf.Tile]: rule(['x'], (dy, [x], { reps }: tf.TileAttrs) => {
+      const withCopyAxes = x.shape.flatMap((size, i) => [reps[i], size]);
+      const copyAxes = x.shape.map((_, i) => 2 * i);
+      return { x: () => tf.sum(tf.reshape(dy, withCopyAxes), copyAxes) };
+    }),
     [tf.Concat]: {
       saveAllInputs: true,
       gradFunc(dy, inputs, attrs) {
         const [axis] = tf.util.parseAxisParam(attrs.axis as number, inputs[0].shape);
-        return pieces(
-          tf.split(
-            dy as T,
-            inputs.map(({ shape }) => shape[axis]),
-            axis,
-          ),
-        );
+        const sizes = inputs.map(({ shape }) => shape[axis]);
+        return pieces(tf.split(dy as T, sizes, axis));
       },
     },
     [tf.SplitV]: { gradFunc: (dy, _, { axis }) => ({ x: () => tf.concat([dy].flat(), axis as number) }) },

@@ -143,7 +143,7 @@ export const OPS = [
           [sequences * length, d],
           [length, d],
         ],
-        (x, taps) => core.circularConvolution(x, taps, lastOnly),
+        (x, taps) => core.circularConvolution(x, taps, { lastOnly }),
       ),
     ),
   ),

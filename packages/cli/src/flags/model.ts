@@ -1,6 +1,7 @@
 import type { LoadOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { readFile } from 'node:fs/promises';
+import { MODEL_GUIDES } from '../guide/models';
 import { DEFAULT_TRIALS, isSearch, planSearch, type Budget, type Options, type Plan } from '../search/plan';
 import { budget, optionAssignments, wholeNumber } from './parsers';
 
@@ -18,9 +19,8 @@ export interface ModelFlags extends PlacementFlags {
 /** In the order of their rows in a comparison. */
 export const BASELINES = ['tgh', 'popularity', 'topfreq', 'pctm'];
 export const isTrainingFree = (name: string): boolean => BASELINES.includes(name);
-/** For the help, which must not wait for tfjs to load. A test holds it to the library's list. */
-export const MODEL_NAMES =
-  'sasrec, gsasrec, esasrec, bert4rec, reclm, hstu, gru4rec, fmlprec, bsarec, diffurec, gcsan, mclsr, tgh, popularity, topfreq, pctm, auto';
+/** The names come from the guide and not from the library, because the help must not wait for tfjs to load. */
+export const MODEL_NAMES = Object.keys(MODEL_GUIDES).join(', ');
 
 export function addPlacementFlags(command: Command, threads = 'the processors, up to 8'): Command {
   const device = new Option('--device <name>', 'default: auto, which is native where that loads, else wasm');

@@ -114,12 +114,10 @@ function slices(byLength: boolean): Plot.PlotOptions {
 
 function cost(x: 'seconds' | 'latencyMs', label: string): Plot.PlotOptions {
   const rows = models.filter((row) => row[x] > 0);
+  const costs = rows.map((row) => row[x]);
   return {
     color: legend,
-    x: logAxis(
-      label,
-      rows.map((row) => row[x]),
-    ),
+    x: logAxis(label, costs),
     y: scoreAxis(`Test ${metric}`),
     marks: [
       Plot.ruleX(rows, { x, y1: 'low', y2: 'high', stroke: 'model', strokeWidth: 1.5 }),

@@ -19,11 +19,9 @@ function unitRows(mean: Float32Array, rows: number[], given: Items['vectors']): 
     if (!given || row < 0) return;
     const centred = mean.map((centre, i) => given.data[row * dim + i] - centre);
     const length = Math.sqrt(centred.reduce((sum, x) => sum + x * x, 0));
-    if (length > 0)
-      units.set(
-        centred.map((x) => x / length),
-        item * dim,
-      );
+    if (!(length > 0)) return;
+    const unit = centred.map((x) => x / length);
+    units.set(unit, item * dim);
   });
   return units;
 }

@@ -8,7 +8,7 @@ export type LossFunction = (positive: Tensor1D, negatives: Tensor2D) => Tensor;
 
 export const LOSSES = ['softmax', 'sampled-softmax', 'bce', 'gbce', 'bpr', 'bpr-max'] as const;
 
-/** The options of every trained model, as training has settled them. docs/options.md gives their defaults. */
+/** The options of every trained model, as training has settled them. docs/api/options.md gives their defaults. */
 export interface Settings {
   dim: number;
   layers: number;

@@ -68,7 +68,7 @@ function rivalsAmong(items: Iterable<number>, scores: Float32Array, score: numbe
 export function queriesOf(
   { data, user, start, cut }: Holdout,
   inModel: Int32Array,
-  timeIsGiven: boolean,
+  { timeIsGiven = false } = {},
 ): (query: number) => Query {
   return (query) => {
     const events: number[] = [];
@@ -92,7 +92,7 @@ export async function targetRanks(
   const known = (items: Iterable<number>): number[] =>
     Array.from(items, (item) => inModel[item]).filter((item) => item >= 0);
   const negativesOf = sampled ? evaluationNegatives(holdout, sampled, sampleBy, seed) : undefined;
-  const historyOf = queriesOf(holdout, inModel, requestTime === 'target');
+  const historyOf = queriesOf(holdout, inModel, { timeIsGiven: requestTime === 'target' });
 
   const all = Array.from(cut, (first, query): Ranked => {
     const liked = data.events

@@ -13,10 +13,8 @@ const ROUNDING = 1e-5;
 /** The query without any event of some items. */
 function without(query: Query, dropped: ReadonlySet<number>): Query {
   const { items } = query;
-  return selectEventsOf(
-    query,
-    [...items.keys()].filter((event) => !dropped.has(items[event])),
-  );
+  const kept = [...items.keys()].filter((event) => !dropped.has(items[event]));
+  return selectEventsOf(query, kept);
 }
 
 /** For each of `items`, minus the number of items outside the history that come before it. */

@@ -153,12 +153,8 @@ export async function similarItems(
     // A model that cannot compare items gives their counts.
     const areCounts = popularityOf(catalogue).every((count, other) => count === scores[other]);
     const reason: Reason = areCounts ? { kind: 'popular' } : { kind: 'similar', item: index };
-    addReasons(
-      catalogue,
-      list,
-      page,
-      page.items.map(() => reason),
-    );
+    const reasons = page.items.map(() => reason);
+    addReasons(catalogue, list, page, reasons);
   }
   return list;
 }

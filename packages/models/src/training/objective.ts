@@ -112,13 +112,11 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
     const negatives = drawn.subarray(Math.floor(from / groupSize) * count, Math.ceil(to / groupSize) * count);
     const ofTargets = logsOf(targets);
     const ofNegatives = logsOf(negatives);
-    const logQ = (): SampledSoftmaxOptions['logQ'] => ({
-      positive: tf.tensor1d(ofTargets),
-      negatives: gatherRows(
-        tf.tensor2d(ofNegatives, [negatives.length / count, count]),
-        targets.map((_, row) => (lead + row) / groupSize),
-      ),
-    });
+    const logQ = (): SampledSoftmaxOptions['logQ'] => {
+      const byGroup = tf.tensor2d(ofNegatives, [negatives.length / count, count]);
+      const groupOfTarget = targets.map((_, row) => (lead + row) / groupSize);
+      return { positive: tf.tensor1d(ofTargets), negatives: gatherRows(byGroup, groupOfTarget) };
+    };
     const negativeScores = (queries: tf.Tensor2D, table: tf.Tensor2D): tf.Tensor2D => {
       const skip = all.subarray(from - lead, to);
       if (lead === 0) return candidateScores(queries, table, negatives, { groupSize, skip });

@@ -61,7 +61,7 @@ export async function fitSeenBias(
     logOdds.push(seenLogOdds(scores, seen));
     repeats += Number(seen.has(inModel[train.events[sample.cut[index]]]));
   };
-  await scoreEach(trained, sample.cut.length, queriesOf(sample, inModel, false), record, signal);
+  await scoreEach(trained, sample.cut.length, queriesOf(sample, inModel), record, signal);
   if (logOdds.length === 0) return 0;
   return solveBias(logOdds, (logOdds.length * (repeats + PRIOR)) / (logOdds.length + 2 * PRIOR));
 }

@@ -13,7 +13,7 @@ export interface Answer<T = unknown> {
 
 const ENDED = 'the end of its program';
 
-export function failureOf(error: unknown, aborted: boolean): Answer {
+export function failureOf(error: unknown, { aborted = false } = {}): Answer {
   return { topic: 'a failure', failure: { message: String((error as Error | undefined)?.message ?? error), aborted } };
 }
 

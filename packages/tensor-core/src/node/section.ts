@@ -77,7 +77,7 @@ export class Section implements Ranks {
       } catch (error) {
         if (section.obstacle) throw error;
         const aborted = (signal?.aborted && error === signal.reason) || (error as Error)?.name === 'AbortError';
-        const answers = rollCall(this.mpi, failureOf(error, aborted));
+        const answers = rollCall(this.mpi, failureOf(error, { aborted }));
         throw (aborted && failureAmong(answers)) || error;
       } finally {
         section.ended = true;
@@ -91,7 +91,7 @@ export class Section implements Ranks {
       const asked = rollCall(this.mpi, { topic: 'a save', value: name, optional: true });
       const writer = asked.findIndex(({ optional, value }) => optional && value === name);
       const [outcome] = await Promise.allSettled([writer === this.rank && write()]);
-      const failure = outcome.status === 'rejected' ? failureOf(outcome.reason, false).failure : undefined;
+      const failure = outcome.status === 'rejected' ? failureOf(outcome.reason).failure : undefined;
       const answers = rollCall(this.mpi, { topic: 'the end of a save', failure, optional: true });
       if (outcome.status === 'rejected') throw outcome.reason;
       if (answers[writer].failure) throw new Error(`Rank ${writer} failed: ${answers[writer].failure.message}`);

@@ -74,11 +74,10 @@ export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout:
     const pads = padding?.[s] ?? 0;
     return +(key < offsets[s + 1] - offsets[s] && (place < pads || (key >= pads && (!causal || key <= place))));
   });
-  const byVisibility = (seen: number, hidden: number): tf.Tensor =>
-    tf.tensor(
-      Float32Array.from(visible, (is) => (is ? seen : hidden)),
-      grid,
-    );
+  const byVisibility = (seen: number, hidden: number): tf.Tensor => {
+    const values = Float32Array.from(visible, (isVisible) => (isVisible ? seen : hidden));
+    return tf.tensor(values, grid);
+  };
   const weights = pointwise
     ? tf.mul(ACTIVATIONS.silu(scores), byVisibility(pointwise, 0))
     : tf.softmax(tf.add(scores, byVisibility(0, HIDDEN_SCORE)));

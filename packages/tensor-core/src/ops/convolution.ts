@@ -19,7 +19,7 @@ function portable(x: tf.Tensor2D, taps: tf.Tensor2D, kept: number): tf.Tensor {
  * y[t] = Σ taps[(t - s) mod length] x[s] in each column, for x [sequences × length, width] and taps [length, width].
  * It equals irfft(rfft(taps) rfft(x)). With `lastOnly`, the result has only the last row of each sequence.
  */
-export function circularConvolution(x: tf.Tensor2D, taps: tf.Tensor2D, lastOnly = false): tf.Tensor2D {
+export function circularConvolution(x: tf.Tensor2D, taps: tf.Tensor2D, { lastOnly = false } = {}): tf.Tensor2D {
   const [length, width] = taps.shape;
   const sequences = Math.ceil(x.shape[0] / length);
   const kept = lastOnly ? 1 : length;

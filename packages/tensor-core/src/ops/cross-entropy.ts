@@ -13,10 +13,8 @@ const MOST_SCORES_AT_ONCE = 2 ** 22;
 function portableBlock(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
   const scores = tf.matMul<tf.Tensor2D>(queries, table, false, true);
   const { top, sum, probabilities } = softmaxParts(scores);
-  const cells = tf.tensor1d(
-    targets.map((target, row) => row * table.shape[0] + target),
-    'int32',
-  );
+  const targetCells = targets.map((target, row) => row * table.shape[0] + target);
+  const cells = tf.tensor1d(targetCells, 'int32');
   const gaps = tf.gather(tf.reshape(tf.sub(top, scores), [-1]), cells);
   const losses = tf.add<tf.Tensor1D>(gaps, tf.reshape(tf.log(sum), [-1]));
   if (!weights) return { losses };

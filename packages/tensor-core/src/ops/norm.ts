@@ -7,8 +7,7 @@ function standardize(
   x: tf.Tensor2D,
   gain: tf.Tensor1D,
   bias: tf.Tensor1D | undefined,
-  epsilon: number,
-  centre: boolean,
+  { epsilon, centre }: { epsilon: number; centre: boolean },
 ): tf.Tensor2D {
   const [rows, width] = x.shape;
   checkShape('gain', gain, [width]);
@@ -38,12 +37,12 @@ function standardize(
 
 /** gain (x - mean) / sqrt(variance + epsilon) + bias, along each row. */
 export function layerNorm(x: tf.Tensor2D, gain?: tf.Tensor1D, bias?: tf.Tensor1D, epsilon = 1e-5): tf.Tensor2D {
-  return tf.tidy(() => standardize(x, gain ?? tf.ones([x.shape[1]]), bias, epsilon, true));
+  return tf.tidy(() => standardize(x, gain ?? tf.ones([x.shape[1]]), bias, { epsilon, centre: true }));
 }
 
 /** gain x / sqrt(mean(x²) + epsilon), along each row. */
 export function rmsNorm(x: tf.Tensor2D, gain: tf.Tensor1D, epsilon = 1e-5): tf.Tensor2D {
-  return standardize(x, gain, undefined, epsilon, false);
+  return standardize(x, gain, undefined, { epsilon, centre: false });
 }
 
 const SQUARED_LENGTH_FLOOR = 1e-12;

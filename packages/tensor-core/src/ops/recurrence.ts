@@ -13,10 +13,8 @@ function portable(inputs: tf.Tensor2D, weight: tf.Tensor2D, bias: tf.Tensor1D, o
   const states: tf.Tensor[] = [];
   for (let time = 0, longest = longestSequence(offsets); time < longest; time++) {
     const before = states.at(-1) ?? tf.zeros([starts.length, weight.shape[0]]);
-    const now = gatherRows(
-      inputs,
-      starts.map((start) => Math.min(rows - 1, start + time)),
-    );
+    const rowsNow = starts.map((start) => Math.min(rows - 1, start + time));
+    const now = gatherRows(inputs, rowsNow);
     const { update, candidate } = gatesOf(now, tf.add(tf.matMul(before, weight), bias));
     states.push(tf.add(candidate, tf.mul(update, tf.sub(before, candidate))));
   }

@@ -40,10 +40,14 @@ export function rotate(x: tf.Tensor2D, places: Int32Array, headSize: number): tf
   const turns = turnsOf(longest, headSize);
   const native = activeNative();
   if (!native) return portably(() => portable(x, places, turns, headSize));
-  const turn = (input: tf.Tensor2D, backwards: boolean): tf.Tensor2D => {
+  const turn = (input: tf.Tensor2D, { backwards }: { backwards: boolean }): tf.Tensor2D => {
     const y = native.empty<tf.Tensor2D>(input.shape);
     native.call('rotatePairs', rows, width / headSize, headSize / 2, longest, backwards, places, turns, input, y);
     return y;
   };
-  return customOp({ x }, () => ({ value: turn(x, false), saved: {}, backward: (dy) => ({ x: turn(dy, true) }) }));
+  return customOp({ x }, () => ({
+    value: turn(x, { backwards: false }),
+    saved: {},
+    backward: (dy) => ({ x: turn(dy, { backwards: true }) }),
+  }));
 }

@@ -31,7 +31,7 @@ export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D
   const rows = offsets.length - 1;
   const [columns, width] = x.shape;
   const native = activeNative();
-  const multiply = (dense: tf.Tensor2D, transpose: boolean): tf.Tensor2D => {
+  const multiply = (dense: tf.Tensor2D, { transpose }: { transpose: boolean }): tf.Tensor2D => {
     const outputs = transpose ? columns : rows;
     if (!native) return portable(matrix, dense, outputs, transpose) as tf.Tensor2D;
     const y = native.empty<tf.Tensor2D>([outputs, width]);
@@ -39,8 +39,8 @@ export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D
     return y;
   };
   return customOp({ x }, () => ({
-    value: multiply(x, false),
+    value: multiply(x, { transpose: false }),
     saved: {},
-    backward: (dy) => ({ x: multiply(dy, true) }),
+    backward: (dy) => ({ x: multiply(dy, { transpose: true }) }),
   }));
 }

@@ -94,10 +94,8 @@ export class WeightAverage {
       kernel: 'averageStep',
       arguments: [kept],
       portable(w, old) {
-        const share = tf.tensor(
-          kept,
-          w.shape.map((_, axis) => (axis === 0 ? kept.length : 1)),
-        );
+        const column = w.shape.map((_, axis) => (axis === 0 ? kept.length : 1));
+        const share = tf.tensor(kept, column);
         return [tf.clone(w), tf.add(w, tf.mul(share, tf.sub(old, w)))];
       },
     });

@@ -105,6 +105,6 @@ export class FragmentRows {
 function countTargets(table: Table): number[] | undefined {
   const column = table.names.findIndex((name) => /^targets$/i.test(name));
   if (column < 0) return undefined;
-  const split = listSplitter(table, column, true);
+  const split = listSplitter(table, column, { spaces: true });
   return table.sample.map((row) => split(row[column]).length);
 }

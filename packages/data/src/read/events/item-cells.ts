@@ -20,7 +20,7 @@ export function itemsReader(table: Table, plan: Plan): (row: Row) => unknown {
   if (plan.lists.length === 0) return (row) => (Array.isArray(row[item]) ? row[item].flat() : row[item]);
   const lists = plan.lists.map(({ column, split }) => {
     if (!split) return (row: Row) => (isMissing(row[column]) ? [] : [row[column]].flat());
-    const splitList = listSplitter(table, column, spacesSeparateItems(table, plan, column));
+    const splitList = listSplitter(table, column, { spaces: spacesSeparateItems(table, plan, column) });
     return (row: Row) => (isMissing(row[column]) ? [] : splitList(row[column]));
   });
   const itemIsList = plan.lists[0].column === item;

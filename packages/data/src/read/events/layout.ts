@@ -59,7 +59,11 @@ function unclear(reading: Reading, why: string): Error {
 }
 
 /** A table whose lines are histories, as one with a list of items in each row. */
-function historyTable(reading: Reading, table: Table, hasUser: boolean, guessed: boolean): Table {
+function historyTable(
+  reading: Reading,
+  table: Table,
+  { hasUser, guessed }: { hasUser: boolean; guessed: boolean },
+): Table {
   const convert = (row: Row): Row => {
     const items = row.slice(hasUser ? 1 : 0).filter((cell) => !isBlank([cell]));
     return hasUser ? [row[0], items] : [items];
@@ -85,7 +89,9 @@ export function applyLayout(reading: Reading, table: Table, options: ReadOptions
   const chosen = Object.values(options.columns ?? {}).some((choice) => choice !== undefined && choice !== false);
   const isOneHistory = options.columns?.user === false && table.names.length === 1;
   if (!options.layout && !chosen && options.fragments !== false && holdsFragments(table))
-    return historyTable(reading, table, true, false);
+    return historyTable(reading, table, { hasUser: true, guessed: false });
   const layout = options.layout ?? (chosen || isOneHistory ? 'events' : detectLayout(reading, table));
-  return layout === 'events' ? table : historyTable(reading, table, layout === 'sequences', !options.layout);
+  return layout === 'events'
+    ? table
+    : historyTable(reading, table, { hasUser: layout === 'sequences', guessed: !options.layout });
 }

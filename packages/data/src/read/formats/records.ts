@@ -91,10 +91,8 @@ class Flattener {
     if (!this.eventLists.get(list) && isPlainObject(value[0])) {
       const keys = Object.keys(value[0]);
       const names = [...keys, ...keys.map((key) => childName(list, key))];
-      this.eventLists.set(
-        list,
-        names.some((name) => this.isItemName(name) || this.reading.expected.includes(name)),
-      );
+      const holdsEvents = names.some((name) => this.isItemName(name) || this.reading.expected.includes(name));
+      this.eventLists.set(list, holdsEvents);
     }
     return this.eventLists.get(list) ?? false;
   }

@@ -55,12 +55,16 @@ async function* gunzip(reading: Reading, packed: AsyncIterable<Buffer>): AsyncGe
 }
 
 /** Looks at the start of a stream, unpacking it first if it is gzipped. */
-export async function openBytes(reading: Reading, chunks: AsyncIterable<Buffer>, gzipped = false): Promise<Bytes> {
+export async function openBytes(
+  reading: Reading,
+  chunks: AsyncIterable<Buffer>,
+  { gzipped = false } = {},
+): Promise<Bytes> {
   const { head, all } = await peek(reading, chunks, HEAD_BYTES, (chunk) => chunk.length);
   const start = Buffer.concat(head).subarray(0, HEAD_BYTES);
   if (start[0] !== 0x1f || start[1] !== 0x8b) return { head: start, chunks: all, gzipped };
   if (gzipped) throw reading.error('is gzipped twice. Unpack it once.');
-  return openBytes(reading, gunzip(reading, all), true);
+  return openBytes(reading, gunzip(reading, all), { gzipped: true });
 }
 
 const UNPACK = 'Unpack it first; only gzip and zip are read directly';

@@ -75,7 +75,7 @@ function typedColumn(reading: Reading, table: Table, column: number, cells: unkn
     cells.map((cell) => (cell === undefined ? undefined : read(cell)));
   const spaced = name.endsWith(':token_seq');
   if (spaced || present.some(isList) || columnsFor('categories', [name]).flat().length > 0) {
-    const split = listSplitter({ ...table, sample: present.map((cell) => [cell]) }, 0, spaced);
+    const split = listSplitter({ ...table, sample: present.map((cell) => [cell]) }, 0, { spaces: spaced });
     return each((cell) => [...new Set(split(cell).flatMap((member) => toText(member) ?? []))]);
   }
   if (present.every((cell) => /^(true|false)$/i.test(toText(cell)!))) return each((cell) => /^t/i.test(toText(cell)!));
@@ -106,15 +106,10 @@ export function attributeReader(
   return {
     add: (row) => rows.push(columns.map((column) => kept(row[column]))),
     finish(ids) {
-      const typed = columns.map((column, i) =>
-        typedColumn(
-          reading,
-          table,
-          column,
-          rows.map((row) => row[i]),
-          ids,
-        ),
-      );
+      const typed = columns.map((column, i) => {
+        const cells = rows.map((row) => row[i]);
+        return typedColumn(reading, table, column, cells, ids);
+      });
       return Object.fromEntries(names.map((name, i) => [name, typed[i]]));
     },
   };

@@ -85,7 +85,7 @@ function planItems(reading: Reading, table: Table, { columns = {} }: ItemOptions
 async function itemsOfTable(reading: Reading, table: Table, options: ItemOptions): Promise<Items> {
   const plan = planItems(reading, table, options);
   const splitters = plan.categories.map((column) =>
-    listSplitter(table, column, table.names[column].endsWith(':token_seq')),
+    listSplitter(table, column, { spaces: table.names[column].endsWith(':token_seq') }),
   );
   const flagged = options.columns?.categories === undefined && endsInGenreFlags(table);
   const categoriesOf = (row: Row): string[] => {

@@ -117,15 +117,15 @@ export class Draft {
     return this.candidates(role, accept)[0] ?? [];
   }
 
-  /** Fills a role that is still open. Several candidates are a question where the choice changes the histories. */
-  assign(role: EventRole, candidates: () => number[], matters = true): void {
+  /** Fills a role that is still open. Several candidates become a question, unless `ask` is false. */
+  assign(role: EventRole, candidates: () => number[], { ask = true } = {}): void {
     if (this.roles[role] !== undefined) return;
     const columns = candidates();
-    if (columns.length > 1 && matters) this.askWhich(role, columns, role === 'time');
+    if (columns.length > 1 && ask) this.askWhich(role, columns, { optional: role === 'time' });
     else if (columns.length === 1) this.roles[role] = columns[0];
   }
 
-  askWhich(role: EventRole, columns: number[], optional = false): void {
+  askWhich(role: EventRole, columns: number[], { optional = false } = {}): void {
     const names = showList(columns.map((column) => this.table.names[column]));
     const problem =
       columns.length > 1

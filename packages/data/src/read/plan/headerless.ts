@@ -68,7 +68,7 @@ function planRating(draft: Draft, rest: () => number[]): void {
   draft.assign(
     'rating',
     () => rest().filter((column) => draft.share(column, isRating) > 0.95 && (wanted || !isCategory(draft, column))),
-    wanted,
+    { ask: wanted },
   );
 }
 

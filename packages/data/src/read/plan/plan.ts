@@ -59,9 +59,9 @@ function planByName(draft: Draft): void {
   if (draft.column('item') < 0 && draft.column('items') >= 0) draft.assign('user', () => draft.named('ownId'));
   planTime(draft);
   const holdsNumbers = (column: number): boolean => draft.filled(column) === 0 || draft.share(column, isNumeric) > 0.5;
-  draft.assign('rating', () => draft.named('rating', holdsNumbers), isNeeded(draft, 'rating'));
-  draft.assign('event', () => draft.fullest(draft.candidates('event')), isNeeded(draft, 'event'));
-  draft.assign('quantity', () => draft.fullest(draft.candidates('quantity')), isNeeded(draft, 'quantity'));
+  draft.assign('rating', () => draft.named('rating', holdsNumbers), { ask: isNeeded(draft, 'rating') });
+  draft.assign('event', () => draft.fullest(draft.candidates('event')), { ask: isNeeded(draft, 'event') });
+  draft.assign('quantity', () => draft.fullest(draft.candidates('quantity')), { ask: isNeeded(draft, 'quantity') });
   draft.assign('status', () => draft.named('status').slice(0, 1));
   planClick(draft);
 }
@@ -74,11 +74,8 @@ function askForMissing(draft: Draft): void {
   const users = lacksUser ? likeliestFirst(draft, 'user', draft.free()) : [];
   const hasGuess = users.length > 0 && couldBeUser(draft, users[0]);
   if (lacksItem) {
-    const items = likeliestFirst(
-      draft,
-      'item',
-      draft.free().filter((column) => !hasGuess || column !== users[0]),
-    );
+    const candidates = draft.free().filter((column) => !hasGuess || column !== users[0]);
+    const items = likeliestFirst(draft, 'item', candidates);
     draft.ask('item', `has no item column ${found}`, hasGuess ? [...items, users[0]] : items);
   }
   if (!lacksUser) return;

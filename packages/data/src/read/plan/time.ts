@@ -66,9 +66,11 @@ function planClock(draft: Draft): void {
   const isNamedLoosely = (column: number): boolean =>
     /time|clock|tod$/.test(draft.plainName(column)) && !DURATION.test(draft.plainName(column));
   draft.assign('clock', () => draft.named('clock', holdsClock));
-  draft.assign('clock', () => draft.free().filter((column) => isNamedLoosely(column) && holdsClock(column)), false);
+  draft.assign('clock', () => draft.free().filter((column) => isNamedLoosely(column) && holdsClock(column)), {
+    ask: false,
+  });
   const hasMinutes = draft.free().some((column) => /^min(ute)?s?$/.test(draft.plainName(column)));
-  if (!hasMinutes) draft.assign('clock', () => draft.named('clock', holdsHours), false);
+  if (!hasMinutes) draft.assign('clock', () => draft.named('clock', holdsHours), { ask: false });
   if (draft.roles.clock !== undefined) return;
   const [unused] = [...draft.named('clock'), ...draft.free().filter(holdsClock)];
   if (unused === undefined) return;
@@ -106,7 +108,7 @@ export function planTime(draft: Draft): void {
 
   if (roles.time === undefined) {
     const doubtful = [...new Set([...likely, ...dated, ...draft.free().filter(holdsClock)])];
-    if (doubtful.length > 0) draft.askWhich('time', doubtful, true);
+    if (doubtful.length > 0) draft.askWhich('time', doubtful, { optional: true });
   }
   const time = draft.column('time');
   if (time < 0) return;

@@ -51,10 +51,8 @@ function countTitleRows(sample: Row[]): number {
     if (filled(row) < Math.min(2, width) || /^#( |$)/.test(`${row[0]}`)) return true;
     return numbered && !hasDigit(row[0]) && (share < 0.6 ? !row.some(isValue) : row.length < width);
   };
-  return Math.max(
-    0,
-    sample.slice(0, HEADER_ROWS).findIndex((row) => !isTitle(row)),
-  );
+  const firstPlainRow = sample.slice(0, HEADER_ROWS).findIndex((row) => !isTitle(row));
+  return Math.max(0, firstPlainRow);
 }
 
 /** The index of the first row of the table, and whether that row names the columns. */

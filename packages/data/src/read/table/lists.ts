@@ -2,7 +2,11 @@ import { cleanText } from './cells';
 import { valuesOf, type Table } from './table';
 
 /** Splits text such as `a|b`, `1 2 3` or `['a', 'b']`. The column as a whole decides on the separator. */
-export function listSplitter(table: Table, column: number, spaces: boolean): (cell: unknown) => unknown[] {
+export function listSplitter(
+  table: Table,
+  column: number,
+  { spaces }: { spaces: boolean },
+): (cell: unknown) => unknown[] {
   const texts = valuesOf(table, column).filter((cell) => typeof cell === 'string');
   const separator =
     ['|', ';', ','].find((mark) => texts.some((text) => text.includes(mark))) ?? (spaces ? /\s+/ : '\0');

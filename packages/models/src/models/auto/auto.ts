@@ -31,7 +31,7 @@ import type { Settings } from '../../contract/settings';
 import { pauser } from '../../training/pause';
 import { NETWORKS } from '../networks';
 import { withoutReturns } from './counts/counts';
-import { Evidence } from './features/evidence';
+import { CandidateGenerator } from './features/candidate-generator';
 import { decodeAuto, type StoredAuto } from './file';
 import { describeFindings } from './findings';
 import { fitAuto, type AutoJob, type FittedAuto } from './fit';
@@ -77,7 +77,7 @@ function createScorer(
   catalogue: Catalogue,
   { excludeSeen = true }: AutoSettings,
 ): Scorer {
-  return new AutoScorer(new Evidence(counts, catalogue), rankers, excludeSeen, network);
+  return new AutoScorer(new CandidateGenerator(counts, catalogue), rankers, excludeSeen, network);
 }
 
 /** One model for any log of orders, clicks or ratings. docs/auto.md describes it. */

@@ -12,13 +12,13 @@ import { newTransitions } from '../../training/new-events';
 import { eventCounts, noValidation } from '../../training/refit';
 import { countLog, type Counts } from './counts/counts';
 import { shapeOf } from './counts/shape';
-import { Evidence } from './features/evidence';
+import { CandidateGenerator } from './features/candidate-generator';
 import type { Findings } from './findings';
 import { holdBackBaskets } from './hold-back';
 import { trainNetwork, type NetworkInput, type TrainedNetwork } from './network';
-import { Questions } from './questions';
 import type { CrossFit, TrainingContext } from './ranker/selection';
 import { fixedRanker, tryRankers, type Rankers } from './rankers';
+import { TrainingQueries } from './training-queries';
 
 export interface AutoJob {
   /** Without its returns. */
@@ -78,15 +78,15 @@ export async function fitAuto(job: AutoJob, options: FitOptions): Promise<Fitted
   const shape = shapeOf(data);
   const count = (part: Dataset): Promise<Counts> => countLog(renumbered(part, catalogue.items), shape, context.pause);
   const { train, valid } = options.valid ? { train: data, valid: options.valid } : holdBackBaskets(data, random);
-  let evidence: Evidence | undefined = new Evidence(await count(train), catalogue);
-  const questions = new Questions(valid, catalogue, shape, random);
-  const nextQuestions = questions.next();
-  const cartQuestions = shape.basketSize === undefined ? [] : questions.carts();
-  let next = await tryRankers(nextQuestions, evidence, context);
-  let cart = await tryRankers(cartQuestions, evidence, context);
+  let generator: CandidateGenerator | undefined = new CandidateGenerator(await count(train), catalogue);
+  const trainingQueries = new TrainingQueries(valid, catalogue, shape, random);
+  const nextQueries = trainingQueries.next();
+  const cartQueries = shape.basketSize === undefined ? [] : trainingQueries.carts();
+  let next = await tryRankers(nextQueries, generator, context);
+  let cart = await tryRankers(cartQueries, generator, context);
   const countsAlone: FittedAuto = {
-    counts: evidence.counts,
-    rankers: { next: next?.folds[0] ?? fixedRanker(repeats, false), cart: cart?.folds[0], folds: [] },
+    counts: generator.counts,
+    rankers: { next: next?.folds[0] ?? fixedRanker({ repeats, hasNetwork: false }), cart: cart?.folds[0], folds: [] },
     summary: untrained(),
     findings: { next, learnedCarts: cart !== undefined },
   };
@@ -107,8 +107,8 @@ export async function fitAuto(job: AutoJob, options: FitOptions): Promise<Fitted
       network = { model: trained.model, options: trained.options, scorer: trained.scorer };
       summary = trained.summary;
       if (trained.stopped) throw trained.stopped.reason;
-      const nextWith = next && (await tryRankers(nextQuestions, evidence!, context, network.scorer));
-      const cartWith = cart && (await tryRankers(cartQuestions, evidence!, context, network.scorer));
+      const nextWith = next && (await tryRankers(nextQueries, generator!, context, network.scorer));
+      const cartWith = cart && (await tryRankers(cartQueries, generator!, context, network.scorer));
       const gains = { nextGain: gainOf(nextWith, next), cartGain: gainOf(cartWith, cart) };
       // Ranks on different processors may round differently, and all must come to the same choice.
       const [{ nextGain = -1, cartGain = -1 }] = ranks.gather('the gains of the network', gains);
@@ -123,12 +123,12 @@ export async function fitAuto(job: AutoJob, options: FitOptions): Promise<Fitted
       }
     }
     const rankers = {
-      next: (await next?.finish()) ?? fixedRanker(repeats, job.network?.optional === false),
+      next: (await next?.finish()) ?? fixedRanker({ repeats, hasNetwork: job.network?.optional === false }),
       cart: await cart?.finish(),
       folds: options.valid ? (next?.folds ?? []) : [],
     };
     if (options.valid) return { counts: countsAlone.counts, rankers, network, summary, findings };
-    evidence = undefined;
+    generator = undefined;
     if (network && learnsRankers)
       network = await catchUp(network, { data, catalogue, ranks }, eventCounts(train), signal);
     return { counts: await count(data), rankers, network, summary, findings };

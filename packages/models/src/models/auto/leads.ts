@@ -1,7 +1,7 @@
 import type { Query } from '../../contract/query';
 import type { Reason } from '../../contract/scorer';
-import type { Evidence } from './features/evidence';
-import { remember, type Trace } from './features/memory';
+import type { CandidateGenerator } from './features/candidate-generator';
+import { summarizeHistory, type HistoryItem } from './features/history-summary';
 
 /** How many of the history's weightiest items are looked at, and how many of each kind are passed on. */
 const ANCHORS = 50;
@@ -10,7 +10,7 @@ const OF_EACH_KIND = 2;
 const LEAST_LIKENESS = 0.25;
 
 /** The anchors with the most evidence, if they have any. */
-function strongest(anchors: Trace[], evidenceOf: (anchor: Trace) => number): Trace[] {
+function strongest(anchors: HistoryItem[], evidenceOf: (anchor: HistoryItem) => number): HistoryItem[] {
   return anchors
     .map((anchor) => ({ anchor, weight: evidenceOf(anchor) * (anchor.last + anchor.short + anchor.long) }))
     .filter(({ weight }) => weight > 0)
@@ -20,15 +20,19 @@ function strongest(anchors: Trace[], evidenceOf: (anchor: Trace) => number): Tra
 }
 
 /** For each item, the reasons that Auto's evidence suggests. Each is then tested by scoring without its item. */
-export function leadsFor({ counts, neighbours, text }: Evidence, query: Query, items: number[]): Required<Reason>[][] {
-  const { traces } = remember(query, counts.shape);
+export function leadsFor(
+  { counts, neighbours, text }: CandidateGenerator,
+  query: Query,
+  items: number[],
+): Required<Reason>[][] {
+  const { historyItems } = summarizeHistory(query, counts.shape);
   const cart = query.items.subarray(query.items.length - (query.cartSize ?? 0));
-  const linkedAs = (anchor: Trace): Required<Reason> => ({
+  const linkedAs = (anchor: HistoryItem): Required<Reason> => ({
     kind: counts.shape.basketSize !== undefined || cart.includes(anchor.item) ? 'with' : 'follows',
     item: anchor.item,
   });
   return items.map((item) => {
-    const anchors = traces.slice(0, ANCHORS).filter((anchor) => anchor.item !== item);
+    const anchors = historyItems.slice(0, ANCHORS).filter((anchor) => anchor.item !== item);
     const likeness = text?.likenessTo(item);
     const linked = strongest(anchors, (anchor) => {
       const { indices, strengths } = neighbours.row(anchor.item);

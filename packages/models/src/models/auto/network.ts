@@ -14,7 +14,7 @@ import type { Settings } from '../../contract/settings';
 import { selectEventsOf } from '../../inputs/queries';
 import { withNewRows } from '../../network/new-rows';
 import type { LogShape } from './counts/shape';
-import { basketsOf } from './features/memory';
+import { basketsOf } from './features/history-summary';
 
 export interface TrainedNetwork {
   /** An untrained model of its class, whose hooks go on training it. */

@@ -1,11 +1,11 @@
 import type { Scorer } from '../../contract/scorer';
+import type { CandidateGenerator } from './features/candidate-generator';
 import { SIGNAL_OF } from './features/columns';
-import type { Evidence } from './features/evidence';
 import { networkQuery } from './network';
-import type { Question } from './questions';
 import { Examples } from './ranker/examples';
 import { linearWeights, type RankerWeights } from './ranker/ranker';
 import { crossFit, type CrossFit, type TrainingContext } from './ranker/selection';
+import type { TrainingQuery } from './training-queries';
 
 export interface Rankers {
   /** For what comes next. */
@@ -24,7 +24,7 @@ export function readsNetwork({ features }: RankerWeights): boolean {
 }
 
 /** For data that is too small to learn a ranker from. */
-export function fixedRanker(repeats: boolean, hasNetwork: boolean): RankerWeights {
+export function fixedRanker({ repeats, hasNetwork }: { repeats: boolean; hasNetwork: boolean }): RankerWeights {
   return linearWeights({
     popularity: 0.3,
     lastAdjacent: 0.6,
@@ -40,38 +40,38 @@ export function fixedRanker(repeats: boolean, hasNetwork: boolean): RankerWeight
 }
 
 async function examplesOf(
-  questions: Question[],
-  evidence: Evidence,
+  trainingQueries: TrainingQuery[],
+  generator: CandidateGenerator,
   { pause }: TrainingContext,
   network?: Scorer,
 ): Promise<Examples> {
-  const examples = new Examples(evidence.signals(network !== undefined));
-  const size = evidence.catalogueSize;
+  const examples = new Examples(generator.signals(network !== undefined));
+  const size = generator.catalogueSize;
   const block = Math.min(QUESTIONS_AT_ONCE, Math.max(16, Math.floor(SCORES_AT_ONCE / size)));
-  for (let first = 0; first < questions.length; first += block) {
+  for (let first = 0; first < trainingQueries.length; first += block) {
     await pause();
-    const asked = questions
+    const asked = trainingQueries
       .slice(first, first + block)
-      .map((question) => ({ ...question, query: question.ask() }))
+      .map((trainingQuery) => ({ ...trainingQuery, query: trainingQuery.ask() }))
       .filter(({ query }) => query.items.length > 0);
     const addAll = (scores?: Float32Array): void =>
       asked.forEach(({ query, targets, user, measured }, row) => {
-        const shortlist = evidence.shortlist(query, scores?.subarray(row * size, (row + 1) * size));
+        const shortlist = generator.shortlist(query, scores?.subarray(row * size, (row + 1) * size));
         examples.add(shortlist, targets, user, measured);
       });
-    const queries = network && asked.map(({ query }) => networkQuery(query, evidence.counts.shape));
+    const queries = network && asked.map(({ query }) => networkQuery(query, generator.counts.shape));
     if (queries?.length) await network!.score(queries, addAll);
     else addAll();
   }
   return examples;
 }
 
-/** Tries rankers on the questions. Nothing if they are too few. */
+/** Tries rankers on the queries. Nothing if they are too few. */
 export async function tryRankers(
-  questions: Question[],
-  evidence: Evidence,
+  trainingQueries: TrainingQuery[],
+  generator: CandidateGenerator,
   context: TrainingContext,
   network?: Scorer,
 ): Promise<CrossFit | undefined> {
-  return crossFit(await examplesOf(questions, evidence, context, network), context);
+  return crossFit(await examplesOf(trainingQueries, generator, context, network), context);
 }

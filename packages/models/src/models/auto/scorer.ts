@@ -1,7 +1,7 @@
 import type { HostTensors } from '@rec/tensor-core';
 import type { Query } from '../../contract/query';
 import type { Reason, Scorer } from '../../contract/scorer';
-import type { Evidence } from './features/evidence';
+import type { CandidateGenerator } from './features/candidate-generator';
 import { CAPACITY, type Shortlist } from './features/shortlist';
 import { encodeAuto } from './file';
 import { leadsFor } from './leads';
@@ -34,26 +34,26 @@ export class AutoScorer implements Scorer {
   private scores = new Float32Array(0);
 
   constructor(
-    private readonly evidence: Evidence,
+    private readonly generator: CandidateGenerator,
     private readonly rankers: Rankers,
     readonly excludeSeen: boolean,
     private readonly network?: TrainedNetwork,
   ) {
-    const { totals, shape } = evidence.counts;
+    const { totals, shape } = generator.counts;
     this.backend = network?.scorer.backend ?? 'javascript';
     const { readsTimes, dislikedBelow, knownBefore } = network?.scorer.inputs ?? {};
     this.inputs = { readsTimes: readsTimes || shape.clock !== undefined, dislikedBelow, knownBefore };
     this.next = new Ranker(rankers.next);
     this.cart = rankers.cart && new Ranker(rankers.cart);
     this.folds = rankers.folds.map((weights) => new Ranker(weights));
-    this.byPopularity = new Float32Array(evidence.catalogueSize).map(
+    this.byPopularity = new Float32Array(generator.catalogueSize).map(
       (_, item) => OTHERS + 0.1 * Math.log1p(totals.baskets[item] ?? 0),
     );
     this.logits = new Float64Array(CAPACITY);
   }
 
   async score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
-    const size = this.evidence.catalogueSize;
+    const size = this.generator.catalogueSize;
     const forNetwork = this.network ? queries.filter((query) => readsNetwork(this.rankerFor(query).weights)) : [];
     const scoreAll = (networkScores?: Float32Array): void => {
       if (this.scores.length < queries.length * size) this.scores = new Float32Array(queries.length * size);
@@ -65,13 +65,13 @@ export class AutoScorer implements Scorer {
       use(this.scores.subarray(0, queries.length * size));
     };
     if (forNetwork.length === 0) return scoreAll();
-    const asked = forNetwork.map((query) => networkQuery(query, this.evidence.counts.shape));
+    const asked = forNetwork.map((query) => networkQuery(query, this.generator.counts.shape));
     return this.network!.scorer.score(asked, scoreAll);
   }
 
   /** A network shows no evidence item by item, so the newest items stand for it. */
   leads(query: Query, items: number[]): Required<Reason>[][] {
-    const leads = leadsFor(this.evidence, query, items);
+    const leads = leadsFor(this.generator, query, items);
     if (!readsNetwork(this.rankerFor(query).weights)) return leads;
     const cartStart = query.items.length - (query.cartSize ?? 0);
     const newest = Array.from(
@@ -83,7 +83,7 @@ export class AutoScorer implements Scorer {
 
   /** The sum of three likenesses, each at most 1: who has both items, what they are called, and the network's. */
   async similarities(item: number): Promise<Float32Array> {
-    const { neighbours, text, catalogueSize } = this.evidence;
+    const { neighbours, text, catalogueSize } = this.generator;
     const likeness = (await this.network?.scorer.similarities(item)) ?? new Float32Array(catalogueSize);
     const { indices, strengths } = neighbours.row(item);
     const strongest = strengths.reduce((a, b) => Math.max(a, b), 1e-6);
@@ -101,7 +101,7 @@ export class AutoScorer implements Scorer {
       options: network.options,
       weights: await network.scorer.weights(),
     };
-    return encodeAuto({ counts: this.evidence.counts, rankers: this.rankers, network: stored });
+    return encodeAuto({ counts: this.generator.counts, rankers: this.rankers, network: stored });
   }
 
   dispose(): void {
@@ -114,8 +114,8 @@ export class AutoScorer implements Scorer {
   }
 
   private scoreOne(query: Query, scores: Float32Array, networkScores?: Float32Array): void {
-    const { evidence, logits, byPopularity } = this;
-    const list = evidence.shortlist(query, networkScores);
+    const { generator, logits, byPopularity } = this;
+    const list = generator.shortlist(query, networkScores);
     if (networkScores) this.fillFromNetwork(scores, networkScores, list);
     else this.fillFromCounts(scores);
     if (!this.excludeSeen)
@@ -126,11 +126,11 @@ export class AutoScorer implements Scorer {
     let best = -Infinity;
     for (let place = 0; place < list.size; place++) {
       logits[place] += TIE_BREAK * (byPopularity[list.items[place]] - OTHERS);
-      if (evidence.isWarm(list.items[place])) best = Math.max(best, logits[place]);
+      if (generator.isWarm(list.items[place])) best = Math.max(best, logits[place]);
     }
     let total = 0;
     for (let place = 0; place < list.size; place++)
-      if (evidence.isWarm(list.items[place])) total += Math.exp(logits[place] - best);
+      if (generator.isWarm(list.items[place])) total += Math.exp(logits[place] - best);
     const logTotal = total > 0 ? best + Math.log(total) : 0;
     for (let place = 0; place < list.size; place++)
       scores[list.items[place]] = Math.max(LOWEST_SHORTLISTED, logits[place] - logTotal);
@@ -142,7 +142,7 @@ export class AutoScorer implements Scorer {
   }
 
   private fillFromCounts(scores: Float32Array): void {
-    const { keys, sums, count } = this.evidence.neighbours.pull;
+    const { keys, sums, count } = this.generator.neighbours.pull;
     scores.set(this.byPopularity);
     for (let i = 0; i < count; i++)
       if (sums[keys[i]] > 0) scores[keys[i]] += Math.min(20, 10 * Math.sqrt(sums[keys[i]]));

@@ -1,5 +1,5 @@
 import { Column } from '@rec/data/internal';
-import { Tally } from '../tally';
+import { SparseSums } from '../sparse-sums';
 import type { BasketLog } from './baskets';
 
 /**
@@ -81,7 +81,7 @@ function itemsByUser(log: BasketLog, size: number): { offsets: Int32Array; items
 
 /** Counts one item's row at a time, so that the pairs of all items are never held at once. */
 class RowCounter {
-  readonly strengths: Tally;
+  readonly strengths: SparseSums;
   /** [items, LINKS] */
   readonly counts: Float32Array;
   private readonly byItem: ReturnType<typeof basketsByItem>;
@@ -95,7 +95,7 @@ class RowCounter {
     size: number,
     private readonly hasBaskets: boolean,
   ) {
-    this.strengths = new Tally(size);
+    this.strengths = new SparseSums(size);
     this.counts = new Float32Array(size * LINKS);
     this.byItem = basketsByItem(log, size);
     this.byUser = itemsByUser(log, size);

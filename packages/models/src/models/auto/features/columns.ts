@@ -15,7 +15,7 @@ export type Signal =
  * What is known of one item on a shortlist, with the signal that each feature belongs to. A model file lists the names
  * that its ranker reads, so a name keeps its meaning for good. No feature is an item's or a user's number.
  *
- * The history is seen through three views: its `last` basket, a `short` memory and a `long` one.
+ * The history is seen through three views: its `last` basket, a `short` span and a `long` one.
  */
 const OF_CANDIDATE = {
   // The item by itself. These come first, as they are the same for every history.

@@ -1,6 +1,6 @@
 import type { Counts } from '../counts/counts';
 import { COLUMN, REQUEST, ROW_WIDTH } from './columns';
-import type { Memory, Trace } from './memory';
+import type { HistoryItem, HistorySummary } from './history-summary';
 import type { Shortlist } from './shortlist';
 
 /**
@@ -61,9 +61,9 @@ export class ItemFeatures {
     }
   }
 
-  describe(list: Shortlist, memory: Memory): void {
+  describe(list: Shortlist, summary: HistorySummary): void {
     const { rows, request } = list;
-    this.describeRequest(request, memory);
+    this.describeRequest(request, summary);
     for (let place = 0; place < list.size; place++) {
       const row = place * ROW_WIDTH;
       const own = list.items[place] * OWN_WIDTH;
@@ -71,31 +71,31 @@ export class ItemFeatures {
       rows[row + COLUMN.popularityGap] = Math.abs(rows[row + COLUMN.popularity] - request[REQUEST.meanPopularity]);
       rows[row + COLUMN.placeGap] = Math.abs(rows[row + COLUMN.usualPlace] - request[REQUEST.baskets]);
     }
-    for (const trace of memory.traces) {
-      const row = list.rowOf[trace.item];
-      if (row >= 0) this.describeSeen(rows, row, trace, memory);
+    for (const historyItem of summary.historyItems) {
+      const row = list.rowOf[historyItem.item];
+      if (row >= 0) this.describeSeen(rows, row, historyItem, summary);
     }
   }
 
   /** A rough chance that an item comes again, by which the items of a long history are shortlisted. */
-  repeatPromise({ item, longCount, count }: Trace): number {
+  repeatPromise({ item, longCount, count }: HistoryItem): number {
     return (longCount + 0.1 * count) * (0.05 + this.own[item * OWN_WIDTH + COLUMN.againRate]);
   }
 
-  private describeRequest(request: Float32Array, memory: Memory): void {
+  private describeRequest(request: Float32Array, summary: HistorySummary): void {
     const { clock, eventTypes } = this.counts.shape;
-    const { traces, requestTime, lastTime, previousTime } = memory;
-    request[REQUEST.baskets] = Math.log1p(memory.baskets);
-    request[REQUEST.distinctItems] = Math.log1p(traces.length);
-    request[REQUEST.distinctShare] = traces.length / Math.max(1, memory.lines);
-    request[REQUEST.lastSize] = Math.log1p(memory.lastSize);
-    request[REQUEST.guessedBaskets] = Number(memory.guessedBaskets);
-    for (const trace of traces) {
-      const popularity = this.own[trace.item * OWN_WIDTH + COLUMN.popularity];
-      request[REQUEST.lastPopularity] += trace.last * popularity;
-      request[REQUEST.meanPopularity] += trace.long * popularity;
-      request[REQUEST.lastRating] += trace.last * trace.rating;
-      request[REQUEST.lastTypeWeight] += trace.last * typeWeight(trace, eventTypes);
+    const { historyItems, requestTime, lastTime, previousTime } = summary;
+    request[REQUEST.baskets] = Math.log1p(summary.baskets);
+    request[REQUEST.distinctItems] = Math.log1p(historyItems.length);
+    request[REQUEST.distinctShare] = historyItems.length / Math.max(1, summary.lines);
+    request[REQUEST.lastSize] = Math.log1p(summary.lastSize);
+    request[REQUEST.guessedBaskets] = Number(summary.guessedBaskets);
+    for (const historyItem of historyItems) {
+      const popularity = this.own[historyItem.item * OWN_WIDTH + COLUMN.popularity];
+      request[REQUEST.lastPopularity] += historyItem.last * popularity;
+      request[REQUEST.meanPopularity] += historyItem.long * popularity;
+      request[REQUEST.lastRating] += historyItem.last * historyItem.rating;
+      request[REQUEST.lastTypeWeight] += historyItem.last * typeWeight(historyItem, eventTypes);
     }
     if (!clock) return;
     const now = Number.isNaN(requestTime) ? lastTime : requestTime;
@@ -106,32 +106,32 @@ export class ItemFeatures {
     request[REQUEST.requestAge] = logSpan(clock.end - now, clock.shortHalfLife);
   }
 
-  private describeSeen(rows: Float32Array, row: number, trace: Trace, memory: Memory): void {
+  private describeSeen(rows: Float32Array, row: number, historyItem: HistoryItem, summary: HistorySummary): void {
     const { clock } = this.counts.shape;
     rows[row + COLUMN.seen] = 1;
-    rows[row + COLUMN.seenCount] = Math.log(trace.count);
-    rows[row + COLUMN.seenShare] = trace.count / (memory.baskets + 1);
-    rows[row + COLUMN.seenLast] = Number(trace.age === 0);
-    rows[row + COLUMN.seenShort] = trace.shortCount;
-    rows[row + COLUMN.seenLong] = Math.log1p(trace.longCount);
-    rows[row + COLUMN.seenAge] = Math.log1p(trace.age);
-    rows[row + COLUMN.seenFirstAge] = Math.log1p(trace.firstAge);
-    rows[row + COLUMN.seenWeight] = Math.sqrt(trace.long);
+    rows[row + COLUMN.seenCount] = Math.log(historyItem.count);
+    rows[row + COLUMN.seenShare] = historyItem.count / (summary.baskets + 1);
+    rows[row + COLUMN.seenLast] = Number(historyItem.age === 0);
+    rows[row + COLUMN.seenShort] = historyItem.shortCount;
+    rows[row + COLUMN.seenLong] = Math.log1p(historyItem.longCount);
+    rows[row + COLUMN.seenAge] = Math.log1p(historyItem.age);
+    rows[row + COLUMN.seenFirstAge] = Math.log1p(historyItem.firstAge);
+    rows[row + COLUMN.seenWeight] = Math.sqrt(historyItem.long);
     rows[row + COLUMN.seenAgainRate] = rows[row + COLUMN.againRate];
-    rows[row + COLUMN.ownRating] = trace.rating;
-    trace.byType?.forEach((count, type) => (rows[row + COLUMN.seenAsType0 + type] = Math.log1p(count)));
-    if (trace.quantity > 0) {
-      rows[row + COLUMN.quantity] = Math.log1p(trace.quantity);
-      rows[row + COLUMN.relativeQuantity] = Math.log(trace.quantity) - this.usualQuantity(trace.item);
+    rows[row + COLUMN.ownRating] = historyItem.rating;
+    historyItem.byType?.forEach((count, type) => (rows[row + COLUMN.seenAsType0 + type] = Math.log1p(count)));
+    if (historyItem.quantity > 0) {
+      rows[row + COLUMN.quantity] = Math.log1p(historyItem.quantity);
+      rows[row + COLUMN.relativeQuantity] = Math.log(historyItem.quantity) - this.usualQuantity(historyItem.item);
     }
-    if (!clock || Number.isNaN(trace.time)) return;
-    const now = Number.isNaN(memory.requestTime) ? memory.lastTime : memory.requestTime;
-    const since = logSpan(now - trace.time, clock.typicalGap);
+    if (!clock || Number.isNaN(historyItem.time)) return;
+    const now = Number.isNaN(summary.requestTime) ? summary.lastTime : summary.requestTime;
+    const since = logSpan(now - historyItem.time, clock.typicalGap);
     // The person's own rhythm counts for more, the more intervals it rests on.
-    const ownInterval = logSpan((trace.time - trace.firstTime) / (trace.count - 1), clock.typicalGap);
-    const interval = (this.usualInterval(trace.item) + (trace.count - 1) * ownInterval) / trace.count;
+    const ownInterval = logSpan((historyItem.time - historyItem.firstTime) / (historyItem.count - 1), clock.typicalGap);
+    const interval = (this.usualInterval(historyItem.item) + (historyItem.count - 1) * ownInterval) / historyItem.count;
     rows[row + COLUMN.sinceSeen] = since;
-    rows[row + COLUMN.seenLately] = Math.log1p(trace.lately);
+    rows[row + COLUMN.seenLately] = Math.log1p(historyItem.lately);
     rows[row + COLUMN.overdue] = since - interval;
   }
 }
@@ -142,6 +142,6 @@ function logSpan(seconds: number, unit: number): number {
 }
 
 /** The weight of the rarest type of event that the item had. */
-export function typeWeight({ byType }: Trace, types: Counts['shape']['eventTypes']): number {
+export function typeWeight({ byType }: HistoryItem, types: Counts['shape']['eventTypes']): number {
   return byType ? types[byType.findLastIndex((count) => count > 0)].weight : 0;
 }

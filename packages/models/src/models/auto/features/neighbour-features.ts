@@ -1,9 +1,9 @@
 import type { Counts } from '../counts/counts';
 import { CODES_PER_UNIT, decodeCount, LINK_WEIGHTS, LINKS } from '../counts/neighbours';
-import { Tally } from '../tally';
+import { SparseSums } from '../sparse-sums';
 import { COLUMN, REQUEST, ROW_WIDTH } from './columns';
+import type { HistoryItem } from './history-summary';
 import { LEAST_COUNT, typeWeight } from './item-features';
-import type { Trace } from './memory';
 import type { Shortlist } from './shortlist';
 
 const STRENGTHS = [
@@ -36,19 +36,19 @@ function strengthsOf({ neighbours, totals }: Counts): Float32Array {
 /** The candidates and the features that come from the table of neighbours. */
 export class NeighbourFeatures {
   /** After `gather`: how strongly each item is linked to the history. */
-  readonly pull: Tally;
+  readonly pull: SparseSums;
   private readonly strengths: Float32Array;
   /** It turns a strength into something nearer to a chance, by favouring the popular items. */
   private readonly boosts: Float32Array;
 
   constructor(private readonly counts: Counts) {
-    this.pull = new Tally(counts.totals.baskets.length);
+    this.pull = new SparseSums(counts.totals.baskets.length);
     this.strengths = strengthsOf(counts);
     this.boosts = counts.totals.baskets.map((count) => Math.max(LEAST_COUNT, count) ** 0.25);
   }
 
   /** Sums the rows of the anchors: the weightiest items of the history. */
-  gather(anchors: readonly Trace[]): void {
+  gather(anchors: readonly HistoryItem[]): void {
     const { offsets, indices } = this.counts.neighbours;
     const { pull, strengths, boosts } = this;
     pull.clear();
@@ -69,7 +69,7 @@ export class NeighbourFeatures {
     return { indices: indices.subarray(start, end), strengths: this.strengths.subarray(start, end) };
   }
 
-  describe(list: Shortlist, anchors: readonly Trace[]): void {
+  describe(list: Shortlist, anchors: readonly HistoryItem[]): void {
     const { rows, request } = list;
     for (const anchor of anchors) if (anchor.item < this.boosts.length) this.addAnchor(list, anchor);
     this.addSecondStep(list);
@@ -94,7 +94,7 @@ export class NeighbourFeatures {
     }
   }
 
-  private addAnchor({ rows, rowOf }: Shortlist, anchor: Trace): void {
+  private addAnchor({ rows, rowOf }: Shortlist, anchor: HistoryItem): void {
     const { offsets, indices, codes } = this.counts.neighbours;
     const { item, last, short, long, rating } = anchor;
     const typed = typeWeight(anchor, this.counts.shape.eventTypes);

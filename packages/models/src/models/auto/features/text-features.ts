@@ -1,8 +1,8 @@
 import type { SparseMatrix } from '@rec/tensor-core';
 import type { ItemFeatures as Descriptions } from '../../../contract/catalogue';
-import { Tally } from '../tally';
+import { SparseSums } from '../sparse-sums';
 import { COLUMN, ROW_WIDTH } from './columns';
-import type { Trace } from './memory';
+import type { HistoryItem } from './history-summary';
 import type { Shortlist } from './shortlist';
 import { VectorFeatures } from './vector-features';
 
@@ -19,7 +19,7 @@ function largestCoordinates({ mean, rows }: NonNullable<Descriptions['vectors']>
   const size = rows.length / dim;
   const indices = new Int32Array(size * kept);
   const values = new Float32Array(size * kept);
-  const magnitudes = new Tally(dim);
+  const magnitudes = new SparseSums(dim);
   for (let item = 0; item < size; item++) {
     for (let axis = 0; axis < dim; axis++) magnitudes.add(axis, Math.abs(rows[item * dim + axis]));
     magnitudes.largest(kept).forEach((axis, place) => {
@@ -60,8 +60,8 @@ export class TextFeatures {
   private readonly searched: SparseMatrix;
   /** Items with no events are searched apart, so that adding one takes no other item's place on a shortlist. */
   private readonly postings: Record<'warm' | 'cold', SparseMatrix>;
-  private readonly wanted: Tally;
-  private readonly found: Tally;
+  private readonly wanted: SparseSums;
+  private readonly found: SparseSums;
   /** [words, VIEWS]. It is all zeros between calls. */
   private readonly viewWords: Float32Array;
   private readonly vectors?: VectorFeatures;
@@ -80,14 +80,14 @@ export class TextFeatures {
       warm: postingsOf(this.searched, vocabulary, warm),
       cold: postingsOf(this.searched, vocabulary, cold.toReversed()),
     };
-    this.wanted = new Tally(vocabulary);
-    this.found = new Tally(warm.length + cold.length);
+    this.wanted = new SparseSums(vocabulary);
+    this.found = new SparseSums(warm.length + cold.length);
     this.viewWords = new Float32Array(words.length * VIEWS);
     this.vectors = vectors && new VectorFeatures(vectors.rows, dim, COLUMN.lastVector);
   }
 
   /** Adds the items that share the most with the anchors' weightiest words. */
-  propose(list: Shortlist, anchors: readonly Trace[], quotas: Record<'warm' | 'cold', number>): void {
+  propose(list: Shortlist, anchors: readonly HistoryItem[], quotas: Record<'warm' | 'cold', number>): void {
     const { searched, wanted, found } = this;
     for (const { item, short } of anchors) {
       for (let entry = searched.offsets[item]; entry < searched.offsets[item + 1]; entry++)
@@ -106,7 +106,7 @@ export class TextFeatures {
     wanted.clear();
   }
 
-  describe(list: Shortlist, anchors: readonly Trace[]): void {
+  describe(list: Shortlist, anchors: readonly HistoryItem[]): void {
     this.describeWords(list, anchors);
     this.vectors?.describe(list, anchors);
   }
@@ -130,7 +130,7 @@ export class TextFeatures {
     };
   }
 
-  private describeWords({ items, size, rows }: Shortlist, anchors: readonly Trace[]): void {
+  private describeWords({ items, size, rows }: Shortlist, anchors: readonly HistoryItem[]): void {
     const { offsets, indices, values } = this.descriptions.bags;
     const views = this.viewWords;
     for (const { item, last, short, long } of anchors) {

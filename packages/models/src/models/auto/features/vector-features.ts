@@ -1,5 +1,5 @@
 import { ROW_WIDTH } from './columns';
-import type { Trace } from './memory';
+import type { HistoryItem } from './history-summary';
 import type { Shortlist } from './shortlist';
 
 /** The cosine between each candidate's vector and the mean vector of each view of the history. */
@@ -19,7 +19,7 @@ export class VectorFeatures {
     this.long = new Float64Array(dim);
   }
 
-  describe({ items, size, rows }: Shortlist, anchors: readonly Trace[]): void {
+  describe({ items, size, rows }: Shortlist, anchors: readonly HistoryItem[]): void {
     const { vectors, dim, last, short, long } = this;
     for (const view of [last, short, long]) view.fill(0);
     for (const anchor of anchors) {

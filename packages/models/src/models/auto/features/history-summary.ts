@@ -2,7 +2,7 @@ import type { Query } from '../../../contract/query';
 import { MOST_EVENT_TYPES, type LogShape } from '../counts/shape';
 
 /** What a history holds of one item. Ages count baskets back from the newest, which is 0. */
-export interface Trace {
+export interface HistoryItem {
   item: number;
   /** The baskets that hold it. */
   count: number;
@@ -29,9 +29,9 @@ export interface Trace {
 }
 
 /** A history, as Auto reads it. Nothing here depends on the order of the lines within a basket. */
-export interface Memory {
+export interface HistorySummary {
   /** One for each distinct item, the weightiest first. */
-  traces: Trace[];
+  historyItems: HistoryItem[];
   baskets: number;
   lines: number;
   lastSize: number;
@@ -101,7 +101,7 @@ export function basketsOf(
   return { baskets, guessed };
 }
 
-function newTrace(item: number, age: number, time: number): Trace {
+function newHistoryItem(item: number, age: number, time: number): HistoryItem {
   return {
     item,
     count: 0,
@@ -122,38 +122,38 @@ function newTrace(item: number, age: number, time: number): Trace {
 }
 
 /** Adds what the log knows of an event besides its item and its time. */
-function addDetails(trace: Trace, query: Query, event: number, age: number, shape: LogShape): void {
-  if (shape.quantities && age === trace.age) {
+function addDetails(historyItem: HistoryItem, query: Query, event: number, age: number, shape: LogShape): void {
+  if (shape.quantities && age === historyItem.age) {
     const quantity = Number(query.quantity?.(event));
-    if (quantity > 0 && quantity < Infinity) trace.quantity = (trace.quantity || 0) + quantity;
+    if (quantity > 0 && quantity < Infinity) historyItem.quantity = (historyItem.quantity || 0) + quantity;
   }
-  if (shape.meanRating !== undefined && age === trace.age)
-    trace.rating = (query.rating?.(event) ?? NaN) - shape.meanRating || 0;
+  if (shape.meanRating !== undefined && age === historyItem.age)
+    historyItem.rating = (query.rating?.(event) ?? NaN) - shape.meanRating || 0;
   if (shape.eventTypes.length === 0) return;
   const name = query.eventType?.(event);
   const type = shape.eventTypes.findIndex((known) => known.name === name);
   if (type < 0) return;
-  trace.byType ??= new Array<number>(MOST_EVENT_TYPES).fill(0);
-  trace.byType[type] += 0.9 ** age;
+  historyItem.byType ??= new Array<number>(MOST_EVENT_TYPES).fill(0);
+  historyItem.byType[type] += 0.9 ** age;
 }
 
-function normalizeViews(traces: Trace[]): void {
+function normalizeViews(historyItems: HistoryItem[]): void {
   let last = 0;
   let short = 0;
   let long = 0;
-  for (const trace of traces) {
-    last += trace.last;
-    short += trace.short;
-    long += trace.long;
+  for (const historyItem of historyItems) {
+    last += historyItem.last;
+    short += historyItem.short;
+    long += historyItem.long;
   }
-  for (const trace of traces) {
-    trace.last /= last;
-    trace.short /= short;
-    trace.long /= long;
+  for (const historyItem of historyItems) {
+    historyItem.last /= last;
+    historyItem.short /= short;
+    historyItem.long /= long;
   }
 }
 
-export function remember(query: Query, shape: LogShape): Memory {
+export function summarizeHistory(query: Query, shape: LogShape): HistorySummary {
   const { baskets, guessed } = basketsOf(query, shape);
   const timeAt = (event: number): number => (shape.clock ? (query.time?.(event) ?? NaN) : NaN);
   const times = baskets.map(([first]) => timeAt(first));
@@ -161,7 +161,7 @@ export function remember(query: Query, shape: LogShape): Memory {
   const [lastTime = NaN, previousTime = NaN] = times.slice(query.cartSize ? 1 : 0);
   const requestTime = timeAt(query.items.length);
   const now = Number.isNaN(requestTime) ? lastTime : requestTime;
-  const byItem = new Map<number, Trace>();
+  const byItem = new Map<number, HistoryItem>();
   let lines = 0;
   const decays = { short: 1, long: 1, shortCount: 1, longCount: 1 };
   baskets.forEach((events, age) => {
@@ -169,35 +169,35 @@ export function remember(query: Query, shape: LogShape): Memory {
     const lately = shape.clock ? 2 ** (-Math.max(0, now - times[age]) / shape.clock.longHalfLife) || 0 : 0;
     for (const event of events) {
       const item = query.items[event];
-      let trace = byItem.get(item);
-      if (!trace) {
-        trace = newTrace(item, age, times[age]);
-        byItem.set(item, trace);
+      let historyItem = byItem.get(item);
+      if (!historyItem) {
+        historyItem = newHistoryItem(item, age, times[age]);
+        byItem.set(item, historyItem);
       }
-      addDetails(trace, query, event, age, shape);
-      if (trace.firstAge === age) continue;
+      addDetails(historyItem, query, event, age, shape);
+      if (historyItem.firstAge === age) continue;
       lines++;
-      trace.count++;
-      trace.firstAge = age;
-      trace.firstTime = times[age];
-      trace.shortCount += decays.shortCount;
-      trace.longCount += decays.longCount;
-      trace.lately += lately;
-      if (age === 0) trace.last = 1;
-      trace.short += share * decays.short;
-      trace.long += share * decays.long;
+      historyItem.count++;
+      historyItem.firstAge = age;
+      historyItem.firstTime = times[age];
+      historyItem.shortCount += decays.shortCount;
+      historyItem.longCount += decays.longCount;
+      historyItem.lately += lately;
+      if (age === 0) historyItem.last = 1;
+      historyItem.short += share * decays.short;
+      historyItem.long += share * decays.long;
     }
     decays.short *= SHORT_DECAY;
     decays.long *= LONG_DECAY;
     decays.shortCount *= 0.7;
     decays.longCount *= 0.9;
   });
-  const traces = [...byItem.values()];
-  normalizeViews(traces);
-  traces.sort((a, b) => b.short + b.long - (a.short + a.long) || a.item - b.item);
+  const historyItems = [...byItem.values()];
+  normalizeViews(historyItems);
+  historyItems.sort((a, b) => b.short + b.long - (a.short + a.long) || a.item - b.item);
   const lastSize = baskets[0]?.length ?? 0;
   return {
-    traces,
+    historyItems,
     baskets: baskets.length,
     lines,
     lastSize,

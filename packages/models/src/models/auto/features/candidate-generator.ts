@@ -3,8 +3,8 @@ import type { Query } from '../../../contract/query';
 import { topK } from '../../../scorers/top-k';
 import type { Counts } from '../counts/counts';
 import { COLUMN, REQUEST, ROW_WIDTH, type Signal } from './columns';
+import { summarizeHistory, type HistoryItem, type HistorySummary } from './history-summary';
 import { ItemFeatures } from './item-features';
-import { remember, type Memory, type Trace } from './memory';
 import { NeighbourFeatures } from './neighbour-features';
 import { Shortlist } from './shortlist';
 import { TextFeatures } from './text-features';
@@ -20,7 +20,7 @@ const RARE_REPEATS = 0.002;
 const LOWEST_NETWORK_SCORE = -15;
 
 /** Draws up the shortlist of a request, and gives each candidate its features. */
-export class Evidence {
+export class CandidateGenerator {
   readonly catalogueSize: number;
   readonly neighbours: NeighbourFeatures;
   readonly text?: TextFeatures;
@@ -72,11 +72,11 @@ export class Evidence {
   /** The result is lent: the next call fills the same object. `networkScores` has a score for every item. */
   shortlist(query: Query, networkScores?: Float32Array): Shortlist {
     const { list, neighbours, text } = this;
-    const memory = remember(query, this.counts.shape);
-    const anchors = memory.traces.slice(0, ANCHORS);
+    const summary = summarizeHistory(query, this.counts.shape);
+    const anchors = summary.historyItems.slice(0, ANCHORS);
     const textAnchors = anchors.slice(0, TEXT_ANCHORS);
     list.clear();
-    this.addSeen(query, memory);
+    this.addSeen(query, summary);
     const networkBest = networkScores && this.addNetworkBest(networkScores);
     neighbours.gather(anchors);
     for (const item of query.items) if (item < neighbours.pull.sums.length) neighbours.pull.demote(item);
@@ -84,7 +84,7 @@ export class Evidence {
     text?.propose(list, textAnchors, { warm: QUOTAS.text, cold: QUOTAS.cold });
     this.addPopular();
 
-    this.items.describe(list, memory);
+    this.items.describe(list, summary);
     neighbours.describe(list, anchors);
     text?.describe(list, textAnchors);
     if (networkScores) this.describeNetwork(networkScores, networkBest!);
@@ -92,12 +92,12 @@ export class Evidence {
   }
 
   /** Adds the history's likeliest items, and bars the rest of them and the cart's. */
-  private addSeen({ items, cartSize = 0 }: Query, { traces }: Memory): void {
+  private addSeen({ items, cartSize = 0 }: Query, { historyItems }: HistorySummary): void {
     const { list } = this;
     for (const item of items.subarray(items.length - cartSize)) list.bar(item);
     if (this.counts.shape.repeatShare >= RARE_REPEATS) {
-      const promise = (trace: Trace): number => this.items.repeatPromise(trace);
-      const open = traces.filter(({ item }) => list.isOpen(item));
+      const promise = (historyItem: HistoryItem): number => this.items.repeatPromise(historyItem);
+      const open = historyItems.filter(({ item }) => list.isOpen(item));
       if (open.length > QUOTAS.seen) open.sort((a, b) => promise(b) - promise(a));
       for (const { item } of open.slice(0, QUOTAS.seen)) list.add(item);
     }

@@ -22,7 +22,7 @@ function valueAtPlace(values: Float32Array, count: number, place: number): numbe
 }
 
 /** Sums positive amounts by key. Filling and clearing it cost time only for the keys that were touched. */
-export class Tally {
+export class SparseSums {
   readonly sums: Float32Array;
   /** The first `count` are the keys with a sum, in the order of their first amounts. */
   readonly keys: Int32Array;

@@ -8,7 +8,7 @@ import type { LogShape } from './counts/shape';
 import { MOST_QUERIES } from './hold-back';
 
 /** A request whose right answers are known. */
-export interface Question {
+export interface TrainingQuery {
   /** The query is made when it is needed, as all of them together would take much memory. */
   ask(): Query;
   /** As indices into the catalogue; -1 for an item that is not in it. */
@@ -23,8 +23,8 @@ const MOST_VARIATIONS = 3000;
 const CARTS = 10_000;
 const MOST_CARTS_OF_BASKET = 6;
 
-/** Turns held-back queries into the questions that the rankers learn from. */
-export class Questions {
+/** Turns held-back queries into those that the rankers learn from. */
+export class TrainingQueries {
   private readonly inModel: Int32Array;
   /** In random order. */
   private readonly queries: number[];
@@ -40,13 +40,13 @@ export class Questions {
   }
 
   /** What comes next. Callers may give the time of the request, or only bare ids, so the ranker meets those too. */
-  next(): Question[] {
+  next(): TrainingQuery[] {
     const { valid, inModel, shape } = this;
-    const plain = queriesOf(valid, inModel, false);
-    const timed = queriesOf(valid, inModel, true);
+    const plain = queriesOf(valid, inModel);
+    const timed = queriesOf(valid, inModel, { timeIsGiven: true });
     const bare = (query: number): Query => ({ items: plain(query).items });
     const withHistory = this.queries.filter((query) => valid.cut[query] > valid.start[query]);
-    const asking = (make: (query: number) => Query, queries: number[]): Question[] =>
+    const asking = (make: (query: number) => Query, queries: number[]): TrainingQuery[] =>
       queries.map((query) => ({
         ask: () => make(query),
         targets: this.targetsOf(valid.cut[query], valid.end[query]),
@@ -54,7 +54,7 @@ export class Questions {
         measured: make === plain,
       }));
     const hasDetails = shape.clock ?? shape.basketSize ?? shape.meanRating ?? (shape.quantities || shape.eventTypes[0]);
-    const questions = [
+    const trainingQueries = [
       ...asking(plain, withHistory),
       ...asking(timed, shape.clock ? withHistory.slice(0, MOST_VARIATIONS) : []),
       ...asking(
@@ -62,13 +62,13 @@ export class Questions {
         hasDetails === undefined ? [] : withHistory.slice(-Math.min(MOST_VARIATIONS, withHistory.length / 3)),
       ),
     ];
-    return questions.filter(({ targets }) => targets.length > 0);
+    return trainingQueries.filter(({ targets }) => targets.length > 0);
   }
 
   /** What completes a cart. ModelPart of a held-back basket is the cart, and the rest are its targets. */
-  carts(): Question[] {
+  carts(): TrainingQuery[] {
     const { valid, inModel, random } = this;
-    const plain = queriesOf(valid, inModel, false);
+    const plain = queriesOf(valid, inModel);
     const baskets = this.queries
       .map((query) => ({ query, items: this.targetsOf(valid.cut[query], basketEnd(valid.data, valid.cut[query])) }))
       .map(({ query, items }) => ({ query, items: items.filter((item) => item >= 0).sort((a, b) => a - b) }))
@@ -76,7 +76,7 @@ export class Questions {
       .slice(0, CARTS);
     const rounds = Math.min(MOST_CARTS_OF_BASKET, Math.floor(CARTS / Math.max(1, baskets.length)));
     return baskets.flatMap(({ query, items }) =>
-      Array.from({ length: Math.min(rounds, items.length) }, (): Question => {
+      Array.from({ length: Math.min(rounds, items.length) }, (): TrainingQuery => {
         const shuffled = Array.from(shuffledOrder(items.length, random.uniform), (place) => items[place]);
         // Small carts are the commonest requests: one item is the "bought together" of a product page.
         const size = random.uniform() < 0.4 ? items.length - 1 : Math.floor(items.length ** random.uniform());
