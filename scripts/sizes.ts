@@ -1,4 +1,4 @@
-/** Prints the tables of sizes in docs/install.md, from the built packages installed in empty projects. */
+/** Prints the sizes that are quoted in docs/install.md, from the built packages installed in empty projects. */
 import { build, type Metafile } from 'esbuild';
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';

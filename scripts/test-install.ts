@@ -23,9 +23,9 @@ const { values: flags } = parseArgs({
 });
 const TFJS = '@tensorflow/tfjs-core';
 
-/** Runs the README's shell block that names this placeholder, with a real path in its place. */
-async function followReadme({ folder }: Project, placeholder: string, path: string): Promise<void> {
-  const block = codeBlockWith('README.md', placeholder);
+/** Runs the manual's shell block that names this placeholder, with a real path in its place. */
+async function followManual({ folder }: Project, page: string, placeholder: string, path: string): Promise<void> {
+  const block = codeBlockWith(page, placeholder);
   await run('bash', ['-e', '-c', block.replaceAll(placeholder, path)], folder);
 }
 
@@ -103,7 +103,7 @@ async function withNpm(tarballs: Record<string, string>, nodes: string[]): Promi
   const project = await emptyProject();
   await npm(['install', '--ignore-scripts', tarballs.data, tarballs.metrics], project.folder);
   assert.equal(copiesOfTfjs(project), 0, '@rec/data and @rec/metrics must bring no tfjs.');
-  await followReadme(project, '/path/to/rec/tarballs', dirname(tarballs.data));
+  await followManual(project, 'README.md', '/path/to/rec/tarballs', dirname(tarballs.data));
   const lock = JSON.parse(readFileSync(join(project.folder, 'package-lock.json'), 'utf8'));
   const scripted = Object.keys(lock.packages).filter((path) => lock.packages[path].hasInstallScript);
   assert.deepEqual(scripted, [], 'Nothing that we depend on may have an install script.');
@@ -119,7 +119,7 @@ async function withPnpm(pnpm: string, tarballs: Record<string, string>, nodes: s
 
 async function fromGit(): Promise<void> {
   const project = await emptyProject();
-  await followReadme(project, 'git+file:///path/to/rec', `git+${pathToFileURL(resolve(root))}`);
+  await followManual(project, 'docs/install.md', 'git+file:///path/to/rec', `git+${pathToFileURL(resolve(root))}`);
   await npm(['install', TFJS], project.folder); // a later install must leave the links alone
   await use(`git, ${await npmVersion()}`, project, [process.execPath]);
 }

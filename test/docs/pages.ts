@@ -8,7 +8,7 @@ const inDocs = readdirSync(join(root, 'docs'), { recursive: true, encoding: 'utf
 const inPackages = readdirSync(join(root, 'packages')).map((name) => `packages/${name}/README.md`);
 
 /** Every page of the manual, by its path from the root. */
-export const PAGES = ['README.md', 'examples/README.md', ...inDocs, ...inPackages].filter(
+export const PAGES = ['README.md', 'CONTRIBUTING.md', 'examples/README.md', ...inDocs, ...inPackages].filter(
   (page) => page.endsWith('.md') && existsSync(join(root, page)),
 );
 

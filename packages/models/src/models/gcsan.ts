@@ -35,7 +35,7 @@ interface GCSANSettings extends TransformerSettings {
   attentionShare: number;
   /** A learned attention bias for each head and distance, or nothing. */
   positions: 'relative' | 'none';
-  /** Adds this times the item table's norm (not squared), over its number of rows, to the loss. */
+  /** Adds this times the item table's norm (not squared), over its number of rows, to the loss. With `sparse`, of the touched rows. */
   tablePenalty: number;
 }
 

@@ -23,6 +23,7 @@ const DEFAULTS: BaseSettings = {
   sampler: 'uniform',
   samplerExponent: 1,
   t: 0.75,
+  // The paper's 1 suits dot products, and would flatten scaled cosines.
   regularization: 0.01,
   step: 1,
   keepTail: true,
