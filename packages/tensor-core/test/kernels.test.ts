@@ -47,6 +47,7 @@ describe('each kernel agrees with its portable form, on every instruction set', 
 
   test.each([
     [1, 3, 50],
+    [1, 200, 67],
     [7, 130, 5],
     [50, 2001, 140],
   ])('%i queries against a packed table [%i, %i]', (rows, items, dim) => {
@@ -103,7 +104,8 @@ test.each([
       softmaxCrossEntropy(tf.mul(q, dim ** -0.5), table, targets, { weights: tf.tensor1d(weights), precision }),
   });
   const exact = valueAndGradients(portable, softmax('float32'));
-  const hasIt = existsSync('/proc/cpuinfo') && readFileSync('/proc/cpuinfo', 'utf8').includes('avx512_bf16');
+  const hasIt =
+    existsSync('/proc/cpuinfo') && /AuthenticAMD[^]*avx512_bf16/.test(readFileSync('/proc/cpuinfo', 'utf8'));
   for (const native of natives) {
     const error = Math.max(...valueAndGradients(native, softmax('bfloat16')).map((x, i) => distance(x, exact[i])));
     expect(error).toBeLessThan(native.instructionSet === 'avx512' ? 0.01 : 3e-5);

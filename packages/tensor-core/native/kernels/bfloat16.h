@@ -18,7 +18,8 @@ inline void pairRows(float* to, const float* first, const float* second, Size n,
 }
 
 #if defined(__AVX512F__)
-inline bool multipliesPairs() { return __builtin_cpu_supports("avx512bf16"); }
+// Intel's processors have the instruction too, but an epoch takes longer with it than in float32.
+inline bool multipliesPairs() { return __builtin_cpu_supports("avx512bf16") && __builtin_cpu_is("amd"); }
 
 // As assembly, because the rest of this build must run on processors without the instruction.
 struct PairProduct {

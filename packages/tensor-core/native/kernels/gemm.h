@@ -54,7 +54,7 @@ template <class Product, int Rows, int Vectors> [[gnu::noinline]] void multiplyT
   for (intptr_t k = panel.depth; k > 0; k--, column += depthStride, b += bStride) {
 #pragma GCC unroll 6
     for (int i = 0; i < Rows; i++)
-#pragma GCC unroll 4
+#pragma GCC unroll 8
       for (int j = 0; j < Vectors; j++) sums[i][j] = Product::add(sums[i][j], column + i * rowStride, load(b + j * kLanes));
   }
   const bool accumulate = panel.write == kAccumulate;
@@ -62,7 +62,7 @@ template <class Product, int Rows, int Vectors> [[gnu::noinline]] void multiplyT
   float* row = panel.c;
 #pragma GCC unroll 6
   for (int i = 0; i < Rows; i++, row += stride)
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int j = 0; j < Vectors; j++) store(row + j * kLanes, accumulate ? load(row + j * kLanes) + sums[i][j] : sums[i][j]);
 }
 

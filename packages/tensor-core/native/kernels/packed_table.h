@@ -22,6 +22,13 @@ void packTable(Call& call) {
   }, kPanelItems);
 }
 
+// The sums are added in the same order as gemm adds them, so a query scores the same alone and in a batch.
+inline void scoreOneQuery(const float* query, const float* panel, Size width, float* scores) {
+  constexpr int kVectors = kLanes == 16 ? 4 : 8;
+  for (Size j = 0; j < kPanelItems; j += kVectors * kLanes)
+    multiplyTile<FloatProduct, 1, kVectors>({width, rowsOf(query, width), panel + j, kPanelItems, scores + j, kPanelItems, kOverwrite});
+}
+
 // scores [rows, items] = queries table'
 void packedScores(Call& call) {
   Size rows = call.count("rows"), items = call.width("items"), width = call.width("width");
@@ -33,8 +40,13 @@ void packedScores(Call& call) {
   int parts = call.partsFor(double(rows) * items * width / kReluctance);
   call.parallel(parts, [&](int part) {
     Range mine = share(items, part, parts, kPanelItems);
-    for (Size first = mine.begin; first < mine.end; first += kPanelItems)
-      gemm(rows, min(kPanelItems, items - first), width, rowsOf(queries, width), packed + first * width, kPanelItems, scores + first, items);
+    for (Size first = mine.begin; first < mine.end; first += kPanelItems) {
+      Size count = min(kPanelItems, items - first);
+      const float* panel = packed + first * width;
+      // One query fills too few registers of an ordinary tile to keep the processor busy, so it takes a wider one.
+      if (rows == 1 && count == kPanelItems && width <= kPanelDepth) scoreOneQuery(queries, panel, width, scores + first);
+      else gemm(rows, count, width, rowsOf(queries, width), panel, kPanelItems, scores + first, items);
+    }
   });
 }
 
