@@ -166,6 +166,10 @@ const DETAILS: Record<string, Partial<Row>> = {
   'ml-1m/popularity': {},
   'ml-1m/auto': { published: [0.2001, 'HyenaRec †'] },
   'ml-1m/sasrec': { published: [0.1821, ANTKLEN] },
+  'ml-1m/sasrec-deep': {
+    options: { dim: 96, layers: 4, maxLength: 200, averaging: 0.999 },
+    published: [0.2001, 'HyenaRec †'],
+  },
   'ml-1m/sasrec-bce': { options: { loss: 'bce', patience: 10 }, published: [0.1259, ASASH] },
   'ml-1m/gsasrec': { published: [0.1726, ASASH] },
   'ml-1m/bert4rec': { published: [0.1537, ANTKLEN] },
@@ -194,7 +198,13 @@ const DETAILS: Record<string, Partial<Row>> = {
   'beauty/sasrec-bfloat16': { options: { precision: 'bfloat16' } },
   'beauty/sasrec-text': TEXT,
   'beauty/gru4rec': {},
-  'beauty/gru4rec-paper': { ...SAMPLED, ...PAPER, published: [0.2584, "FMLP-Rec's paper †"] },
+  'beauty/gru4rec-paper': {
+    ...SAMPLED,
+    ...PAPER,
+    published: [0.2584, "FMLP-Rec's paper †"],
+    cause:
+      "the published figure is another group's baseline. The preset follows the official GRU4Rec, with 2,048 negatives, for which no figure on Beauty was found.",
+  },
   'beauty/bsarec': { published: [0.0611, AUTHORS] },
   'beauty/bsarec-paper': {
     ...PAPER,
