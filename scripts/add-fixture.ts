@@ -4,8 +4,9 @@
  *   npm run fixture -- NAME
  */
 import { MODELS, SequenceModel } from '@rec/models';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { run } from './run';
 import { root } from './workspace';
 
 const FIXTURES = join(root, 'packages/models/test/fixtures');
@@ -20,8 +21,8 @@ function refuse(message: string): never {
 const name = process.argv[2];
 if (!Object.hasOwn(MODELS, name)) refuse(`Name a model of the registry: ${Object.keys(MODELS).join(', ')}.`);
 const file = join(FIXTURES, `v1-${name}.safetensors`);
-if (existsSync(file))
-  refuse(`${name} has a stored file already. It stands for users' files, so it is never made again.`);
+const isCommitted = (await run('git', ['ls-tree', 'HEAD', file], root)) !== '';
+if (isCommitted) refuse(`${name} has a committed file already. It stands for users' files, so it is never made again.`);
 
 const Model = MODELS[name];
 const options = Model.prototype instanceof SequenceModel ? { dim: 8, layers: 1, epochs: 20, learningRate: 0.01 } : {};

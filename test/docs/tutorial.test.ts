@@ -35,7 +35,7 @@ const scoreOf = (model: string, text: string) =>
   Number(new RegExp(`^${model} +(?:\\S+ ±\\S+ +){2}(\\S+)`, 'm').exec(text)?.[1]);
 
 test('every step prints what the page shows', async () => {
-  expect(steps).toHaveLength(7);
+  expect(steps).toHaveLength(8);
   // The page's port may be taken on this machine, so the server gets a free one.
   let address = '127.0.0.1:3000';
   for (const { command, shown } of steps) {

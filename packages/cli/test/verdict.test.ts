@@ -22,16 +22,16 @@ function entry(model, valid, hits, { queries = 1000, userOf = (query) => query }
   return { model, label: model, options: {}, runs };
 }
 const between = (from, to) => (query) => from <= query && query < to;
-const judge = (...entries) => verdictOf(compare(entries, [10], 10));
+const verdictOn = (...entries) => verdictOf(compare(entries, [10], 10));
 
 test('a clear lead is real, and the heuristic falls short', () => {
-  const verdict = judge(entry('sasrec', 0.4, between(0, 400)), entry('tgh', 0.2, between(0, 200)));
+  const verdict = verdictOn(entry('sasrec', 0.4, between(0, 400)), entry('tgh', 0.2, between(0, 200)));
   expect(verdict).toMatchObject({ use: 'sasrec', baseline: 'tgh', leadIsReal: true, heuristicSuffices: false });
   expect(verdict.text.join(' ')).toMatch(/is real: \+0\.2000 .*tgh reaches 50%/);
 });
 
 test('validation chooses the model and the baseline, even against the test set', () => {
-  const verdict = judge(
+  const verdict = verdictOn(
     entry('sasrec', 0.5, between(0, 100)),
     entry('gru4rec', 0.4, between(0, 900)),
     entry('tgh', 0.1, between(0, 600)),
@@ -46,10 +46,10 @@ test('validation chooses the model and the baseline, even against the test set',
 
 test('a tie goes to the heuristic, which suffices only if the test set is large enough to show it', () => {
   const tied = (queries) => ['sasrec', 'tgh'].map((model) => entry(model, 0.5, (query) => query % 2, { queries }));
-  expect(judge(...tied(1000))).toMatchObject({ use: 'tgh', leadIsReal: false, heuristicSuffices: true });
-  expect(judge(...tied(10)).heuristicSuffices).toBeNull();
+  expect(verdictOn(...tied(1000))).toMatchObject({ use: 'tgh', leadIsReal: false, heuristicSuffices: true });
+  expect(verdictOn(...tied(10)).heuristicSuffices).toBeNull();
   expect(
-    judge(
+    verdictOn(
       entry('sasrec', 0, () => false),
       entry('tgh', 0, () => false),
     ).heuristicSuffices,
@@ -60,22 +60,22 @@ test('a lead that is real alone may be chance as one of several tests', () => {
   // 60 wins and 38 losses: p = 0.026
   const pair = [entry('sasrec', 0.3, between(38, 260)), entry('tgh', 0.2, between(0, 200))];
   const others = ['gru4rec', 'hstu'].map((model) => entry(model, 0.1, between(1, 200)));
-  expect([judge(...pair).leadIsReal, judge(...pair, ...others).leadIsReal]).toEqual([true, false]);
+  expect([verdictOn(...pair).leadIsReal, verdictOn(...pair, ...others).leadIsReal]).toEqual([true, false]);
 });
 
 test('the heuristic is said to beat a model only where its lead is real', () => {
   const pair = [entry('tgh', 0.3, between(38, 260)), entry('sasrec', 0.2, between(0, 200))];
   const others = ['gru4rec', 'hstu'].map((model) => entry(model, 0.1, between(39, 260)));
-  expect(judge(...pair).text.join(' ')).toMatch(/is real.*tgh beats sasrec/);
-  expect(judge(...pair, ...others).text.join(' ')).toMatch(/may be chance.*tgh is at worst 10% behind sasrec/);
+  expect(verdictOn(...pair).text.join(' ')).toMatch(/is real.*tgh beats sasrec/);
+  expect(verdictOn(...pair, ...others).text.join(' ')).toMatch(/may be chance.*tgh is at worst 10% behind sasrec/);
 });
 
 test('a lead may be chance if it comes from few users, or from one seed', () => {
   const userOf = (query) => Math.floor(query / 50);
   const baseline = entry('tgh', 0.2, between(0, 200), { userOf });
-  expect(judge(entry('sasrec', 0.3, between(0, 300), { userOf }), baseline).leadIsReal).toBe(false);
+  expect(verdictOn(entry('sasrec', 0.3, between(0, 300), { userOf }), baseline).leadIsReal).toBe(false);
   const seeds = entry('sasrec', 0.3, [between(0, 600), between(0, 200), between(0, 190)]);
-  expect(judge(seeds, entry('tgh', 0.2, between(0, 200))).leadIsReal).toBe(false);
+  expect(verdictOn(seeds, entry('tgh', 0.2, between(0, 200))).leadIsReal).toBe(false);
   expect(compare([seeds, baseline], [10], 10).results[0].test['hr@10']).toBeCloseTo(0.33);
 });
 

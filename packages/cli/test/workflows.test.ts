@@ -68,7 +68,7 @@ test("rec split's file is trained on as written, and refused for a test", async 
 
 test('rec evaluate keeps finished models and trials over Ctrl-C, and ends as an unbroken run does', async () => {
   const command = `evaluate ring.txt --model gru4rec,sasrec --epochs 6 ${SMALL} --set sasrec.dropout=0,0.1,0.2 --json`;
-  const watch = (err, child) => /sasrec trial 2\/3 epoch 1/.test(err) && child.kill('SIGINT');
+  const watch = (err, child) => /sasrec trial 2\/3 epoch 1/.test(err) && !child.killed && child.kill('SIGINT');
   const broken = await rec(`${command} --checkpoint kept`, { watch });
   expect(broken).toMatchObject({ status: 130, err: expect.stringContaining('Add --resume') });
   expect((await rec(`${command} --checkpoint kept`)).err).toContain('Pass --resume');

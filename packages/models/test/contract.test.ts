@@ -8,6 +8,9 @@ const path = scratchFolder();
 const DATA = ring();
 jest.spyOn(console, 'warn').mockImplementation(() => {}); // TGH's, that it has no item text
 
+/** `tf.memory` needs a back end, which a counting model never starts. */
+const tensorCount = () => tf.engine().state.numTensors;
+
 const CASES = [
   ...Object.entries(MODELS).map(([name, Model]) => [name, Model, Model === Auto ? { network: 'sasrec' } : {}]),
   ['auto without a network', Auto, { network: false }],
@@ -204,10 +207,10 @@ describe.each(CASES)('%s', (name, Model, own) => {
   });
 
   test('8. calls leave no tensor behind, and dispose frees the rest', async () => {
-    const before = tf.memory().numTensors;
+    const before = tensorCount();
     const own = await fitted(DATA);
     await own.recommend(['i1']);
-    const held = tf.memory().numTensors;
+    const held = tensorCount();
     await own.fit(DATA);
     await own.update(DATA, { epochs: 1 });
     await Promise.all([
@@ -216,11 +219,11 @@ describe.each(CASES)('%s', (name, Model, own) => {
       own.toBytes(),
       evaluate(own, leaveOneOut(DATA).test),
     ]);
-    expect(tf.memory().numTensors).toBe(held);
+    expect(tensorCount()).toBe(held);
     const pending = own.recommendMany(DATA);
     own.dispose();
     expect(await pending).toHaveLength(DATA.length);
-    expect(tf.memory().numTensors).toBe(before);
+    expect(tensorCount()).toBe(before);
     await expect(own.recommend(['i1'])).rejects.toThrow('not trained');
   });
 

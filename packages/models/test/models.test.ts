@@ -141,10 +141,10 @@ describe('DiffuRec', () => {
       whole: batch,
       firstTarget: 0,
       encode: () => null,
-      weigh: (_, shares) => tf.dot([4, 10], shares),
+      weightedLoss: (_, shares) => tf.dot([4, 10], shares),
     };
     const loss = (await openDevice()).run(
-      () => procedure.loss({ ...step, vectors: { input: tf.ones([1, 16]) } }).dataSync()[0],
+      () => procedure.computeLoss({ ...step, vectors: { input: tf.ones([1, 16]) } }).dataSync()[0],
     );
     expect(loss).toBeCloseTo((4 * 0.75 + 10 * 1.5) / 2);
   });

@@ -1,5 +1,6 @@
 import { leaveOneOut, toDataset } from '@rec/data';
 import { evaluate, fromBytes, TGH } from '@rec/models';
+import { decodeModel } from '../src/files/model-file';
 import { describing, itemsOf } from './support';
 
 const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
@@ -137,7 +138,7 @@ test('an update counts only the steps into new events', async () => {
   await updated.fit(events.slice(0, 3));
   await updated.update(events, { since: events[3].time });
   await fresh.fit(events);
-  const graphOf = async (model) => (await model.modelState()).weights;
+  const graphOf = async (model) => decodeModel(await model.toBytes()).weights;
   expect(await graphOf(updated)).toEqual(await graphOf(fresh));
 });
 

@@ -1,7 +1,7 @@
 import { leaveOneOut, repeatShare, summarize, type Dataset, type Split } from '@rec/data';
 import type { Prediction, RankingOptions, Recommender } from '@rec/models';
 import { Option, type Command } from 'commander';
-import type { Course } from '../compare/assess';
+import type { Experiment } from '../compare/assess';
 import { Journal, prepareJournal } from '../compare/journal';
 import { assessAll, type Contender } from '../compare/line-up';
 import { outcomeOf, type Outcome } from '../compare/outcome';
@@ -106,7 +106,7 @@ function lineUp(
   return contenders;
 }
 
-function inWords(outcome: Outcome, { cutoffs, test }: Course, details?: boolean): string[] {
+function inWords(outcome: Outcome, { cutoffs, test }: Experiment, details?: boolean): string[] {
   const { queries, protocol, remarks, verdict } = outcome;
   return [
     `Test set of ${counted(queries, 'case')}: ${protocol}, epoch chosen on validation. ± holds the 95% interval.`,
@@ -135,7 +135,7 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
   if (poorChoice) note(`warning: ${poorChoice}`);
 
   const dislikedBelow = (saved?.options.dislikedBelow as number | undefined) ?? sharedDislike(plans);
-  const course: Course = {
+  const experiment: Experiment = {
     ...split,
     items,
     seeds,
@@ -150,19 +150,19 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
       ? undefined
       : { path: flags.config, options: (await modelOptions({ config: flags.config })).own };
   if (flags.checkpoint !== undefined) {
-    course.journal = new Journal(flags.checkpoint, { split, items, ranking: course.ranking, k: course.k });
-    course.signal = catchInterrupts();
+    experiment.journal = new Journal(flags.checkpoint, { split, items, ranking: experiment.ranking, k: experiment.k });
+    experiment.signal = catchInterrupts();
   }
-  const { entries, failures } = await assessAll(lineUp(plans, names, saved, split, flags), course);
-  const outcome = outcomeOf(entries, failures, course);
+  const { entries, failures } = await assessAll(lineUp(plans, names, saved, split, flags), experiment);
+  const outcome = outcomeOf(entries, failures, experiment);
 
   const { protocol, backend, queries, warnings, remarks, verdict, results } = outcome;
   if (flags.json)
     await printJson({ data: summarize(data), protocol, backend, queries, warnings, remarks, verdict, results });
-  else await print(inWords(outcome, course, flags.details));
+  else await print(inWords(outcome, experiment, flags.details));
   if (report !== undefined) {
     const { reportPage } = await import('../report/page');
-    const page = await reportPage(outcome, course, { source: source[0], words: process.argv.slice(2), config });
+    const page = await reportPage(outcome, experiment, { source: source[0], words: process.argv.slice(2), config });
     await writeResult(report, [page]);
     note(`Wrote ${report}`);
   }

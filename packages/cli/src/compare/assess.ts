@@ -8,7 +8,7 @@ import { fit, search, type Fitted, type Search, type Task } from '../search/sear
 import { someQueries } from './samples';
 
 /** What every model of a comparison meets. */
-export interface Course extends Task {
+export interface Experiment extends Task {
   test: Holdout;
   cutoffs: number[];
   seeds: number;
@@ -53,7 +53,7 @@ const TIMED_REQUESTS = 21;
 const EXAMPLE_LENGTH = 5;
 
 /** The median time of a request for one history. */
-async function latencyOf(model: Recommender, { test, ranking: { excludeSeen } }: Course): Promise<number> {
+async function latencyOf(model: Recommender, { test, ranking: { excludeSeen } }: Experiment): Promise<number> {
   const histories = historiesOf(someQueries(test, TIMED_REQUESTS));
   const times = new Float64Array(TIMED_REQUESTS);
   for (const request of times.keys()) {
@@ -65,23 +65,23 @@ async function latencyOf(model: Recommender, { test, ranking: { excludeSeen } }:
 }
 
 /** Returns the summary of the first fit, with the time of both. */
-async function refit({ model, summary }: Fitted, { train, valid, signal }: Course): Promise<FitSummary> {
+async function refit({ model, summary }: Fitted, { train, valid, signal }: Experiment): Promise<FitSummary> {
   const start = performance.now();
   await model.refit(train, { valid, signal, ...trainingProgress(`${model.name} refit`) }).finally(() => redraw());
   return { ...summary, seconds: summary.seconds + (performance.now() - start) / 1000 };
 }
 
-async function testRun(fitted: Fitted, course: Course, extras: Extras): Promise<Run> {
+async function testRun(fitted: Fitted, experiment: Experiment, extras: Extras): Promise<Run> {
   const { evaluate } = await import('@rec/models');
   const { model } = fitted;
   const { maxQueries, onPredictions } = extras;
-  const options = { k: course.cutoffs, maxQueries, signal: course.signal, ...course.ranking };
-  const valid = (await evaluate(model, course.valid, options)).metrics;
-  const summary = course.refit ? await refit(fitted, course) : fitted.summary;
+  const options = { k: experiment.cutoffs, maxQueries, signal: experiment.signal, ...experiment.ranking };
+  const valid = (await evaluate(model, experiment.valid, options)).metrics;
+  const summary = experiment.refit ? await refit(fitted, experiment) : fitted.summary;
   await extras.onFitted?.(model);
-  const { predictions, ...test } = await evaluate(model, course.test, {
+  const { predictions, ...test } = await evaluate(model, experiment.test, {
     ...options,
-    items: course.items,
+    items: experiment.items,
     targetRanks: true,
     predictions: Boolean(onPredictions),
   });
@@ -90,37 +90,37 @@ async function testRun(fitted: Fitted, course: Course, extras: Extras): Promise<
 }
 
 /** Tests a trained model, and disposes of it. */
-async function firstRun(fitted: Fitted, label: string, course: Course, extras: Extras): Promise<Entry> {
+async function firstRun(fitted: Fitted, label: string, experiment: Experiment, extras: Extras): Promise<Entry> {
   const { evaluate } = await import('@rec/models');
   const { model } = fitted;
   try {
-    const run = await testRun(fitted, course, extras);
-    const shown = course.examples?.cut.length
-      ? await evaluate(model, course.examples, { k: EXAMPLE_LENGTH, predictions: true, ...course.ranking })
+    const run = await testRun(fitted, experiment, extras);
+    const shown = experiment.examples?.cut.length
+      ? await evaluate(model, experiment.examples, { k: EXAMPLE_LENGTH, predictions: true, ...experiment.ranking })
       : undefined;
     const { name, options, backend } = model;
-    const latencyMs = await latencyOf(model, course);
+    const latencyMs = await latencyOf(model, experiment);
     return { model: name, label, options, backend, latencyMs, examples: shown?.predictions ?? [], runs: [run] };
   } finally {
     model.dispose();
   }
 }
 
-export function assessSaved(model: Recommender, course: Course, extras: Extras): Promise<Entry> {
+export function assessSaved(model: Recommender, experiment: Experiment, extras: Extras): Promise<Entry> {
   const summary = { epochs: 0, bestEpoch: 0, seconds: 0, epochSeconds: 0, history: [] };
-  return firstRun({ model, summary }, `${model.name} (saved)`, course, extras);
+  return firstRun({ model, summary }, `${model.name} (saved)`, experiment, extras);
 }
 
 /** Searches if the plan lists options, and then trains and tests the winner alone, once for each seed. */
-export async function assess(plan: Plan, course: Course, extras: Extras): Promise<Entry> {
-  const found = isSearch(plan) ? await search(plan, course) : undefined;
-  const fitted = found?.winner ?? (await fit(plan.create(found?.search.best), course, plan.model));
-  const entry = { ...(await firstRun(fitted, plan.model, course, extras)), search: found?.search };
-  while (!isTrainingFree(plan.model) && entry.runs.length < course.seeds) {
+export async function assess(plan: Plan, experiment: Experiment, extras: Extras): Promise<Entry> {
+  const found = isSearch(plan) ? await search(plan, experiment) : undefined;
+  const fitted = found?.winner ?? (await fit(plan.create(found?.search.best), experiment, plan.model));
+  const entry = { ...(await firstRun(fitted, plan.model, experiment, extras)), search: found?.search };
+  while (!isTrainingFree(plan.model) && entry.runs.length < experiment.seeds) {
     const seed = entry.runs[0].seed! + entry.runs.length;
     const model = plan.create({ ...entry.search?.best, seed });
     try {
-      entry.runs.push(await testRun(await fit(model, course, `${plan.model} seed ${seed}`), course, {}));
+      entry.runs.push(await testRun(await fit(model, experiment, `${plan.model} seed ${seed}`), experiment, {}));
     } finally {
       model.dispose();
     }

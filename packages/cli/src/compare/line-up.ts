@@ -6,7 +6,7 @@ import { note } from '../output/text';
 import { onFirstRank } from '../ranks';
 import { isSearch, type Plan } from '../search/plan';
 import { rehearse } from '../search/search';
-import { assess, assessSaved, type Course, type Entry, type Extras } from './assess';
+import { assess, assessSaved, type Experiment, type Entry, type Extras } from './assess';
 
 /** A model of the comparison: one to train, or a saved one. */
 export type Contender = { extras: Extras; named: boolean } & (
@@ -26,11 +26,11 @@ function warnOf({ runs }: Entry): void {
 }
 
 /** `assess`, unless an earlier run has finished the same work and its outputs are still there. */
-async function assessOnce(plan: Plan, course: Course, extras: Extras): Promise<Entry> {
-  const { journal } = course;
-  if (!journal) return assess(plan, course, extras);
+async function assessOnce(plan: Plan, experiment: Experiment, extras: Extras): Promise<Entry> {
+  const { journal } = experiment;
+  if (!journal) return assess(plan, experiment, extras);
   const { maxQueries, outputs = [] } = extras;
-  const { cutoffs, seeds, refit, examples } = course;
+  const { cutoffs, seeds, refit, examples } = experiment;
   const testing = { cutoffs, seeds, refit, examples: examples?.cut, maxQueries, outputs };
   const key = { options: plan.create().options, trials: plan.trials, seconds: plan.seconds, testing };
   const earlier = await onFirstRank(async () =>
@@ -40,7 +40,7 @@ async function assessOnce(plan: Plan, course: Course, extras: Extras): Promise<E
     note(`${plan.model} is finished already: its results come from the checkpoint.`);
     return earlier;
   }
-  const entry = await assess(plan, course, extras);
+  const entry = await assess(plan, experiment, extras);
   await onFirstRank(() => journal.write(plan.model, key, entry));
   await journal.dropCheckpoints();
   return entry;
@@ -52,14 +52,14 @@ async function assessOnce(plan: Plan, course: Course, extras: Extras): Promise<E
  */
 export async function assessAll(
   contenders: Contender[],
-  course: Course,
+  experiment: Experiment,
 ): Promise<{ entries: Entry[]; failures: Failure[] }> {
   const plans = contenders.flatMap(({ plan, named }) => (plan && named ? [plan] : []));
-  if (plans.length > 1 || plans.some(isSearch)) for (const plan of plans) await rehearse(plan, course);
+  if (plans.length > 1 || plans.some(isSearch)) for (const plan of plans) await rehearse(plan, experiment);
 
   // Popularity goes first, so that a warning or an error about the protocol comes before any long training.
   const first = contenders.find(({ plan }) => plan?.model === 'popularity')!;
-  const entries = new Map([[first, await assessOnce(first.plan!, course, first.extras)]]);
+  const entries = new Map([[first, await assessOnce(first.plan!, experiment, first.extras)]]);
   warnOf(entries.get(first)!);
 
   const failures: Failure[] = [];
@@ -67,7 +67,10 @@ export async function assessAll(
   for (const contender of contenders.filter((other) => other !== first)) {
     const { plan, saved, extras, named } = contender;
     try {
-      entries.set(contender, await (plan ? assessOnce(plan, course, extras) : assessSaved(saved, course, extras)));
+      entries.set(
+        contender,
+        await (plan ? assessOnce(plan, experiment, extras) : assessSaved(saved, experiment, extras)),
+      );
     } catch (error) {
       if (isInterrupt(error) || (named && --left === 0)) throw error;
       const failure = { model: plan?.model ?? saved!.name, error: explain(error), named };

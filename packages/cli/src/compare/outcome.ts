@@ -1,7 +1,7 @@
 import type { Holdout } from '@rec/data';
 import { count, counted } from '../output/text';
 import { describeSearch } from '../search/search';
-import type { Course, Entry } from './assess';
+import type { Experiment, Entry } from './assess';
 import type { Failure } from './line-up';
 import { compare, type Comparison } from './statistics';
 import { verdictOf, type Verdict } from './verdict';
@@ -26,13 +26,13 @@ function sampleRemark({ label, runs: [{ test }] }: Entry, { cut }: Holdout): str
   );
 }
 
-export function outcomeOf(entries: Entry[], failures: Failure[], course: Course): Outcome {
-  const comparison = compare(entries, course.cutoffs, course.k);
+export function outcomeOf(entries: Entry[], failures: Failure[], experiment: Experiment): Outcome {
+  const comparison = compare(entries, experiment.cutoffs, experiment.k);
   const tests = entries.map(({ runs }) => runs[0].test);
   const queries = Math.max(...tests.map((test) => test.queries));
   const whole = tests.filter((test) => test.queries === queries);
   const seeds = Math.max(...entries.map(({ runs }) => runs.length));
-  const refitted = course.refit ? ', refitted with the validation events' : '';
+  const refitted = experiment.refit ? ', refitted with the validation events' : '';
   return {
     ...comparison,
     entries,
@@ -45,7 +45,7 @@ export function outcomeOf(entries: Entry[], failures: Failure[], course: Course)
     remarks: [
       ...(seeds > 1 ? [`A trained model's figures are means over ${counted(seeds, 'seed')}.`] : []),
       ...entries.flatMap(({ label, search }) => (search ? [describeSearch(label, search)] : [])),
-      ...entries.filter((_, i) => tests[i].queries < queries).map((entry) => sampleRemark(entry, course.test)),
+      ...entries.filter((_, i) => tests[i].queries < queries).map((entry) => sampleRemark(entry, experiment.test)),
       ...failures.map(({ model }) => `${model} failed and is left out.`),
     ],
   };

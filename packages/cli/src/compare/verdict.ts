@@ -46,14 +46,14 @@ function heuristicAnswer({ metric, ranked, baseline }: Comparison): [boolean | n
     const how = isAhead(reversed(gain, learned))
       ? `beats ${learned}`
       : `is at worst ${percent(MARGIN)} behind ${learned}`;
-    return [true, `A training-free heuristic already solves this data as well as training did: ${free} ${how}.`];
+    return [true, `A baseline is good enough for this data: ${free} ${how}.`];
   }
   if (isAhead(gain) && gain.difference > MARGIN * reached) {
     const share = percent(baseline.test[metric] / reached);
-    return [false, `No training-free heuristic solves this data: ${free} reaches ${share} of the score of ${learned}.`];
+    return [false, `No baseline is good enough for this data: ${free} reaches ${share} of the score of ${learned}.`];
   }
   const why = `this test set cannot tell whether ${free} is within ${percent(MARGIN)} of ${learned}`;
-  return [null, `A training-free heuristic may be enough: ${why}.`];
+  return [null, `A baseline may be good enough: ${why}.`];
 }
 
 /** Names the models that the limit of epochs stopped, and not a lack of progress. */

@@ -18,7 +18,9 @@ export interface ModelFlags extends PlacementFlags {
 
 /** In the order of their rows in a comparison. */
 export const BASELINES = ['tgh', 'popularity', 'topfreq', 'pctm'];
-export const isTrainingFree = (name: string): boolean => BASELINES.includes(name);
+/** Whether a built-in model has no network, and so no epochs. */
+export const isTrainingFree = (name: string): boolean =>
+  Object.hasOwn(MODEL_GUIDES, name) && !('epochs' in MODEL_GUIDES[name].options);
 /** The names come from the guide and not from the library, because the help must not wait for tfjs to load. */
 export const MODEL_NAMES = Object.keys(MODEL_GUIDES).join(', ');
 

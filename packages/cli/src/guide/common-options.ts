@@ -33,7 +33,7 @@ export const NETWORK_OPTIONS = {
   cosineScale: fixed(10, 'what cosines are multiplied by; it grows with the log of a large catalogue'),
   init: fixed('normal', 'the first weights: normal, truncated-normal, xavier, xavier-normal or pytorch'),
   loss: fixed('softmax', 'softmax, sampled-softmax (the default above 50,000 items), bce, gbce, bpr or bpr-max'),
-  precision: fixed('float32', 'or bfloat16, which speeds up softmax on processors that have it'),
+  precision: fixed('float32', 'or bfloat16, which speeds up softmax on AMD processors that have it'),
   negatives: fixed(256, 'wrong items drawn for each target, by every loss but softmax; 1 for bce and bpr'),
   sampler: fixed('uniform', 'how negatives are drawn: uniform, unseen, popularity or in-batch'),
   samplerExponent: fixed(1, "the popularity sampler draws by an item's count to this power"),

@@ -1,7 +1,7 @@
 import { itemCounts, type Dataset } from '@rec/data';
 import { historyLengths } from '@rec/data/internal';
 import { meanMetrics } from '@rec/metrics';
-import type { Course, Entry } from '../compare/assess';
+import type { Experiment, Entry } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
 import { meanByKey } from '../compare/statistics';
 import { isTrainingFree } from '../flags/model';
@@ -56,10 +56,12 @@ function curveOverK({ label, runs }: Entry, cutoffs: number[]): ChartData['byK']
   return cutoffs.map((k) => ({ model: label, k, hr: metrics[`hr@${k}`], ndcg: metrics[`ndcg@${k}`] }));
 }
 
-export function chartData({ metric, ranked, baseline, entries }: Outcome, course: Course): ChartData {
-  const { data } = course.test;
-  const candidates = course.ranking.sampled ? course.ranking.sampled + 1 : data.items.size;
-  const cutoffs = [...new Set([...CUTOFFS.filter((k) => k <= candidates), ...course.cutoffs])].sort((a, b) => a - b);
+export function chartData({ metric, ranked, baseline, entries }: Outcome, experiment: Experiment): ChartData {
+  const { data } = experiment.test;
+  const candidates = experiment.ranking.sampled ? experiment.ranking.sampled + 1 : data.items.size;
+  const cutoffs = [...new Set([...CUTOFFS.filter((k) => k <= candidates), ...experiment.cutoffs])].sort(
+    (a, b) => a - b,
+  );
   return {
     metric: metric.toUpperCase(),
     baseline: baseline.label,

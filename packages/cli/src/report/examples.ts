@@ -1,5 +1,5 @@
 import { historiesOf, type Id } from '@rec/data';
-import type { Course } from '../compare/assess';
+import type { Experiment } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
 import { counted } from '../output/text';
 import { html, type Html } from './html';
@@ -11,7 +11,7 @@ const LONGEST_TITLE = 200;
 /** Some test cases: the end of the history, what came next, and each model's list. */
 export function examples(
   { entries, results, ranked }: Outcome,
-  { examples: cases, items, test: { data } }: Course,
+  { examples: cases, items, test: { data } }: Experiment,
 ): Html[] {
   const titleOf = (id: Id): Html => {
     const title = data.titles?.[data.items.indexOf(id)] ?? items?.titles[items.ids.indexOf(id)] ?? String(id);

@@ -1,7 +1,7 @@
 import { fingerprint } from '@rec/data/internal';
 import { availableParallelism, cpus } from 'node:os';
 import { version } from '../../package.json';
-import type { Course } from '../compare/assess';
+import type { Experiment } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
 import { quoted } from '../output/errors';
 import { counted } from '../output/text';
@@ -17,7 +17,7 @@ export interface Invocation {
 }
 
 /** The protocol, the statistics, and what it takes to repeat the run. */
-export function method(outcome: Outcome, course: Course, { words, config }: Invocation): Html {
+export function method(outcome: Outcome, experiment: Experiment, { words, config }: Invocation): Html {
   const { protocol, metric, backend, ranked } = outcome;
   const seeds = ranked.some(({ runs }) => runs.length > 1)
     ? 'and how far the seeds differ'
@@ -45,8 +45,8 @@ export function method(outcome: Outcome, course: Course, { words, config }: Invo
     <p class="aside">
       rec ${version}, Node ${process.versions.node}, the ${backend} back end,
       ${counted(availableParallelism(), 'processor')} (${cpus()[0]?.model ?? process.arch}). The data's fingerprint is
-      ${fingerprint(course.test.data)}. The same data, machine and thread count give the same scores, unless a budget of
-      time ends a search at another trial.
+      ${fingerprint(experiment.test.data)}. The same data, machine and thread count give the same scores, unless a
+      budget of time ends a search at another trial.
     </p>
     <details>
       <summary>Every model's options</summary>

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
-import type { Course } from '../compare/assess';
+import type { Experiment } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
 import { repeatRows, sliceRows, varietyRows } from '../output/results';
 import { counted } from '../output/text';
@@ -41,7 +41,7 @@ const folded = (summary: string, content: Html): Html =>
     ${content}
   </details>`;
 
-function sections(outcome: Outcome, course: Course, invocation: Invocation): Content {
+function sections(outcome: Outcome, experiment: Experiment, invocation: Invocation): Content {
   const { ranked, baseline } = outcome;
   const inOrder = { ...outcome, results: ranked };
   const searches = ranked.flatMap(({ label, search }) =>
@@ -57,7 +57,7 @@ function sections(outcome: Outcome, course: Course, invocation: Invocation): Con
       'Ranking',
       'Test scores with their 95% intervals, in the order of the validation scores. Grey models need no training. Two models are compared case by case, so a lead can be real although their intervals overlap.',
       charts({ ranking: 'Each model', gains: `Paired difference from ${baseline.label}, the best baseline` }),
-      rankingTable(outcome, course),
+      rankingTable(outcome, experiment),
       folded('Every metric', everyMetricTable(outcome)),
     ),
     ranked[0].repeats.share > 0 &&
@@ -78,7 +78,7 @@ function sections(outcome: Outcome, course: Course, invocation: Invocation): Con
     section(
       'The data',
       'The head is the most popular fifth of the items, with any ties, and the tail is the rest.',
-      profile(course),
+      profile(experiment),
       charts({ lengths: 'Length of the histories', popularity: 'Popularity of the items' }),
     ),
     ranked.some(({ epochs }) => epochs > 0) &&
@@ -110,17 +110,17 @@ function sections(outcome: Outcome, course: Course, invocation: Invocation): Con
     section(
       'Sample recommendations',
       'Test cases drawn at random, with the end of the history and the list of each model. A hit is marked.',
-      examples(outcome, course),
+      examples(outcome, experiment),
     ),
-    section('Protocol', 'How these figures came about.', method(outcome, course, invocation)),
+    section('Protocol', 'How these figures came about.', method(outcome, experiment, invocation)),
   ];
 }
 
 /** The whole report as one page, which needs no other file. */
-export async function reportPage(outcome: Outcome, course: Course, invocation: Invocation): Promise<string> {
+export async function reportPage(outcome: Outcome, experiment: Experiment, invocation: Invocation): Promise<string> {
   const { queries, protocol, verdict, warnings, remarks } = outcome;
   const title = `Next-item models on ${basename(invocation.source)}`;
-  const json = JSON.stringify(chartData(outcome, course)).replaceAll('<', '\\u003c');
+  const json = JSON.stringify(chartData(outcome, experiment)).replaceAll('<', '\\u003c');
   const style = new Html(`<style>${STYLE}</style>`);
   const scripts = new Html(
     `<script id="chart-data" type="application/json">${json}</script><script>${await readFile(SCRIPT, 'utf8')}</script>`,
@@ -143,7 +143,7 @@ export async function reportPage(outcome: Outcome, course: Course, invocation: I
           ${warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
           ${remarks.map((remark) => html`<p class="aside">${remark}</p>`)}
           <noscript><p class="warning">The charts need JavaScript. The text and the tables do not.</p></noscript>
-          ${sections(outcome, course, invocation)}
+          ${sections(outcome, experiment, invocation)}
         </main>
         ${scripts}
       </body>

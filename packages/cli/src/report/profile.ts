@@ -1,12 +1,12 @@
 import { itemCounts, repeatShare, summarize } from '@rec/data';
 import { historyLengths } from '@rec/data/internal';
 import { headItems } from '@rec/metrics';
-import type { Course } from '../compare/assess';
+import type { Experiment } from '../compare/assess';
 import { count, percent } from '../output/text';
 import { html, type Html } from './html';
 
 /** The figures that say what kind of data this is, and how it was split. */
-export function profile({ train, valid, test }: Course): Html {
+export function profile({ train, valid, test }: Experiment): Html {
   const { data } = test;
   const { users, items, interactions } = summarize(data);
   const lengths = historyLengths(data);

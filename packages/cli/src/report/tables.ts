@@ -1,5 +1,5 @@
 import type { Metrics } from '@rec/metrics';
-import type { Course } from '../compare/assess';
+import type { Experiment } from '../compare/assess';
 import type { Outcome } from '../compare/outcome';
 import type { Result } from '../compare/statistics';
 import { shownMetrics } from '../output/results';
@@ -12,7 +12,7 @@ function withInterval({ test, intervals }: Result, key: keyof Metrics): Html {
   return html`${score(test[key])} <small>${score(intervals[key].low)} to ${score(intervals[key].high)}</small>`;
 }
 
-export function rankingTable({ metric, ranked, baseline }: Outcome, { cutoffs, test }: Course): Html {
+export function rankingTable({ metric, ranked, baseline }: Outcome, { cutoffs, test }: Experiment): Html {
   const keys = cutoffs.flatMap((k) => shownMetrics(test, k));
   const gain = ({ versusBaseline: versus }: Result): Content =>
     versus ? html`${signed(versus.difference)} <small>${pValue(versus.adjustedP)}</small>` : 'best baseline';

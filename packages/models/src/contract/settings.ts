@@ -33,7 +33,7 @@ export interface Settings {
   init: 'normal' | 'truncated-normal' | 'xavier' | 'xavier-normal' | 'pytorch';
 
   loss: (typeof LOSSES)[number] | LossFunction;
-  /** Of the products in the loss 'softmax'. 'bfloat16' is faster on processors that have it, and is ignored on others. */
+  /** Of the products in the loss 'softmax'. 'bfloat16' is faster on AMD processors that have it, and is ignored on others. */
   precision: 'float32' | 'bfloat16';
   /** Sampled for each target, by every loss but 'softmax'. No more are drawn than there are items. */
   negatives: number;
