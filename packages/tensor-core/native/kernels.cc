@@ -17,6 +17,7 @@
 #include "kernels/reduce.h"
 #include "kernels/rotary.h"
 #include "kernels/rows.h"
+#include "kernels/score_bounds.h"
 #include "kernels/sparse.h"
 
 namespace {
@@ -38,6 +39,7 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"binary", entry<binary>},
     {"candidateScores", entry<candidateScores>},
     {"candidateScoresBackward", entry<candidateScoresBackward>},
+    {"chosenScores", entry<chosenScores>},
     {"circularConvolution", entry<circularConvolution>},
     {"circularConvolutionBackward", entry<circularConvolutionBackward>},
     {"copyColumns", entry<copyColumns>},
@@ -58,8 +60,10 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"normalizeRows", entry<normalizeRows>},
     {"packTable", entry<packTable>},
     {"packedScores", entry<packedScores>},
+    {"quantizeTable", entry<quantizeTable>},
     {"rotatePairs", entry<rotatePairs>},
     {"scatterRows", entry<scatterRows>},
+    {"scoreBounds", entry<scoreBounds>},
     {"softmaxCrossEntropy", entry<softmaxCrossEntropy>},
     {"softplusRowSums", entry<softplusRowSums>},
     {"sparseProduct", entry<sparseProduct>},

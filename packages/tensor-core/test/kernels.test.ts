@@ -65,6 +65,38 @@ describe('each kernel agrees with its portable form, on every instruction set', 
 
   test.each([
     [1, 1],
+    [70, 7],
+    [700, 64],
+    [129, 259],
+  ])('bounds and chosen scores of a packed table [%i, %i]', (items, dim) => {
+    // The rows differ in size by many orders of magnitude, and every ninth is zero.
+    const size = (item) => (item % 9 === 8 ? 0 : 10 ** ((item % 9) - 4));
+    const rows = normals([items, dim], 1).map((x, i) => x * size(Math.floor(i / dim)));
+    const rowOf = (item) => rows.subarray(item * dim, (item + 1) * dim);
+    const step = (item) => Math.max(...rowOf(item).map(Math.abs)) / 127;
+    // The worst query for the first item leans the way that each of its numbers is rounded.
+    const worst = rowOf(0).map((x) => Math.sign(x / step(0) - Math.round(x / step(0))));
+    const chosen = Int32Array.from({ length: items }, (_, i) => items - 1 - i);
+    for (const device of natives) {
+      for (const values of [normals([dim], 2), worst]) {
+        const [scores, bounds, picked] = device.run(() => {
+          const table = new PackedTable(tf.tensor(rows, [items, dim]));
+          const query = tf.tensor(values, [1, dim]);
+          const results = [table.scores(query), table.upperBounds(query), table.scoresOf(query, chosen)];
+          table.dispose();
+          return results.map((result) => [...result.dataSync()]);
+        });
+        expect(picked.reverse()).toEqual(scores);
+        const length = values.reduce((sum, x) => sum + Math.abs(x), 0);
+        const isTight = (score, item) =>
+          score <= bounds[item] && bounds[item] <= score + 1.02 * length * step(item) + 1e-15;
+        expect(scores.filter((score, item) => !isTight(score, item))).toEqual([]);
+      }
+    }
+  });
+
+  test.each([
+    [1, 1],
     [3, 50],
     [900, 33],
   ])('optimisers on [%i, %i]', (rows, width) => {

@@ -25,6 +25,9 @@ export interface ExtraInputs {
   answers?(query: Query): boolean;
 }
 
+/** Replaces the upper bounds of these items, or of all, by their scores. */
+export type Rescore = (items?: Int32Array) => void;
+
 /** What training leaves behind. Ranking, evaluation and model files are written against this alone. */
 export interface Scorer {
   readonly backend: string;
@@ -35,6 +38,11 @@ export interface Scorer {
   readonly inputs?: ExtraInputs;
   /** Lends `use` the scores [queries, items]. No query is empty, unless `inputs.answers` accepts it. */
   score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void>;
+  /**
+   * A quicker way to the best items of one query. It lends `use` an upper bound on each score, or the scores
+   * themselves and no `rescore`.
+   */
+  bound?(query: Query, use: (bounds: Float32Array, rescore?: Rescore) => void): Promise<void>;
   /** How like the given item each item is. */
   similarities(item: number): Promise<Float32Array>;
   /** Why it scores each of the items as it does. Without this, the history is scored again with items left out. */

@@ -2,9 +2,17 @@ import { gatherRows, normalizeRows, type Device, type HostTensors } from '@rec/t
 import { consume, PackedTable, readTensors } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Query } from '../contract/query';
-import type { ExtraInputs, Scorer } from '../contract/scorer';
+import type { ExtraInputs, Rescore, Scorer } from '../contract/scorer';
 import type { Collator } from '../inputs/collator';
 import { SEEN_BIAS, type Network } from '../network/network';
+
+/** A table of fewer numbers stays in the processor's caches, where scoring is as quick as bounding. */
+const SMALLEST_BOUNDED_TABLE = 2 ** 22;
+
+interface ItemTables {
+  input: tf.Tensor2D;
+  output: PackedTable;
+}
 
 /** scores: [queries, items] */
 function addToSeen(scores: Float32Array, queries: readonly Query[], bias: number): void {
@@ -21,7 +29,7 @@ export class NetworkScorer implements Scorer {
   /** Is added to the scores of a history's own items. Absent unless the option of that name is on. */
   seenBias?: number;
   /** Made on first use. */
-  private tables?: { input: tf.Tensor2D; output: PackedTable };
+  private tables?: ItemTables;
 
   constructor(
     private readonly device: Device,
@@ -40,19 +48,47 @@ export class NetworkScorer implements Scorer {
   }
 
   score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
-    const scores = this.device.run(() => {
-      if (!this.tables) {
-        const { input, output } = this.network.itemVectors();
-        this.tables = { input: tf.keep(tf.clone(input)), output: new PackedTable(output) };
-      }
-      const input = this.collator.input(queries);
-      const vectors = this.network.queries(input, this.tables.input); // [queries, dim]
-      return this.tables.output.scores(vectors); // [queries, items]
-    });
+    const scores = this.device.run(() => this.itemTables().output.scores(this.encode(queries))); // [queries, items]
     return consume(scores, (values) => {
       if (this.seenBias) addToSeen(values, queries, this.seenBias);
       use(values);
     });
+  }
+
+  async bound(query: Query, use: (bounds: Float32Array, rescore?: Rescore) => void): Promise<void> {
+    const { device } = this;
+    const isFused = device.backend === 'native' || device.backend === 'wasm';
+    if (!isFused || this.network.items.size < SMALLEST_BOUNDED_TABLE) return this.score([query], use);
+    const vector = device.run(() => this.encode([query]));
+    const table = this.itemTables().output;
+    const seen = new Set(this.seenBias ? query.items : []);
+    const withBias = (item: number, score: number): number => (seen.has(item) ? score + this.seenBias! : score);
+
+    const lend = (bounds: Float32Array): void => {
+      const addBias = (): void => seen.forEach((item) => (bounds[item] += this.seenBias!));
+      let isExact = false;
+      const rescore: Rescore = (items) => {
+        if (isExact) return;
+        if (items) {
+          const scores = device.run(() => table.scoresOf(vector, items).dataSync());
+          items.forEach((item, place) => (bounds[item] = withBias(item, scores[place])));
+          return;
+        }
+        bounds.set(device.run(() => table.scores(vector).dataSync()));
+        addBias();
+        isExact = true;
+      };
+      addBias();
+      use(bounds, rescore);
+    };
+    try {
+      await consume(
+        device.run(() => table.upperBounds(vector)),
+        lend,
+      );
+    } finally {
+      vector.dispose();
+    }
   }
 
   similarities(item: number): Promise<Float32Array> {
@@ -74,6 +110,20 @@ export class NetworkScorer implements Scorer {
     this.dropTables();
     this.network.dispose();
     this.device.trim();
+  }
+
+  /** The first call must be made on the device. */
+  private itemTables(): ItemTables {
+    if (!this.tables) {
+      const { input, output } = this.network.itemVectors();
+      this.tables = { input: tf.keep(tf.clone(input)), output: new PackedTable(output) };
+    }
+    return this.tables;
+  }
+
+  /** [queries, dim] */
+  private encode(queries: readonly Query[]): tf.Tensor2D {
+    return this.network.queries(this.collator.input(queries), this.itemTables().input);
   }
 
   private dropTables(): void {

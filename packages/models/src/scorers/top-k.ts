@@ -1,3 +1,5 @@
+import type { Rescore } from '../contract/scorer';
+
 /** The first item from `from` on whose score is not below or at the bar. Most are, so this loop is all the cost. */
 function nextAbove(scores: Float32Array, bar: number, from: number): number {
   let item = from;
@@ -89,4 +91,39 @@ export function topK(
     for (let item = 0; item < scores.length; item = nextAbove(scores, bar, item + 1)) offer(item);
   }
   return kept.drain();
+}
+
+/** Upper bounds on a query's scores. Without `rescore`, they are the scores themselves. */
+export interface BoundedScores {
+  bounds: Float32Array;
+  rescore?: Rescore;
+}
+
+/** The first shortlist holds twice as many items as are wanted, and this many more. */
+const SHORTLIST_SPARES = 16;
+const SHORTLIST_GROWTH = 8;
+/** Scoring a larger share of the catalogue item by item is slower than scoring all of it. */
+const LONGEST_SHORTLIST = 1 / 256;
+
+/**
+ * What `topK` would give on the true scores, from upper bounds on them. It rescores the items with the highest
+ * bounds, until no other could be among the best.
+ */
+export function topKFromBounds(
+  { bounds, rescore }: BoundedScores,
+  k: number,
+  banned: (item: number) => boolean,
+  candidates?: Int32Array,
+): number[] {
+  if (!rescore || k === 0) return topK(bounds, k, banned, candidates);
+  const longest = LONGEST_SHORTLIST * bounds.length;
+  for (let length = 2 * k + SHORTLIST_SPARES; length <= longest; length *= SHORTLIST_GROWTH) {
+    const shortlist = Int32Array.from(topK(bounds, length, banned, candidates));
+    const boundOfOthers = bounds[shortlist[length - 1]];
+    rescore(shortlist);
+    const best = topK(bounds, k, banned, shortlist);
+    if (shortlist.length < length || bounds[best[k - 1]] > boundOfOthers) return best;
+  }
+  rescore();
+  return topK(bounds, k, banned, candidates);
 }

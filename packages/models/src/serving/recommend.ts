@@ -5,7 +5,7 @@ import { popularityOf } from '../catalogue/dislikes';
 import { IDS } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';
 import type { Hints, Query } from '../contract/query';
-import type { Reason, TrainedModel } from '../contract/scorer';
+import type { Reason, Rescore, TrainedModel } from '../contract/scorer';
 import { canAnswer, scoreEach } from '../scorers/score-each';
 import { checkRequestFields } from './field-names';
 import { indexOf, toQuery, type History, type Request } from './history';
@@ -119,10 +119,11 @@ export async function recommendEach(
     const hints = { excludeSeen: plan.excludeSeen, ...hintsAt?.(index) };
     return { ...toQuery(catalogue, histories[index], plan.request), hints };
   };
-  await scoreEach(trained, histories.length, queryAt, (index, query, scores) => {
+  const makeList = (index: number, query: Query, scores: Float32Array, rescore?: Rescore): void => {
     const { request, excludeSeen, pageOf } = plans.get(index)!;
     plans.delete(index);
-    const page = pageOf(scores, query.items.subarray(excludeSeen ? 0 : query.items.length - query.cartSize!));
+    const leftOut = query.items.subarray(excludeSeen ? 0 : query.items.length - query.cartSize!);
+    const page = pageOf(scores, leftOut, rescore);
     const list = entriesOf(catalogue, page, scores);
     lists[index] = list;
     if (request.explain) toExplain.push({ list, page, query });
@@ -130,7 +131,14 @@ export async function recommendEach(
     if (!request.probabilities) return;
     const probability = (canAnswer(scorer, query) ? scorer.probability! : shareOfTotal)(scores);
     for (const entry of list) entry.score = probability(entry.score);
-  });
+  };
+  // Several histories share one sweep of the item table, and a probability needs every score. Neither gains from bounds.
+  const single = histories.length === 1 ? queryAt(0) : undefined;
+  if (single && scorer.bound && canAnswer(scorer, single) && !plans.get(0)!.request.probabilities) {
+    await scorer.bound(single, (bounds, rescore) => makeList(0, single, bounds, rescore));
+  } else {
+    await scoreEach(trained, histories.length, (index) => single ?? queryAt(index), makeList);
+  }
   for (const [done, { list, page, query }] of toExplain.entries()) {
     if (done > 0) await nextTurn();
     addReasons(catalogue, list, page, await reasonsFor(trained, query, page.items.slice(page.promoted)));

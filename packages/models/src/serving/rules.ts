@@ -3,7 +3,8 @@ import type { Id } from '@rec/data';
 import { checkOptions, checkValue, flag, rule, show, wholeNumber, type Rules } from '@rec/data/internal';
 import { IDS } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';
-import { topK } from '../scorers/top-k';
+import type { Rescore } from '../contract/scorer';
+import { topKFromBounds, type BoundedScores } from '../scorers/top-k';
 import { attributeIndex, type AttributeIndex } from './attribute-index';
 import { knownItems } from './history';
 import { ItemSet } from './item-set';
@@ -52,8 +53,11 @@ export interface Page {
   promoted: number;
 }
 
-/** Makes a page from a row of scores, and further items to leave out. */
-export type Pager = (scores: Float32Array, seen: Iterable<number>) => Page;
+/**
+ * Makes a page from a row of scores, and further items to leave out. With `rescore`, the row holds upper bounds, and
+ * those of the page's items are replaced by their scores.
+ */
+export type Pager = (scores: Float32Array, seen: Iterable<number>, rescore?: Rescore) => Page;
 
 interface Limit {
   index: AttributeIndex;
@@ -74,7 +78,7 @@ class ListBuilder {
 
   /** `open` holds the items that may still be placed, and is changed. */
   constructor(
-    private readonly scores: Float32Array,
+    private readonly row: BoundedScores,
     private readonly open: ItemSet,
     private readonly limits: readonly Limit[],
     private readonly length: number,
@@ -90,7 +94,7 @@ class ListBuilder {
       const pool = this.open.copy().add(Int32Array.from(this.placed)).remove(Int32Array.from(counted));
       if (among) pool.intersect(among);
       const wanted = Math.min(slots, this.length) * (this.limits.length > 0 ? SPARES : 1);
-      const best = topK(this.scores, wanted, (item) => !pool.has(item), pool.list(FEW * this.scores.length));
+      const best = topKFromBounds(this.row, wanted, (item) => !pool.has(item), pool.list(FEW * this.row.bounds.length));
       for (const item of best) {
         if (isDone()) return;
         if (this.placed.has(item) || this.place(item)) counted.add(item);
@@ -149,9 +153,10 @@ export function pagerFor(catalogue: Catalogue, options: SimilarOptions): Pager {
   const excluded = knownItems(catalogue, exclude);
   const candidates = only && Int32Array.from(knownItems(catalogue, only)).sort();
   if (!where && !maxPer && !promote && !catalogue.removed) {
-    return (scores, seen) => {
+    return (bounds, seen, rescore) => {
       const alsoExcluded = new Set(seen);
-      const best = topK(scores, offset + k, (item) => excluded.has(item) || alsoExcluded.has(item), candidates);
+      const banned = (item: number): boolean => excluded.has(item) || alsoExcluded.has(item);
+      const best = topKFromBounds({ bounds, rescore }, offset + k, banned, candidates);
       return { items: best.slice(offset), promoted: 0 };
     };
   }
@@ -161,8 +166,9 @@ export function pagerFor(catalogue: Catalogue, options: SimilarOptions): Pager {
   if (candidates) allowed.intersect(ItemSet.empty(catalogue.items.size).add(candidates));
   const limits = limitsOf(catalogue, maxPer);
   const promotions = promotionsOf(catalogue, promote);
-  return (scores, seen) => {
-    const list = new ListBuilder(scores, allowed.copy().remove(Int32Array.from(seen)), limits, offset + k);
+  return (bounds, seen, rescore) => {
+    const open = allowed.copy().remove(Int32Array.from(seen));
+    const list = new ListBuilder({ bounds, rescore }, open, limits, offset + k);
     for (const { among, slots } of promotions) list.fill(slots, among);
     const promoted = Math.max(0, list.items.length - offset);
     list.fill(Infinity);

@@ -7,6 +7,7 @@
 namespace {
 
 constexpr Size kPanelItems = 64;  // as in src/ops/packed-table.ts
+constexpr double kReluctanceToWake = 20;  // between requests the other threads sleep, and waking them is dear
 
 void packTable(Call& call) {
   Size items = call.width("items"), width = call.width("width");
@@ -36,8 +37,7 @@ void packedScores(Call& call) {
   const float* packed = call.floats("packed", roundUp(items, kPanelItems) * width);
   float* scores = call.floats("scores", rows * items);
   if (!call.ready()) return;
-  constexpr double kReluctance = 20;  // between requests the other threads sleep, and waking them is dear
-  int parts = call.partsFor(double(rows) * items * width / kReluctance);
+  int parts = call.partsFor(double(rows) * items * width / kReluctanceToWake);
   call.parallel(parts, [&](int part) {
     Range mine = share(items, part, parts, kPanelItems);
     for (Size first = mine.begin; first < mine.end; first += kPanelItems) {
@@ -48,6 +48,21 @@ void packedScores(Call& call) {
       else gemm(rows, count, width, rowsOf(queries, width), panel, kPanelItems, scores + first, items);
     }
   });
+}
+
+// scores [count]: what packedScores gives one query for the chosen items, to the last bit.
+void chosenScores(Call& call) {
+  Size count = call.count("count"), items = call.width("items"), width = call.width("width");
+  const float* query = call.floats("query", width);
+  const float* packed = call.floats("packed", roundUp(items, kPanelItems) * width);
+  const int32_t* chosen = call.indices("chosen", count, items);
+  float* scores = call.floats("scores", count);
+  if (!call.ready()) return;
+  for (Size i = 0; i < count; i++) {
+    Size place = chosen[i] % kPanelItems;
+    const float* column = packed + (chosen[i] - place) * width + place;
+    gemm(1, 1, width, rowsOf(query, width), column, kPanelItems, scores + i, count);
+  }
 }
 
 }  // namespace
