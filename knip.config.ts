@@ -5,7 +5,13 @@ const { dependencies, optionalDependencies } = readManifest(root);
 
 const workspaces: Record<string, { entry: string[]; ignoreDependencies?: string[] }> = {
   '.': {
-    entry: ['bench/*.ts', 'examples/*.ts', 'examples/*/{server,train-worker,build,main}.ts', 'test/consumer/*.ts'],
+    entry: [
+      'bench/*.ts',
+      'examples/*.ts',
+      'examples/*/{server,train-worker,build,main}.ts',
+      'scripts/gpu/page.ts',
+      'test/consumer/*.ts',
+    ],
     // They are there for an install from git, and scripts/check-packages.ts holds them to the packages' lists.
     ignoreDependencies: Object.keys({ ...dependencies, ...optionalDependencies }),
   },

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { hasAddons, loadAddon, loadGpu, processorCount } from '#platform';
+import { hasAddons, loadAddon, loadGpu, loadWebGpu, processorCount } from '#platform';
 import { firstLine } from './first-line';
 import { registerGradients } from './gradients';
 import { BACKENDS } from './native/active';
@@ -7,7 +7,7 @@ import { addonPool, type Addon, type Kernels } from './native/addon';
 import type { NativeBackend } from './native/backend';
 import { runOn } from './selection';
 
-export const DEVICES = ['auto', 'native', 'wasm', 'gpu', 'current'] as const;
+export const DEVICES = ['auto', 'native', 'wasm', 'gpu', 'webgpu', 'current'] as const;
 const MOST_THREADS = 256;
 const MOST_DEFAULT_THREADS = 8; // a step is too short to repay more
 
@@ -117,6 +117,7 @@ export async function openDevice(options: DeviceOptions = {}): Promise<Device> {
     return portableDevice(tf.getBackend());
   }
   if (device === 'gpu') return portableDevice(await loadGpu());
+  if (device === 'webgpu') return portableDevice(await loadWebGpu());
   if (device === 'wasm') return openWasm();
   if (device === 'auto' && !hasAddons) return openFallback();
   let addon: Addon;

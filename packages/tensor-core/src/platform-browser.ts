@@ -16,6 +16,10 @@ export async function loadGpu(): Promise<string> {
   throw new Error("device: 'gpu' needs Node. In a browser, set tfjs to WebGL or WebGPU and pass device: 'current'.");
 }
 
+export async function loadWebGpu(): Promise<string> {
+  throw new Error("device: 'webgpu' needs Node. In a browser, set tfjs to WebGPU and pass device: 'current'.");
+}
+
 export function processorCount(): number {
   return 1;
 }

@@ -2,5 +2,6 @@ export { loadAddon, readWasm } from './node/binaries';
 export { loadGpu } from './node/gpu';
 export { withRanks, writeOnce } from './node/job';
 export { processorCount } from './node/processors';
+export { loadWebGpu } from './node/webgpu';
 
 export const hasAddons: boolean = true;

@@ -45,7 +45,7 @@ test('denormals are flushed inside kernels only', async () => {
 });
 
 test.each([
-  [{ device: 'tpu' }, /'tpu'.*auto, native, wasm, gpu, current/],
+  [{ device: 'tpu' }, /'tpu'.*auto, native, wasm, gpu, webgpu, current/],
   [{ device: 'gpu' }, /Run: npm install @tensorflow\/tfjs-node-gpu/],
   [{ threads: 0 }, /threads is 0/],
   [{ instructionSet: 'mmx' }, /cannot run 'mmx'/],

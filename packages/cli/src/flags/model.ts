@@ -27,7 +27,7 @@ export const MODEL_NAMES = Object.keys(MODEL_GUIDES).join(', ');
 export function addPlacementFlags(command: Command, threads = 'the processors, up to 8'): Command {
   const device = new Option('--device <name>', 'default: auto, which is native where that loads, else wasm');
   return command
-    .addOption(device.choices(['auto', 'native', 'wasm', 'gpu']))
+    .addOption(device.choices(['auto', 'native', 'wasm', 'gpu', 'webgpu']))
     .option('--threads <n>', `default: ${threads}`, wholeNumber(1));
 }
 

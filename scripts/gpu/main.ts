@@ -1,0 +1,91 @@
+/**
+ * Trains and serves every network through the GPU routes, and compares its losses and scores with those of rec's own
+ * kernels. Chromium's software driver stands in for a card, so this says nothing of speed.
+ *
+ *   npm run test:gpu -- [--route ROUTE] [NETWORK...]
+ *
+ * The routes are chromium-webgl, chromium-webgpu and node-webgpu. docs/back-ends.md says what the last one needs.
+ */
+import { openDevice } from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
+import { build } from 'esbuild';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { launchChromium } from '../../test/chromium';
+import { root } from '../workspace';
+import { compare, NETWORKS, type Comparison } from './compare';
+
+interface Route {
+  backend: string;
+  compare(name: string): Promise<Comparison>;
+  close?(): Promise<void>;
+}
+
+const TOLERANCE = 1e-3;
+const SOFTWARE_DRIVER = [
+  '--use-angle=swiftshader',
+  '--enable-unsafe-swiftshader',
+  '--enable-unsafe-webgpu',
+  '--use-webgpu-adapter=swiftshader',
+];
+/** WebGPU needs a secure origin. The request for it is answered inside the browser. */
+const PAGE = 'http://localhost/';
+
+async function inChromium(backend: string): Promise<Route> {
+  const { outputFiles } = await build({ entryPoints: [join(root, 'scripts/gpu/page.ts')], bundle: true, write: false });
+  const browser = await launchChromium(SOFTWARE_DRIVER);
+  const page = await browser.newPage();
+  await page.route('**', (route) => route.fulfill({ contentType: 'text/html', body: '<!doctype html>' }));
+  await page.goto(PAGE);
+  await page.addScriptTag({ content: outputFiles[0].text });
+  return {
+    backend,
+    compare: (name) => page.evaluate(`compareOn(${JSON.stringify(backend)}, ${JSON.stringify(name)})`),
+    close: () => browser.close(),
+  };
+}
+
+async function inNode(): Promise<Route> {
+  await openDevice({ device: 'webgpu' });
+  // As in page.ts, this makes the smallest tensors go through shaders too.
+  tf.env().set('WEBGPU_CPU_FORWARD', false);
+  return { backend: 'webgpu', compare: (name) => compare(name, 'webgpu') };
+}
+
+const ROUTES: Record<string, () => Promise<Route>> = {
+  'chromium-webgl': () => inChromium('webgl'),
+  'chromium-webgpu': () => inChromium('webgpu'),
+  'node-webgpu': inNode,
+};
+
+/** Prints the outcome, and returns whether the network passed. */
+async function check(label: string, route: Route, name: string): Promise<boolean> {
+  try {
+    const { backend, ...gaps } = await route.compare(name);
+    const passed = backend === route.backend && Object.values(gaps).every((gap) => gap < TOLERANCE);
+    const figures = Object.entries(gaps).map(([what, gap]) => `${what} ${gap.toExponential(1)}`);
+    console.log(`${passed ? 'ok' : 'FAILED'} ${label} ${name}: ${figures.join(', ')}`);
+    return passed;
+  } catch (error) {
+    console.log(`FAILED ${label} ${name}: ${(error as Error).stack}`);
+    return false;
+  }
+}
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { route: { type: 'string', multiple: true } },
+});
+const labels = flags.route ?? Object.keys(ROUTES);
+const names = positionals.length > 0 ? positionals : NETWORKS;
+if (labels.some((label) => !Object.hasOwn(ROUTES, label)))
+  throw new Error(`The routes are: ${Object.keys(ROUTES).join(', ')}.`);
+if (names.some((name) => !NETWORKS.includes(name))) throw new Error(`The networks are: ${NETWORKS.join(', ')}.`);
+
+for (const label of labels) {
+  const route = await ROUTES[label]();
+  for (const name of names) {
+    if (!(await check(label, route, name))) process.exitCode = 1;
+  }
+  await route.close?.();
+}

@@ -1,0 +1,16 @@
+// What main.ts loads into Chromium.
+import '@tensorflow/tfjs-backend-webgl';
+import '@tensorflow/tfjs-backend-webgpu';
+import * as tf from '@tensorflow/tfjs-core';
+import { compare, type Comparison } from './compare';
+
+// tfjs would work on tensors this small in JavaScript, and no shader would run.
+tf.env().set('WEBGL_CPU_FORWARD', false);
+tf.env().set('WEBGPU_CPU_FORWARD', false);
+
+async function compareOn(backend: string, name: string): Promise<Comparison> {
+  if (!(await tf.setBackend(backend))) throw new Error(`This browser cannot start the back end '${backend}'.`);
+  return compare(name, 'current');
+}
+
+Object.assign(globalThis, { compareOn });
