@@ -1,13 +1,19 @@
 /**
- * Splits a log by time into 70%, 20% and 10%, and tests on the last part: a model trained on the first, the
- * same after a default and a bolder update with the second, and one trained afresh on both. Each holds back its own sample to stop on.
+ * Splits a log by time into 70%, 20% and 10%, and tests on the last part: a model trained on the first, the same after
+ * a default and a gentle update with the second, and one trained afresh on both. It runs on one thread.
  *
- *   npx tsx bench/update.ts DATA [THREADS]
+ *   npx tsx bench/update.ts DATA [--seed N] [--exclude-seen]
  */
 import { readInteractions, splitByTime, type Dataset, type Interaction } from '@rec/data';
 import { evaluate, fromBytes, SASRec, type FitSummary, type Recommender } from '@rec/models';
+import { parseArgs } from 'node:util';
+import { processorSeconds } from './results/limited-fit';
 
-const [path, threads] = process.argv.slice(2);
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { seed: { type: 'string', default: '0' }, 'exclude-seen': { type: 'boolean', default: false } },
+});
+const [path] = positionals;
 if (!path) throw new Error('Name a file of events with times.');
 const data = await readInteractions(path);
 const times = data.times?.slice().sort() ?? [];
@@ -23,23 +29,27 @@ function* before({ users, items, offsets, events, times }: Dataset, end: Date): 
   }
 }
 
-async function report(name: string, model: Recommender, { epochs, seconds }: FitSummary): Promise<void> {
-  const { metrics, queries, protocol } = await evaluate(model, test, { excludeSeen: false });
+async function report(name: string, model: Recommender, train: () => Promise<FitSummary>): Promise<void> {
+  const start = processorSeconds();
+  const { epochs } = await train();
+  const seconds = processorSeconds() - start;
+  const { metrics, queries, protocol } = await evaluate(model, test, { excludeSeen: flags['exclude-seen'] });
   if (name === 'stale') console.log(`${queries} cases: ${protocol}.`);
   const figures = `HR@10 ${metrics['hr@10'].toFixed(4)}, NDCG@10 ${metrics['ndcg@10'].toFixed(4)}`;
   console.log(`${name}: ${figures}, ${model.items.length} items, ${epochs} epochs, ${seconds.toFixed(0)} s`);
 }
 
-const placement = { threads: threads ? Number(threads) : undefined };
-const model = new SASRec(placement);
-const fresh = new SASRec(placement);
-await report('stale', model, await model.fit(before(data, since)));
-for (const options of [{}, { learningRate: 0.003, dropout: 0.1, epochs: 16 }]) {
-  const copy = await fromBytes(await model.toBytes(), placement);
-  await report(
-    `updated, ${JSON.stringify(options)}`,
-    copy,
-    await copy.update(before(data, testFrom), { since, ...options }),
-  );
-}
-await report('fresh', fresh, await fresh.fit(before(data, testFrom)));
+const options = { seed: Number(flags.seed), threads: 1 };
+const stale = new SASRec(options);
+await report('stale', stale, () => stale.fit(before(data, since)));
+
+const updated = await fromBytes(await stale.toBytes(), { threads: 1 });
+await report('updated', updated, () => updated.update(before(data, testFrom), { since }));
+
+// Any option of its own makes an update gentle, and this one changes nothing else.
+const { dropout } = stale.options;
+const gentle = await fromBytes(await stale.toBytes(), { threads: 1 });
+await report('updated gently', gentle, () => gentle.update(before(data, testFrom), { since, dropout }));
+
+const fresh = new SASRec(options);
+await report('fresh', fresh, () => fresh.fit(before(data, testFrom)));

@@ -113,6 +113,52 @@ describe('update', () => {
     expect([epochs, (await hitRate(model)) > 0.8]).toEqual([3, true]);
   });
 
+  describe('with many new events', () => {
+    const later = timed(ring({ users: 60, items: 36, seed: 3 }), 'later', 500);
+    const all = [...old, ...later];
+    let bytes, quarter;
+    beforeAll(async () => {
+      const model = new SASRec({ ...OPTIONS, batchSize: 4, epochs: 200, patience: 12 });
+      quarter = Math.ceil((await model.fit(old)).epochs / 4);
+      bytes = await model.toBytes();
+    });
+    const stepsOf = async (model, events, options) => {
+      const onStep = jest.fn();
+      await model.update(events, { since: 500, onStep, ...options });
+      return onStep.mock.calls.map(([{ steps }]) => steps);
+    };
+
+    test("it trains on all the events, for a quarter of the fit's epochs, and knows the old and the new", async () => {
+      const model = await fromBytes(bytes);
+      // 210 histories make 53 batches of 4.
+      expect(await stepsOf(model, all)).toEqual(Array(53 * quarter).fill(53));
+      const next = async (history) => (await model.recommend(history, { k: 1 }))[0].item;
+      expect([await next(['i3', 'i4']), await next(['i31', 'i32'])]).toEqual(['i5', 'i33']);
+    });
+
+    test('it resumes bit for bit', async () => {
+      const checkpoint = path('restart');
+      const [broken, resumed, unbroken] = await Promise.all([1, 2, 3].map(() => fromBytes(bytes)));
+      const stop = new AbortController();
+      const stopped = broken.update(all, { since: 500, checkpoint, signal: stop.signal, onEpoch: () => stop.abort() });
+      await expect(stopped).rejects.toThrow();
+      await resumed.update(all, { since: 500, checkpoint });
+      await unbroken.update(all, { since: 500 });
+      expect(Buffer.compare(await resumed.toBytes(), await unbroken.toBytes())).toBe(0);
+    });
+
+    test('it stays gentle if options are given, or if the data lacks what the model has learned', async () => {
+      // The 60 new histories, and 30 old ones, make 23 batches.
+      expect(await stepsOf(await fromBytes(bytes), all, { epochs: 1 })).toHaveLength(23);
+      const model = await fromBytes(bytes);
+      const someOld = old.slice(0, 30 * 8);
+      expect((await stepsOf(model, [...someOld, ...later]))[0]).toBe(23);
+      // These events cover the last update's, but not the fit's. Of 90 old histories, 30 are replayed.
+      const latest = timed(ring({ users: 60, seed: 4 }), 'latest', 900);
+      expect((await stepsOf(model, [...someOld, ...later, ...latest], { since: 900 }))[0]).toBe(23);
+    });
+  });
+
   test('its options hold for one call, and mistakes leave the model as it was', async () => {
     const model = await fitted(old);
     const { options } = model;

@@ -56,14 +56,16 @@ async function checkCheckpoint(model: string, { checkpoint, resume }: Flags): Pr
   }
 }
 
-function describe({ epochs, bestEpoch, seconds, history, protocol, findings }: FitSummary): string[] {
+function describe(
+  { epochs, bestEpoch, seconds, history, protocol, findings }: FitSummary,
+  isUpdate: boolean,
+): string[] {
   if (findings) return [`Trained in ${duration(seconds)}.`, ...findings];
   if (epochs === 0) return [];
   const score = history[bestEpoch - 1].valid?.['ndcg@10'];
+  const unvalidated = isUpdate ? 'No events were held back to validate on.' : 'The data is too small to validate on.';
   const kept =
-    score === undefined
-      ? 'The data is too small to validate on.'
-      : `Kept epoch ${bestEpoch}: NDCG@10 ${score.toFixed(4)} (${protocol}).`;
+    score === undefined ? unvalidated : `Kept epoch ${bestEpoch}: NDCG@10 ${score.toFixed(4)} (${protocol}).`;
   return [`Trained ${counted(epochs, 'epoch')} in ${duration(seconds)}. ${kept}`];
 }
 
@@ -189,7 +191,7 @@ async function train(source: string[], flags: Flags): Promise<void> {
   else
     await print([
       ...(update ? [`Added ${counted(model.items.length - known, 'item')}.`] : []),
-      ...describe(summary),
+      ...describe(summary, Boolean(update)),
       `Saved ${model.name} as ${out}`,
     ]);
 }

@@ -81,8 +81,8 @@ export class ModelHolder {
     const edits = items ? [attributeEdit(items)] : [];
     this.lateEdits = edits;
     try {
-      const { summary, stopped, validatedWithSeen, ...result } = await work();
-      const provenance = { ...result.provenance, ...withoutUndefined({ validatedWithSeen }) };
+      const { summary, stopped, validatedWithSeen, fitEpochs, ...result } = await work();
+      const provenance = { ...result.provenance, ...withoutUndefined({ validatedWithSeen, fitEpochs }) };
       let catalogue = carriedOver(result.catalogue, this.held?.catalogue);
       for (const edit of edits) catalogue = edit(catalogue);
       // What a failure leaves is better than nothing, but must not replace a model that works.

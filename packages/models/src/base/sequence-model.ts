@@ -19,6 +19,7 @@ import { NetworkScorer } from '../scorers/network-scorer';
 import { settleSettings, storedSettings, type FitChoices, type ModelChoices } from '../settings/settle';
 import type { TrainingJob } from '../training/job';
 import { calibration } from '../training/objective';
+import { isStoppedEarly, planRun } from '../training/run-plan';
 import { PLAIN_STEP, type TrainingStep } from '../training/step';
 import { train } from '../training/train';
 import { Trainer } from '../training/trainer';
@@ -26,9 +27,6 @@ import { Recommender } from './recommender';
 
 /** What a constructor takes, for a model that adds the settings `Own` to the common ones. */
 export type ModelOptions<Own = object> = Partial<Settings & Own> & Omit<Preset, keyof Own> & Placement;
-
-/** An update starts from averaged weights, and the full rate would shake them out of place. */
-const UPDATE_RATE = 1 / 3;
 
 /** A trained model: an item table, a sequence encoder and an objective. A subclass supplies the encoder. */
 export abstract class SequenceModel<Own extends object = object> extends Recommender<Partial<Settings & Own> & Preset> {
@@ -72,15 +70,15 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const kept = input.start
       ? (storedSettings(input.start.options) as Settings & Own)
       : this.settle(data, device, { epochs: options.epochs, described: Boolean(catalogue.features), legacyOptions });
-    const settings = start ? { ...kept, learningRate: UPDATE_RATE * kept.learningRate, ...start.overrides } : kept;
+    const { settings, weights, oldEvents, fitOptions } = planRun({ data, kept, start }, options);
     const collator = this.collatorFor(settings, catalogue);
     collator.checkData?.(this.name, data);
 
     const createTrainingStep = (numbered: Dataset): TrainingStep =>
       this.createTrainingStep?.(settings, numbered) ?? PLAIN_STEP;
     const createTrainer = (training: Dataset): Trainer => {
-      const network = this.createNetwork(device, catalogue, settings, start?.weights);
-      const parts = { device, network, collator, createTrainingStep, catalogue, settings, oldEvents: start?.oldEvents };
+      const network = this.createNetwork(device, catalogue, settings, weights);
+      const parts = { device, network, collator, createTrainingStep, catalogue, settings, oldEvents };
       return new Trainer(parts, training);
     };
     const scorer = this.createScorer(device, catalogue, settings);
@@ -97,7 +95,12 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       ranks,
     };
     try {
-      return { scorer, options: kept, ...(await train(job, options)) };
+      const result = await train(job, fitOptions);
+      const { epochs } = result.summary;
+      // A preset's patience can be most of its run, so its length says little about what an update needs.
+      const stoppedByValidation =
+        !input.start && !result.stopped && !this.given.preset && isStoppedEarly(result.summary, settings);
+      return { scorer, options: kept, ...result, fitEpochs: stoppedByValidation ? epochs : undefined };
     } catch (error) {
       scorer.dispose();
       throw error;

@@ -55,7 +55,7 @@ export interface FitOptions {
 export interface UpdateOptions extends FitOptions {
   /** The time from which events are new. Earlier ones serve as history. By default every event is new. */
   since?: number | Date | string;
-  /** For this update alone, as is `epochs`, which may be 0 to grow the catalogue and learn nothing. */
+  /** For this update alone, as is `epochs`, which may be 0 to grow the catalogue. Any of the three makes a large update a gentle one. */
   learningRate?: number;
   /** For this update alone. */
   dropout?: number;

@@ -36,6 +36,8 @@ export interface Provenance {
   validatedOn?: string;
   /** Whether validation ranked the items of each history too. */
   validatedWithSeen?: boolean;
+  /** How many epochs `fit` ran until validation stopped it. Absent once an update has left earlier events out. */
+  fitEpochs?: number;
 }
 
 /** All that a trained model holds. */
@@ -67,6 +69,8 @@ export interface WarmStart {
   oldEvents: Int32Array;
   /** Whether the data holds all that was learned before, so that a model may as well learn it all again. */
   refit?: boolean;
+  /** Present if the update is large enough for a network to restart, as training/restart.ts explains. */
+  restartEpochs?: number;
 }
 
 /** What to learn from. The catalogue holds every item of the data. */
@@ -87,6 +91,8 @@ export interface TrainingResult {
   /** Why training ended early: an abort, unless it `failed`. */
   stopped?: { reason: unknown; failed?: boolean };
   validatedWithSeen?: boolean;
+  /** Present if validation stopped a fresh fit: how many epochs it had run. */
+  fitEpochs?: number;
 }
 
 /** The hooks of a model that serves as a part of another, whose catalogue it shares. */

@@ -10,4 +10,5 @@ export const STREAMS = {
   ranker: 7,
   lines: 8,
   seenBias: 9,
+  restart: 10,
 } as const;

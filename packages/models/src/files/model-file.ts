@@ -33,6 +33,7 @@ export function encodeModel(
     ...(provenance.lastData && { last_data: JSON.stringify(provenance.lastData) }),
     validated_on: provenance.validatedOn ?? '',
     ...(provenance.validatedWithSeen && { validated_with_seen: 'true' }),
+    ...(provenance.fitEpochs && { fit_epochs: String(provenance.fitEpochs) }),
   };
   // A release that reads only version 1 would recommend the removed items, and miss the quantized tensors.
   return pack('rec-model', { tensors, metadata }, catalogue.removed || holdsQuantized(tensors) ? 2 : 1);
@@ -60,6 +61,7 @@ export function decodeModel(bytes: Uint8Array | ArrayBuffer): ModelFile {
       lastData: metadata.last_data ? parseJson('last_data', metadata.last_data, isSummary) : undefined,
       validatedOn: metadata.validated_on || undefined,
       validatedWithSeen: metadata.validated_with_seen === 'true',
+      fitEpochs: metadata.fit_epochs ? parseJson('fit_epochs', metadata.fit_epochs, Number.isSafeInteger) : undefined,
     },
     catalogue: { ...catalogue, ...decodeServingParts(tensors, catalogue.items.size) },
     weights: underPrefix('weights', tensors),

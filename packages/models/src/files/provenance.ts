@@ -28,6 +28,7 @@ export function provenanceOf(train: Dataset, valid?: Holdout, earlier?: Provenan
     lastData: summaryOf(train),
     validatedOn: valid && queryFingerprint(valid),
     validatedWithSeen: earlier?.validatedWithSeen,
+    fitEpochs: earlier?.fitEpochs,
   };
 }
 

@@ -8,6 +8,7 @@ import type { ModelState, Provenance, WarmStart } from '../contract/model';
 import { provenanceOf } from '../files/provenance';
 import { withNewRows } from '../network/new-rows';
 import { eventCounts, withValidationEvents } from './refit';
+import { holdsEarlierEvents, restartEpochs } from './restart';
 
 /** The catalogue, the weights and the options with which training goes on. */
 export interface Continuation {
@@ -25,10 +26,15 @@ export function prepareUpdate(
 ): Continuation {
   const { data, oldEvents } = additions;
   const catalogue = addToCatalogue(old.catalogue, additions);
+  const events = { all: data.events.length, old: oldEvents.reduce((a, b) => a + b, 0) };
   const provenance = provenanceOf(data, valid, old.provenance);
+  // Later updates could no longer tell whether their data holds all that the model knows.
+  if (!holdsEarlierEvents(old.provenance, events)) provenance.fitEpochs = undefined;
   const weights = withNewRows(old.weights, catalogue);
   const overrides = withoutUndefined({ epochs, learningRate, dropout });
-  return { data, catalogue, provenance, start: { options: old.options, overrides, weights, oldEvents } };
+  const start: WarmStart = { options: old.options, overrides, weights, oldEvents };
+  if (Object.keys(overrides).length === 0) start.restartEpochs = restartEpochs(old.provenance, events);
+  return { data, catalogue, provenance, start };
 }
 
 export function prepareRefit(old: ModelState, train: Dataset, valid: Holdout): Continuation {
