@@ -55,7 +55,9 @@ async function bundledBytes({ folder }: Project, contents: string, external: str
   });
   const eager = eagerChunks(metafile.outputs, 'out/stdin.js').map((path) => basename(path));
   const atOnce = outputFiles.filter(({ path }) => eager.includes(basename(path)));
-  return [atOnce, outputFiles].map((files) => sum(files.map((file) => gzipSync(file.contents).length)));
+  // A browser fetches only one of the two builds of the kernels, and this one is the smaller.
+  const fetched = outputFiles.filter(({ path }) => !basename(path).startsWith('rec-relaxed'));
+  return [atOnce, fetched].map((files) => sum(files.map((file) => gzipSync(file.contents).length)));
 }
 
 let project!: Project;

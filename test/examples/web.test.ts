@@ -35,8 +35,11 @@ describeInChromium('the web page', () => {
     const page = await browser.newPage({ viewport: { width: 375, height: 700 } });
     const problems: string[] = [];
     page.on('pageerror', (error) => problems.push(error.message));
+    const kernelFiles: string[] = [];
+    page.on('request', (request) => kernelFiles.push(...(request.url().match(/\/rec-.*\.js$/) ?? [])));
     await page.goto(address());
     await page.getByText('66 items · wasm').waitFor();
+    expect(kernelFiles).toEqual([expect.stringContaining('rec-relaxed')]);
     await page.context().setOffline(true);
     const best = page.locator('#next span').first();
 

@@ -1,4 +1,4 @@
-/** Compiles the kernels to WebAssembly SIMD, into build/wasm/rec.wasm, with a clang that itself runs as WebAssembly. */
+/** Compiles the kernels to WebAssembly SIMD, into build/wasm, with a clang that itself runs as WebAssembly. */
 import { writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import manifest from '../package.json';
@@ -7,6 +7,8 @@ import { buildIfStale, readSources, root } from './native-sources';
 type Tree = { [name: string]: Tree | string };
 
 const output = join(root, 'build', 'wasm', 'rec.wasm');
+/** With relaxed SIMD, a multiplication and an addition are one instruction. Only browsers get this build. */
+const relaxedOutput = join(root, 'build', 'wasm', 'rec-relaxed.wasm');
 const COMPILING =
   '-I. -std=c++17 -O3 -Wall -ffreestanding -fno-exceptions -fno-rtti -fno-math-errno -msimd128 -matomics -mbulk-memory';
 // The memory is shared only because that keeps JavaScript's views of it valid when it grows.
@@ -30,8 +32,12 @@ await buildIfStale(output, import.meta.url, manifest.devDependencies['@yowasp/cl
   const { commands, runLLVM } = await import('@yowasp/clang');
   const flags = [...COMPILING.split(' '), '-nostdlib', ...LINKING.split(' ').map((flag) => `-Wl,${flag}`)];
   await runLLVM(undefined, {}, { fetchProgress() {} }); // loads the compiler from its package, quietly
-  const files = await commands['clang++']([...flags, 'wasm/module.cc', '-o', 'rec.wasm'], sourceTree());
-  writeFileSync(output, files!['rec.wasm'] as Uint8Array);
+  const compile = async (...more: string[]): Promise<Uint8Array> => {
+    const files = await commands['clang++']([...flags, ...more, 'wasm/module.cc', '-o', 'rec.wasm'], sourceTree());
+    return files!['rec.wasm'] as Uint8Array;
+  };
+  writeFileSync(relaxedOutput, await compile('-mrelaxed-simd'));
+  writeFileSync(output, await compile());
 }).catch((error: Error) => {
   console.error(`The WebAssembly kernels could not be built: ${error.message}`); // the whole error holds every source
   process.exitCode = 1;

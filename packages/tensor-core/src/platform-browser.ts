@@ -7,8 +7,20 @@ export function loadAddon(): Addon {
   throw new Error('They run in Node only.');
 }
 
+/** A module of one function, which applies f32x4.relaxed_madd to its three arguments. */
+const RELAXED_SIMD_PROBE = [
+  [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0], // the header
+  [1, 8, 1, 0x60, 3, 0x7b, 0x7b, 0x7b, 1, 0x7b], // the function's type
+  [3, 2, 1, 0], // its declaration
+  [10, 13, 1, 11, 0, 0x20, 0, 0x20, 1, 0x20, 2, 0xfd, 0x85, 0x02, 0x0b], // its code
+];
+
+/** A bundler makes a file of each build, and a browser fetches only one. */
 export async function readWasm(): Promise<Uint8Array<ArrayBuffer>> {
-  const { default: base64 } = await import('../build/wasm/rec.wasm');
+  const hasRelaxedSimd = WebAssembly.validate(Uint8Array.from(RELAXED_SIMD_PROBE.flat()));
+  const { default: base64 } = hasRelaxedSimd
+    ? await import('../build/wasm/rec-relaxed.wasm')
+    : await import('../build/wasm/rec.wasm');
   return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
 }
 
