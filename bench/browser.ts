@@ -5,7 +5,7 @@
  */
 import { build } from 'esbuild';
 import { launchChromium } from '../test/chromium';
-import { here, median } from './support';
+import { here } from './support';
 
 const ROUNDS = 3;
 /** About the size of Amazon Beauty. */
@@ -21,14 +21,20 @@ const PAGE_SCRIPT = `
 /** This makes rec take the browser for one without relaxed SIMD. */
 const HIDE_RELAXED_SIMD = 'WebAssembly.validate = () => false;';
 
-const { outputFiles } = await build({ stdin: { contents: PAGE_SCRIPT, resolveDir: here('.') }, bundle: true, write: false });
+const { outputFiles } = await build({
+  stdin: { contents: PAGE_SCRIPT, resolveDir: here('.') },
+  bundle: true,
+  write: false,
+});
 const browser = await launchChromium();
 for (let round = 0; round < ROUNDS; round++) {
   for (const isRelaxed of [false, true]) {
     const page = await browser.newPage();
     await page.addScriptTag({ content: (isRelaxed ? '' : HIDE_RELAXED_SIMD) + outputFiles[0].text });
     const { steps, loss } = await page.evaluate<{ steps: number[]; loss: number }>('timeSteps()');
-    console.log(`${isRelaxed ? 'relaxed' : 'plain'} SIMD: ${median(steps).toFixed(0)} ms a step, loss ${loss.toFixed(6)}`);
+    console.log(
+      `${isRelaxed ? 'relaxed' : 'plain'} SIMD: the fastest step took ${Math.min(...steps).toFixed(0)} ms, loss ${loss.toFixed(6)}`,
+    );
     await page.close();
   }
 }

@@ -4,7 +4,7 @@
  *
  *   npx tsx bench/update.ts DATA [--seed N] [--exclude-seen]
  */
-import { readInteractions, splitByTime, type Dataset, type Interaction } from '@rec/data';
+import { readInteractions, splitByTime, type Dataset, type Holdout, type Interaction } from '@rec/data';
 import { evaluate, fromBytes, SASRec, type FitSummary, type Recommender } from '@rec/models';
 import { parseArgs } from 'node:util';
 import { processorSeconds } from './results/limited-fit';
@@ -19,7 +19,9 @@ const data = await readInteractions(path);
 const times = data.times?.slice().sort() ?? [];
 const since = new Date(1000 * times[Math.floor(0.7 * times.length)]);
 const testFrom = new Date(1000 * times[Math.floor(0.9 * times.length)]);
-const { test } = splitByTime(data, { validFrom: since, testFrom, targets: 'each' });
+const testOf = (events: Dataset): Holdout => splitByTime(events, { validFrom: since, testFrom, targets: 'each' }).test;
+// Each event is a target. Where the file has baskets, each whole basket is one in a second test.
+const tests = data.baskets ? [testOf({ ...data, baskets: undefined }), testOf(data)] : [testOf(data)];
 
 /** As plain events, so that a model knows only the items that had been seen by then. */
 function* before({ users, items, offsets, events, times }: Dataset, end: Date): Iterable<Interaction> {
@@ -33,10 +35,12 @@ async function report(name: string, model: Recommender, train: () => Promise<Fit
   const start = processorSeconds();
   const { epochs } = await train();
   const seconds = processorSeconds() - start;
-  const { metrics, queries, protocol } = await evaluate(model, test, { excludeSeen: flags['exclude-seen'] });
-  if (name === 'stale') console.log(`${queries} cases: ${protocol}.`);
-  const figures = `HR@10 ${metrics['hr@10'].toFixed(4)}, NDCG@10 ${metrics['ndcg@10'].toFixed(4)}`;
-  console.log(`${name}: ${figures}, ${model.items.length} items, ${epochs} epochs, ${seconds.toFixed(0)} s`);
+  console.log(`${name}: ${model.items.length} items, ${epochs} epochs, ${seconds.toFixed(0)} s`);
+  for (const test of tests) {
+    const { metrics, queries, protocol } = await evaluate(model, test, { excludeSeen: flags['exclude-seen'] });
+    const figures = `HR@10 ${metrics['hr@10'].toFixed(4)}, NDCG@10 ${metrics['ndcg@10'].toFixed(4)}`;
+    console.log(`  ${figures} on ${queries} cases: ${protocol}`);
+  }
 }
 
 const options = { seed: Number(flags.seed), threads: 1 };

@@ -9,8 +9,8 @@ import { packages, root } from './workspace';
 
 /** These train every model, or start many processes. `npm test` runs them. */
 const SLOW_SUITES: Record<string, string[]> = {
-  models: ['auto', 'contract', 'ranks', 'training'],
-  cli: ['kills', 'ranks', 'workflows'],
+  models: ['auto', 'contract', 'growth', 'large-catalogue', 'ranks', 'training'],
+  cli: ['cli', 'kills', 'ranks', 'workflows'],
 };
 const WITHOUT_KERNELS = ['data', 'metrics'];
 
