@@ -51,7 +51,7 @@ const updated = await fromBytes(await stale.toBytes(), { threads: 1 });
 await report('updated', updated, () => updated.update(before(data, testFrom), { since }));
 
 // Any option of its own makes an update gentle, and this one changes nothing else.
-const { dropout } = stale.options;
+const dropout = stale.options.dropout as number;
 const gentle = await fromBytes(await stale.toBytes(), { threads: 1 });
 await report('updated gently', gentle, () => gentle.update(before(data, testFrom), { since, dropout }));
 

@@ -53,4 +53,4 @@ export type FieldNames = Record<Field['kind'], string[]>;
 /** One attribute's value for each item. It is never changed in place, so an index of it stays true. */
 export type AttributeColumn = readonly (AttributeValue | undefined)[];
 
-export type Attributes = ReadonlyMap<string, AttributeColumn>;
+type Attributes = ReadonlyMap<string, AttributeColumn>;

@@ -61,7 +61,9 @@ export function decodeModel(bytes: Uint8Array | ArrayBuffer): ModelFile {
       lastData: metadata.last_data ? parseJson('last_data', metadata.last_data, isSummary) : undefined,
       validatedOn: metadata.validated_on || undefined,
       validatedWithSeen: metadata.validated_with_seen === 'true',
-      fitEpochs: metadata.fit_epochs ? parseJson('fit_epochs', metadata.fit_epochs, Number.isSafeInteger) : undefined,
+      fitEpochs: metadata.fit_epochs
+        ? parseJson<number>('fit_epochs', metadata.fit_epochs, Number.isSafeInteger)
+        : undefined,
     },
     catalogue: { ...catalogue, ...decodeServingParts(tensors, catalogue.items.size) },
     weights: underPrefix('weights', tensors),
