@@ -18,7 +18,7 @@ export function mistakes(model: SASRec): unknown[] {
     models.Recommender,
     // @ts-expect-error: an internal hook has this name
     class extends SASRec {
-      describe(): string {
+      extendCatalogue(): string {
         return model.name;
       }
     },
