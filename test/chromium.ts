@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium, type Browser } from 'playwright-core';
+import { chromium, type Browser, type Page } from 'playwright-core';
 
 export const chromiumPath: string | undefined = (process.env.PATH ?? '')
   .split(delimiter)
@@ -10,4 +10,19 @@ export const chromiumPath: string | undefined = (process.env.PATH ?? '')
 /** A headless Chromium, which the caller closes. */
 export function launchChromium(args: string[] = []): Promise<Browser> {
   return chromium.launch({ executablePath: chromiumPath, args });
+}
+
+/** With these, a page may share memory between threads. */
+export const ISOLATING_HEADERS = {
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Cross-Origin-Embedder-Policy': 'require-corp',
+};
+
+/** An empty page that has run `script`. It has a secure origin, and every request of it is answered inside the browser. */
+export async function openPage(browser: Browser, script: string, headers: Record<string, string> = {}): Promise<Page> {
+  const page = await browser.newPage();
+  await page.route('**', (route) => route.fulfill({ contentType: 'text/html', headers, body: '<!doctype html>' }));
+  await page.goto('http://localhost/');
+  await page.addScriptTag({ content: script });
+  return page;
 }

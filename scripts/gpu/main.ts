@@ -11,7 +11,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { build } from 'esbuild';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { launchChromium } from '../../test/chromium';
+import { launchChromium, openPage } from '../../test/chromium';
 import { root } from '../workspace';
 import { compare, NETWORKS, type Comparison } from './compare';
 
@@ -28,16 +28,11 @@ const SOFTWARE_DRIVER = [
   '--enable-unsafe-webgpu',
   '--use-webgpu-adapter=swiftshader',
 ];
-/** WebGPU needs a secure origin. The request for it is answered inside the browser. */
-const PAGE = 'http://localhost/';
 
 async function inChromium(backend: string): Promise<Route> {
   const { outputFiles } = await build({ entryPoints: [join(root, 'scripts/gpu/page.ts')], bundle: true, write: false });
   const browser = await launchChromium(SOFTWARE_DRIVER);
-  const page = await browser.newPage();
-  await page.route('**', (route) => route.fulfill({ contentType: 'text/html', body: '<!doctype html>' }));
-  await page.goto(PAGE);
-  await page.addScriptTag({ content: outputFiles[0].text });
+  const page = await openPage(browser, outputFiles[0].text);
   return {
     backend,
     compare: (name) => page.evaluate(`compareOn(${JSON.stringify(backend)}, ${JSON.stringify(name)})`),

@@ -11,11 +11,11 @@ export function fullSoftmax(
   queries: tf.Tensor2D,
   table: tf.Tensor2D,
   targets: ArrayLike<number> | tf.Tensor1D,
-  options: LossOptions & Pick<CrossEntropyOptions, 'precision'> = {},
+  options: LossOptions & Pick<CrossEntropyOptions, 'precision' | 'biases'> = {},
 ): tf.Tensor {
   const [n] = queries.shape;
-  checkOptions('fullSoftmax', options, n, ['precision']);
-  const { precision } = options;
+  checkOptions('fullSoftmax', options, n, ['precision', 'biases']);
+  const { precision, biases } = options;
   const given = 'dataSync' in targets ? targets.dataSync() : targets;
   const rows = Int32Array.from(given);
   const odd = rows.findIndex((row, i) => row !== given[i]);
@@ -24,7 +24,8 @@ export function fullSoftmax(
   return tf.tidy(() => {
     const live = clearMasked(queries, options.mask);
     const weights = positionWeights(n, options);
-    if (options.reduction === 'none') return tf.mul(softmaxCrossEntropy(live, table, rows, { precision }), weights);
-    return softmaxCrossEntropy(live, table, rows, { weights, precision });
+    if (options.reduction === 'none')
+      return tf.mul(softmaxCrossEntropy(live, table, rows, { precision, biases }), weights);
+    return softmaxCrossEntropy(live, table, rows, { weights, precision, biases });
   });
 }

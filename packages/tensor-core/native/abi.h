@@ -5,6 +5,8 @@
 
 namespace rec {
 
+constexpr int kMostThreads = 256, kMostPartsPerThread = 4;
+
 enum class Kind { None, Number, Floats, Indices };
 
 struct Argument {
@@ -24,6 +26,7 @@ struct Invocation {
   // Uninitialised memory, aligned to a cache line and valid until the kernel returns; null if there is none to be had.
   float* (*scratch)(void* host, int64_t floats);
   // Runs parts 0 .. parts-1, in any order and on any thread, and returns when all are done.
+  // There are at most kMostPartsPerThread for each of `threads`.
   void (*parallel)(void* host, int parts, Task task, void* closure);
   // Set by a kernel that refuses its arguments.
   const char* badArgument;

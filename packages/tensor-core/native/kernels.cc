@@ -17,6 +17,7 @@
 #include "kernels/reduce.h"
 #include "kernels/rotary.h"
 #include "kernels/rows.h"
+#include "kernels/scans.h"
 #include "kernels/score_bounds.h"
 #include "kernels/sparse.h"
 
@@ -43,12 +44,14 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"circularConvolution", entry<circularConvolution>},
     {"circularConvolutionBackward", entry<circularConvolutionBackward>},
     {"copyColumns", entry<copyColumns>},
+    {"countScoresBelow", entry<countScoresBelow>},
     {"dropout", entry<dropout>},
     {"gatedRecurrence", entry<gatedRecurrence>},
     {"gatedRecurrenceBackward", entry<gatedRecurrenceBackward>},
     {"gatedUpdate", entry<gatedUpdate>},
     {"gatedUpdateBackward", entry<gatedUpdateBackward>},
     {"gatherRows", entry<gatherRows>},
+    {"highScores", entry<highScores>},
     {"layerNorm", entry<layerNorm>},
     {"layerNormBackward", entry<layerNormBackward>},
     {"linear", entry<linear>},

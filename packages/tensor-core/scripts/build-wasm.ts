@@ -10,9 +10,9 @@ const output = join(root, 'build', 'wasm', 'rec.wasm');
 /** With relaxed SIMD, a multiplication and an addition are one instruction. Only browsers get this build. */
 const relaxedOutput = join(root, 'build', 'wasm', 'rec-relaxed.wasm');
 const COMPILING =
-  '-I. -std=c++17 -O3 -Wall -ffreestanding -fno-exceptions -fno-rtti -fno-math-errno -msimd128 -matomics -mbulk-memory';
-// The memory is shared only because that keeps JavaScript's views of it valid when it grows.
-const LINKING = `--no-entry --strip-all --allow-undefined --import-memory --shared-memory --max-memory=${2 ** 32} --stack-first -zstack-size=${2 ** 20}`;
+  '-I. -std=c++17 -O3 -Wall -ffreestanding -fno-exceptions -fno-rtti -fno-math-errno -msimd128 -matomics -mbulk-memory -mmutable-globals';
+// The memory is shared even on one thread, because that keeps JavaScript's views of it valid when it grows.
+const LINKING = `--no-entry --strip-all --allow-undefined --export=__stack_pointer --import-memory --shared-memory --max-memory=${2 ** 32} --stack-first -zstack-size=${2 ** 20}`;
 
 function sourceTree(): Tree {
   const tree: Tree = {};

@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { hasAddons, loadAddon, loadGpu, loadWebGpu, processorCount } from '#platform';
+import { canShareMemory, hasAddons, loadAddon, loadGpu, loadWebGpu, processorCount } from '#platform';
 import { firstLine } from './first-line';
 import { registerGradients } from './gradients';
 import { BACKENDS } from './native/active';
-import { addonPool, type Addon, type Kernels } from './native/addon';
+import { addonPool, type Addon, type KernelQueue, type Kernels } from './native/addon';
 import type { NativeBackend } from './native/backend';
 import { runOn } from './selection';
 
@@ -31,7 +31,7 @@ export interface Device {
   trim(): void;
 }
 
-function fusedDevice(name: keyof typeof BACKENDS, kernels: Kernels, threads: number): Device {
+function fusedDevice(name: keyof typeof BACKENDS, kernels: Kernels, threads: number, queue?: KernelQueue): Device {
   // It is looked up each time, as tf.engine().reset() replaces it.
   const findBackend = (): NativeBackend | null => tf.findBackend(BACKENDS[name]) as NativeBackend | null;
   return {
@@ -40,8 +40,8 @@ function fusedDevice(name: keyof typeof BACKENDS, kernels: Kernels, threads: num
     run(work) {
       return runOn(BACKENDS[name], () => {
         const backend = findBackend()!;
-        const outer = { kernels: backend.kernels, threads: backend.threads };
-        Object.assign(backend, { kernels, threads });
+        const outer = { kernels: backend.kernels, queue: backend.queue, threads: backend.threads };
+        Object.assign(backend, { kernels, queue, threads });
         try {
           return work();
         } finally {
@@ -62,15 +62,16 @@ async function openNative(
   if (!kernels) throw new RangeError(`This processor cannot run '${name}'. It runs: ${instructionSets().join(', ')}.`);
   const { registerNativeBackend } = await import('./native/register');
   registerNativeBackend(BACKENDS.native, () => addonPool(addon));
-  return { ...fusedDevice('native', kernels, threads), instructionSet: name };
+  const queue = addon.queue && { kernels: addon.queue.instructionSets[name], finish: addon.queue.finish };
+  return { ...fusedDevice('native', kernels, threads, queue), instructionSet: name };
 }
 
-async function openWasm(): Promise<Device> {
+async function openWasm(threads: number): Promise<Device> {
   const { loadWasm } = await import('./native/wasm');
   const { kernels, pool } = await loadWasm();
   const { registerNativeBackend } = await import('./native/register');
   registerNativeBackend(BACKENDS.wasm, () => pool);
-  return fusedDevice('wasm', kernels, 1);
+  return fusedDevice('wasm', kernels, canShareMemory() ? threads : 1);
 }
 
 function portableDevice(backend: string): Device {
@@ -86,10 +87,10 @@ function warnOnce(...sentences: (string | undefined)[]): void {
 }
 
 /** `problem` says why the addon is missing, in a place where one was to be expected. */
-async function openFallback(problem?: string): Promise<Device> {
+async function openFallback(threads: number, problem?: string): Promise<Device> {
   try {
-    const device = await openWasm();
-    if (problem) warnOnce(problem, 'Running as WebAssembly on one thread, which is several times slower.');
+    const device = await openWasm(threads);
+    if (problem) warnOnce(problem, 'Running as WebAssembly, which is several times slower.');
     return device;
   } catch (error) {
     const reason = firstLine(error);
@@ -118,15 +119,15 @@ export async function openDevice(options: DeviceOptions = {}): Promise<Device> {
   }
   if (device === 'gpu') return portableDevice(await loadGpu());
   if (device === 'webgpu') return portableDevice(await loadWebGpu());
-  if (device === 'wasm') return openWasm();
-  if (device === 'auto' && !hasAddons) return openFallback();
+  if (device === 'wasm') return openWasm(threads);
+  if (device === 'auto' && !hasAddons) return openFallback(threads);
   let addon: Addon;
   try {
     addon = loadAddon();
   } catch (cause) {
     const problem = `The native kernels could not be loaded. ${firstLine(cause)}`;
     if (device === 'native') throw new Error(problem, { cause });
-    return openFallback(problem);
+    return openFallback(threads, problem);
   }
   return openNative(addon, threads, instructionSet);
 }

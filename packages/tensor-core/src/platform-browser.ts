@@ -32,8 +32,19 @@ export async function loadWebGpu(): Promise<string> {
   throw new Error("device: 'webgpu' needs Node. In a browser, set tfjs to WebGPU and pass device: 'current'.");
 }
 
+/** A browser lets threads share memory only on a page that is isolated from other origins. */
+export function canShareMemory(): boolean {
+  return globalThis.crossOriginIsolated === true && typeof Worker === 'function';
+}
+
 export function processorCount(): number {
-  return 1;
+  return (canShareMemory() && navigator.hardwareConcurrency) || 1;
+}
+
+/** Calls the function whose source is given with `data`, on a new thread. */
+export function startWorker(source: string, data: object): void {
+  const program = new Blob([`onmessage = ({ data }) => (${source})(data);`], { type: 'text/javascript' });
+  new Worker(URL.createObjectURL(program)).postMessage(data);
 }
 
 export const withRanks: <T>(work: (ranks: Ranks) => Promise<T>, signal?: AbortSignal) => Promise<T> = (work) =>

@@ -179,6 +179,17 @@ export const OPS = [
         }),
     ),
     test(
+      'softmaxCrossEntropy with biases',
+      [
+        [n, d],
+        [items, d],
+      ],
+      (q, table) =>
+        core.softmaxCrossEntropy(q, table, ids(n, items), {
+          biases: tf.tensor1d(Float32Array.from(ids(items, 4), (bias) => bias - 1)),
+        }),
+    ),
+    test(
       'softmaxCrossEntropy of scores far apart',
       [
         [n, d],

@@ -9,7 +9,7 @@ import {
   softmaxCrossEntropy,
   WeightAverage,
 } from '@rec/tensor-core';
-import { PackedTable } from '@rec/tensor-core/internal';
+import { countBelow, highScores, PackedTable } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { existsSync, readFileSync } from 'node:fs';
 import { loadWasm } from '../src/native/wasm';
@@ -23,7 +23,7 @@ beforeAll(async () => {
   portable = await openDevice({ device: 'current' });
   const builds = instructionSets().flatMap((instructionSet) => [1, 3].map((threads) => ({ instructionSet, threads })));
   natives = await Promise.all(builds.map((build) => openDevice({ device: 'native', ...build })));
-  natives.push(await openDevice({ device: 'wasm' }));
+  for (const threads of [1, 3]) natives.push(await openDevice({ device: 'wasm', threads }));
   watch = watchKernels();
 });
 afterAll(() => watch.restore());
@@ -145,6 +145,60 @@ test.each([
   }
 });
 
+// The last size has a second block of queries, and the third has scores that overflow in the first sweep.
+test.each([
+  [1, 1, 32, 1],
+  [33, 97, 32, 1],
+  [20, 150, 96, 64],
+  [70, 500, 64, 1],
+])("the kernel for Intel's matrix unit, emulated, is right for %i queries over [%i, %i]", (rows, items, dim, scale) => {
+  // These numbers fit in bfloat16, so only the rounding of the powers and the scaled queries is left.
+  const coarse = (shape, seed, factor) => normals(shape, seed).map((x) => (factor * Math.round(8 * x)) / 32);
+  const queries = coarse([rows, dim], 1, scale);
+  const table = coarse([items, dim], 2, 1);
+  const biases = coarse([items], 3, 1);
+  const weights = normals([rows], 4);
+  const targets = Int32Array.from({ length: rows }, (_, row) => (7 * row) % items);
+  const run = (kernels, threads, precision) => {
+    const [losses, ...gradients] = [rows, rows * dim, items * dim].map((length) => new Float32Array(length).fill(NaN));
+    const inputs = [queries, table, biases, targets];
+    kernels.softmaxCrossEntropy(threads, rows, items, dim, precision, ...inputs, losses, weights, ...gradients);
+    return [losses, ...gradients];
+  };
+  const FLOAT32 = 0;
+  const EMULATED_TILES = 2;
+  for (const [name, kernels] of Object.entries(loadAddon().instructionSets)) {
+    for (const threads of [1, 3]) {
+      const exact = run(kernels, threads, FLOAT32);
+      const error = Math.max(...run(kernels, threads, EMULATED_TILES).map((x, i) => distance(x, exact[i])));
+      expect(error).toBeLessThan(scale > 1 ? 0.1 : 0.01);
+      // Without this, a kernel that fell back on float32 would pass.
+      if (name.startsWith('avx') && items > 1) expect(error).toBeGreaterThan(1e-5);
+    }
+  }
+});
+
+describe.each([1024, 1031, 2900])('scans of %i scores', (length) => {
+  const odd = [NaN, Infinity, -Infinity, 0];
+  const distinct = normals([length], length).map((x, i) => (i % 97 === 0 ? odd[(i / 97) % 4] : x));
+
+  test('count what a filter does', () => {
+    for (const bar of [distinct[5], distinct[length - 1], ...odd, 1e-42])
+      expect(countBelow(distinct, Math.fround(bar))).toBe(distinct.filter((x) => x < Math.fround(bar)).length);
+  });
+
+  test.each([1, 18, 37])('find all the items from a bar up, about %i', (wanted) => {
+    const items = [...highScores(distinct, wanted + 8)];
+    const bar = Math.min(...items.map((item) => distinct[item]));
+    expect(items).toEqual([...distinct.keys()].filter((item) => distinct[item] >= bar));
+    expect(items.length).toBeGreaterThanOrEqual(wanted);
+  });
+
+  test('give up on ties', () => {
+    expect(highScores(new Float32Array(length), 10)).toBeUndefined();
+  });
+});
+
 describe('no argument can crash the process', () => {
   const detached = new Float32Array(64);
   structuredClone(detached.buffer, { transfer: [detached.buffer] });
@@ -176,6 +230,8 @@ describe('no argument can crash the process', () => {
 
   beforeAll(() => {
     for (const item of [...OPS, ...STOCK_OPS]) valueAndGradients(natives[1], item);
+    countBelow(normals([1024], 1), 1);
+    highScores(normals([1024], 1), 5);
   });
 
   test.each(['native', 'wasm'])('spoilt copies of real calls run, or throw a RangeError: %s', async (build) => {

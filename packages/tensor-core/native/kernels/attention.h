@@ -67,7 +67,7 @@ struct Attention {
   // Sequences differ in cost, so there are several parts for each thread.
   int parts(const Call& call) const {
     int threads = call.partsFor(2.0 * keyRows * longest * width);
-    return threads == 1 ? 1 : 4 * threads;
+    return threads == 1 ? 1 : rec::kMostPartsPerThread * threads;
   }
 
   template <class Body> void forHeads(int part, int parts, Body body) const {

@@ -9,16 +9,20 @@
 #include "call.h"
 #include "math.h"
 #include "softmax_products.h"
+#include "tile_products.h"
 
 namespace {
 
 // Scores are in bits. A capped power exceeds the largest sum, so it is noticed.
 constexpr float kLargestExponent = 86, kLargestSum = 1e20f;
 
+// Only tests ask for the last, which runs the kernel for Intel's matrix unit on an emulation of its instructions.
+enum Precision { kFloat32, kBfloat16, kEmulatedTiles };
+
 struct CrossEntropyArguments {
   Size rows, items, width;
-  bool bfloat16;
-  const float *queries, *table;
+  Precision precision;
+  const float *queries, *table, *biases;
   const int32_t* targets;
   float* losses;
   const float* weights;
@@ -28,9 +32,10 @@ struct CrossEntropyArguments {
       : rows(call.count("rows")),
         items(call.width("items")),
         width(call.width("width")),
-        bfloat16(call.flag("bfloat16")),
+        precision(Precision(call.integer("precision", kFloat32, kEmulatedTiles))),
         queries(call.floats("queries", rows * width)),
         table(call.floats("table", items * width)),
+        biases(call.floats("biases", items, kOptional)),
         targets(call.indices("targets", rows, items)),
         losses(call.floats("losses", rows)),
         weights(call.floats("weights", rows, kOptional)),
@@ -46,9 +51,9 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
   void run() {
     if (weights && rows == 0) fillZero(dTable, items * width);
     // Spare parts let a faster thread do more, where they are long enough to repay merging their sums.
-    constexpr Size kItemsToRepay = 1500, kMostPerThread = 4;
+    constexpr Size kItemsToRepay = 1500;
     Size threads = min<Size>(divideUp(items, kItemTile), call_.partsFor(double(min(rows, kQueryLanes)) * items * width));
-    parts_ = int(threads == 1 ? 1 : threads * max<Size>(1, min(kMostPerThread, items / (threads * kItemsToRepay))));
+    parts_ = int(threads == 1 ? 1 : threads * max<Size>(1, min<Size>(rec::kMostPartsPerThread, items / (threads * kItemsToRepay))));
     Size block = kQueryLanes * width;
     perPart_ = kQueryLanes + block;
     scaled_ = call_.scratch(block + parts_ * perPart_ + products_.scratchFloats());
@@ -60,7 +65,7 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
       takeBlock();
     }
     if (!blockPending_) return;
-    call_.parallel(parts_, [&](int part) { forTiles(part, [&](Range tile, Range) { addTableGradient(tile, nullptr); }); });
+    inParts([&](int part) { forTiles(part, [&](Range tile, Range) { addTableGradient(tile, nullptr); }); });
     for (Size r = 0; r < rows; r++) addScaled(dTable + targets[r] * width, queries + r * width, width, -weights[r]);
   }
 
@@ -68,6 +73,15 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
   const float* query(Size r) const { return queries + (row_ + r) * width; }
   const float* target(Size r) const { return table + targets[row_ + r] * width; }
   Size span() const { return roundUp(height_, kLanes); }
+
+  float biasInBits(Size item) const { return biases ? kLog2e * biases[item] : 0; }
+
+  template <class Body> void inParts(Body body) const {
+    call_.parallel(parts_, [&](int part) {
+      [[maybe_unused]] typename Products::ThreadSetup setup;
+      body(part);
+    });
+  }
 
   // body(a tile of items, the one after it)
   template <class Body> void forTiles(int part, Body body) const {
@@ -84,7 +98,7 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
     alignas(64) float targetScores[kQueryLanes] = {}, shifts[kQueryLanes], sums[kQueryLanes];
     for (Size r = 0; r < height_; r++) {
       scaleQuery(r, kLog2e);
-      targetScores[r] = dot(scaled_ + r * width, target(r), width);
+      targetScores[r] = dot(scaled_ + r * width, target(r), width) + biasInBits(targets[row_ + r]);
     }
     products_.setQueries(scaled_, height_);
     copy(shifts, targetScores, kQueryLanes);
@@ -106,7 +120,7 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
 
   // powers = 2^(score - shift). Each part sums them for each query, and with them the table's rows.
   void sweep(const float* shifts, float* sums) {
-    call_.parallel(parts_, [&](int part) {
+    inParts([&](int part) {
       alignas(64) float scores[kItemTile * kQueryLanes];
       float *mySums = partials_ + part * perPart_, *myRows = mySums + kQueryLanes;
       fillZero(mySums, perPart_);
@@ -118,6 +132,7 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
         }
         float* powers = products_.roomForPowers(tile, scores);
         products_.score(tile, powers, &ahead);
+        addBiases(tile, powers);
         exponentiate(powers, tile.size(), shifts, mySums);
         if (weights) products_.addToQueries(tile, powers, myRows, &ahead);
       });
@@ -125,6 +140,13 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
     tableWritten_ |= blockPending_;
     blockPending_ = false;
     call_.sumParts(sums, partials_, span(), parts_, perPart_);
+  }
+
+  void addBiases(Range tile, float* scores) const {
+    for (Size item = tile.begin; biases && item < tile.end; item++, scores += kQueryLanes) {
+      const float bias = biasInBits(item);
+      for (Size r = 0, end = bias == 0 ? 0 : span(); r < end; r += kLanes) store(scores + r, load(scores + r) + bias);
+    }
   }
 
   void exponentiate(float* scores, Size count, const float* shifts, float* sums) const {
@@ -142,12 +164,13 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
 
   // For the rare block in which some item outscores a target so far that the powers would overflow.
   void findLargest(float* largest) {
-    call_.parallel(parts_, [&](int part) {
+    inParts([&](int part) {
       alignas(64) float scores[kItemTile * kQueryLanes];
       float* mine = partials_ + part * perPart_;
       for (Size r = 0; r < span(); r += kLanes) store(mine + r, splat(-__FLT_MAX__));
       forTiles(part, [&](Range tile, Range) {
         products_.score(tile, scores, nullptr);
+        addBiases(tile, scores);
         for (Size i = 0; i < tile.size(); i++)
           for (Size r = 0; r < span(); r += kLanes) store(mine + r, max(load(mine + r), load(scores + i * kQueryLanes + r)));
       });
@@ -160,7 +183,7 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
   // The queries, not the powers, are divided by the sums: there are far fewer of them.
   void differentiate(const float* sums) {
     float* dq = dQueries + row_ * width;
-    call_.sumParts(dq, partials_ + kQueryLanes, height_ * width, parts_, perPart_);
+    products_.collectQueries(call_, dq, {partials_ + kQueryLanes, parts_, perPart_});
     for (Size r = 0; r < height_; r++) {
       float weight = weights[row_ + r], factor = weight / sums[r];
       forVectors(width, [&](auto at) { at.put(dq + r * width, factor * at.get(dq + r * width) - weight * at.get(target(r))); });
@@ -179,12 +202,21 @@ template <class Products> class CrossEntropy : CrossEntropyArguments {
   float *scaled_ = nullptr, *partials_ = nullptr;
 };
 
-// losses[r] = logsumexp(q_r . table) - q_r . table[targets[r]]. Given weights, also the gradients of weights . losses.
+// losses[r] = logsumexp(s) - s[targets[r]], where s = q_r . table + biases.
+// Given weights, also the gradients of weights . losses.
 void softmaxCrossEntropy(Call& call) {
   CrossEntropyArguments arguments(call);
   if (!call.ready()) return;
+#if defined(__AVX2__)
+  if (arguments.precision == kEmulatedTiles && fitsTiles(arguments.width) && tilesMultiplyRight<EmulatedTiles>())
+    return CrossEntropy<TileProducts<EmulatedTiles>>(call, arguments).run();
+#endif
+#if defined(REC_MATRIX_UNIT)
+  if (arguments.precision == kBfloat16 && fitsTiles(arguments.width) && hasMatrixUnit())
+    return CrossEntropy<TileProducts<MatrixUnit>>(call, arguments).run();
+#endif
 #if defined(__AVX512F__)
-  if (arguments.bfloat16 && multipliesPairs()) return CrossEntropy<PairProducts<PairProduct>>(call, arguments).run();
+  if (arguments.precision == kBfloat16 && multipliesPairs()) return CrossEntropy<PairProducts<PairProduct>>(call, arguments).run();
 #endif
   CrossEntropy<FloatProducts>(call, arguments).run();
 }

@@ -12,8 +12,17 @@ namespace {
 
 constexpr Size kQueryLanes = 64, kItemTile = 96;
 
+// Each part's own sums from addToQueries.
+struct PartialSums {
+  const float* first;
+  int parts;
+  Size stride;
+};
+
 class FloatProducts {
  public:
+  struct ThreadSetup {};
+
   FloatProducts(const float* table, Size items, Size width) : table_(table), items_(items), width_(width) {}
 
   Size scratchFloats() const { return (items_ + 2 * width_) * kQueryLanes; }
@@ -43,6 +52,7 @@ class FloatProducts {
     gemm(height_, width_, tile.size(), columnsOf(powers, kQueryLanes), table_ + tile.begin * width_, width_, sums, width_,
          kAccumulate, ahead);
   }
+  void collectQueries(Call& call, float* to, PartialSums sums) const { call.sumParts(to, sums.first, height_ * width_, sums.parts, sums.stride); }
   void addToTable(Range tile, float* dTable, Write write, Lookahead* ahead) const {
     gemm(tile.size(), width_, weightedHeight_, rowsOf(powers_ + tile.begin * kQueryLanes, kQueryLanes), weighted_, width_,
          dTable, width_, write, ahead);
@@ -59,6 +69,8 @@ class FloatProducts {
 // So the table is kept twice, and the powers are paired in two ways.
 template <class Product> class PairProducts {
  public:
+  struct ThreadSetup {};
+
   PairProducts(const float* table, Size items, Size width) : table_(table), items_(items), width_(width), half_(divideUp(width, 2)) {}
 
   Size scratchFloats() const { return (2 * half_ + width_) * kQueryLanes + allItems() * (kHalfLanes + half_ + half_); }
@@ -111,6 +123,7 @@ template <class Product> class PairProducts {
     gemm<Product>(height_, width_, divideUp(tile.size(), 2), columnsOf(powers, kQueryLanes), byItems_ + tile.begin * half_, width_,
                   sums, width_, kAccumulate, ahead);
   }
+  void collectQueries(Call& call, float* to, PartialSums sums) const { call.sumParts(to, sums.first, height_ * width_, sums.parts, sums.stride); }
   void addToTable(Range tile, float* dTable, Write write, Lookahead* ahead) const {
     gemm<Product>(tile.size(), width_, kHalfLanes, rowsOf(powers_ + tile.begin * kHalfLanes, kHalfLanes), weighted_, width_, dTable,
                   width_, write, ahead);

@@ -1,10 +1,11 @@
-// The Node-API binding. It exports { instructionSets: { avx2: { linear(threads, ...arguments), ... }, ... }, misalignment }
-// and knows nothing about any one kernel: each checks its own lengths and indices (kernels/call.h).
+// The Node-API binding, whose exports are described in src/native/addon.ts. It knows nothing about any one kernel:
+// each checks its own lengths and indices (kernels/call.h).
 #include <node_api.h>
 
 #include <memory>
 #include <new>
 #include <string>
+#include <utility>
 
 #include "processor.h"
 #include "thread_pool.h"
@@ -12,7 +13,6 @@
 namespace {
 
 constexpr size_t kMostArguments = 32;
-constexpr int kMostThreads = 256;
 constexpr size_t kCacheLine = 64;
 
 #if defined(__SANITIZE_ADDRESS__)
@@ -25,15 +25,31 @@ struct DeleteAligned {
   void operator()(void* memory) const { ::operator delete(memory, std::align_val_t(kCacheLine)); }
 };
 
-// The state of one JavaScript thread.
-struct Host {
-  ThreadPool pool;
-  int threads = 1;
-  std::unique_ptr<void, DeleteAligned> scratch;
-  int64_t scratchFloats = -1;
+// One call of a kernel. Its first argument is the number of threads.
+struct KernelCall {
+  const rec::Kernel* kernel = nullptr;
+  size_t count = 0;
+  rec::Argument arguments[kMostArguments];
   // Kernels get private copies of index arrays. The caller's could change after they are checked, by sharing memory
   // with an output or with another thread.
   std::vector<int32_t> indices[kMostArguments];
+
+  int threads() const { return int(arguments[0].number); }
+};
+
+// Why a kernel refused its arguments.
+struct Refusal {
+  const char *kernel = nullptr, *argument = nullptr, *problem = nullptr;
+};
+
+// The state of one JavaScript thread.
+struct Host {
+  int threads = 1;
+  std::unique_ptr<void, DeleteAligned> scratch;
+  int64_t scratchFloats = -1;
+  KernelCall direct;
+  Refusal refusal;
+  ThreadPool pool;  // last, so that its workers have ended before the rest is freed
 };
 
 float* provideScratch(void* opaque, int64_t floats) {
@@ -51,7 +67,8 @@ void runParts(void* opaque, int parts, rec::Task task, void* closure) {
   host.pool.run(host.threads, parts, task, closure);
 }
 
-// Runs no JavaScript, so no buffer can be detached or resized between here and the kernel's end.
+// Runs no JavaScript, so no buffer can be detached or resized between here and the end of a direct call.
+// Whoever queues a call must leave its arrays alone, and keep them alive, until the queue is finished.
 bool convert(napi_env env, napi_value value, std::vector<int32_t>& indices, rec::Argument& argument) {
   static float nothing;  // null stands for an absent array, so an empty one needs an address
   argument = {};
@@ -76,37 +93,75 @@ bool convert(napi_env env, napi_value value, std::vector<int32_t>& indices, rec:
   return element == napi_int32_array || element == napi_float32_array;
 }
 
-// Returns what is wrong with the call, or nothing once the kernel has run.
-std::string invoke(napi_env env, const rec::Kernel& kernel, const napi_value* values, size_t count) {
-  Host* host = nullptr;
-  napi_get_instance_data(env, reinterpret_cast<void**>(&host));
-  if (count == 0 || count > kMostArguments) return "the number of arguments is wrong";
-  rec::Argument arguments[kMostArguments];
-  for (size_t i = 0; i < count; i++)
-    if (!convert(env, values[i], host->indices[i], arguments[i]))
-      return "argument " + std::to_string(i) + " must be a number, a Float32Array or an Int32Array";
-  if (!(arguments[0].number >= 1 && arguments[0].number <= kMostThreads)) return "threads is out of range";
-
-  host->threads = int(arguments[0].number);
-  rec::Invocation invocation{arguments + 1, int(count) - 1, host->threads, host, provideScratch, runParts, nullptr, nullptr};
-  FlushDenormals flush;
-  kernel.run(invocation);
-  return invocation.problem ? std::string(invocation.badArgument) + " " + invocation.problem : "";
+Host& hostOf(napi_env env) {
+  void* host = nullptr;
+  napi_get_instance_data(env, &host);
+  return *static_cast<Host*>(host);
 }
 
-napi_value callKernel(napi_env env, napi_callback_info info) {
+// Returns what is wrong with JavaScript's arguments, if anything.
+std::string readCall(napi_env env, napi_callback_info info, KernelCall& call) {
   napi_value values[kMostArguments];
-  size_t count = kMostArguments;
-  void* data = nullptr;
-  if (napi_get_cb_info(env, info, &count, values, nullptr, &data) != napi_ok) return nullptr;
-  const auto& kernel = *static_cast<const rec::Kernel*>(data);
+  void* kernel = nullptr;
+  call.count = kMostArguments;
+  if (napi_get_cb_info(env, info, &call.count, values, nullptr, &kernel) != napi_ok) return "the call cannot be read";
+  call.kernel = static_cast<const rec::Kernel*>(kernel);
+  auto named = [&](const std::string& problem) { return call.kernel->name + (": " + problem); };
+  if (call.count == 0 || call.count > kMostArguments) return named("the number of arguments is wrong");
+  for (size_t i = 0; i < call.count; i++)
+    if (!convert(env, values[i], call.indices[i], call.arguments[i]))
+      return named("argument " + std::to_string(i) + " must be a number, a Float32Array or an Int32Array");
+  double threads = call.arguments[0].number;
+  return threads >= 1 && threads <= rec::kMostThreads ? "" : named("threads is out of range");
+}
+
+// After a refusal, the calls that were queued behind it would read what was never written, so they are dropped.
+void runCall(Host& host, const KernelCall& call) {
+  if (host.refusal.problem) return;
+  host.threads = call.threads();
+  rec::Invocation invocation{call.arguments + 1, int(call.count) - 1, host.threads, &host, provideScratch, runParts, nullptr, nullptr};
+  call.kernel->run(invocation);
+  host.refusal = {call.kernel->name, invocation.badArgument, invocation.problem};
+}
+
+// Finishes the queued calls, and then runs `last` if there is one. Returns the first refusal.
+std::string finishCalls(Host& host, const KernelCall* last = nullptr) {
+  FlushDenormals flush;
+  host.pool.finish();
+  if (last) runCall(host, *last);
+  Refusal refusal = std::exchange(host.refusal, {});
+  return refusal.problem ? std::string(refusal.kernel) + ": " + refusal.argument + " " + refusal.problem : "";
+}
+
+// `body` returns what went wrong, which JavaScript gets as a RangeError.
+template <class Body> napi_value throwingProblems(napi_env env, Body body) {
   try {
-    std::string problem = invoke(env, kernel, values, count);
-    if (!problem.empty()) napi_throw_range_error(env, nullptr, (kernel.name + (": " + problem)).c_str());
+    std::string problem = body(hostOf(env));
+    if (!problem.empty()) napi_throw_range_error(env, nullptr, problem.c_str());
   } catch (const std::exception&) {
     napi_throw_range_error(env, nullptr, "out of memory");
   }
   return nullptr;
+}
+
+napi_value callKernel(napi_env env, napi_callback_info info) {
+  return throwingProblems(env, [&](Host& host) {
+    std::string problem = readCall(env, info, host.direct);
+    return problem.empty() ? finishCalls(host, &host.direct) : problem;
+  });
+}
+
+napi_value queueKernel(napi_env env, napi_callback_info info) {
+  return throwingProblems(env, [&](Host& host) {
+    auto call = std::make_shared<KernelCall>();
+    std::string problem = readCall(env, info, *call);
+    if (problem.empty()) host.pool.post(call->threads(), [&host, call] { runCall(host, *call); });
+    return problem;
+  });
+}
+
+napi_value finishQueue(napi_env env, napi_callback_info) {
+  return throwingProblems(env, [](Host& host) { return finishCalls(host); });
 }
 
 // The bytes from the start of an ArrayBuffer to its first cache line.
@@ -135,15 +190,22 @@ void addFunction(napi_env env, napi_value parent, const char* name, napi_callbac
   napi_set_named_property(env, parent, name, function);
 }
 
+void addKernels(napi_env env, napi_value parent, napi_callback callback) {
+  napi_value sets = addObject(env, parent, "instructionSets");
+  for (const InstructionSet& set : instructionSets()) {
+    napi_value kernels = addObject(env, sets, set.name);
+    for (const rec::Kernel* kernel = set.kernels; kernel->name; kernel++) addFunction(env, kernels, kernel->name, callback, kernel);
+  }
+}
+
 }  // namespace
 
 NAPI_MODULE_INIT() {
   napi_set_instance_data(env, new Host, [](napi_env, void* host, void*) { delete static_cast<Host*>(host); }, nullptr);
-  napi_value sets = addObject(env, exports, "instructionSets");
-  for (const InstructionSet& set : instructionSets()) {
-    napi_value kernels = addObject(env, sets, set.name);
-    for (const rec::Kernel* kernel = set.kernels; kernel->name; kernel++) addFunction(env, kernels, kernel->name, callKernel, kernel);
-  }
+  addKernels(env, exports, callKernel);
+  napi_value queue = addObject(env, exports, "queue");
+  addKernels(env, queue, queueKernel);
+  addFunction(env, queue, "finish", finishQueue, nullptr);
   addFunction(env, exports, "misalignment", misalignment, nullptr);
   return exports;
 }

@@ -14,3 +14,9 @@ export function activeNative(): NativeBackend | undefined {
   const backend = tf.backend();
   return isNative(backend) ? backend : undefined;
 }
+
+/** Runs `work`, and lets its kernels run beside it where the back end can. See `NativeBackend.overlap`. */
+export function overlapped<T>(work: () => T): T {
+  const native = activeNative();
+  return native ? native.overlap(work) : work();
+}

@@ -1,6 +1,6 @@
 import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
-import type { KernelArgument, Kernels } from './addon';
+import type { KernelArgument, KernelQueue, Kernels } from './addon';
 import type { BufferPool } from './buffer-pool';
 
 type DataId = tf.TensorInfo['dataId'];
@@ -13,7 +13,10 @@ export class NativeBackend extends MathBackendCPU {
   readonly runsRecKernels = true;
   /** A device sets these while it runs. */
   kernels: Kernels = {};
+  queue?: KernelQueue;
   threads = 1;
+  /** Present during `overlap`. It holds the arguments of the queued calls, which keeps their arrays alive. */
+  private queued?: { queue: KernelQueue; calls: KernelArgument[][] };
 
   constructor(readonly pool: BufferPool) {
     super();
@@ -26,11 +29,46 @@ export class NativeBackend extends MathBackendCPU {
       if (typeof arg === 'boolean') return Number(arg);
       return typeof arg === 'object' && 'dataId' in arg ? this.reachable(arg) : arg;
     });
-    this.kernels[kernel](this.threads, ...plain);
+    this.queued?.calls.push(plain);
+    (this.queued?.queue ?? this).kernels[kernel](this.threads, ...plain);
+  }
+
+  /**
+   * Runs `work` while the other threads run the kernels that it calls, so that neither waits for the other. All have
+   * run when this returns. Until then, `work` must change no Float32Array that it has passed to an op.
+   */
+  overlap<T>(work: () => T): T {
+    if (!this.queue || this.threads === 1 || this.queued) return work();
+    const { queue } = this;
+    this.queued = { queue, calls: [] };
+    try {
+      return work();
+    } finally {
+      try {
+        queue.finish();
+      } finally {
+        this.queued = undefined;
+      }
+    }
+  }
+
+  /** JavaScript must call this before it reads these tensors' arrays, which a queued kernel may have yet to fill. */
+  waitFor(...tensors: Pick<tf.TensorInfo, 'dataId'>[]): void {
+    if (this.queued && tensors.some(({ dataId }) => this.pool.owns(this.data.get(dataId).values))) this.finishQueue();
   }
 
   /** Valid until the tensor is disposed. */
   storage(tensor: tf.TensorInfo): Float32Array | Int32Array {
+    this.waitFor(tensor);
+    return this.arrayOf(tensor);
+  }
+
+  private finishQueue(): void {
+    this.queued?.queue.finish();
+    this.queued?.calls.splice(0);
+  }
+
+  private arrayOf(tensor: tf.TensorInfo): Float32Array | Int32Array {
     const values = this.data.get(tensor.dataId).values as Float32Array | Int32Array;
     // A widening cast relabels a tensor and keeps its array.
     const Wanted = tensor.dtype === 'float32' ? Float32Array : Int32Array;
@@ -39,7 +77,7 @@ export class NativeBackend extends MathBackendCPU {
 
   /** Moves a tensor into an enclosed heap for good, or each call would copy it in and out. */
   private reachable(tensor: tf.TensorInfo): Float32Array | Int32Array {
-    const values = this.storage(tensor);
+    const values = this.arrayOf(tensor);
     if (!this.pool.heap.enclosed || tensor.dtype !== 'float32' || this.pool.owns(values)) return values;
     const moved = this.pool.copyOf(values);
     this.data.get(tensor.dataId).values = moved;
@@ -58,8 +96,10 @@ export class NativeBackend extends MathBackendCPU {
 
   /** Gives the variable storage that nothing else can see, so that a kernel may update it in place. */
   exclusive(variable: tf.Variable): tf.Variable {
-    const values = this.storage(variable);
+    const values = this.arrayOf(variable);
     if (this.pool.owns(values) && this.refCount(variable.dataId) === 1) return variable;
+    // A queued kernel may still use the buffer that the pool hands out.
+    this.finishQueue();
     const copy = this.pooled(this.pool.copyOf(values), variable.shape);
     variable.assign(copy);
     copy.dispose();
@@ -72,6 +112,7 @@ export class NativeBackend extends MathBackendCPU {
   }
 
   override readSync(dataId: DataId): tf.backend_util.BackendValues {
+    this.waitFor({ dataId });
     const { values } = this.data.get(dataId);
     return this.pool.owns(values) ? values.slice() : super.readSync(dataId);
   }

@@ -135,8 +135,11 @@ const concat: Replacement = (native, inputs, attrs: tf.ConcatAttrs) => {
   return y;
 };
 
-/** Speeds up the stock ops that autodiff and users' own layers and losses lean on. */
-export function replaceStockKernels(backendName: string): void {
+/** These stock kernels give their input another name or shape, and never read its values. */
+const RELABELLING = [tf.Identity, tf.Reshape, tf.ExpandDims];
+
+/** Gives the back end the stock CPU kernels, and speeds up those that autodiff and users' own layers and losses lean on. */
+export function registerStockKernels(backendName: string): void {
   const replacements: Record<string, Replacement> = {
     [tf.Add]: binary(0),
     [tf.Sub]: binary(1),
@@ -151,14 +154,16 @@ export function replaceStockKernels(backendName: string): void {
     [tf.SplitV]: split,
     [tf.Concat]: concat,
   };
-  for (const [kernelName, replacement] of Object.entries(replacements)) {
-    const stock = tf.getKernel(kernelName, backendName).kernelFunc;
-    tf.unregisterKernel(kernelName, backendName);
-    tf.registerKernel({
-      kernelName,
-      backendName,
-      kernelFunc: (call) =>
-        replacement(call.backend as NativeBackend, call.inputs as Inputs, call.attrs as never) ?? stock(call),
-    });
+  for (const stock of tf.getKernelsForBackend('cpu')) {
+    const replacement: Replacement | undefined = replacements[stock.kernelName];
+    const kernelFunc: tf.KernelFunc = (call) => {
+      const native = call.backend as NativeBackend;
+      const inputs = call.inputs as Inputs;
+      const result = replacement?.(native, inputs, call.attrs as never);
+      if (result) return result;
+      native.waitFor(...Object.values(inputs ?? {}).filter(Boolean));
+      return stock.kernelFunc(call);
+    };
+    tf.registerKernel({ ...stock, backendName, ...(!RELABELLING.includes(stock.kernelName) && { kernelFunc }) });
   }
 }

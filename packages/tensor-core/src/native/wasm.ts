@@ -2,6 +2,7 @@
 import { readWasm } from '#platform';
 import type { KernelArgument, Kernels } from './addon';
 import { BufferPool, CACHE_LINE_BYTES, type Heap } from './buffer-pool';
+import { workerHirer } from './wasm-workers';
 
 export interface WasmKernels {
   kernels: Kernels;
@@ -10,7 +11,7 @@ export interface WasmKernels {
 
 interface Exports {
   kernelName(kernel: number): number;
-  begin(): void;
+  begin(threads: number): void;
   push(kind: number, number: number, address: number): void;
   run(kernel: number): number;
   badArgument(): number;
@@ -58,8 +59,10 @@ async function instantiate(): Promise<WasmKernels> {
   const pool = new BufferPool(heapIn(memory));
   const borrowed: Float32Array[] = [];
   const borrow = (length: number): Float32Array => borrowed[borrowed.push(pool.take(length)) - 1];
-  const env = { memory, logf: Math.log, scratch: (floats: number): number => borrow(floats).byteOffset };
-  const wasm = (await WebAssembly.instantiate(await readWasm(), { env })).instance.exports as unknown as Exports;
+  const module = await WebAssembly.compile(await readWasm());
+  const scratch = (floats: number): number => borrow(floats).byteOffset;
+  const env = { memory, logf: Math.log, scratch, hire: workerHirer(module, memory, pool.heap) };
+  const wasm = (await WebAssembly.instantiate(module, { env })).exports as unknown as Exports;
 
   function textAt(address: number): string {
     const bytes = new Uint8Array(memory.buffer, address);
@@ -85,9 +88,9 @@ async function instantiate(): Promise<WasmKernels> {
   const kernels: Kernels = {};
   for (let kernel = 0; wasm.kernelName(kernel); kernel++) {
     const name = textAt(wasm.kernelName(kernel));
-    kernels[name] = (_, ...args) => {
+    kernels[name] = (threads, ...args) => {
       try {
-        wasm.begin();
+        wasm.begin(typeof threads === 'number' ? threads : 1);
         const copies = args.map(push);
         const problem = wasm.run(kernel);
         if (problem) throw new RangeError(`${name}: ${textAt(wasm.badArgument())} ${textAt(problem)}`);

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { longestSequence, type Offsets } from '../packed';
+import { sizeOnBackend } from '../shape-rounding';
 import { ACTIVATIONS } from './activations';
 import { applyMask, type Mask } from './dropout';
 import { gatherRows } from './rows';
@@ -46,8 +47,9 @@ function unpad(x: tf.Tensor, offsets: Offsets): tf.Tensor {
 export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout: Layout): tf.Tensor {
   const { offsets, queryOffsets, places, padding, pairs, heads, causal, scale, pointwise } = layout;
   const sequences = offsets.length - 1;
-  const queries = longestSequence(queryOffsets);
-  const keys = longestSequence(offsets);
+  const longest = longestSequence(offsets);
+  const queries = sizeOnBackend(longestSequence(queryOffsets));
+  const keys = sizeOnBackend(longest);
   const grid = [sequences, 1, queries, keys];
   const forCells = (value: (query: number, key: number, s: number) => number): Int32Array =>
     Int32Array.from({ length: sequences * queries * keys }, (_, cell) => {
@@ -66,7 +68,7 @@ export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout:
     scores = tf.add(scores, tf.transpose(byCell, [0, 3, 1, 2]));
   }
   if (pairBias) {
-    const buckets = forCells((query, key) => pairs![query * keys + key]);
+    const buckets = forCells((query, key) => pairs![query * longest + Math.min(key, longest - 1)]);
     scores = tf.add(scores, tf.reshape(gatherRows(pairBias, buckets), grid));
   }
   const visible = forCells((query, key, s) => {
@@ -84,7 +86,7 @@ export function portableAttention({ q, k, v, bias, pairBias }: Operands, layout:
   const dropped = applyMask(weights, layout.mask, (i) => {
     const slab = Math.floor(i / keys / queries);
     const query = Math.floor(i / keys) % queries;
-    return ((queryOffsets[Math.floor(slab / heads)] + query) * heads + (slab % heads)) * keys + (i % keys);
+    return ((queryOffsets[Math.floor(slab / heads)] + query) * heads + (slab % heads)) * longest + (i % keys);
   });
   return unpad(tf.matMul(dropped, pad(v, offsets, keys, heads)), queryOffsets);
 }

@@ -10,8 +10,16 @@ type Result = { losses: tf.Tensor1D; dQueries?: tf.Tensor; dTable?: tf.Tensor };
 
 const MOST_SCORES_AT_ONCE = 2 ** 22;
 
-function portableBlock(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
-  const scores = tf.matMul<tf.Tensor2D>(queries, table, false, true);
+/** What the loss needs beside the queries and the table. None of it has a gradient. */
+interface Constants {
+  targets: Int32Array;
+  biases?: tf.Tensor1D;
+  weights?: tf.Tensor;
+}
+
+function portableBlock(queries: tf.Tensor2D, table: tf.Tensor2D, { targets, biases, weights }: Constants): Result {
+  const products = tf.matMul<tf.Tensor2D>(queries, table, false, true);
+  const scores = biases ? tf.add<tf.Tensor2D>(products, biases) : products;
   const { top, sum, probabilities } = softmaxParts(scores);
   const targetCells = targets.map((target, row) => row * table.shape[0] + target);
   const cells = tf.tensor1d(targetCells, 'int32');
@@ -23,7 +31,7 @@ function portableBlock(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32A
   return { losses, dQueries: tf.matMul(dScores, table), dTable: tf.matMul(dScores, queries, true) };
 }
 
-function portable(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array, weights?: tf.Tensor): Result {
+function portable(queries: tf.Tensor2D, table: tf.Tensor2D, { targets, biases, weights }: Constants): Result {
   const [rows] = queries.shape;
   if (rows === 0) return { losses: tf.zeros([0]), dQueries: tf.zerosLike(queries), dTable: tf.zerosLike(table) };
   const step = Math.ceil(MOST_SCORES_AT_ONCE / table.shape[0]);
@@ -33,12 +41,11 @@ function portable(queries: tf.Tensor2D, table: tf.Tensor2D, targets: Int32Array,
     const size = Math.min(step, rows - row);
     const before = dTable;
     const block = tf.tidy(() => {
-      const part = portableBlock(
-        tf.slice(queries, row, size),
-        table,
-        targets.subarray(row, row + size),
-        weights && tf.slice(weights, row, size),
-      );
+      const part = portableBlock(tf.slice(queries, row, size), table, {
+        targets: targets.subarray(row, row + size),
+        biases,
+        weights: weights && tf.slice(weights, row, size),
+      });
       return before ? { ...part, dTable: tf.add(before, part.dTable!) } : part;
     });
     before?.dispose();
@@ -54,23 +61,21 @@ export interface CrossEntropyOptions {
   weights?: tf.Tensor1D;
   /** With `weights`: is lent each query's loss, which has no gradient either. */
   onLosses?: (losses: tf.Tensor1D) => void;
+  /** [items]: constants that are added to the items' scores. They have no gradient. */
+  biases?: tf.Tensor1D;
   /** 'bfloat16' rounds the factors of the three products to 8 bits, where the processor then multiplies faster. */
   precision?: 'float32' | 'bfloat16';
 }
 
-function compute(
-  queries: tf.Tensor2D,
-  table: tf.Tensor2D,
-  targets: Int32Array,
-  bfloat16: boolean,
-  weights?: tf.Tensor,
-): Result {
+function compute(queries: tf.Tensor2D, table: tf.Tensor2D, constants: Constants, bfloat16: boolean): Result {
   const native = activeNative();
-  if (!native) return portable(queries, table, targets, weights);
+  if (!native) return portable(queries, table, constants);
+  const { targets, biases, weights } = constants;
   const losses = native.empty<tf.Tensor1D>([queries.shape[0]]);
   const [dQueries, dTable] = weights ? [native.empty(queries.shape), native.empty(table.shape)] : [];
   const sizes = [losses.size, ...table.shape];
-  native.call('softmaxCrossEntropy', ...sizes, bfloat16, queries, table, targets, losses, weights, dQueries, dTable);
+  const operands = [queries, table, biases];
+  native.call('softmaxCrossEntropy', ...sizes, bfloat16, ...operands, targets, losses, weights, dQueries, dTable);
   return { losses, dQueries, dTable };
 }
 
@@ -79,7 +84,7 @@ export function softmaxCrossEntropy(
   queries: tf.Tensor2D,
   table: tf.Tensor2D,
   targets: Int32Array,
-  { weights, onLosses, precision = 'float32' }: CrossEntropyOptions = {},
+  { weights, onLosses, biases, precision = 'float32' }: CrossEntropyOptions = {},
 ): tf.Tensor {
   const bfloat16 = precision === 'bfloat16';
   if (!bfloat16 && precision !== 'float32')
@@ -87,19 +92,21 @@ export function softmaxCrossEntropy(
   checkShape('table', table, [undefined, undefined]);
   checkShape('queries', queries, [undefined, table.shape[1]]);
   checkShape('weights', weights, [queries.shape[0]]);
+  checkShape('biases', biases, [table.shape[0]]);
   checkIndices('targets', targets, queries.shape[0], table.shape[0]);
   if (!weights) {
     return customOp({ queries, table }, () => ({
-      value: compute(queries, table, targets, bfloat16).losses,
-      saved: { queries, table },
-      backward(dy, { queries, table }) {
-        const { dQueries, dTable } = compute(queries, table, targets, bfloat16, dy);
+      value: compute(queries, table, { targets, biases }, bfloat16).losses,
+      saved: { queries, table, biases },
+      backward(dy, { queries, table, biases }) {
+        const { dQueries, dTable } = compute(queries, table, { targets, biases, weights: dy }, bfloat16);
         return { queries: dQueries, table: dTable };
       },
     }));
   }
   return customOp({ queries, table }, (recording) => {
-    const { losses, ...saved } = compute(queries, table, targets, bfloat16, recording ? weights : undefined);
+    const constants = { targets, biases, weights: recording ? weights : undefined };
+    const { losses, ...saved } = compute(queries, table, constants, bfloat16);
     onLosses?.(losses);
     return {
       value: tf.sum(tf.mul(losses, weights)),

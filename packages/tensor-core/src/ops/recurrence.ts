@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { activeNative } from '../native/active';
 import { longestSequence, type Offsets } from '../packed';
+import { sizeOnBackend } from '../shape-rounding';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
 import { gatesOf } from './gates';
@@ -11,7 +12,8 @@ function portable(inputs: tf.Tensor2D, weight: tf.Tensor2D, bias: tf.Tensor1D, o
   const starts = offsets.subarray(0, -1);
   const [rows] = inputs.shape;
   const states: tf.Tensor[] = [];
-  for (let time = 0, longest = longestSequence(offsets); time < longest; time++) {
+  const steps = sizeOnBackend(longestSequence(offsets));
+  for (let time = 0; time < steps; time++) {
     const before = states.at(-1) ?? tf.zeros([starts.length, weight.shape[0]]);
     const rowsNow = starts.map((start) => Math.min(rows - 1, start + time));
     const now = gatherRows(inputs, rowsNow);

@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { activeNative } from '../native/active';
+import { sizeOnBackend } from '../shape-rounding';
 import { checkIndices } from './checks';
 import { customOp, portably } from './custom-op';
 import { gatherRows } from './rows';
@@ -35,7 +36,7 @@ export function rotate(x: tf.Tensor2D, places: Int32Array, headSize: number): tf
   const [rows, width] = x.shape;
   if (headSize % 2 !== 0 || width % headSize !== 0)
     throw new RangeError(`headSize is ${headSize}; it must be even and divide the width, ${width}.`);
-  const longest = places.reduce((most, place) => Math.max(most, place + 1), 0);
+  const longest = sizeOnBackend(places.reduce((most, place) => Math.max(most, place + 1), 0));
   checkIndices('places', places, rows, longest);
   const turns = turnsOf(longest, headSize);
   const native = activeNative();

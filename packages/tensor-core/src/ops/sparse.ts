@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sumRowsInto } from '../gradients';
 import { activeNative } from '../native/active';
+import { filledUp, sizeOnBackend } from '../shape-rounding';
 import { checkIndices } from './checks';
 import { customOp } from './custom-op';
 
@@ -19,10 +20,14 @@ function portable(
 ): tf.Tensor {
   if (values.length === 0) return tf.zeros([outputs, x.shape[1]]);
   checkIndices('indices', indices, values.length, transpose ? outputs : x.shape[0]);
-  const rows = new Int32Array(values.length);
-  offsets.forEach((start, row) => rows.fill(row, start, offsets[row + 1]));
-  const [from, to] = (transpose ? [rows, indices] : [indices, rows]).map((list) => tf.tensor1d(list, 'int32'));
-  return sumRowsInto(tf.mul(tf.gather(x, from), tf.tensor(values, [values.length, 1])), to, [outputs, x.shape[1]]);
+  // An entry that fills up the count adds 0 times the first row.
+  const entries = sizeOnBackend(values.length);
+  const rows = new Int32Array(entries);
+  offsets.forEach((start, row) => rows.fill(row, start, offsets[row + 1] ?? start));
+  const columns = filledUp(indices, entries);
+  const [from, to] = (transpose ? [rows, columns] : [columns, rows]).map((list) => tf.tensor1d(list, 'int32'));
+  const factors = tf.tensor(filledUp(values, entries), [entries, 1]);
+  return sumRowsInto(tf.mul(tf.gather(x, from), factors), to, [outputs, x.shape[1]]);
 }
 
 /** matrix x, for a constant sparse matrix that has a column for each row of x. */
