@@ -11,8 +11,11 @@ export const FORMULAS = {
   hr: (hits) => Math.min(1, hits.length),
   recall: (hits, targets) => hits.length / targets,
   precision: (hits, _, k) => hits.length / k,
-  ndcg: (hits, targets, k) =>
-    sum(hits.map(gain)) / sum(Array.from({ length: Math.min(targets, k) }, (_, i) => gain(i + 1))),
+  ndcg: (hits, targets, k) => {
+    if (hits.length === 0) return 0;
+    const bestRanks = Array.from({ length: Math.min(targets, k) }, (_, i) => i + 1);
+    return sum(hits.map(gain)) / sum(bestRanks.map(gain));
+  },
   mrr: (hits) => (hits.length > 0 ? 1 / hits[0] : 0),
   map: (hits, targets, k) => sum(hits.map((rank, i) => (i + 1) / rank)) / Math.min(targets, k),
 } satisfies Record<string, Formula>;

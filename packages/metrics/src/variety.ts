@@ -5,9 +5,22 @@ type Lists<Item extends Id> = readonly (readonly Item[])[];
 /** 0 for no values: a recommender may give only empty lists. */
 const mean = (values: number[]): number => values.reduce((a, b) => a + b, 0) / Math.max(1, values.length);
 
+/** The mean over all the lists' entries, of which there may be millions; 0 for none. */
+function meanOfEntries<Item extends Id>(lists: Lists<Item>, valueOf: (item: Item) => number): number {
+  let sum = 0;
+  let entries = 0;
+  for (const list of lists) {
+    for (const item of list) sum += valueOf(item);
+    entries += list.length;
+  }
+  return sum / Math.max(1, entries);
+}
+
 /** The share of the catalogue that is in at least one list. */
 export function catalogueCoverage(lists: Lists<Id>, catalogueSize: number): number {
-  const covered = new Set(lists.flat().map(String)).size;
+  const listed = new Set<Id>();
+  for (const list of lists) for (const item of list) listed.add(item);
+  const covered = new Set(Array.from(listed, String)).size;
   if (!(catalogueSize >= Math.max(1, covered)))
     throw new RangeError(`catalogueSize is ${catalogueSize}, but the lists hold ${covered} different items.`);
   return covered / catalogueSize;
@@ -23,7 +36,7 @@ export function categoryDiversity<Item extends Id>(
 
 /** The mean of -log₂(an item's share of all events) over the recommended items, in bits. Rare items raise it. */
 export function novelty<Item extends Id>(lists: Lists<Item>, shareOf: (item: Item) => number): number {
-  return mean(lists.flatMap((list) => list.map((item) => -Math.log2(shareOf(item)))));
+  return meanOfEntries(lists, (item) => -Math.log2(shareOf(item)));
 }
 
 /** The mean event count of the recommended items over that of the items really chosen. At 1 there is no bias. */
@@ -32,9 +45,7 @@ export function popularityBias<Item extends Id>(
   targets: Lists<Item>,
   countOf: (item: Item) => number,
 ): number {
-  const recommended = mean(lists.flatMap((list) => list.map((item) => countOf(item))));
-  const chosen = mean(targets.flatMap((list) => list.map((item) => countOf(item))));
-  return recommended / chosen;
+  return meanOfEntries(lists, countOf) / meanOfEntries(targets, countOf);
 }
 
 /** The mean share of its items that a list has in common with each other list, such as other draws for one user. */

@@ -18,6 +18,7 @@ const RULES: Rules<EvaluateOptions> = {
   ...RANKING_RULES,
   items: ITEMS,
   reverseSteps: wholeNumber(1),
+  variety: flag,
   predictions: flag,
   targetRanks: flag,
   maxQueries: wholeNumber(1),

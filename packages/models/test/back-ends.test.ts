@@ -1,13 +1,17 @@
 // Every trained model on our WebAssembly kernels, and in portable form on the stock back ends, against the native kernels.
 import { fromBytes, MODELS, SequenceModel } from '@rec/models';
-import '@tensorflow/tfjs-backend-cpu';
+import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import '@tensorflow/tfjs-backend-wasm';
 import * as tf from '@tensorflow/tfjs-core';
-import { describing, THEMED } from './support';
+import { describing, ring, THEMED } from './support';
 
 tf.env().set('PROD', true); // silences the stock back end's advice
 
-const DATA = THEMED.histories.slice(0, 12);
+// rec knows WebGL by its name, so this stands in for it. `npm run test:gpu` runs the real one.
+tf.registerBackend('webgl', () => new MathBackendCPU());
+tf.copyRegisteredKernels('cpu', 'webgl');
+
+const DATA = THEMED.histories.slice(0, 12).map((history, user) => history.slice(user % 3));
 // Adam would blow rounding errors up wherever a gradient is 0 in theory.
 const OPTIONS = { dim: 8, layers: 1, maxLength: 4, batchSize: 12, epochs: 2, optimizer: 'sgd', learningRate: 0.01 };
 const TRAINED = Object.entries(MODELS).filter(([, Model]) => Model.prototype instanceof SequenceModel);
@@ -19,6 +23,8 @@ const VARIANTS = [
     MODELS.sasrec,
     { sparse: true, clipNorm: 1, optimizer: 'adamw', learningRate: 1e-5 },
   ],
+  ['sasrec with a shortlist', MODELS.sasrec, { softmaxShare: 0.5, batchSize: 3 }],
+  ['sasrec with LogQ', MODELS.sasrec, { sampler: 'popularity', shareNegatives: 2 }],
   ['sasrec with BPR-max', MODELS.sasrec, { loss: 'bpr-max', sampler: 'in-batch' }],
 ];
 
@@ -33,6 +39,7 @@ describe.each([
   ['our WebAssembly kernels', 'wasm', 'cpu', 'wasm'],
   ['the stock cpu back end', 'current', 'cpu', 'cpu'],
   ['the stock wasm back end', 'current', 'wasm', 'tfjs-wasm'],
+  ['a back end for which shapes are rounded', 'current', 'webgl', 'webgl'],
 ])('on %s', (_, device, current, backend) => {
   beforeAll(() => tf.setBackend(current));
   afterEach(() => jest.restoreAllMocks());
@@ -60,4 +67,45 @@ describe.each([
       expect(await scoresOf(await fromBytes(await native.toBytes(), { device }))).toEqual(expected);
     },
   );
+});
+
+describe('on WebGL, where each op and shape needs a shader of its own', () => {
+  const HISTORIES = ring({ users: 400, items: 20, length: 9 }).map((history, user) => history.slice(user % 7));
+
+  /** Counts the distinct kernels and shapes that have run, each time that `mark` is called. */
+  async function shapeCounts(backend, work) {
+    await tf.setBackend(backend);
+    const seen = new Set();
+    const counts = [];
+    const runKernel = tf.engine().runKernel;
+    tf.engine().runKernel = function (name, inputs, attrs) {
+      const result = runKernel.call(this, name, inputs, attrs);
+      seen.add([name, ...[...Object.values(inputs), result].flat().map((tensor) => tensor?.shape)].join(' '));
+      return result;
+    };
+    await work(() => counts.push(seen.size)).finally(() => delete tf.engine().runKernel);
+    return counts;
+  }
+
+  test('training makes far fewer shapes than it does elsewhere, and soon no new ones', async () => {
+    const model = () => new MODELS.sasrec({ ...OPTIONS, dim: 4, maxLength: 8, batchSize: 20, device: 'current' });
+    const work = (mark) => model().fit(HISTORIES, { epochs: 2, onStep: mark });
+    const rounded = await shapeCounts('webgl', work);
+    const exact = await shapeCounts('cpu', work);
+    expect(rounded.at(-1)).toBeLessThan(exact.at(-1) / 2);
+    expect(rounded.at(-1)).toBe(rounded.at(-10));
+  });
+
+  test.each(TRAINED)('requests to %s need no new shapes for a length near a known one', async (_, Model) => {
+    const trained = new Model({ ...OPTIONS, maxLength: 32, epochs: 1 });
+    await trained.fit(HISTORIES.slice(0, 20));
+    const counts = await shapeCounts('webgl', async (mark) => {
+      const model = await fromBytes(await trained.toBytes(), { device: 'current' });
+      for (const length of [10, 11, 12, 13, 14]) {
+        await model.recommend(trained.items.slice(0, length));
+        mark();
+      }
+    });
+    expect(counts.at(-1)).toBe(counts[0]);
+  });
 });

@@ -1,6 +1,7 @@
-import { leaveOneOut, splitByUser } from '@rec/data';
+import { leaveOneOut, splitByUser, toDataset } from '@rec/data';
 import { ndcg, recall } from '@rec/metrics';
 import { evaluate, Popularity, SASRec } from '@rec/models';
+import { Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
 import fc from 'fast-check';
 import { evaluationNegatives } from '../src/evaluation/negatives';
@@ -139,4 +140,38 @@ test('maxQueries ranks a sample, whose queries keep their numbers, users, negati
   expect(some.targetRanks).toEqual(some.targetRanks.map(({ query }) => all.targetRanks[query]));
   expect(some.targetRanks.at(-1).query).toBeGreaterThan(6);
   expect(all.slices.map(({ name }) => name)).toEqual(expect.arrayContaining(some.slices.map(({ name }) => name)));
+});
+
+test('topK of a catalogue that is long enough for the native scan is that sort too', () => {
+  const shape = fc.record({
+    seed: fc.nat(),
+    length: fc.integer({ min: 1024, max: 3000 }),
+    levels: fc.constantFrom(3, 300, 1e9),
+    oddShare: fc.constantFrom(0, 0.3, 0.997),
+    bannedShare: fc.constantFrom(0, 0.2, 0.9),
+    k: fc.integer({ min: 1, max: 30 }),
+  });
+  const property = fc.property(shape, ({ seed, length, levels, oddShare, bannedShare, k }) => {
+    const { uniform } = new Random(seed);
+    const draw = (_, item) =>
+      uniform() < oddShare ? [NaN, -Infinity][item % 2] : Math.floor(levels * (uniform() - 0.5));
+    const scores = Float32Array.from({ length }, draw);
+    const banned = Array.from({ length }, () => uniform() < bannedShare);
+    const value = (item) => (Number.isNaN(scores[item]) ? -Infinity : scores[item]);
+    const sorted = [...scores.keys()]
+      .filter((item) => !banned[item])
+      .sort((a, b) => Number(value(a) < value(b)) - Number(value(a) > value(b)));
+    expect(topK(scores, k, (item) => banned[item])).toEqual(sorted.slice(0, k));
+  });
+  fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test('variety: false leaves out the variety and nothing else', async () => {
+  const { train, test } = leaveOneOut(toDataset(ring()));
+  const model = new Popularity();
+  await model.fit(train);
+  const whole = await evaluate(model, test, { predictions: true });
+  expect(Object.keys(whole.variety)).toContain('coverage@10');
+  expect(await evaluate(model, test, { predictions: true, variety: false })).toEqual({ ...whole, variety: {} });
+  expect((await evaluate(model, test, { variety: false })).metrics).toEqual(whole.metrics);
 });

@@ -76,7 +76,7 @@ async function testRun(fitted: Fitted, experiment: Experiment, extras: Extras): 
   const { model } = fitted;
   const { maxQueries, onPredictions } = extras;
   const options = { k: experiment.cutoffs, maxQueries, signal: experiment.signal, ...experiment.ranking };
-  const valid = (await evaluate(model, experiment.valid, options)).metrics;
+  const valid = (await evaluate(model, experiment.valid, { ...options, variety: false })).metrics;
   const summary = experiment.refit ? await refit(fitted, experiment) : fitted.summary;
   await extras.onFitted?.(model);
   const { predictions, ...test } = await evaluate(model, experiment.test, {

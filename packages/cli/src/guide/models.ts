@@ -36,6 +36,17 @@ const SASREC = {
   expansion,
   attentionDropout,
 };
+/** SASRec's own defaults, under the loss softmax and at its usual size. */
+const QUICK_SOFTMAX = {
+  softmaxShare: derived(
+    'by the data',
+    `${NETWORK_OPTIONS.softmaxShare.meaning}: 2,000 of them, or a sixth if more; 1 for a larger network`,
+  ),
+  dropout: fixed(0.25, `${NETWORK_OPTIONS.dropout.meaning}, 0.1 with over 200 events an item and 200,000 in all`),
+  averaging: fixed(0.9995, NETWORK_OPTIONS.averaging.meaning),
+  patience: derived('3 to 30', NETWORK_OPTIONS.patience.meaning),
+  minGain: fixed(0.0025, NETWORK_OPTIONS.minGain.meaning),
+};
 const STREAM = {
   dislikedBelow: unset('events rated below this are dislikes: they are read, but are no target and add no popularity'),
   knownBefore: unset('the context fields that are known before an item is chosen'),
@@ -61,7 +72,9 @@ export const MODEL_GUIDES: Record<string, ModelGuide> = {
         "auto trains a SASRec and keeps it if it helps; a model's name always keeps that one; false trains none",
       ),
       excludeSeen,
-      ...Object.fromEntries(Object.entries(NETWORK_OPTIONS).map(([name, guide]) => [name, passedOn(guide)])),
+      ...Object.fromEntries(
+        Object.entries({ ...NETWORK_OPTIONS, ...QUICK_SOFTMAX }).map(([name, guide]) => [name, passedOn(guide)]),
+      ),
       dim: passedOn(derived('64 or 96', `${NETWORK_OPTIONS.dim.meaning}; 96 with over 100 events an item`)),
       loss: passedOn(
         fixed('softmax', `${LOSSES}; above 20,000 items, sampled-softmax with 1,024 negatives drawn by popularity`),
@@ -69,7 +82,10 @@ export const MODEL_GUIDES: Record<string, ModelGuide> = {
       seed: NETWORK_OPTIONS.seed,
     },
   },
-  sasrec: { description: 'a transformer over the latest items', options: networkOptions(SASREC) },
+  sasrec: {
+    description: 'a transformer over the latest items',
+    options: { ...networkOptions(SASREC), ...QUICK_SOFTMAX },
+  },
   gsasrec: {
     description: 'SASRec under the gBCE loss, for probabilities from a large catalogue',
     options: networkOptions({ ...SASREC, loss: fixed('gbce', LOSSES) }),

@@ -12,6 +12,7 @@ import type { Preset, Settings } from '../contract/settings';
 import { storedFloats } from '../files/stored-tensors';
 import type { Collator } from '../inputs/collator';
 import { nextItemCollator } from '../inputs/next-item';
+import { buildOn } from '../network/build-on';
 import { BLANK, initializers, type Initializers } from '../network/initializers';
 import { Network, SEEN_BIAS, type Encoder } from '../network/network';
 import { networkWithWeights } from '../network/stored-network';
@@ -44,7 +45,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   protected abstract createEncoder(settings: Settings & Own, init: Initializers): Encoder;
 
   /** Values for the subclass's own options, and any common defaults that it changes, for data of this shape. */
-  protected defaults?(data: Dataset): Partial<Settings & Own>;
+  protected defaults?(data: Dataset, items?: { described: boolean }): Partial<Settings & Own>;
 
   /** The settings of `preset: 'paper'`, beyond those that most papers share, such as dot products and a rate of 0.001. */
   protected paper?(data: Dataset): Partial<Settings & Own>;
@@ -126,7 +127,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       name: this.name,
       given: this.given,
       rules: this.optionRules,
-      defaults: this.defaults?.(data),
+      defaults: this.defaults?.(data, { described: Boolean(fit.described) }),
       preset: this.paper && (() => this.paper!(data)),
       isCausal: (settings) => {
         const probe = device.run(() => this.createEncoder(settings as Settings & Own, BLANK));
@@ -151,7 +152,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const { tokens } = this.collatorFor(settings, catalogue);
     const build = (): Network =>
       new Network(catalogue, tokens, this.createEncoder(settings, init), settings, init.table);
-    return weights ? networkWithWeights(device, weights, build) : device.run(build);
+    return weights ? networkWithWeights(device, weights, build) : buildOn(device, build);
   }
 
   /** Without `weights`, its network is blank until the trainer fills it. */

@@ -36,6 +36,8 @@ export interface Scorer {
   /** Whether a list leaves out the history's items, unless the request says. Default true. */
   readonly excludeSeen?: boolean;
   readonly inputs?: ExtraInputs;
+  /** Whether it is quicker when the queries of one call end with the same item. */
+  readonly sharesWorkByLastItem?: boolean;
   /** Lends `use` the scores [queries, items]. No query is empty, unless `inputs.answers` accepts it. */
   score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void>;
   /**

@@ -36,6 +36,7 @@ export const SETTING_RULES: Rules<Settings> = {
   cosineScale: positive,
   init: oneOf(['normal', 'truncated-normal', 'xavier', 'xavier-normal', 'pytorch']),
   loss: rule(`${lossName.allowed}, or a function`, (value) => typeof value === 'function' || lossName.test(value)),
+  softmaxShare: rule('a number above 0, and at most 1', (value) => positive.test(value) && unitShare.test(value)),
   precision: oneOf(['float32', 'bfloat16']),
   negatives: wholeNumber(1),
   sampler: oneOf(['uniform', 'unseen', 'popularity', 'in-batch']),
@@ -64,6 +65,7 @@ export const SETTING_RULES: Rules<Settings> = {
   epochs: wholeNumber(1),
   maxSteps: wholeNumber(1),
   patience: wholeNumber(1),
+  minGain: fraction,
   stoppingMetric: rule(
     "hr, recall, precision, ndcg, mrr or map with a cut-off, such as 'ndcg@20'",
     (value) => typeof value === 'string' && /^(hr|recall|precision|ndcg|mrr|map)@[1-9]\d{0,5}$/.test(value),
@@ -80,6 +82,7 @@ export function checkCombination({
   sparse,
   sampler,
   logQ,
+  softmaxShare = 1,
   shareNegatives = 1,
 }: Partial<Settings>): void {
   if (dim && heads && dim % heads !== 0)
@@ -89,6 +92,8 @@ export function checkCombination({
   }
   if (logQ && loss && loss !== 'sampled-softmax')
     throw new RangeError(`logQ corrects the loss 'sampled-softmax' alone, so it must be 0 here, not ${logQ}.`);
+  if (softmaxShare < 1 && loss && loss !== 'softmax')
+    throw new RangeError(`softmaxShare is for the loss 'softmax' alone, so it must be 1 here, not ${softmaxShare}.`);
   if (loss === 'softmax' && sampler && sampler !== 'uniform') {
     throw new RangeError(
       `sampler: '${sampler}' needs a sampled loss, such as 'sampled-softmax': 'softmax' draws no negatives.`,

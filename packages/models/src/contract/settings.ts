@@ -33,7 +33,12 @@ export interface Settings {
   init: 'normal' | 'truncated-normal' | 'xavier' | 'xavier-normal' | 'pytorch';
 
   loss: (typeof LOSSES)[number] | LossFunction;
-  /** Of the products in the loss 'softmax'. 'bfloat16' is faster on AMD processors that have it, and is ignored on others. */
+  /**
+   * Below 1, each step of the loss 'softmax' scores only its targets and about this share of the other items, which
+   * stand for them all. It is 1 if absent.
+   */
+  softmaxShare?: number;
+  /** Of the products in the loss 'softmax'. 'bfloat16' is used where the processor has a fast form of it, and ignored elsewhere. */
   precision: 'float32' | 'bfloat16';
   /** Sampled for each target, by every loss but 'softmax'. No more are drawn than there are items. */
   negatives: number;
@@ -87,6 +92,8 @@ export interface Settings {
   maxSteps?: number;
   /** Stop after this many epochs without a better validation score. */
   patience: number;
+  /** For `patience`, a score counts as better only if it is higher by this share. It is 0 if absent. */
+  minGain?: number;
   /** That score, such as 'mrr@10'. By default 'ndcg@10'. */
   stoppingMetric?: keyof Metrics;
   /** The epochs from one validation to the next. By default 1. The last epoch is always validated. */

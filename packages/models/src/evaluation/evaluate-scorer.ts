@@ -14,6 +14,8 @@ export interface EvaluateOptions extends RankingOptions {
   k?: number | readonly number[];
   /** Gives the categories for the lists' diversity. */
   items?: Items;
+  /** Default true. With false the result's `variety` is empty, which saves making a list for each query. */
+  variety?: boolean;
   /** For DiffuRec, in place of its option. */
   reverseSteps?: number;
   /** Also return each query's list and true items. */
@@ -85,7 +87,7 @@ export async function evaluateScorer(
   holdout: Holdout,
   options: EvaluateOptions,
 ): Promise<Evaluation> {
-  const { k = 10, items, reverseSteps, maxQueries = Infinity, signal } = options;
+  const { k = 10, items, variety = true, reverseSteps, maxQueries = Infinity, signal } = options;
   const { catalogue, provenance } = trained;
   const cutoffs = [k].flat();
   const asked = sampleOf(holdout, maxQueries, options.seed);
@@ -101,7 +103,7 @@ export async function evaluateScorer(
     signal,
     hints: { reverseSteps },
     isValidation,
-    onScores,
+    onScores: variety || options.predictions ? onScores : undefined,
   });
 
   const lists = results.map(({ query }) => listOfQuery[query]);
@@ -111,7 +113,7 @@ export async function evaluateScorer(
     queries: results.length,
     slices: slicesOf(results, holdout, cutoffs),
     repeats: repeatsOf(results, cutoffs),
-    variety: varietyOf(lists, targets, catalogue, cutoffs, items),
+    variety: variety ? varietyOf(lists, targets, catalogue, cutoffs, items) : {},
     protocol: describeProtocol(trained, asked, options) + (reverseSteps ? `, ${reverseSteps} reverse steps` : ''),
     warnings: warningsFor(provenance, holdout, options),
   };

@@ -1,5 +1,6 @@
 import type { Holdout } from '@rec/data';
 import { meanMetrics, type Metrics } from '@rec/metrics';
+import { countBelow } from '@rec/tensor-core/internal';
 import type { Hints, Query } from '../contract/query';
 import type { RankingOptions } from '../contract/ranking-options';
 import type { TrainedModel } from '../contract/scorer';
@@ -53,9 +54,7 @@ export function describeProtocol(
 
 /** A rival counts against a target unless it scores strictly lower, so that neither a tie nor NaN favours the target. */
 function rivalsAmongAll(scores: Float32Array, score: number): number {
-  let lower = 0;
-  for (let item = 0; item < scores.length; item++) lower += +(scores[item] < score);
-  return scores.length - lower;
+  return scores.length - countBelow(scores, score);
 }
 
 function rivalsAmong(items: Iterable<number>, scores: Float32Array, score: number): number {
@@ -73,7 +72,8 @@ export function queriesOf(
   return (query) => {
     const events: number[] = [];
     for (let e = start[query]; e < cut[query]; e++) if (inModel[data.events[e]] >= 0) events.push(e);
-    const items = new Int32Array(events).map((e) => inModel[data.events[e]]);
+    const items = new Int32Array(events.length);
+    for (let i = 0; i < events.length; i++) items[i] = inModel[data.events[events[i]]];
     const whole = queryIn(data, user[query], items, (event) => events[event] ?? cut[query]);
     return timeIsGiven ? whole : { ...whole, time: (event) => (event < items.length ? whole.time!(event) : undefined) };
   };
@@ -90,23 +90,27 @@ export async function targetRanks(
   const { data, user, start, cut, end } = holdout;
   const inModel = Int32Array.from(data.items.ids, (id) => trained.catalogue.items.indexOf(id));
   const known = (items: Iterable<number>): number[] =>
-    Array.from(items, (item) => inModel[item]).filter((item) => item >= 0);
+    [...items].map((item) => inModel[item]).filter((item) => item >= 0);
   const negativesOf = sampled ? evaluationNegatives(holdout, sampled, sampleBy, seed) : undefined;
   const historyOf = queriesOf(holdout, inModel, { timeIsGiven: requestTime === 'target' });
 
   const all = Array.from(cut, (first, query): Ranked => {
-    const liked = data.events
-      .subarray(first, end[query])
-      .filter((_, i) => !(data.ratings && data.ratings[first + i] < dislikedBelow));
-    return { query, targets: [...new Set(liked)], ranks: [], repeats: [] };
+    const liked = new Set<number>();
+    for (let e = first; e < end[query]; e++) {
+      if (!(data.ratings && data.ratings[e] < dislikedBelow)) liked.add(data.events[e]);
+    }
+    return { query, targets: [...liked], ranks: [], repeats: [] };
   }).filter(({ targets }) => targets.length > 0);
   if (all.length === 0)
     throw new RangeError(`No held-out target is rated ${dislikedBelow} or more. Lower dislikedBelow.`);
   const results = share ? all.filter((_, i) => i % share.size === share.rank) : all;
+  const lastItem = ({ query }: Ranked): number => data.events[cut[query] - 1] ?? 0;
+  const inTurn = trained.scorer.sharesWorkByLastItem ? [...results].sort((a, b) => lastItem(a) - lastItem(b)) : results;
 
   const rank = (index: number, { items: history }: Query, scores: Float32Array): void => {
-    const result = results[index];
-    const seen = new Set(excludeSeen ? history : []);
+    const result = inTurn[index];
+    const seen = new Set<number>();
+    if (excludeSeen) for (let i = 0; i < history.length; i++) seen.add(history[i]);
     const rankable = result.targets.filter((target) => inModel[target] >= 0 && !seen.has(inModel[target]));
     const targets = known(rankable);
     const negatives = negativesOf && known(negativesOf(result.query));
@@ -115,16 +119,17 @@ export async function targetRanks(
       if (negatives) return rivalsAmong(negatives, scores, score);
       return rivalsAmongAll(scores, score) - rivalsAmong(seen, scores, score) - rivalsAmong(targets, scores, score);
     });
-    const order = [...rivals.keys()].sort((a, b) => rivals[a] - rivals[b] || scores[targets[b]] - scores[targets[a]]);
+    const order = rivals.map((_, target) => target);
+    order.sort((a, b) => rivals[a] - rivals[b] || scores[targets[b]] - scores[targets[a]]);
     const places = order.map((target, targetsAhead) => rivals[target] + targetsAhead + 1);
     const earlier = data.events.subarray(start[result.query], cut[result.query]);
     const inOrder = new Set([...order.map((target) => rankable[target]), ...result.targets]);
-    result.repeats = Array.from(inOrder, (target) => earlier.includes(target));
-    result.ranks = [...places, ...new Array<number>(result.targets.length - targets.length).fill(Infinity)];
+    result.repeats = [...inOrder].map((target) => earlier.includes(target));
+    result.ranks = result.targets.map((_, i) => places[i] ?? Infinity);
     onScores?.(result.query, scores, seen);
   };
   const queryAt = (index: number): Query => {
-    const { query } = results[index];
+    const { query } = inTurn[index];
     const validationUser = isValidation ? user[query] : undefined;
     return { ...historyOf(query), hints: { excludeSeen, validationUser, ...hints } };
   };

@@ -16,6 +16,7 @@ import { oneOf, type Rules } from '@rec/data/internal';
 import { GatedGraphCell, sequenceGraphs } from '@rec/graph';
 import { PostNormBlock, throughBlocks, wantedRows } from '@rec/layers';
 import { gatherRows, Module } from '@rec/tensor-core';
+import { filledUp, sizeOnBackend } from '@rec/tensor-core/internal';
 import { add, mul, sqrt, sum, type Tensor2D } from '@tensorflow/tfjs-core';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
 import { notNegative, unitShare, upTo } from '../contract/setting-rules';
@@ -68,7 +69,9 @@ class GCSANEncoder extends Module implements Encoder {
   forward(items: Tensor2D, pass: Input): Tensor2D {
     const { graphSteps, attentionShare } = this.settings;
     const { firstEvents, nodes, edges } = sequenceGraphs({ offsets: pass.offsets, events: pass.items });
-    const nodeVectors = this.cell.forward(gatherRows(items, firstEvents), edges, graphSteps); // [nodes, dim]
+    // A node of filler has no edges, and no row reads it.
+    const nodeRows = filledUp(firstEvents, sizeOnBackend(firstEvents.length));
+    const nodeVectors = this.cell.forward(gatherRows(items, nodeRows), edges, graphSteps); // [nodes, dim]
     const x = gatherRows(nodeVectors, nodes); // [tokens, dim]
     const attended = throughBlocks(this.blocks, x, pass); // [sequences, dim]
     const lastNode = wantedRows(x, pass); // [sequences, dim]
@@ -91,6 +94,7 @@ export class GCSAN extends SequenceModel<GCSANSettings> {
   protected override createTrainingStep({ tablePenalty }: Settings & GCSANSettings): TrainingStep {
     if (tablePenalty === 0) return PLAIN_STEP;
     return {
+      takesFiller: true,
       computeLoss({ batch, vectors: { input: table }, encode, loss }) {
         const nextItemLoss = loss(encode(batch));
         const norm = sqrt(sum(mul(table, table)));

@@ -47,15 +47,15 @@ function historyWeights(
   { items, cartSize = 0 }: CountedHistory,
   { decay, recent, recentShare }: PCTMSettings,
 ): number[] {
-  const newest = Array.from({ length: Math.min(recent, items.length) }, (_, age) => decay ** age);
-  const older = recentShare < 1 ? items.length - newest.length : 0;
-  const scale = (older > 0 ? recentShare : 1) / newest.reduce((sum, weight) => sum + weight);
-  const weights = [
-    ...newest.map((weight) => weight * scale),
-    ...new Array<number>(older).fill((1 - recentShare) / older),
-  ];
+  const weights: number[] = [];
+  for (let age = 0; age < Math.min(recent, items.length); age++) weights.push(decay ** age);
+  const older = recentShare < 1 ? items.length - weights.length : 0;
+  const scale = (older > 0 ? recentShare : 1) / weights.reduce((sum, weight) => sum + weight);
+  weights.forEach((weight, age) => (weights[age] = weight * scale));
+  for (let i = 0; i < older; i++) weights.push((1 - recentShare) / older);
   const ofCart = weights.slice(0, cartSize).reduce((sum, weight) => sum + weight, 0);
-  return [...new Array<number>(cartSize).fill(ofCart / cartSize), ...weights.slice(cartSize)];
+  for (let age = 0; age < cartSize; age++) weights[age] = ofCart / cartSize;
+  return weights;
 }
 
 /** PCTM (spotify-research/sequential-capacity-probes): pooled counts of what comes soon after what. */

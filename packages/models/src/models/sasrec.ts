@@ -10,6 +10,7 @@
 //   scores = cosineScale × cos(x, E)             [tokens, items]   network/network.ts
 //   loss = −log softmax(scores)[the next item]   the mean          training/objective.ts
 //
+// On a large catalogue, a step estimates the softmax from a sample of the items: see training/shortlist.ts.
 // attention(x) is softmax(q kᵀ / √size + a bias for each distance) v, over each row and those before it.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
@@ -28,6 +29,7 @@ import {
   type Positions,
   type TransformerSettings,
 } from '../network/transformer-settings';
+import { quickSoftmaxDefaults } from '../settings/defaults';
 import { hasLongHistories, recipe } from '../settings/presets';
 
 const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, original: SASRecBlock };
@@ -73,8 +75,10 @@ export class SASRec extends SequenceModel<SASRecSettings> {
     });
   }
 
-  protected override defaults(): Partial<Settings & SASRecSettings> {
-    return { block: 'post-norm', positions: 'relative', expansion: 4, activation: 'gelu', scaleInput: false };
+  /** Without `data`, it gives only the architecture. */
+  protected override defaults(data?: Dataset, items?: { described: boolean }): Partial<Settings & SASRecSettings> {
+    const quick = data && !this.given.preset && quickSoftmaxDefaults(this.given, data, items?.described ?? false);
+    return { block: 'post-norm', positions: 'relative', expansion: 4, activation: 'gelu', scaleInput: false, ...quick };
   }
 
   protected override paper(data: Dataset): Partial<Settings & SASRecSettings> {

@@ -1,11 +1,12 @@
 import { show } from '@rec/data/internal';
 import type { Device, HostTensors } from '@rec/tensor-core';
 import { assignTensors, withStoredShapes } from '@rec/tensor-core/internal';
+import { buildOn } from './build-on';
 import { SEEN_BIAS, type Network } from './network';
 
 /** Builds a network and gives it stored weights. Each parameter must have a tensor, and each tensor a parameter. */
 export function networkWithWeights(device: Device, weights: HostTensors, build: () => Network): Network {
-  const network = device.run(() => withStoredShapes(weights, build));
+  const network = buildOn(device, () => withStoredShapes(weights, build));
   try {
     const parameters = network.parameters();
     const unused = Object.keys(weights).find((name) => !Object.hasOwn(parameters, name) && name !== SEEN_BIAS);

@@ -3,6 +3,7 @@ import type { Counts, ScoreFunction } from '../contract/counts';
 import type { Query } from '../contract/query';
 import type { Scorer } from '../contract/scorer';
 import { selectEventsOf } from '../inputs/queries';
+import { ScoreBuffer } from './score-buffer';
 
 interface CountingParts {
   counts: Counts;
@@ -25,6 +26,7 @@ function countTensors({ items, pairs }: Counts): HostTensors {
 /** Serves a counting model, by calling its score function for one history at a time. */
 export function countingScorer({ counts, score, catalogueSize, excludeSeen }: CountingParts): Scorer {
   const counted = counts.items.length;
+  const buffer = new ScoreBuffer();
 
   /** Items that joined the catalogue after the count say nothing in a history, and come last in a list. */
   function scoreOne(query: Query, scores: Float32Array): Float32Array {
@@ -43,11 +45,14 @@ export function countingScorer({ counts, score, catalogueSize, excludeSeen }: Co
   return {
     backend: 'javascript',
     excludeSeen,
-    async score(queries, use) {
-      const scores = new Float32Array(queries.length * catalogueSize);
-      queries.forEach((query, row) => scoreOne(query, scores.subarray(row * catalogueSize, (row + 1) * catalogueSize)));
-      use(scores);
-    },
+    score: (queries, use) =>
+      buffer.lend(queries.length * catalogueSize, (scores) => {
+        queries.forEach((query, row) => {
+          const ofQuery = scores.subarray(row * catalogueSize, (row + 1) * catalogueSize);
+          scoreOne(query, ofQuery.fill(0));
+        });
+        use(scores);
+      }),
     similarities: async (item) => scoreOne({ items: Int32Array.of(item) }, new Float32Array(catalogueSize)),
     weights: async () => countTensors(counts),
     dispose() {},

@@ -1,9 +1,10 @@
 import { gatherRows, normalizeRows, type Device, type HostTensors } from '@rec/tensor-core';
-import { consume, PackedTable, readTensors } from '@rec/tensor-core/internal';
+import { consume, PackedTable, readTensors, roundsShapes } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Query } from '../contract/query';
 import type { ExtraInputs, Rescore, Scorer } from '../contract/scorer';
 import type { Collator } from '../inputs/collator';
+import { withFiller } from '../inputs/filler';
 import { SEEN_BIAS, type Network } from '../network/network';
 
 /** A table of fewer numbers stays in the processor's caches, where scoring is as quick as bounding. */
@@ -49,7 +50,8 @@ export class NetworkScorer implements Scorer {
 
   score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
     const scores = this.device.run(() => this.itemTables().output.scores(this.encode(queries))); // [queries, items]
-    return consume(scores, (values) => {
+    return consume(scores, (all) => {
+      const values = all.subarray(0, queries.length * scores.shape[1]);
       if (this.seenBias) addToSeen(values, queries, this.seenBias);
       use(values);
     });
@@ -121,9 +123,10 @@ export class NetworkScorer implements Scorer {
     return this.tables;
   }
 
-  /** [queries, dim] */
+  /** [queries, dim], and then any rows of filler. */
   private encode(queries: readonly Query[]): tf.Tensor2D {
-    return this.network.queries(this.collator.input(queries), this.itemTables().input);
+    const input = this.collator.input(queries);
+    return this.network.queries(roundsShapes() ? withFiller(input) : input, this.itemTables().input);
   }
 
   private dropTables(): void {

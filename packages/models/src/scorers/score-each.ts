@@ -4,6 +4,8 @@ import type { Query } from '../contract/query';
 import type { Scorer, TrainedModel } from '../contract/scorer';
 
 const MOST_SCORES_AT_ONCE = 2 ** 21;
+/** Plain JavaScript gains nothing from a large block, and a small one stays in the processor's cache. */
+const MOST_SCORES_IN_JAVASCRIPT = 2 ** 17;
 const MOST_HISTORIES_AT_ONCE = 128;
 
 export function canAnswer({ inputs }: Scorer, query: Query): boolean {
@@ -22,7 +24,11 @@ export async function scoreEach(
   signal?: AbortSignal,
 ): Promise<void> {
   const items = catalogue.items.size;
-  const block = Math.min(MOST_HISTORIES_AT_ONCE, Math.max(16, Math.floor(MOST_SCORES_AT_ONCE / items)));
+  const fitting =
+    scorer.backend === 'javascript'
+      ? Math.ceil(MOST_SCORES_IN_JAVASCRIPT / items)
+      : Math.max(16, Math.floor(MOST_SCORES_AT_ONCE / items));
+  const block = Math.min(MOST_HISTORIES_AT_ONCE, fitting);
   let popularity: Float32Array | undefined;
   for (let first = 0; first < count; first += block) {
     if (first > 0) await nextTurn();

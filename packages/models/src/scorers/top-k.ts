@@ -1,3 +1,4 @@
+import { highScores } from '@rec/tensor-core/internal';
 import type { Rescore } from '../contract/scorer';
 
 /** The first item from `from` on whose score is not below or at the bar. Most are, so this loop is all the cost. */
@@ -63,11 +64,7 @@ class WorstFirst {
   }
 }
 
-/**
- * The k best items, best first, among `candidates` (by default all) less those `banned`.
- * Equal scores go by index and NaN comes last, so a list depends on nothing but the scores.
- */
-export function topK(
+function topKByHeap(
   scores: Float32Array,
   k: number,
   banned: (item: number) => boolean,
@@ -91,6 +88,26 @@ export function topK(
     for (let item = 0; item < scores.length; item = nextAbove(scores, bar, item + 1)) offer(item);
   }
   return kept.drain();
+}
+
+/** A first try looks at this many items beyond those wanted, in case some are banned. */
+const SPARES = 16;
+
+/**
+ * The k best items, best first, among `candidates` (by default all) less those `banned`.
+ * Equal scores go by index and NaN comes last, so a list depends on nothing but the scores.
+ */
+export function topK(
+  scores: Float32Array,
+  k: number,
+  banned: (item: number) => boolean,
+  candidates?: Int32Array,
+): number[] {
+  const highest = candidates ? undefined : highScores(scores, k + SPARES);
+  const best = highest && topKByHeap(scores, k, banned, highest);
+  // A NaN ties with −∞, and is never among the highest.
+  if (best?.length === k && scores[best[k - 1]] > -Infinity) return best;
+  return topKByHeap(scores, k, banned, candidates);
 }
 
 /** Upper bounds on a query's scores. Without `rescore`, they are the scores themselves. */

@@ -45,6 +45,10 @@ const DEFAULTS: BaseSettings = {
   patience: 5,
 };
 
+function baseFor(items: number): BaseSettings & Partial<Settings> {
+  return items > MOST_ITEMS_FOR_SOFTMAX ? { ...DEFAULTS, loss: 'sampled-softmax' } : DEFAULTS;
+}
+
 /** Fills in what `chosen` leaves open, from the shape of the data and from the choices already made. */
 export function withDefaults<Chosen extends Partial<Settings>>(
   chosen: Chosen,
@@ -53,8 +57,7 @@ export function withDefaults<Chosen extends Partial<Settings>>(
 ): Chosen & Settings {
   const items = data.items.size;
   const isLarge = items > MOST_ITEMS_FOR_SOFTMAX;
-  const base = isLarge ? { ...DEFAULTS, loss: 'sampled-softmax' as const } : DEFAULTS;
-  const settings = withImplied({ ...base, ...chosen }, causal);
+  const settings = withImplied({ ...baseFor(items), ...chosen }, causal);
   const { targets, maxLength, loss } = settings;
 
   const { start, end } = trainingSequences(data, settings);
@@ -73,6 +76,35 @@ export function withDefaults<Chosen extends Partial<Settings>>(
     patience: clamp(Math.ceil(600_000 / targetCount), targets === 'masked' ? 15 : DEFAULTS.patience, 30),
   };
   return { ...settings, ...fitted, ...chosen };
+}
+
+/** A shortlist samples about this many items, or this share of them if that is more. */
+const SHORTLIST = { items: 2000, share: 1 / 6 };
+/** With this many events for each item, a network needs little dropout. The encoder counts as at least 1,000 items. */
+const PLENTY_PER_ITEM = 200;
+/** Under the quick defaults, a larger network can stay stuck at the items' popularity unless its rate is lowered. */
+const LARGEST_QUICK = { layers: 2, dim: 96, maxLength: 50 };
+
+/**
+ * Defaults that bring SASRec under the loss 'softmax' to its best in fewer seconds. They were chosen on validation data,
+ * and for that model alone. There are none for another loss, or for a larger network.
+ */
+export function quickSoftmaxDefaults(given: Partial<Settings>, data: Dataset, described: boolean): Partial<Settings> {
+  const items = data.items.size;
+  const events = data.events.length;
+  const { loss, layers, dim, maxLength } = withImplied({ ...baseFor(items), ...given }, true);
+  const isSmall = layers <= LARGEST_QUICK.layers && dim <= LARGEST_QUICK.dim && maxLength <= LARGEST_QUICK.maxLength;
+  if (loss !== 'softmax' || !isSmall) return {};
+  const isPlentiful = events > PLENTY_PER_ITEM * Math.max(items, 1000);
+  const share = clamp(SHORTLIST.items / items, SHORTLIST.share, 1);
+  return {
+    softmaxShare: Math.round(100 * share) / 100,
+    averaging: 0.9995,
+    minGain: 0.0025,
+    ...(isPlentiful && { dropout: 0.1 }),
+    // Both kinds of data bring a network to its peak within a few epochs.
+    ...((isPlentiful || described) && { patience: clamp(Math.ceil(300_000 / events), 3, 30) }),
+  };
 }
 
 /** For the models that pay for padding: a length that holds nine histories in ten, from 10 to 50. */

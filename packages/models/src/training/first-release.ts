@@ -14,8 +14,10 @@ const ADDED = [
   'biasCorrection',
   'decayEpochs',
   'maxSteps',
+  'minGain',
   'randomWindow',
   'seenBias',
+  'softmaxShare',
   'stoppingMetric',
   'validateEvery',
 ];
@@ -36,6 +38,9 @@ const CHANGED_IN_PRESETS = [
   'targets',
 ];
 
+/** The options that it left to the common defaults, and that SASRec's own defaults now set. */
+const CHANGED_IN_SASREC = ['averaging', 'dropout', 'patience'];
+
 async function readRun(path: string): Promise<RunIdentity | undefined> {
   try {
     return recordedRun(await readBytes(path));
@@ -55,5 +60,6 @@ export async function firstReleaseOptions(
   const [run] = ranks.gather('the run of the checkpoint', own);
   if (run?.model !== model || EDITION in run) return undefined;
   const changed = CHANGED_IN_PRESETS.filter((name) => run.preset && name in run && run[name] !== 'any');
-  return Object.fromEntries([...ADDED.map((name) => [name, null]), ...changed.map((name) => [name, run[name]])]);
+  const unset = model === 'sasrec' && !run.preset ? [...ADDED, ...CHANGED_IN_SASREC] : ADDED;
+  return Object.fromEntries([...unset.map((name) => [name, null]), ...changed.map((name) => [name, run[name]])]);
 }

@@ -40,7 +40,7 @@ export function identifyRun(
   { valid, ranking }: Validation,
 ): RunIdentity {
   const unset = Object.fromEntries(optionNames.map((name) => [name, null]));
-  const { epochs, ...fixed } = storableOptions({ ...unset, ...settings, patience: undefined });
+  const { epochs, ...fixed } = storableOptions({ ...unset, ...settings, patience: undefined, minGain: undefined });
   const protocol = Object.entries(ranking).filter(([, value]) => value !== undefined);
   return {
     model,

@@ -1,4 +1,4 @@
-import { inBatchSampler, popularitySampler, sampleUnseen, uniformSampler, type Dataset } from '@rec/data';
+import { inBatchSampler, itemCounts, popularitySampler, sampleUnseen, uniformSampler, type Dataset } from '@rec/data';
 import {
   bce,
   bpr,
@@ -9,13 +9,24 @@ import {
   type LossOptions,
   type SampledSoftmaxOptions,
 } from '@rec/losses';
-import { candidateScores, gatherRows, softmaxCrossEntropy, type Random } from '@rec/tensor-core';
+import {
+  candidateScores,
+  gatherRows,
+  softmaxCrossEntropy,
+  type CrossEntropyOptions,
+  type Random,
+} from '@rec/tensor-core';
+import { filledUp, sizeOnBackend } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Scorer } from '../contract/scorer';
 import type { Settings } from '../contract/settings';
 import type { Examples } from '../inputs/collator';
+import { shortlistSampler } from './shortlist';
 
-/** The candidates of one batch. The trainer may renumber `targets` and `negatives` in place before it asks for the loss. */
+/**
+ * The candidates of one batch. The trainer may renumber `targets` and `negatives` in place before it asks for the loss.
+ * Any queries beyond the targets are filler, which a mask or a weight of 0 must leave out.
+ */
 export interface Candidates {
   negatives: Int32Array;
   loss(queries: tf.Tensor2D, table: tf.Tensor2D, options?: LossOptions): tf.Tensor;
@@ -77,19 +88,33 @@ function sampledLoss(settings: Settings, numItems: number): SampledLoss {
   return (positive, negatives, options) => binary(tf.add(positive, base), tf.add(negatives, base), options);
 }
 
-export function createObjective(settings: Settings, data: Dataset): Objective {
-  if (settings.loss === 'softmax') {
-    const { precision } = settings;
-    return (batch, _, from, to) => {
-      const targets = batch.targets.subarray(from, to);
-      return {
-        negatives: new Int32Array(0),
-        loss: (queries, table, options) => fullSoftmax(queries, table, targets, { ...options, precision }),
-        weighted: (queries, table, weights, onLosses) =>
-          softmaxCrossEntropy(queries, table, targets, { weights, onLosses, precision }),
-      };
+/** An item with this bias weighs nothing in a softmax. */
+const FILLER_BIAS = -1e4;
+
+function softmaxObjective({ precision, softmaxShare = 1 }: Settings, data: Dataset): Objective {
+  const drawShortlist = softmaxShare < 1 ? shortlistSampler(itemCounts(data), softmaxShare) : undefined;
+  return (batch, { uniform }, from, to) => {
+    const shortlist = drawShortlist?.(batch.targets, uniform);
+    const targets = (shortlist?.places ?? batch.targets).subarray(from, to);
+    const targetsOf = (queries: tf.Tensor2D): Int32Array => filledUp(targets, queries.shape[0]);
+    const scored = (table: tf.Tensor2D): tf.Tensor2D =>
+      shortlist ? gatherRows(table, filledUp(shortlist.items, sizeOnBackend(shortlist.items.length))) : table;
+    const common = (): CrossEntropyOptions => {
+      const biases = shortlist && filledUp(shortlist.biases, sizeOnBackend(shortlist.biases.length), FILLER_BIAS);
+      return { precision, biases: biases && tf.tensor1d(biases) };
     };
-  }
+    return {
+      negatives: new Int32Array(0),
+      loss: (queries, table, options) =>
+        fullSoftmax(queries, scored(table), targetsOf(queries), { ...options, ...common() }),
+      weighted: (queries, table, weights, onLosses) =>
+        softmaxCrossEntropy(queries, scored(table), targetsOf(queries), { weights, onLosses, ...common() }),
+    };
+  };
+}
+
+export function createObjective(settings: Settings, data: Dataset): Objective {
+  if (settings.loss === 'softmax') return softmaxObjective(settings, data);
   const { sampler: kind, shareNegatives: groupSize, logQ: strength } = settings;
   const numItems = data.items.size;
   const count = negativeCount(settings, numItems);
@@ -112,26 +137,30 @@ export function createObjective(settings: Settings, data: Dataset): Objective {
     const negatives = drawn.subarray(Math.floor(from / groupSize) * count, Math.ceil(to / groupSize) * count);
     const ofTargets = logsOf(targets);
     const ofNegatives = logsOf(negatives);
-    const logQ = (): SampledSoftmaxOptions['logQ'] => {
-      const byGroup = tf.tensor2d(ofNegatives, [negatives.length / count, count]);
-      const groupOfTarget = targets.map((_, row) => (lead + row) / groupSize);
-      return { positive: tf.tensor1d(ofTargets), negatives: gatherRows(byGroup, groupOfTarget) };
+    const listsFor = (rows: number): number => Math.ceil((lead + rows) / groupSize);
+    const logQ = (rows: number): SampledSoftmaxOptions['logQ'] => {
+      const byGroup = tf.tensor2d(filledUp(ofNegatives, listsFor(rows) * count), [listsFor(rows), count]);
+      const groupOfRow = Int32Array.from({ length: rows }, (_, row) => (lead + row) / groupSize);
+      return { positive: tf.tensor1d(filledUp(ofTargets, rows)), negatives: gatherRows(byGroup, groupOfRow) };
     };
     const negativeScores = (queries: tf.Tensor2D, table: tf.Tensor2D): tf.Tensor2D => {
-      const skip = all.subarray(from - lead, to);
-      if (lead === 0) return candidateScores(queries, table, negatives, { groupSize, skip });
+      const [rows] = queries.shape;
+      const lists = filledUp(negatives, listsFor(rows) * count);
+      const skip = filledUp(all.subarray(from - lead, to), lead + rows);
+      if (lead === 0) return candidateScores(queries, table, lists, { groupSize, skip });
       // The first group starts among another rank's targets. Stand-ins take their places, and are then dropped.
       const filledRows = skip.map((_, row) => Math.max(0, row - lead));
-      const ownRows = targets.map((_, row) => lead + row);
-      const scores = candidateScores(gatherRows(queries, filledRows), table, negatives, { groupSize, skip });
+      const ownRows = Int32Array.from({ length: rows }, (_, row) => lead + row);
+      const scores = candidateScores(gatherRows(queries, filledRows), table, lists, { groupSize, skip });
       return gatherRows(scores, ownRows);
     };
     return {
       negatives: drawn,
       loss(queries, table, options) {
-        const positive = tf.reshape<tf.Rank.R1>(candidateScores(queries, table, targets), [targets.length]); // [targets]
-        const negative = negativeScores(queries, table); // [targets, negatives]
-        return lossOfScores(positive, negative, { ...options, ...(strength > 0 && { logQ: logQ() }) });
+        const [rows] = queries.shape;
+        const positive = tf.reshape<tf.Rank.R1>(candidateScores(queries, table, filledUp(targets, rows)), [rows]);
+        const negative = negativeScores(queries, table); // [rows, negatives]
+        return lossOfScores(positive, negative, { ...options, ...(strength > 0 && { logQ: logQ(rows) }) });
       },
     };
   };

@@ -32,6 +32,8 @@ export interface StepContext {
 export interface TrainingStep {
   /** A mean over the share's targets, plus any terms that are the same on every rank. */
   computeLoss(context: StepContext): Tensor;
+  /** Whether `batch` may end in filler beyond the targets of `whole`, as on WebGL. `loss` leaves it out. */
+  takesFiller?: boolean;
   /** Its own weights, which are learned and go into checkpoints, but are no part of the model. */
   parameters?(): Record<string, Variable>;
   /** Awaited after each step, outside the device, and also on a rank whose share was empty. */
@@ -41,6 +43,7 @@ export interface TrainingStep {
 }
 
 export const PLAIN_STEP: TrainingStep = {
+  takesFiller: true,
   computeLoss({ batch, encode, loss }) {
     const queries = encode(batch); // [targets, dim]
     return loss(queries);

@@ -34,11 +34,14 @@ function median(values: number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** The first epoch with the highest validation score; epoch 0 if none has been validated. */
-function peakOf(history: EpochRecord[], metric: keyof Metrics): { epoch: number; score: number } {
+/**
+ * The first epoch with the highest validation score; epoch 0 if none has been validated. With `minGain`, an epoch takes
+ * over as the peak only if it beats the last peak by that share.
+ */
+function peakOf(history: EpochRecord[], metric: keyof Metrics, minGain = 0): { epoch: number; score: number } {
   let peak = { epoch: 0, score: -Infinity };
   for (const { epoch, valid } of history) {
-    if (valid && valid[metric] > peak.score) peak = { epoch, score: valid[metric] };
+    if (valid && valid[metric] > (1 + minGain) * peak.score) peak = { epoch, score: valid[metric] };
   }
   return peak;
 }
@@ -123,10 +126,10 @@ class Run {
   }
 
   private lastEpoch(): number {
-    const { epochs, maxSteps = Infinity, patience } = this.job.settings;
+    const { epochs, maxSteps = Infinity, patience, minGain } = this.job.settings;
     const bySteps = Math.ceil(maxSteps / this.trainer.stepsPerEpoch);
     if (this.validation.valid) {
-      const peak = Math.max(this.validateEvery, peakOf(this.progress.history, this.metric).epoch);
+      const peak = Math.max(this.validateEvery, peakOf(this.progress.history, this.metric, minGain).epoch);
       return Math.min(epochs, bySteps, peak + patience);
     }
     const unvalidated = this.job.start ? Math.min(epochs, UNVALIDATED_UPDATE_EPOCHS) : epochs;

@@ -15,7 +15,7 @@ import {
   type Ranks,
   type Schedule,
 } from '@rec/tensor-core';
-import { assignTensors, consume, readTensors, storedTensor } from '@rec/tensor-core/internal';
+import { assignTensors, consume, overlapped, readTensors, roundsShapes, storedTensor } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { renumbered, trainedItems } from '../catalogue/catalogue';
 import type { Catalogue } from '../contract/catalogue';
@@ -23,6 +23,8 @@ import { STREAMS } from '../contract/random-streams';
 import type { Settings } from '../contract/settings';
 import { underPrefix, withPrefix } from '../files/container';
 import type { Collator } from '../inputs/collator';
+import { examplesWithFiller } from '../inputs/filler';
+import { buildOn } from '../network/build-on';
 import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/network';
 import { BatchPlan } from './batch-plan';
 import { GradientSum, type Differentiated } from './gradient-sum';
@@ -90,6 +92,8 @@ export class Trainer {
   private readonly average: WeightAverage;
   private readonly touched?: TouchedRows;
   private readonly sum = new GradientSum();
+  /** The next step's work, which is prepared while the kernels of the step before it run. */
+  private prepared?: { number: number; work?: Work };
 
   constructor(
     private readonly parts: TrainerParts,
@@ -104,7 +108,7 @@ export class Trainer {
     this.stepsPerEpoch = this.plan.stepsPerEpoch;
     this.objective = createObjective(settings, this.data);
     if (settings.sparse) this.touched = new TouchedRows(warm.length);
-    this.trainingStep = device.run(() => parts.createTrainingStep(this.data));
+    this.trainingStep = buildOn(device, () => parts.createTrainingStep(this.data));
     this.parameters = { ...network.parameters(), ...withPrefix('procedure', this.trainingStep.parameters?.() ?? {}) };
     this.optimizer = device.run(() => createOptimizer(this.parameters, settings));
     this.average = device.run(() => new WeightAverage(network.parameters(), settings.averaging));
@@ -114,7 +118,7 @@ export class Trainer {
   async step(number: number, ranks: Ranks): Promise<{ loss: number; targets: number }> {
     const { settings } = this.parts;
     const { clipNorm } = settings;
-    const work = this.prepare(number, ranks);
+    const work = this.prepared?.number === number ? this.prepared.work : this.prepare(number, ranks);
     if (!work) return { loss: 0, targets: 0 };
     const rate = learningRateAt(number, scheduleOf(settings, this.stepsPerEpoch));
     const descend: Descend = (tensors) => {
@@ -123,6 +127,7 @@ export class Trainer {
         gradients[name] = { values, rows: isItemTable(name) ? work.rows : undefined };
       this.average.beforeStep(gradients);
       this.optimizer.step(clipNorm > 0 ? clipGradients(gradients, clipNorm) : gradients, rate);
+      this.prepared = { number: number + 1, work: this.prepare(number + 1, ranks) };
     };
     const loss =
       ranks.size > 1 ? await this.descendTogether(work, ranks, descend) : await this.descendAlone(work, descend);
@@ -175,7 +180,16 @@ export class Trainer {
     const rows = touched?.map((item) => this.warmRows?.[item] ?? item) ?? this.warmRows;
     // With one stream, all ranks would drop the same elements of their shares.
     const own = ranks.size > 1 ? new Random(settings.seed, STREAMS.rank, number, ranks.rank) : random;
-    return { batch: { ...examples, random: own }, whole, firstTarget, candidates, rows };
+    const batch = this.addsFiller() ? examplesWithFiller(examples) : examples;
+    return { batch: { ...batch, random: own }, whole, firstTarget, candidates, rows };
+  }
+
+  /** A loss function of the user's has no way to leave filler out. */
+  private addsFiller(): boolean {
+    const { device, settings } = this.parts;
+    return (
+      roundsShapes(device.backend) && Boolean(this.trainingStep.takesFiller) && typeof settings.loss !== 'function'
+    );
   }
 
   /** `weight` times the loss, and the gradients of that. */
@@ -190,13 +204,18 @@ export class Trainer {
 
     const forward = (): tf.Tensor => {
       const vectors = network.itemVectors(own, rows);
+      const { batch, whole } = batches;
+      const hasFiller = batch.targets.length > whole.targets.length;
+      const mask = hasFiller
+        ? tf.tensor1d(Float32Array.from(batch.targets, (_, row) => +(row < whole.targets.length)))
+        : undefined;
       const mean = this.trainingStep.computeLoss({
         ...batches,
         vectors,
         encode: (input) => network.queries(input, vectors.input),
         states: (input) => network.states(input, vectors.input),
         toQueries: (states) => network.toQueries(states),
-        loss: (queries, options) => candidates.loss(queries, vectors.output, options),
+        loss: (queries, options) => candidates.loss(queries, vectors.output, { mask, ...options }),
         weightedLoss: (queries, weights, onLosses) =>
           weightedLoss(candidates, { queries, table: vectors.output, weights }, onLosses),
       });
@@ -207,8 +226,12 @@ export class Trainer {
     return { value, gradients: Object.fromEntries(named.filter(([, gradient]) => gradient)) };
   }
 
+  private onDevice<T>(work: () => T): T {
+    return this.parts.device.run(() => overlapped(work));
+  }
+
   private descendAlone(work: Work, descend: Descend): Promise<number> {
-    const loss = this.parts.device.run(() => {
+    const loss = this.onDevice(() => {
       const { value, gradients } = this.differentiate(work);
       descend(gradients);
       return value;
@@ -218,15 +241,14 @@ export class Trainer {
 
   /** Each rank's loss counts by its share of the targets, so the sums are those of the mean over the whole batch. */
   private async descendTogether(work: Work, ranks: Ranks, descend: Descend): Promise<number> {
-    const { device } = this.parts;
     const weight = work.batch.targets.length / work.whole.targets.length;
     const shapes = Object.entries(this.parameters).map(([name, { shape }]): [string, number[]] => [
       name,
       work.rows && isItemTable(name) ? [work.rows.length, ...shape.slice(1)] : shape,
     ]);
-    const own = weight > 0 ? device.run(() => this.differentiate(work, weight)) : undefined;
+    const own = weight > 0 ? this.onDevice(() => this.differentiate(work, weight)) : undefined;
     const { loss, gradients } = await this.sum.over(ranks, shapes, own);
-    device.run(() => descend(gradients()));
+    this.onDevice(() => descend(gradients()));
     return loss;
   }
 }

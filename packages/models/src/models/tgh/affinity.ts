@@ -77,18 +77,47 @@ const WALK_STEPS = 3;
 export function transitionAffinity(graph: Csr): Affinity {
   const chances = normalizeByRow(graph);
   const size = graph.rows;
-  let here = new Float32Array(size);
-  let next = new Float32Array(size);
+  const { offsets, indices } = chances;
+  const isListed = new Uint8Array(size);
+
+  /** The items that follow any of these, in ascending order, which fixes how their shares are rounded. */
+  function successors(items: Int32Array): Int32Array {
+    const found: number[] = [];
+    for (const item of items) {
+      for (let e = offsets[item]; e < offsets[item + 1]; e++) {
+        if (!isListed[indices[e]]) found.push(indices[e]);
+        isListed[indices[e]] = 1;
+      }
+    }
+    for (const item of found) isListed[item] = 0;
+    return new Int32Array(found).sort();
+  }
+
+  /** Adds to `to` where the walk goes next, given its shares at the items that it has reached. */
+  function step(reached: Int32Array, shares: Float32Array, to: Float32Array): void {
+    for (let i = 0; i < reached.length; i++) addRow(to, chances, reached[i], shares[reached[i]]);
+  }
+
+  // The first two steps reach few items, so only those are visited, and these arrays are cleared item by item.
+  const atStart = new Float32Array(size);
+  const afterOne = new Float32Array(size);
+  const afterTwo = new Float32Array(size);
   return inJavaScript(size, (row, anchor) => {
-    here.fill(0);
-    for (const item of anchor) here[item] += 1 / (anchor.length * WALK_STEPS);
-    for (let step = 0; step < WALK_STEPS; step++) {
-      next.fill(0);
-      for (let item = 0; item < size; item++) if (here[item] > 0) addRow(next, chances, item, here[item]);
-      for (let item = 0; item < size; item++) row[item] += next[item];
-      const spent = here;
-      here = next;
-      next = spent;
+    for (const item of anchor) atStart[item] += 1 / (anchor.length * WALK_STEPS);
+    const starts = Int32Array.from(new Set(anchor)).sort();
+    const firsts = successors(starts);
+    const seconds = successors(firsts);
+    step(starts, atStart, afterOne);
+    step(firsts, afterOne, afterTwo);
+    step(seconds, afterTwo, row);
+    for (const items of [starts, firsts, seconds]) {
+      for (let i = 0; i < items.length; i++) {
+        const item = items[i];
+        row[item] += Math.fround(afterOne[item] + afterTwo[item]);
+        atStart[item] = 0;
+        afterOne[item] = 0;
+        afterTwo[item] = 0;
+      }
     }
   });
 }

@@ -2,8 +2,9 @@ import type { Csr } from '@rec/graph';
 import { Random, type HostTensors } from '@rec/tensor-core';
 import type { Query } from '../../contract/query';
 import type { Reason, Scorer } from '../../contract/scorer';
+import { ScoreBuffer } from '../../scorers/score-buffer';
 import type { Affinity } from './affinity';
-import { ringList, type RingList, type RingSettings } from './ring-list';
+import { Neighbourhood, type RingList, type RingSettings } from './ring-list';
 import { graphTensors } from './transitions';
 
 export interface RingScorerSettings extends RingSettings {
@@ -31,13 +32,34 @@ function popularityPlaces(counts: Int32Array): Float32Array {
   return places;
 }
 
+/** Gives an item its affinity if that is above 0, and else its score in `rest`. */
+function padWithLikeItems(row: Float32Array, affinity: Float32Array, rest: Float32Array): void {
+  for (let item = 0; item < row.length; item++) {
+    const isLike = +(affinity[item] > 0); // a branch here would be guessed wrong half the time
+    row[item] = isLike * affinity[item] + (1 - isLike) * rest[item];
+  }
+}
+
+/** The distinct anchors, each with the indices at which it occurs. An empty one is left out. */
+function groupByAnchor(anchors: Int32Array[]): { anchor: Int32Array; indices: number[] }[] {
+  const groups = new Map<string, { anchor: Int32Array; indices: number[] }>();
+  anchors.forEach((anchor, index) => {
+    const key = anchor.join();
+    if (!groups.has(key)) groups.set(key, { anchor, indices: [] });
+    groups.get(key)!.indices.push(index);
+  });
+  groups.delete('');
+  return [...groups.values()];
+}
+
 /** Puts the whole catalogue in order: the rings' items score above 2, the padding up to 1, and the rest below 0. */
 export class RingScorer implements Scorer {
   readonly backend: string;
   readonly ordinal = true;
+  readonly sharesWorkByLastItem = true;
   private readonly popularity: Float32Array;
   private readonly onEdge: Uint8Array;
-  private scores = new Float32Array(0);
+  private readonly buffer = new ScoreBuffer();
 
   constructor(
     private readonly graph: Csr,
@@ -52,37 +74,40 @@ export class RingScorer implements Scorer {
   }
 
   /** `use` is also given each query's searches: around its last item, and for TGH-2 around the one before. */
-  async score(queries: readonly Query[], use: (scores: Float32Array, searches: RingList[][]) => void): Promise<void> {
+  score(queries: readonly Query[], use: (scores: Float32Array, searches: RingList[][]) => void): Promise<void> {
     const { method, lastN, budgets, previousBudgets } = this.settings;
     const size = this.graph.rows;
-    // Taken for this call, so that another in progress gets a buffer of its own.
-    const scores = this.scores.length >= queries.length * size ? this.scores : new Float32Array(queries.length * size);
-    this.scores = new Float32Array(0);
-    const rowOf = (index: number): Float32Array => scores.subarray(index * size, (index + 1) * size);
     const lists: RingList[][] = queries.map(() => []);
-    const search = (index: number, back: number, affinity: Float32Array): void => {
+    const search = (neighbourhood: Neighbourhood, index: number): void => {
       const { items: history, hints } = queries[index];
-      const banned = new Set([...(hints?.excludeSeen ? history : []), ...(lists[index][0]?.chosen ?? [])]);
-      const around = { source: history.at(-back)!, budgets: back === 1 ? budgets : previousBudgets };
-      lists[index].push(ringList(this.graph, { ...around, affinity, history, banned }, this.settings));
+      const banned = new Set(hints?.excludeSeen ? history : []);
+      for (const item of lists[index][0]?.chosen ?? []) banned.add(item);
+      lists[index].push(neighbourhood.list({ history, banned }));
     };
 
-    const anchors = queries.map(({ items }) => items.subarray(method === 'tgh-1' ? -lastN : -1));
-    await this.affinity.each(anchors, (affinity, index) => {
-      search(index, 1, affinity);
-      this.pad(rowOf(index), affinity, queries[index].items, lists[index][0].unused);
+    return this.buffer.lend(queries.length * size, async (scores) => {
+      const rowOf = (index: number): Float32Array => scores.subarray(index * size, (index + 1) * size);
+      const anchors = queries.map(({ items }) => items.subarray(method === 'tgh-1' ? -lastN : -1));
+      await this.eachNeighbourhood(anchors, budgets, (neighbourhood, indices, affinity) => {
+        for (const index of indices) search(neighbourhood, index);
+        const histories = indices.map((index) => queries[index].items);
+        this.pad(indices.map(rowOf), histories, affinity, neighbourhood.unused);
+      });
+      if (method === 'tgh-2') {
+        const previous = queries.map(({ items }) => items.subarray(-2, -1));
+        await this.eachNeighbourhood(previous, previousBudgets, (neighbourhood, indices) => {
+          for (const index of indices) search(neighbourhood, index);
+        });
+      }
+      lists.forEach((searches, index) => {
+        const best = new Set<number>();
+        for (const { chosen } of searches) for (const item of chosen) best.add(item);
+        for (const { spares } of searches) for (const item of spares) best.add(item);
+        let place = 0;
+        for (const item of best) scores[index * size + item] = 2 + best.size - place++;
+      });
+      use(scores, lists);
     });
-    if (method === 'tgh-2') {
-      const longer = [...queries.keys()].filter((index) => queries[index].items.length > 1);
-      const previous = longer.map((index) => queries[index].items.subarray(-2, -1));
-      if (longer.length > 0) await this.affinity.each(previous, (affinity, i) => search(longer[i], 2, affinity));
-    }
-    lists.forEach((found, index) => {
-      const best = [...new Set([...found.flatMap(({ chosen }) => chosen), ...found.flatMap(({ spares }) => spares)])];
-      best.forEach((item, place) => (scores[index * size + item] = 2 + best.length - place));
-    });
-    use(scores.subarray(0, queries.length * size), lists);
-    this.scores = scores;
   }
 
   async reasons(query: Query, items: number[]): Promise<Reason[]> {
@@ -116,18 +141,38 @@ export class RingScorer implements Scorer {
     this.affinity.dispose();
   }
 
-  private pad(row: Float32Array, affinity: Float32Array, history: Int32Array, unused: Int32Array[]): void {
-    const { semanticPad, lastResort, seed } = this.settings;
-    let rest = this.popularity;
-    if (lastResort === 'random') {
-      const { uniform } = new Random(seed, history.length, ...history.subarray(-8));
-      rest = rest.map((_, item) => this.onEdge[item] - 2 - uniform());
-    }
-    if (!semanticPad) return row.set(rest);
-    for (let item = 0; item < row.length; item++) {
-      const isLike = +(affinity[item] > 0); // a branch here would be guessed wrong half the time
-      row[item] = isLike * affinity[item] + (1 - isLike) * rest[item];
-    }
-    for (const items of [history, ...unused]) for (const item of items) row[item] = rest[item];
+  /** Lends `use` the neighbourhood of each distinct anchor, with the indices that have it, and its affinities. */
+  private async eachNeighbourhood(
+    anchors: Int32Array[],
+    budgets: readonly number[],
+    use: (neighbourhood: Neighbourhood, indices: number[], affinity: Float32Array) => void,
+  ): Promise<void> {
+    const groups = groupByAnchor(anchors);
+    if (groups.length === 0) return;
+    const distinct = groups.map(({ anchor }) => anchor);
+    await this.affinity.each(distinct, (affinity, group) => {
+      const around = { source: distinct[group].at(-1)!, affinity, budgets };
+      use(new Neighbourhood(this.graph, around, this.settings), groups[group].indices, affinity);
+    });
+  }
+
+  /** The scores below 0, which put in order the items that nothing else does. */
+  private lastResortFor(history: Int32Array): Float32Array {
+    if (this.settings.lastResort === 'popularity') return this.popularity;
+    const { uniform } = new Random(this.settings.seed, history.length, ...history.subarray(-8));
+    return this.popularity.map((_, item) => this.onEdge[item] - 2 - uniform());
+  }
+
+  /** Fills a row of scores for each of the histories, which have one anchor. */
+  private pad(rows: Float32Array[], histories: Int32Array[], affinity: Float32Array, unused: Int32Array[]): void {
+    const rests = histories.map((history) => this.lastResortFor(history));
+    if (!this.settings.semanticPad) return rows.forEach((row, i) => row.set(rests[i]));
+    rows.forEach((row, i) => {
+      if (i > 0 && rests[i] === rests[0]) row.set(rows[0]);
+      else padWithLikeItems(row, affinity, rests[i]);
+    });
+    rows.forEach((row, i) => {
+      for (const items of [histories[i], ...unused]) for (const item of items) row[item] = rests[i][item];
+    });
   }
 }
