@@ -1,10 +1,10 @@
 /**
- * Times SASRec's training steps in Chromium, with each WebAssembly build in turn, on generated histories.
+ * Times SASRec's training steps in Chromium, with each WebAssembly build in turn and then with threads, on generated histories.
  *
  *   npx tsx bench/browser.ts
  */
 import { build } from 'esbuild';
-import { launchChromium } from '../test/chromium';
+import { ISOLATING_HEADERS, launchChromium, openPage } from '../test/chromium';
 import { here } from './support';
 
 const ROUNDS = 3;
@@ -20,6 +20,11 @@ const PAGE_SCRIPT = `
   };`;
 /** This makes rec take the browser for one without relaxed SIMD. */
 const HIDE_RELAXED_SIMD = 'WebAssembly.validate = () => false;';
+const SETUPS = [
+  { name: 'plain SIMD', prefix: HIDE_RELAXED_SIMD },
+  { name: 'relaxed SIMD', prefix: '' },
+  { name: 'relaxed SIMD, isolated page', prefix: '', headers: ISOLATING_HEADERS },
+];
 
 const { outputFiles } = await build({
   stdin: { contents: PAGE_SCRIPT, resolveDir: here('.') },
@@ -28,13 +33,10 @@ const { outputFiles } = await build({
 });
 const browser = await launchChromium();
 for (let round = 0; round < ROUNDS; round++) {
-  for (const isRelaxed of [false, true]) {
-    const page = await browser.newPage();
-    await page.addScriptTag({ content: (isRelaxed ? '' : HIDE_RELAXED_SIMD) + outputFiles[0].text });
+  for (const { name, prefix, headers } of SETUPS) {
+    const page = await openPage(browser, prefix + outputFiles[0].text, headers);
     const { steps, loss } = await page.evaluate<{ steps: number[]; loss: number }>('timeSteps()');
-    console.log(
-      `${isRelaxed ? 'relaxed' : 'plain'} SIMD: the fastest step took ${Math.min(...steps).toFixed(0)} ms, loss ${loss.toFixed(6)}`,
-    );
+    console.log(`${name}: the fastest step took ${Math.min(...steps).toFixed(0)} ms, loss ${loss.toFixed(6)}`);
     await page.close();
   }
 }

@@ -21,6 +21,8 @@ export interface Case {
 
 /** Keeps glibc from returning each batch's large tensors to the system, for PyTorch to page them in again. */
 const ALLOCATOR = { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 32) };
+/** Makes glibc return every large block at once. */
+export const LEAN_ALLOCATOR = { MALLOC_MMAP_THRESHOLD_: String(2 ** 16) };
 
 const rec = (name: string, job?: object): Contender => ({ name, command: () => script('train-rec.ts'), job });
 const peer = (name: string, file: string, variant?: string, job?: object): Contender => ({
@@ -31,10 +33,11 @@ const peer = (name: string, file: string, variant?: string, job?: object): Conte
 });
 
 export const REC = rec('rec');
+export const FASTEST_PYTORCH = peer('PyTorch, chunked, oneDNN', 'train_pytorch.py', 'chunked onednn');
 const EAGER = [
   peer('PyTorch, cross_entropy', 'train_pytorch.py', 'plain'),
   peer('PyTorch, chunked, MKL', 'train_pytorch.py', 'chunked'),
-  peer('PyTorch, chunked, oneDNN', 'train_pytorch.py', 'chunked onednn'),
+  FASTEST_PYTORCH,
 ];
 const COMPILED = peer('PyTorch, compiled', 'train_pytorch.py', 'chunked onednn compiled');
 const BFLOAT16 = { precision: 'bfloat16' };
@@ -42,18 +45,20 @@ const ROUNDED = [
   rec('rec, bfloat16 loss', BFLOAT16),
   peer('PyTorch, bfloat16 loss', 'train_pytorch.py', 'chunked onednn', BFLOAT16),
 ];
-const RECTOOLS = peer('RecTools', 'train_rectools.py');
-const RECBOLE = peer('RecBole', 'train_recbole.py');
+export const RECTOOLS = peer('RecTools', 'train_rectools.py');
+export const RECBOLE = peer('RecBole', 'train_recbole.py');
 const ALL_PEERS = [...EAGER, COMPILED, RECTOOLS, RECBOLE, ...ROUNDED];
 
+/** The peers score every item in every step, so here rec does too. */
+export const FULL_SOFTMAX = { softmaxShare: 1 };
 /** The papers' length, and RecTools' batch. */
 const LONG = { maxLength: 200, batchSize: 128 };
 /** What RecBole's GCSAN has no option for. */
 const AS_RECBOLE = { positions: 'none', scoring: 'dot', tablePenalty: 5e-5 };
 
 export const CASES: Record<string, Case> = {
-  sasrec: { data: 'beauty', model: 'sasrec', others: ALL_PEERS },
-  'sasrec-long': { data: 'ml-1m', model: 'sasrec', options: LONG, others: ALL_PEERS },
+  sasrec: { data: 'beauty', model: 'sasrec', options: FULL_SOFTMAX, others: ALL_PEERS },
+  'sasrec-long': { data: 'ml-1m', model: 'sasrec', options: { ...LONG, ...FULL_SOFTMAX }, others: ALL_PEERS },
   // RecTools draws negatives for each target, so here rec does too.
   gsasrec: { data: 'ml-1m', model: 'gsasrec', options: { ...LONG, shareNegatives: 1 }, others: [RECTOOLS] },
   bert4rec: { data: 'ml-1m', model: 'bert4rec', options: { ...LONG, maskLast: false }, others: [RECTOOLS] },
@@ -65,6 +70,7 @@ export const CASES: Record<string, Case> = {
   devices: {
     data: 'beauty',
     model: 'sasrec',
+    options: FULL_SOFTMAX,
     others: [
       rec('rec, one thread', { threads: 1 }),
       rec('rec, one core busy', { busy: true }),

@@ -14,7 +14,7 @@ interface Timing {
 
 async function time(): Promise<Timing> {
   const { train, valid } = leaveOneOut(await readInteractions(file));
-  const model = new SASRec({ threads: 1, batchSize: 256 });
+  const model = new SASRec({ threads: 1, batchSize: 256, softmaxShare: 1 });
   const { history } = await model.fit(train, { valid, epochs: Math.max(2, Number(epochs)) });
   const seconds = median(history.slice(1).map(({ seconds }) => seconds));
   return { seconds: +seconds.toFixed(2), ndcg: +history.at(-1)!.valid!['ndcg@10'].toFixed(4) };

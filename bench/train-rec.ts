@@ -4,25 +4,18 @@ import { MODELS } from '@rec/models';
 import { readFileSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { peakMegabytes } from './support';
-import type { Report } from './train';
 
 const WARM_UP_STEPS = 10;
 
 const job = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const { train, valid } = leaveOneOut(await readInteractions(job.data, job.reading));
-const sampled = (column: Int32Array): Int32Array => column.filter((_, query) => query % job.validStride === 0);
-const user = sampled(valid.user);
-const start = sampled(valid.start);
-const cut = sampled(valid.cut);
-const end = sampled(valid.end);
-const epochs: Report['epochs'] = [];
-let steps = job.goal ? 0 : -WARM_UP_STEPS;
+let steps = -WARM_UP_STEPS;
 let stepsPerEpoch = 0;
 let seconds = 0;
 let last = performance.now();
 
 function report(): never {
-  console.log(JSON.stringify({ epochSeconds: (seconds * stepsPerEpoch) / steps, megabytes: peakMegabytes(), epochs }));
+  console.log(JSON.stringify({ epochSeconds: (seconds * stepsPerEpoch) / steps, megabytes: peakMegabytes() }));
   process.exit();
 }
 
@@ -30,16 +23,14 @@ if (job.busy) new Worker('for (;;);', { eval: true, execArgv: [] });
 const { threads, device = 'native', precision } = job;
 const options = { ...job.options, patience: job.options.epochs, threads, device, precision };
 await new MODELS[job.model](options as never).fit(train, {
-  valid: { ...valid, user, start, cut, end },
+  valid,
   onStep(step) {
     if (++steps > 0) seconds += (performance.now() - last) / 1000;
     last = performance.now();
     stepsPerEpoch = step.steps;
-    if (seconds >= job.seconds || (!job.goal && steps === stepsPerEpoch)) report();
+    if (seconds >= job.seconds || steps === stepsPerEpoch) report();
   },
-  onEpoch({ valid }) {
-    epochs.push({ seconds, ndcg: valid!['ndcg@10'], megabytes: peakMegabytes() });
-    if (job.goal && valid!['ndcg@10'] >= job.goal) report();
+  onEpoch() {
     last = performance.now();
   },
 });

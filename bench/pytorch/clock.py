@@ -1,7 +1,8 @@
-"""What the peers of bench/train.ts share: the job, the timing and the report. bench/train-rec.ts is rec's side."""
+"""What the peers of bench/train.ts and bench/quality.ts share: the job, the timing and the report."""
 
 import json
 import math
+import re
 import resource
 import sys
 import time
@@ -16,28 +17,34 @@ torch.set_flush_denormal(True)
 
 
 def megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    """The peak of this process alone. On Linux, getrusage would start from the size of its parent."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return int(re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e6
 
 
 @torch.no_grad()
-def ndcg(score):
+def ndcg(score, part):
     """NDCG@10 with seen items excluded. `score` turns histories into [histories, items]."""
     total = 0.0
-    for first in range(0, len(job["valid"]), 256):
-        cases = job["valid"][first : first + 256]
+    for first in range(0, len(job[part]), 256):
+        cases = job[part][first : first + 256]
         for case, scores in zip(cases, score([case[:-1][-options["maxLength"] :] for case in cases])):
             scores[case[:-1]] = -math.inf
             rank = int((scores >= scores[case[-1]]).sum())
             total += 1 / math.log2(1 + rank) if rank <= 10 else 0
-    return total / len(job["valid"])
+    return total / len(job[part])
 
 
 class Clock:
-    """Counts training time alone. Once the job is done, it prints one line of JSON and ends the process."""
+    """Counts training time alone. Once the job is done, it prints one line of JSON and ends the process.
+
+    A job with test cases trains until validation stops it or its seconds are over. Any other is timed for one epoch at most.
+    """
 
     def __init__(self, version, steps_per_epoch, warm_up):
         self.version, self.steps_per_epoch = version, steps_per_epoch
-        self.steps = 0 if job["goal"] else -warm_up
+        self.steps = 0 if "test" in job else -warm_up
         self.start, self.epochs = time.perf_counter(), []
 
     def seconds(self):
@@ -47,19 +54,21 @@ class Clock:
         self.steps += 1
         if self.steps <= 0:
             self.start = time.perf_counter()
-        elif self.seconds() >= job["seconds"] or (not job["goal"] and self.steps == self.steps_per_epoch):
+        elif "test" not in job and (self.seconds() >= job["seconds"] or self.steps == self.steps_per_epoch):
             self.report()
 
     def end_epoch(self, score):
-        if not job["goal"]:
+        if "test" not in job:
             return
-        seconds = self.seconds()
-        self.epochs.append(dict(seconds=seconds, ndcg=ndcg(score), megabytes=megabytes()))
+        seconds, valid = self.seconds(), ndcg(score, "valid")
+        is_best = all(valid > epoch["valid"] for epoch in self.epochs)
+        self.epochs.append(dict(seconds=seconds, valid=valid, test=ndcg(score, "test") if is_best else None))
         self.start = time.perf_counter() - seconds
-        if self.epochs[-1]["ndcg"] >= job["goal"]:
-            self.report()
+        has_stalled = all(epoch["test"] is None for epoch in self.epochs[-options["patience"] :])
+        if has_stalled or seconds >= job["seconds"]:
+            self.report(finished=has_stalled)
 
-    def report(self):
+    def report(self, **more):
         epoch_seconds = self.seconds() * self.steps_per_epoch / self.steps
-        print(json.dumps(dict(version=self.version, epochSeconds=epoch_seconds, megabytes=megabytes(), epochs=self.epochs)))
+        print(json.dumps(dict(version=self.version, epochSeconds=epoch_seconds, megabytes=megabytes(), epochs=self.epochs, **more)))
         sys.exit()
