@@ -30,6 +30,15 @@ test.each([
   ['a stock kernel behind a reshape', (x) => tf.max(tf.reshape(x, [-1, 4]), 1)],
   ['the stock form of a replaced kernel', (x) => tf.slice(x, [1, 1], [5, 5])],
   [
+    'an op on an array that is then filled again',
+    (x) => {
+      const shift = new Float32Array(128).fill(1);
+      const shifted = tf.add(x, tf.tensor(shift));
+      shift.fill(2);
+      return shifted;
+    },
+  ],
+  [
     'an update of a variable that shares its values',
     (x) => {
       const weights = tf.variable(x);

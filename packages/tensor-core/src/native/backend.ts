@@ -5,6 +5,9 @@ import type { BufferPool } from './buffer-pool';
 
 type DataId = tf.TensorInfo['dataId'];
 
+/** A longer array is a table of constants, which would be dear to copy in every step. */
+const MOST_FLOATS_TO_COPY = 2 ** 18;
+
 /**
  * The stock CPU back end plus our kernels, whose results live in recycled buffers.
  * Such a buffer never leaves the back end: reading it gives a copy.
@@ -27,7 +30,7 @@ export class NativeBackend extends MathBackendCPU {
   call(kernel: string, ...args: (KernelArgument | boolean | tf.TensorInfo)[]): void {
     const plain = args.map((arg) => {
       if (typeof arg === 'boolean') return Number(arg);
-      return typeof arg === 'object' && 'dataId' in arg ? this.reachable(arg) : arg;
+      return typeof arg === 'object' && 'dataId' in arg ? this.unchanging(this.reachable(arg)) : arg;
     });
     this.queued?.calls.push(plain);
     (this.queued?.queue ?? this).kernels[kernel](this.threads, ...plain);
@@ -35,7 +38,7 @@ export class NativeBackend extends MathBackendCPU {
 
   /**
    * Runs `work` while the other threads run the kernels that it calls, so that neither waits for the other. All have
-   * run when this returns. Until then, `work` must change no Float32Array that it has passed to an op.
+   * run when this returns. Until then, `work` must change no bare Float32Array that it has passed to an op.
    */
   overlap<T>(work: () => T): T {
     if (!this.queue || this.threads === 1 || this.queued) return work();
@@ -61,6 +64,12 @@ export class NativeBackend extends MathBackendCPU {
   storage(tensor: tf.TensorInfo): Float32Array | Int32Array {
     this.waitFor(tensor);
     return this.arrayOf(tensor);
+  }
+
+  /** `tf.tensor` adopts its caller's array, which the caller may fill again before a queued kernel has read it. */
+  private unchanging(values: Float32Array | Int32Array): Float32Array | Int32Array {
+    const isSafe: boolean = !this.queued || values.length > MOST_FLOATS_TO_COPY || this.pool.owns(values);
+    return isSafe ? values : values.slice();
   }
 
   private finishQueue(): void {
