@@ -86,3 +86,10 @@ describe("SASRec's own defaults", () => {
     expect(() => new SASRec({ softmaxShare: 0 })).toThrow('above 0');
   });
 });
+
+test('a minGain within the noise of a held-back sample stops no sooner than none', async () => {
+  // 140 events are held back, so the noise is 0.2 / √140, or 1.7%.
+  const epochsWith = async (minGain) =>
+    (await new SASRec({ ...SMALL, epochs: 25, patience: 2, minGain }).fit(ring({ users: 400, noise: 0.3 }))).epochs;
+  expect(await epochsWith(0.016)).toBe(await epochsWith(0));
+});

@@ -92,7 +92,7 @@ export interface Settings {
   maxSteps?: number;
   /** Stop after this many epochs without a better validation score. */
   patience: number;
-  /** For `patience`, a score counts as better only if it is higher by this share. It is 0 if absent. */
+  /** For `patience`, a score counts as better only if it is higher by this share, less the noise of a held-back sample. */
   minGain?: number;
   /** That score, such as 'mrr@10'. By default 'ndcg@10'. */
   stoppingMetric?: keyof Metrics;

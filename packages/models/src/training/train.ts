@@ -126,10 +126,12 @@ class Run {
   }
 
   private lastEpoch(): number {
-    const { epochs, maxSteps = Infinity, patience, minGain } = this.job.settings;
+    const { epochs, maxSteps = Infinity, patience, minGain = 0 } = this.job.settings;
     const bySteps = Math.ceil(maxSteps / this.trainer.stepsPerEpoch);
     if (this.validation.valid) {
-      const peak = Math.max(this.validateEvery, peakOf(this.progress.history, this.metric, minGain).epoch);
+      // A held-back sample cannot tell a small gain from none, so what it may miss by luck is forgiven.
+      const gain = Math.max(0, minGain - (this.validation.tolerance ?? 0));
+      const peak = Math.max(this.validateEvery, peakOf(this.progress.history, this.metric, gain).epoch);
       return Math.min(epochs, bySteps, peak + patience);
     }
     const unvalidated = this.job.start ? Math.min(epochs, UNVALIDATED_UPDATE_EPOCHS) : epochs;
