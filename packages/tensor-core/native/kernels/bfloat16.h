@@ -17,6 +17,19 @@ inline void pairRows(float* to, const float* first, const float* second, Size n,
   forVectors(secondLength, n, [&](auto at) { at.put(to, pairUp(at.get(first), Vec{})); });
 }
 
+// to [rows, half the width]: each column of the first half with one of the second.
+inline void pairColumns(float* to, const float* from, Size rows, Size width) {
+  Size half = divideUp(width, 2);
+  for (Size r = 0; r < rows; r++) pairRows(to + r * half, from + r * width, from + r * width + half, half, width - half);
+}
+
+// to [pairs, width]: row r with row r + pairs, and zeros for the rows that `from` lacks.
+inline void pairHalves(float* to, const float* from, Size rows, Size pairs, Size width) {
+  Size first = min(rows, pairs);
+  pairRows(to, from, from + first * width, first * width, (rows - first) * width);
+  fillZero(to + first * width, (pairs - first) * width);
+}
+
 #if defined(__AVX512F__)
 // Intel's processors have the instruction too, but an epoch takes longer with it than in float32.
 inline bool multipliesPairs() { return __builtin_cpu_supports("avx512bf16") && __builtin_cpu_is("amd"); }

@@ -10,7 +10,7 @@
 
 namespace {
 
-constexpr Size kQueryLanes = 64, kItemTile = 96;
+constexpr Size kQueryLanes = 64, kItemTile = 96, kHalfLanes = kQueryLanes / 2;
 
 // Each part's own sums from addToQueries.
 struct PartialSums {
@@ -65,6 +65,14 @@ class FloatProducts {
   float *queries_ = nullptr, *weighted_ = nullptr, *powers_ = nullptr;
 };
 
+// to [half the width, kQueryLanes]: the queries, paired along their width, with zeros in the lanes beyond `height`.
+inline void pairQueries(float* to, float* staging, const float* rows, Size height, Size width) {
+  Size half = divideUp(width, 2);
+  pairColumns(staging, rows, height, width);
+  fillZero(to, half * kQueryLanes);
+  transpose(height, half, staging, half, to, kQueryLanes);
+}
+
 // A product pairs its operands along the axis that it sums over: each element of the first half with one of the second.
 // So the table is kept twice, and the powers are paired in two ways.
 template <class Product> class PairProducts {
@@ -82,22 +90,19 @@ template <class Product> class PairProducts {
     byWidth_ = powers_ + allItems() * kHalfLanes;
     byItems_ = byWidth_ + allItems() * half_;
     call.parallelRanges(items_, width_, [&](Range mine) {
-      pairColumns(byWidth_ + mine.begin * half_, table_ + mine.begin * width_, mine.size());
-      for (Size first = mine.begin; first < mine.end; first += kItemTile)
-        pairHalves(byItems_ + first * half_, table_ + first * width_, min(kItemTile, mine.end - first), width_);
+      pairColumns(byWidth_ + mine.begin * half_, table_ + mine.begin * width_, mine.size(), width_);
+      for (Size first = mine.begin; first < mine.end; first += kItemTile) {
+        Size count = min(kItemTile, mine.end - first);
+        pairHalves(byItems_ + first * half_, table_ + first * width_, count, divideUp(count, 2), width_);
+      }
     }, kItemTile);
   }
 
   void setQueries(const float* rows, Size height) {
-    pairColumns(staging_, rows, height_ = height);
-    fillZero(queries_, half_ * kQueryLanes);
-    transpose(height, half_, staging_, half_, queries_, kQueryLanes);
+    height_ = height;
+    pairQueries(queries_, staging_, rows, height, width_);
   }
-  void setWeightedQueries(const float* rows, Size height) {
-    fillZero(weighted_, kHalfLanes * width_);
-    Size first = min(height, kHalfLanes);
-    pairRows(weighted_, rows, rows + first * width_, first * width_, (height - first) * width_);
-  }
+  void setWeightedQueries(const float* rows, Size height) { pairHalves(weighted_, rows, height, kHalfLanes, width_); }
 
   Lookahead lookAt(Range tile, int products) const {
     Lookahead ahead(products * kItemTile * kQueryLanes * half_);
@@ -115,11 +120,8 @@ template <class Product> class PairProducts {
                   kQueryLanes, kOverwrite, ahead);
   }
   void addToQueries(Range tile, float* powers, float* sums, Lookahead* ahead) const {
-    for (Size i = 0; i < tile.size(); i++) {
-      const float* row = powers + i * kQueryLanes;
-      pairRows(powers_ + (tile.begin + i) * kHalfLanes, row, row + kHalfLanes, kHalfLanes, kHalfLanes);
-    }
-    pairHalves(powers, powers, tile.size(), kQueryLanes);
+    pairColumns(powers_ + tile.begin * kHalfLanes, powers, tile.size(), kQueryLanes);
+    pairHalves(powers, powers, tile.size(), divideUp(tile.size(), 2), kQueryLanes);
     gemm<Product>(height_, width_, divideUp(tile.size(), 2), columnsOf(powers, kQueryLanes), byItems_ + tile.begin * half_, width_,
                   sums, width_, kAccumulate, ahead);
   }
@@ -130,17 +132,7 @@ template <class Product> class PairProducts {
   }
 
  private:
-  static constexpr Size kHalfLanes = kQueryLanes / 2;
-
   Size allItems() const { return roundUp(items_, kItemTile); }
-
-  void pairColumns(float* to, const float* from, Size rows) const {
-    for (Size r = 0; r < rows; r++) pairRows(to + r * half_, from + r * width_, from + r * width_ + half_, half_, width_ - half_);
-  }
-  static void pairHalves(float* to, const float* from, Size rows, Size width) {
-    Size first = divideUp(rows, 2) * width;
-    pairRows(to, from, from + first, first, rows * width - first);
-  }
 
   const float* table_;
   const Size items_, width_, half_;

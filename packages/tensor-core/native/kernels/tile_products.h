@@ -30,9 +30,7 @@ template <class Tiles> class TileProducts {
 
   void setQueries(const float* rows, Size height) {
     height_ = height;
-    pairColumns(staging_, rows, height);
-    fillZero(queries_, half_ * kQueryLanes);
-    transpose(height, half_, staging_, half_, queries_, kQueryLanes);
+    pairQueries(queries_, staging_, rows, height, width_);
   }
   void setWeightedQueries(const float* rows, Size height) { pairHalves(weighted_, rows, height, kHalfLanes, width_); }
 
@@ -46,11 +44,8 @@ template <class Tiles> class TileProducts {
   }
   // The rows of `powers` beyond the tile's items are the zeros that `score` left.
   void addToQueries(Range tile, float* powers, float* sums, Lookahead*) const {
-    for (Size i = 0; i < kItemTile; i++) {
-      const float* row = powers + i * kQueryLanes;
-      pairRows(powers_ + (tile.begin + i) * kHalfLanes, row, row + kHalfLanes, kHalfLanes, kHalfLanes);
-    }
-    pairRows(powers, powers, powers + kHalfTile * kQueryLanes, kHalfTile * kQueryLanes, kHalfTile * kQueryLanes);
+    pairColumns(powers_ + tile.begin * kHalfLanes, powers, kItemTile, kQueryLanes);
+    pairHalves(powers, powers, kItemTile, kHalfTile, kQueryLanes);
     tileProduct<Tiles>(width_, kQueryLanes, kHalfTile, byItems_ + tile.begin * half_, powers, sums, kAccumulate);
   }
   void collectQueries(Call& call, float* to, PartialSums sums) const {
@@ -66,20 +61,9 @@ template <class Tiles> class TileProducts {
   }
 
  private:
-  static constexpr Size kHalfLanes = kQueryLanes / 2, kHalfTile = kItemTile / 2;
+  static constexpr Size kHalfTile = kItemTile / 2;
 
   Size allItems() const { return roundUp(items_, kItemTile); }
-
-  void pairColumns(float* to, const float* from, Size rows) const {
-    for (Size r = 0; r < rows; r++) pairRows(to + r * half_, from + r * width_, from + r * width_ + half_, half_, half_);
-  }
-
-  // to [pairs, width]: row r with row r + pairs, and zeros for the rows that `from` lacks.
-  static void pairHalves(float* to, const float* from, Size rows, Size pairs, Size width) {
-    Size first = min(rows, pairs);
-    pairRows(to, from, from + first * width, first * width, (rows - first) * width);
-    fillZero(to + first * width, (pairs - first) * width);
-  }
 
   // byWidth [item, half] and byItems [width, kHalfTile], of one tile. The first serves as room to make the second.
   void layOut(Range tile) const {
@@ -87,7 +71,7 @@ template <class Tiles> class TileProducts {
     float* byWidth = byWidth_ + tile.begin * half_;
     pairHalves(byWidth, rows, tile.size(), kHalfTile, width_);
     transpose(kHalfTile, width_, byWidth, width_, byItems_ + tile.begin * half_, kHalfTile);
-    pairColumns(byWidth, rows, tile.size());
+    pairColumns(byWidth, rows, tile.size(), width_);
     fillZero(byWidth + tile.size() * half_, (kItemTile - tile.size()) * half_);
   }
 
