@@ -1,5 +1,5 @@
 import { gatherRows, registerGradients, sparseProduct } from '@rec/tensor-core';
-import { dropoutFactors } from '@rec/tensor-core/internal';
+import { drawMask, keptEntries, partialProduct } from '@rec/tensor-core/internal';
 import type { DropoutOptions, SparseMatrix } from '@rec/tensor-core';
 import { add, div, tidy, type Tensor2D } from '@tensorflow/tfjs-core';
 import { checkIndices, checkSquare, checkWhole } from './checks';
@@ -15,39 +15,22 @@ export interface LightGCNOptions extends DropoutOptions {
   nodes?: Int32Array;
 }
 
-/** The kept edges of some rows. Its columns are `sources`: those rows, then the other nodes that the edges lead to. */
-function surroundings(
-  { rows, offsets, indices, values }: Csr,
-  wanted: Int32Array,
-  factor: (edge: number) => number,
-): { matrix: SparseMatrix; sources: Int32Array } {
-  const most = wanted.reduce((sum, row) => sum + offsets[row + 1] - offsets[row], 0);
-  const ends = new Int32Array(wanted.length + 1);
-  const columns = new Int32Array(most);
-  const weights = new Float32Array(most);
-  const places = new Int32Array(rows).fill(-1);
-  const sources = new Int32Array(wanted.length + Math.min(rows, most));
+/** Lists `wanted` and then the other nodes that the edges lead to, and replaces each column by its place in that list. */
+function renumberColumns({ indices }: SparseMatrix, wanted: Int32Array, nodeCount: number): Int32Array {
+  const places = new Int32Array(nodeCount).fill(-1);
+  const sources = new Int32Array(wanted.length + Math.min(nodeCount, indices.length));
   sources.set(wanted);
   wanted.forEach((node, place) => (places[node] = place));
-  let size = 0;
   let known = wanted.length;
-  for (let i = 0; i < wanted.length; i++) {
-    for (let e = offsets[wanted[i]], end = offsets[wanted[i] + 1]; e < end; e++) {
-      const weight = values[e] * factor(e);
-      if (weight === 0) continue;
-      if (places[indices[e]] < 0) {
-        places[indices[e]] = known;
-        sources[known++] = indices[e];
-      }
-      columns[size] = places[indices[e]];
-      weights[size++] = weight;
+  for (let e = 0; e < indices.length; e++) {
+    const node = indices[e];
+    if (places[node] < 0) {
+      places[node] = known;
+      sources[known++] = node;
     }
-    ends[i + 1] = size;
+    indices[e] = places[node];
   }
-  return {
-    matrix: { offsets: ends, indices: columns.subarray(0, size), values: weights.subarray(0, size) },
-    sources: sources.subarray(0, known),
-  };
+  return sources.subarray(0, known);
 }
 
 const firstRows = (count: number): Int32Array => new Int32Array(count).map((_, row) => row);
@@ -63,19 +46,21 @@ export function lightGCN(graph: Csr, x: Tensor2D, options: LightGCNOptions = {})
     throw new RangeError(`x has ${x.shape[0]} rows, but the graph has ${graph.rows} nodes.`);
   registerGradients();
 
-  const factor = dropoutFactors(options);
-  const matrices = [] as SparseMatrix[];
+  // From the last layer back, each computes only the nodes that the next one reads. The first reads x where it lies.
+  const mask = drawMask(options);
+  const laterLayers = [] as SparseMatrix[];
   let needed = nodes;
-  while (matrices.length < layers) {
-    const { matrix, sources } = surroundings(graph, needed, factor);
-    matrices.unshift(matrix);
-    needed = sources;
+  while (laterLayers.length < layers - 1) {
+    const matrix = keptEntries(graph, { rows: needed, mask });
+    needed = renumberColumns(matrix, needed, graph.rows);
+    laterLayers.unshift(matrix);
   }
   return tidy(() => {
-    const states = [gatherRows(x, needed)]; // each starts with the rows of `nodes`
-    for (const matrix of matrices) states.push(sparseProduct(matrix, states.at(-1)!));
-    if (output === 'last') return states[layers];
-    const sum = states.map((state) => gatherRows(state, firstRows(nodes.length))).reduce((a, b) => add(a, b));
+    const states = [partialProduct(graph, x, { rows: needed, mask })]; // each starts with the rows of `nodes`
+    for (const matrix of laterLayers) states.push(sparseProduct(matrix, states.at(-1)!));
+    if (output === 'last') return states[layers - 1];
+    const rows = firstRows(nodes.length);
+    const sum = states.reduce((total, state) => add(total, gatherRows(state, rows)), gatherRows(x, nodes));
     return div(sum, layers + 1);
   });
 }

@@ -1,5 +1,5 @@
 import { registerGradients } from '@rec/tensor-core';
-import { logSumExpRows } from '@rec/tensor-core/internal';
+import { filledTensor, logSumExpRows } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { checkOptions, clearMasked, positionWeights, type LossOptions } from './reduction';
 
@@ -12,21 +12,20 @@ export interface InfoNCEOptions extends LossOptions {
 
 /** [2n, 2n]: -Infinity for each row that is neither a row's partner nor one of its negatives, else 0. */
 function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<number>): tf.Tensor2D {
-  const cells = new Float32Array(4 * n * n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j < n; j++) {
-      if (i !== j && (!groups || groups[i] !== groups[j]) && live?.[j] !== 0) continue;
-      const first = 2 * n * i + j;
-      const second = 2 * n * (n + i) + j;
-      cells[first] = -Infinity;
-      cells[second + n] = -Infinity;
-      if (i === j) continue;
-      cells[first + n] = -Infinity;
-      cells[second] = -Infinity;
+  return filledTensor<tf.Tensor2D>([2 * n, 2 * n], (cells) => {
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j < n; j++) {
+        if (i !== j && (!groups || groups[i] !== groups[j]) && live?.[j] !== 0) continue;
+        const first = 2 * n * i + j;
+        const second = 2 * n * (n + i) + j;
+        cells[first] = -Infinity;
+        cells[second + n] = -Infinity;
+        if (i === j) continue;
+        cells[first + n] = -Infinity;
+        cells[second] = -Infinity;
+      }
     }
-  }
-  // In debug mode, tf.tensor2d refuses infinite values.
-  return tf.engine().makeTensor(cells, [2 * n, 2 * n], 'float32') as tf.Tensor2D;
+  });
 }
 
 /**

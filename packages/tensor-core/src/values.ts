@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { isNative } from './native/active';
+import { activeNative, isNative } from './native/active';
 
 /** A tensor's contents outside tfjs, as files and snapshots hold them. */
 export interface HostTensor {
@@ -39,4 +39,21 @@ export function assignTensors(variables: Record<string, tf.Variable>, stored: Ho
     const data = storedTensor(stored, name, variable.shape) as Float32Array;
     tf.tidy(() => variable.assign(tf.tensor(data, variable.shape, 'float32')));
   }
+}
+
+/**
+ * A float32 tensor of zeros that `fill` may change first. With our kernels its storage is recycled: megabytes of fresh
+ * arrays in each training step would set off a full garbage collection as often.
+ */
+export function filledTensor<T extends tf.Tensor>(shape: T['shape'], fill: (values: Float32Array) => void): T {
+  const native = activeNative();
+  if (native) {
+    const tensor = native.empty<T>(shape);
+    fill((native.storage(tensor) as Float32Array).fill(0));
+    return tensor;
+  }
+  const values = new Float32Array(tf.util.sizeFromShape(shape));
+  fill(values);
+  // In debug mode, tf.tensor refuses infinite values.
+  return tf.engine().makeTensor(values, shape, 'float32') as T;
 }

@@ -95,6 +95,12 @@ export const OPS = [
       const indices = ids(offsets.at(-1), n);
       return core.sparseProduct({ offsets, indices, values: Float32Array.from(indices, (_, e) => Math.cos(e)) }, x);
     }),
+    test('partialProduct', [[n, d]], (x) => {
+      const offsets = offsetsOf([...ids(n + 2, 9)]);
+      const indices = ids(offsets.at(-1), n);
+      const matrix = { offsets, indices, values: Float32Array.from(indices, (_, e) => Math.cos(e)) };
+      return core.partialProduct(matrix, x, { rows: ids(n + 5, n + 2), mask: core.drawMask(drop(0.3)) });
+    }),
     test(
       'gatedUpdate',
       [

@@ -55,9 +55,10 @@ class Call {
   // Integers in 0 .. limit-1.
   const int32_t* indices(const char* name, Size length, Size limit, Presence presence = kRequired) {
     auto* values = static_cast<int32_t*>(array(name, rec::Kind::Indices, "must be an Int32Array", length, presence));
-    bool inside = true;
-    for (Size i = 0; values && i < length; i++) inside &= (values[i] >= 0) & (values[i] < limit);
-    require(inside, name, "holds an index out of range");
+    // Read as unsigned, a negative index is larger than any limit. This form of the loop runs on vectors.
+    uint32_t largest = 0;
+    for (Size i = 0; values && i < length; i++) largest = max(largest, uint32_t(values[i]));
+    require(!values || length == 0 || largest < min(limit, kLargest + 1), name, "holds an index out of range");
     return values;
   }
 

@@ -18,14 +18,10 @@ export function drawMask({ dropout = 0, random }: DropoutOptions): Mask {
   return random && dropout > 0 ? [Math.floor(dropout * 2 ** 32), random.uint32()] : [0, 0];
 }
 
-function factorsOf([threshold, key]: Mask): (index: number) => number {
+/** A function from an element's index to what dropout multiplies it by. */
+export function factorsOf([threshold, key]: Mask): (index: number) => number {
   const scale = 1 / (1 - threshold / 2 ** 32);
   return (index) => scale * Number(scramble((key + index) | 0) >= threshold);
-}
-
-/** Draws a mask for what is no tensor, such as a graph's edges: a function from an index to what dropout multiplies by. */
-export function dropoutFactors(options: DropoutOptions): (index: number) => number {
-  return factorsOf(drawMask(options));
 }
 
 /** The portable form. `indexOf` gives the number by which the kernel knows an element of x. */

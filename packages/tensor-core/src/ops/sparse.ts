@@ -4,12 +4,41 @@ import { activeNative } from '../native/active';
 import { filledUp, sizeOnBackend } from '../shape-rounding';
 import { checkIndices } from './checks';
 import { customOp } from './custom-op';
+import { factorsOf, type Mask } from './dropout';
 
 /** A matrix stored by rows: row r has `values[e]` in column `indices[e]`, for e from `offsets[r]` up to `offsets[r + 1]`. */
 export interface SparseMatrix {
   offsets: Int32Array;
   indices: Int32Array;
   values: Float32Array;
+}
+
+/** Some rows of a sparse matrix, which may repeat, and the dropout of its entries. */
+interface Part {
+  rows?: Int32Array;
+  mask?: Mask;
+}
+
+const NO_DROPOUT: Mask = [0, 0];
+
+/** A copy of these rows, without the entries that dropout removes and with the others scaled up. */
+export function keptEntries({ offsets, indices, values }: SparseMatrix, { rows, mask }: Required<Part>): SparseMatrix {
+  const factor = factorsOf(mask);
+  const most = rows.reduce((sum, row) => sum + offsets[row + 1] - offsets[row], 0);
+  const ends = new Int32Array(rows.length + 1);
+  const columns = new Int32Array(most);
+  const weights = new Float32Array(most);
+  let size = 0;
+  for (let i = 0; i < rows.length; i++) {
+    for (let e = offsets[rows[i]]; e < offsets[rows[i] + 1]; e++) {
+      const weight = values[e] * factor(e);
+      if (weight === 0) continue;
+      columns[size] = indices[e];
+      weights[size++] = weight;
+    }
+    ends[i + 1] = size;
+  }
+  return { offsets: ends, indices: columns.subarray(0, size), values: weights.subarray(0, size) };
 }
 
 function portable(
@@ -30,17 +59,19 @@ function portable(
   return sumRowsInto(tf.mul(tf.gather(x, from), factors), to, [outputs, x.shape[1]]);
 }
 
-/** matrix x, for a constant sparse matrix that has a column for each row of x. */
-export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D {
+function product(matrix: SparseMatrix, x: tf.Tensor2D, { rows, mask = NO_DROPOUT }: Part): tf.Tensor2D {
   const { offsets, indices, values } = matrix;
-  const rows = offsets.length - 1;
+  const height = offsets.length - 1;
+  const count = rows?.length ?? height;
   const [columns, width] = x.shape;
   const native = activeNative();
+  const kept = !native && rows ? keptEntries(matrix, { rows, mask }) : matrix;
   const multiply = (dense: tf.Tensor2D, { transpose }: { transpose: boolean }): tf.Tensor2D => {
-    const outputs = transpose ? columns : rows;
-    if (!native) return portable(matrix, dense, outputs, transpose) as tf.Tensor2D;
+    const outputs = transpose ? columns : count;
+    if (!native) return portable(kept, dense, outputs, transpose) as tf.Tensor2D;
     const y = native.empty<tf.Tensor2D>([outputs, width]);
-    native.call('sparseProduct', rows, columns, values.length, width, transpose, offsets, indices, values, dense, y);
+    const sizes = [count, height, columns, values.length, width];
+    native.call('sparseProduct', ...sizes, transpose, ...mask, rows, offsets, indices, values, dense, y);
     return y;
   };
   return customOp({ x }, () => ({
@@ -48,4 +79,14 @@ export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D
     saved: {},
     backward: (dy) => ({ x: multiply(dy, { transpose: true }) }),
   }));
+}
+
+/** matrix x, for a constant sparse matrix that has a column for each row of x. */
+export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D {
+  return product(matrix, x, {});
+}
+
+/** sparseProduct(keptEntries(matrix, part), x). The kernel draws the mask as it goes, and so needs no such copy. */
+export function partialProduct(matrix: SparseMatrix, x: tf.Tensor2D, part: Required<Part>): tf.Tensor2D {
+  return product(matrix, x, part);
 }
