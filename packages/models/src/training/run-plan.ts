@@ -9,6 +9,8 @@ import { restartWeights } from './restart';
 
 /** A gentle update starts from averaged weights, and the full rate would shake them out of place. */
 const UPDATE_RATE = 1 / 3;
+/** A restart is short, so it has less time to overfit than the first fit had. */
+const RESTART_DROPOUT = 3 / 4;
 
 export interface RunPlan<All extends Settings> {
   settings: All;
@@ -33,7 +35,7 @@ export function planRun<All extends Settings>(
   // A restart is too short to need stopping, so it holds no events back.
   const { valid = noValidation(data) } = fitOptions;
   return {
-    settings: { ...kept, epochs },
+    settings: { ...kept, epochs, dropout: RESTART_DROPOUT * kept.dropout },
     weights: restartWeights(start.weights, kept.seed),
     fitOptions: { ...fitOptions, valid, epochs },
   };
