@@ -5,7 +5,7 @@
  *   npm run results -- [ROW...] [--data FOLDER] [--checkpoints FOLDER]
  *   npm run results -- --check                    fails if one of them is stale
  */
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
@@ -24,6 +24,7 @@ const unknown = names.find((name) => !Object.hasOwn(ROWS, name));
 if (unknown) throw new Error(`There is no row '${unknown}'. The rows: ${Object.keys(ROWS).join(', ')}.`);
 
 const recordOf = (name: string): string => here(`results/records/${name.replace('/', '-')}.json`);
+if (flags.checkpoints) mkdirSync(flags.checkpoints, { recursive: true });
 for (const name of names) {
   const checkpoint = flags.checkpoints && join(flags.checkpoints, name.replace('/', '-'));
   const record = await measure(ROWS[name], flags.data, checkpoint);

@@ -4,7 +4,7 @@
  *   npx tsx bench/shaders.ts
  */
 import { build } from 'esbuild';
-import { launchChromium, openPage } from '../test/chromium';
+import { launchChromium, openPage, SOFTWARE_DRIVER } from '../test/chromium';
 import { here } from './support';
 
 const PAGE_SCRIPT = `
@@ -38,7 +38,7 @@ const { outputFiles } = await build({
   bundle: true,
   write: false,
 });
-const browser = await launchChromium(['--use-angle=swiftshader', '--enable-unsafe-swiftshader']);
+const browser = await launchChromium(SOFTWARE_DRIVER);
 const page = await openPage(browser, outputFiles[0].text);
 const { afterSteps, stalls } = await page.evaluate<{ afterSteps: number[]; stalls: number }>('countShaders()');
 await browser.close();

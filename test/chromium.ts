@@ -7,6 +7,14 @@ export const chromiumPath: string | undefined = (process.env.PATH ?? '')
   .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
   .find((path) => existsSync(path));
 
+/** With these arguments, WebGL and WebGPU run on the processor. */
+export const SOFTWARE_DRIVER = [
+  '--use-angle=swiftshader',
+  '--enable-unsafe-swiftshader',
+  '--enable-unsafe-webgpu',
+  '--use-webgpu-adapter=swiftshader',
+];
+
 /** A headless Chromium, which the caller closes. */
 export function launchChromium(args: string[] = []): Promise<Browser> {
   return chromium.launch({ executablePath: chromiumPath, args });

@@ -11,7 +11,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { build } from 'esbuild';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { launchChromium, openPage } from '../../test/chromium';
+import { launchChromium, openPage, SOFTWARE_DRIVER } from '../../test/chromium';
 import { root } from '../workspace';
 import { compare, NETWORKS, type Comparison } from './compare';
 
@@ -22,12 +22,6 @@ interface Route {
 }
 
 const TOLERANCE = 1e-3;
-const SOFTWARE_DRIVER = [
-  '--use-angle=swiftshader',
-  '--enable-unsafe-swiftshader',
-  '--enable-unsafe-webgpu',
-  '--use-webgpu-adapter=swiftshader',
-];
 
 async function inChromium(backend: string): Promise<Route> {
   const { outputFiles } = await build({ entryPoints: [join(root, 'scripts/gpu/page.ts')], bundle: true, write: false });

@@ -1,5 +1,5 @@
 import { gatherRows, registerGradients, sparseProduct } from '@rec/tensor-core';
-import { drawMask, keptEntries, partialProduct } from '@rec/tensor-core/internal';
+import { drawMask, filledUp, keptEntries, partialProduct, sizeOnBackend } from '@rec/tensor-core/internal';
 import type { DropoutOptions, SparseMatrix } from '@rec/tensor-core';
 import { add, div, tidy, type Tensor2D } from '@tensorflow/tfjs-core';
 import { checkIndices, checkSquare, checkWhole } from './checks';
@@ -52,7 +52,8 @@ export function lightGCN(graph: Csr, x: Tensor2D, options: LightGCNOptions = {})
   let needed = nodes;
   while (laterLayers.length < layers - 1) {
     const matrix = keptEntries(graph, { rows: needed, mask });
-    needed = renumberColumns(matrix, needed, graph.rows);
+    const sources = renumberColumns(matrix, needed, graph.rows);
+    needed = filledUp(sources, sizeOnBackend(sources.length));
     laterLayers.unshift(matrix);
   }
   return tidy(() => {

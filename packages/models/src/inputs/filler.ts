@@ -2,6 +2,7 @@
 // sizes. WebGL needs that, or it compiles new shaders for every batch. The filler comes last, and changes no other row.
 import { lastRows } from '@rec/tensor-core';
 import { filledUp, longestSequence, roundedSize } from '@rec/tensor-core/internal';
+import { tensor1d, type Tensor1D } from '@tensorflow/tfjs-core';
 import { NONE, type Examples, type Input } from './collator';
 
 interface Sizes {
@@ -58,4 +59,9 @@ export function examplesWithFiller(examples: Examples): Examples {
     targets: filledUp(targets, count, targets[0]),
     targetUsers: filledUp(targetUsers, count, targetUsers[0]),
   };
+}
+
+/** A loss's mask that keeps the first `real` of `rows` rows. Without filler there is none. */
+export function fillerMask(real: number, rows: number): Tensor1D | undefined {
+  return rows > real ? tensor1d(new Float32Array(rows).fill(1, 0, real)) : undefined;
 }

@@ -23,7 +23,7 @@ import { STREAMS } from '../contract/random-streams';
 import type { Settings } from '../contract/settings';
 import { underPrefix, withPrefix } from '../files/container';
 import type { Collator } from '../inputs/collator';
-import { examplesWithFiller } from '../inputs/filler';
+import { examplesWithFiller, fillerMask } from '../inputs/filler';
 import { buildOn } from '../network/build-on';
 import { ITEM_PARAMETERS, type ItemParameters, type Network } from '../network/network';
 import { BatchPlan } from './batch-plan';
@@ -204,11 +204,7 @@ export class Trainer {
 
     const forward = (): tf.Tensor => {
       const vectors = network.itemVectors(own, rows);
-      const { batch, whole } = batches;
-      const hasFiller = batch.targets.length > whole.targets.length;
-      const mask = hasFiller
-        ? tf.tensor1d(Float32Array.from(batch.targets, (_, row) => +(row < whole.targets.length)))
-        : undefined;
+      const mask = fillerMask(batches.whole.targets.length, batches.batch.targets.length);
       const mean = this.trainingStep.computeLoss({
         ...batches,
         vectors,

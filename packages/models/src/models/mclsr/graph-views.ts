@@ -12,9 +12,11 @@ import {
 import { Linear } from '@rec/layers';
 import { infoNCE } from '@rec/losses';
 import { gatherRows, Module } from '@rec/tensor-core';
+import { filledUp, sizeOnBackend } from '@rec/tensor-core/internal';
 import { add, concat, mul, type Tensor, type Tensor2D } from '@tensorflow/tfjs-core';
 import type { Settings } from '../../contract/settings';
 import type { Examples } from '../../inputs/collator';
+import { fillerMask } from '../../inputs/filler';
 import type { Initializers } from '../../network/initializers';
 import { repeat } from '../../network/stack';
 import type { StepContext, TrainingStep } from '../../training/step';
@@ -43,8 +45,14 @@ function firstPlaces(values: Int32Array, most: number): Int32Array {
   return Int32Array.from(firstPlace.values());
 }
 
+/** Where the back end rounds shapes, row 0 is repeated up to a round size. */
+function withFillerRows(rows: Int32Array): Int32Array {
+  return filledUp(rows, sizeOnBackend(rows.length));
+}
+
 /** The three graph views of the training users, and the losses that they add. None of it is kept in a model. */
 export class GraphViews extends Module implements TrainingStep {
+  readonly takesFiller = true;
   readonly users: Tensor2D;
   readonly userQuery: Linear;
   readonly heads: ProjectionHead[];
@@ -74,12 +82,14 @@ export class GraphViews extends Module implements TrainingStep {
   /** The graphs and the contrasts tie a batch's sequences together, so ranks share out only the scoring. */
   computeLoss({ batch, whole, firstTarget, vectors, states, toQueries, loss }: StepContext): Tensor {
     const { layers, alpha, interestContrast, featureContrast, temperature, contrastPairs, edgeDropout } = this.settings;
-    const { targetUsers: users, items, offsets, random } = whole;
+    // A batch with filler is the whole batch, and more.
+    const all = batch.targets.length > whole.targets.length ? batch : whole;
+    const { targetUsers: users, items, offsets, random } = all;
     const [sequenceHead, graphHead, userHead, itemHead] = this.heads;
     const propagate = (graph: Csr, x: Tensor2D, nodes: Int32Array): Tensor2D =>
       lightGCN(graph, x, { layers, output: 'last', nodes, dropout: edgeDropout, random });
-    const contrast = (a: Tensor2D, b: Tensor2D, weight: number, groups?: Int32Array): Tensor =>
-      mul(infoNCE(a, b, { temperature, groups }), weight / 2);
+    const contrast = (a: Tensor2D, b: Tensor2D, pairs: number, weight: number, groups?: Int32Array): Tensor =>
+      mul(infoNCE(a, b, { temperature, groups, mask: fillerMask(pairs, a.shape[0]) }), weight / 2);
 
     // In the user-item graph, the items' nodes follow the users'.
     const nodes = Int32Array.from([...users, ...items.map((item) => this.users.shape[0] + item)]);
@@ -89,7 +99,7 @@ export class GraphViews extends Module implements TrainingStep {
     const userVectors = gatherRows(propagated, userRows); // [sequences, dim]
     const itemVectors = gatherRows(propagated, itemRows); // [tokens, dim]
 
-    const current = states(whole); // [sequences, dim]
+    const current = states(all); // [sequences, dim]
     const queries = this.userQuery.forward(userVectors, { activation: 'tanh' });
     const general = pool({ queries, keys: itemVectors, values: itemVectors }, offsets); // [sequences, dim]
     const interests = add<Tensor2D>(mul(current, alpha), mul(general, 1 - alpha));
@@ -97,22 +107,37 @@ export class GraphViews extends Module implements TrainingStep {
     const terms = [loss(toQueries(gatherRows(interests, ownRows)))];
 
     if (interestContrast > 0) {
-      const rows = userRows.subarray(0, contrastPairs);
+      const pairs = Math.min(contrastPairs, whole.targets.length);
+      const rows = withFillerRows(userRows.subarray(0, pairs));
       const ofSequence = sequenceHead.forward(gatherRows(current, rows));
       const ofGraph = graphHead.forward(gatherRows(general, rows));
-      terms.push(contrast(ofSequence, ofGraph, interestContrast, users.subarray(0, contrastPairs)));
+      const groups = rows.map((row) => users[row]);
+      terms.push(contrast(ofSequence, ofGraph, pairs, interestContrast, groups));
     }
     const featureViews = [
-      { graph: this.graphs.users, table: this.users, ids: users, inUserItemGraph: userVectors, head: userHead },
-      { graph: this.graphs.items, table: vectors.input, ids: items, inUserItemGraph: itemVectors, head: itemHead },
+      {
+        graph: this.graphs.users,
+        table: this.users,
+        ids: whole.targetUsers,
+        inUserItemGraph: userVectors,
+        head: userHead,
+      },
+      {
+        graph: this.graphs.items,
+        table: vectors.input,
+        ids: whole.items,
+        inUserItemGraph: itemVectors,
+        head: itemHead,
+      },
     ];
     for (const { graph, table, ids, inUserItemGraph, head } of featureViews) {
       if (!graph) continue;
-      const rows = firstPlaces(ids, contrastPairs);
+      const places = firstPlaces(ids, contrastPairs);
+      const rows = withFillerRows(places);
       const distinctIds = rows.map((row) => ids[row]);
       const ofOwnGraph = head.forward(propagate(graph, table, distinctIds));
       const ofUserItemGraph = head.forward(gatherRows(inUserItemGraph, rows));
-      terms.push(contrast(ofOwnGraph, ofUserItemGraph, featureContrast));
+      terms.push(contrast(ofOwnGraph, ofUserItemGraph, places.length, featureContrast));
     }
     return terms.reduce((total, term) => add(total, term));
   }

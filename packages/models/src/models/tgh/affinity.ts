@@ -71,9 +71,7 @@ export function vectorAffinity(device: Device, { mean, rows }: NonNullable<ItemF
   };
 }
 
-const WALK_STEPS = 3;
-
-/** For items that have no description: the share of its time that a short walk from the anchor spends at each. */
+/** For items that have no description: the share of its time that a walk of three steps from the anchor spends at each. */
 export function transitionAffinity(graph: Csr): Affinity {
   const chances = normalizeByRow(graph);
   const size = graph.rows;
@@ -103,7 +101,8 @@ export function transitionAffinity(graph: Csr): Affinity {
   const afterOne = new Float32Array(size);
   const afterTwo = new Float32Array(size);
   return inJavaScript(size, (row, anchor) => {
-    for (const item of anchor) atStart[item] += 1 / (anchor.length * WALK_STEPS);
+    // Each of the three steps counts for a third.
+    for (const item of anchor) atStart[item] += 1 / (anchor.length * 3);
     const starts = Int32Array.from(new Set(anchor)).sort();
     const firsts = successors(starts);
     const seconds = successors(firsts);
