@@ -165,6 +165,17 @@ describe('MCLSR', () => {
     expect(() => new MCLSR({ sparse: true })).toThrow('graphs reach every item');
   });
 
+  test('with no part for the graphs, it learns as if their weight were tiny', async () => {
+    const lossesWith = async (interestContrast) => {
+      const model = new MCLSR({ ...SMALL, dropout: 0, alpha: 1, interestContrast, featureContrast: 0 });
+      const { history } = await model.fit(ring({ users: 40 }));
+      return history.map(({ loss }) => loss);
+    };
+    const throughGraphs = await lossesWith(1e-12);
+    expect(await lossesWith(0)).toEqual(throughGraphs.map((loss) => expect.closeTo(loss, 4)));
+    expect((await lossesWith(1))[0]).toBeGreaterThan(throughGraphs[0] + 0.1);
+  });
+
   test("a step's graph has no edge between a user and their target", async () => {
     const model = new MCLSR({ dim: 2 });
     const data = toDataset([

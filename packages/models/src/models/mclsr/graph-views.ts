@@ -19,7 +19,7 @@ import type { Examples } from '../../inputs/collator';
 import { fillerMask } from '../../inputs/filler';
 import type { Initializers } from '../../network/initializers';
 import { repeat } from '../../network/stack';
-import type { StepContext, TrainingStep } from '../../training/step';
+import { PLAIN_STEP, type StepContext, type TrainingStep } from '../../training/step';
 import { pool, type MCLSRSettings } from './interest-encoder';
 
 class ProjectionHead extends Module {
@@ -80,8 +80,12 @@ export class GraphViews extends Module implements TrainingStep {
   }
 
   /** The graphs and the contrasts tie a batch's sequences together, so ranks share out only the scoring. */
-  computeLoss({ batch, whole, firstTarget, vectors, states, toQueries, loss }: StepContext): Tensor {
+  computeLoss(context: StepContext): Tensor {
+    const { batch, whole, firstTarget, vectors, states, toQueries, loss } = context;
     const { layers, alpha, interestContrast, featureContrast, temperature, contrastPairs, edgeDropout } = this.settings;
+    const graphsPlayNoPart = alpha === 1 && interestContrast === 0 && featureContrast === 0;
+    if (graphsPlayNoPart) return PLAIN_STEP.computeLoss(context);
+
     // A batch with filler is the whole batch, and more.
     const all = batch.targets.length > whole.targets.length ? batch : whole;
     const { targetUsers: users, items, offsets, random } = all;
