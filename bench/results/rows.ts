@@ -188,11 +188,17 @@ const DETAILS: Record<string, Partial<Row>> = {
   'ml-1m/esasrec': { published: [0.1772, 'blondered/transformer_benchmark, on a larger catalogue'] },
   'ml-1m/reclm': {},
   'ml-1m/sasrec-paper': { ...PAPER, published: [0.1341, ANTKLEN], rerun: [0.1259, ASASH] },
-  'ml-1m/gsasrec-paper': { ...PAPER, published: [0.1726, ASASH] },
+  'ml-1m/gsasrec-paper': {
+    ...PAPER,
+    published: [0.1726, ASASH],
+    cause:
+      "its authors' model is from epoch 1,793, which would take nine hours here. The preset stays level with Popularity for about 200 epochs, and was still improving at the limit.",
+  },
   'ml-1m/bert4rec-paper': {
     ...PAPER,
     published: [0.1516, 'asash/bert4rec_repro'],
     rerun: [0.0806, 'the original code at its defaults'],
+    cause: "the limit came after 19,270 of the paper's 400,000 steps, while it was still improving.",
   },
   'ml-1m/hstu-paper': {
     ...PAPER,
