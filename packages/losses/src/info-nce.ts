@@ -11,11 +11,11 @@ export interface InfoNCEOptions extends LossOptions {
 }
 
 /** [2n, 2n]: -Infinity for each row that is neither a row's partner nor one of its negatives, else 0. */
-function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<number>): tf.Tensor2D {
+function exclusions(n: number, groups?: ArrayLike<number>): tf.Tensor2D {
   return filledTensor<tf.Tensor2D>([2 * n, 2 * n], (cells) => {
     for (let i = 0; i < n; i++) {
       for (let j = 0; j < n; j++) {
-        if (i !== j && (!groups || groups[i] !== groups[j]) && live?.[j] !== 0) continue;
+        if (i !== j && (!groups || groups[i] !== groups[j])) continue;
         const first = 2 * n * i + j;
         const second = 2 * n * (n + i) + j;
         cells[first] = -Infinity;
@@ -26,6 +26,17 @@ function exclusions(n: number, groups?: ArrayLike<number>, live?: ArrayLike<numb
       }
     }
   });
+}
+
+/** It is finite, so that a row whose columns are all masked still has a loss that its weight of 0 can cancel. */
+const MASKED_SCORE = -1e30;
+
+/** Takes the masked pairs out of every row's negatives. The mask is not read back, which would stall a graphics card. */
+function withoutMaskedColumns(scores: tf.Tensor2D, mask?: tf.Tensor): tf.Tensor2D {
+  if (!mask) return scores;
+  const masked = tf.cast(tf.equal(tf.cast(mask, 'float32'), 0), 'float32');
+  const penalties = tf.mul(tf.reshape(masked, [1, -1]), MASKED_SCORE);
+  return tf.add(scores, tf.concat([penalties, penalties], 1));
 }
 
 /**
@@ -46,7 +57,8 @@ export function infoNCE(a: tf.Tensor2D, b: tf.Tensor2D, options: InfoNCEOptions 
     const first = tf.mul<tf.Tensor2D>(clearMasked(a, mask), temperature ** -0.5);
     const second = tf.mul<tf.Tensor2D>(clearMasked(b, mask), temperature ** -0.5);
     const rows = tf.concat([first, second]);
-    const scores = tf.add<tf.Tensor2D>(tf.matMul(rows, rows, false, true), exclusions(n, groups, mask?.dataSync()));
+    const products = tf.matMul<tf.Tensor2D>(rows, rows, false, true);
+    const scores = withoutMaskedColumns(tf.add(products, exclusions(n, groups)), mask);
     const totals = tf.mul(tf.sum(tf.reshape(logSumExpRows(scores), [2, n]), 0), 0.5);
     const losses = tf.mul(tf.sub(totals, tf.sum(tf.mul(first, second), 1)), positionWeights(n, options));
     return reduction === 'none' ? losses : tf.sum(losses);
