@@ -115,6 +115,13 @@ export const OPS = [
     test('logSumExpRows', [[n, d]], (x) => core.logSumExpRows(x)),
     test('softplusRowSums', [[n, d]], (x) => core.softplusRowSums(tf.mul(x, 4))),
   ]),
+  // The kernel reads 64 entries at once, and lists 1,024 terms before it adds them.
+  test('partialProduct of long rows', [[11, 3]], (x) => {
+    const offsets = offsetsOf([64, 0, 65, 2100, 1]);
+    const indices = ids(offsets.at(-1), 11);
+    const matrix = { offsets, indices, values: Float32Array.from(indices, (_, e) => Math.cos(e) / 8) };
+    return core.partialProduct(matrix, x, { rows: Int32Array.of(2, 3, 1, 0, 3, 4), mask: core.drawMask(drop(0.3)) });
+  }),
   ...products.flatMap(([n, k, m]) => [
     test(
       'linear',

@@ -5,21 +5,23 @@
 
 namespace {
 
-// Calls body(column, value) for the entries in `span` that dropout keeps. They are first listed without a branch,
-// because a mispredicted one would throw away the loads that are under way.
-template <class Body> void forKeptEntries(Range span, const int32_t* indices, const float* values, const Dropout& drop, Body body) {
-  constexpr Size kAtOnce = 64;
-  for (Size first = span.begin; first < span.end; first += kAtOnce) {
-    Size length = min(kAtOnce, span.end - first), kept = 0;
-    int32_t columns[kAtOnce];
-    float weights[kAtOnce];
-    forVectors(length, [&](auto at) { at.put(weights, at.get(values + first) * drop.mask(first + at.start)); });
-    for (Size j = 0; j < length; j++) {
-      columns[kept] = indices[first + j];
-      weights[kept] = weights[j];
-      kept += weights[j] != 0;
+// Row `to` of y gains `weight` times row `from` of x.
+struct SparseTerm {
+  int32_t to, from;
+  float weight;
+};
+
+// Adds the terms in order. One side's rows are scattered through memory, so each is asked for well before its turn.
+void addTerms(const SparseTerm* terms, Size count, const float* x, float* y, Size width, bool transpose) {
+  constexpr Size kTermsAhead = 16, kMostFloatsAhead = 8 * kLineFloats;
+  Size floatsAhead = min(width, kMostFloatsAhead);
+  for (Size t = -kTermsAhead; t < count; t++) {
+    if (t + kTermsAhead < count) {
+      const SparseTerm& coming = terms[t + kTermsAhead];
+      const float* scattered = transpose ? y + coming.to * width : x + coming.from * width;
+      for (Size j = 0; j < floatsAhead; j += kLineFloats) __builtin_prefetch(scattered + j);
     }
-    for (Size j = 0; j < kept; j++) body(columns[j], weights[j]);
+    if (t >= 0) addScaled(y + terms[t].to * width, x + terms[t].from * width, width, terms[t].weight);
   }
 }
 
@@ -45,19 +47,36 @@ void sparseProduct(Call& call) {
   call.parallel(parts, [&](int part) {
     Range mine = share(outputs, part, parts), read = transpose ? Range{0, count} : mine;
     fillZero(y + mine.begin * width, mine.size() * width);
+    // The terms of many rows are listed before any is added. The list is made without a branch on what dropout keeps,
+    // because a mispredicted one would throw away the loads that are under way.
+    constexpr Size kRowsAhead = 4, kEntriesAtOnce = 64, kMostTerms = 1024;
+    SparseTerm terms[kMostTerms];
+    Size listed = 0;
     for (Size i = read.begin; i < read.end; i++) {
-      constexpr Size kRowsAhead = 2;
       Size row = chosen ? chosen[i] : i;
+      if (chosen && i + 2 * kRowsAhead < count) __builtin_prefetch(offsets + chosen[i + 2 * kRowsAhead]);
       Size coming = chosen && i + kRowsAhead < count ? chosen[i + kRowsAhead] : row;
       for (Size e = offsets[coming]; e < offsets[coming + 1]; e += kLineFloats) {
         __builtin_prefetch(indices + e);
         __builtin_prefetch(values + e);
       }
-      forKeptEntries({offsets[row], offsets[row + 1]}, indices, values, drop, [&](Size column, float weight) {
-        Size to = transpose ? column : i, from = transpose ? i : column;
-        if (to >= mine.begin && to < mine.end) addScaled(y + to * width, x + from * width, width, weight);
-      });
+      for (Size first = offsets[row]; first < offsets[row + 1]; first += kEntriesAtOnce) {
+        Size length = min(kEntriesAtOnce, offsets[row + 1] - first);
+        if (listed + length > kMostTerms) {
+          addTerms(terms, listed, x, y, width, transpose);
+          listed = 0;
+        }
+        float weights[kEntriesAtOnce];
+        forVectors(length, [&](auto at) { at.put(weights, at.get(values + first) * drop.mask(first + at.start)); });
+        for (Size j = 0; j < length; j++) {
+          int32_t column = indices[first + j];
+          int32_t to = transpose ? column : int32_t(i), from = transpose ? int32_t(i) : column;
+          terms[listed] = {to, from, weights[j]};
+          listed += (weights[j] != 0) & (to >= mine.begin) & (to < mine.end);
+        }
+      }
     }
+    addTerms(terms, listed, x, y, width, transpose);
   });
 }
 
