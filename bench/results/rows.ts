@@ -249,7 +249,14 @@ const DETAILS: Record<string, Partial<Row>> = {
   'clothing/popularity': SEEN,
   'clothing/sasrec': { ...SEEN, options: { sampler: 'in-batch' }, published: [0.0339, REPRODUCTION] },
   'clothing/mclsr': { ...SEEN, published: [0.042, REPRODUCTION] },
-  'clothing/mclsr-paper': { ...SEEN, ...PAPER, published: [0.0314, 'its paper †'], rerun: [0.042, REPRODUCTION] },
+  'clothing/mclsr-paper': {
+    ...SEEN,
+    ...PAPER,
+    published: [0.0314, 'its paper †'],
+    rerun: [0.042, REPRODUCTION],
+    cause:
+      "rec trains on every prefix of a history. The reproduction's loader keeps only the longest, so it learns one target for each user. No code from the paper's authors was found.",
+  },
 };
 
 export const ROWS: Record<string, Row> = Object.fromEntries(
