@@ -18,7 +18,7 @@ A row uses rec's defaults or a preset, as its Settings say. A published figure c
 source named, with that source's own settings, and was not rerun; one marked † was read in a summary. **Bold** marks a
 shortfall. Training is the processor time of \`fit\` on one thread, validation included, while other work ran on the machine. The
 processors were of several generations, whose speeds differ by a factor of two, so do not compare these times closely.
-A run ends after ${LIMIT_HOURS} hours of it at most, and \`--checkpoints FOLDER\` lets an interrupted one go on.
+A run that reaches ${LIMIT_HOURS} hours of it ends at its next validation, and \`--checkpoints FOLDER\` lets an interrupted one go on.
 Another processor or thread count rounds differently, which moves the figures a little.
 [Studies](studies.md) has the ablations, and [Speed](speed.md) the timings beside other libraries.`;
 
