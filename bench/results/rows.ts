@@ -255,7 +255,7 @@ const DETAILS: Record<string, Partial<Row>> = {
     published: [0.0314, 'its paper †'],
     rerun: [0.042, REPRODUCTION],
     cause:
-      "rec trains on every prefix of a history. The reproduction's loader keeps only the longest, so it learns one target for each user. No code from the paper's authors was found.",
+      "rec trains on every prefix of a history. The reproduction's loader keeps only the longest, and [trained that way](studies.md#mclsrs-preset) the preset comes within 3% of it. No code from the paper's authors was found.",
   },
 };
 
