@@ -2,28 +2,56 @@
 #pragma once
 #include "call.h"
 #include "dropout.h"
+#include "lookahead.h"
 
 namespace {
 
-// Row `to` of y gains `weight` times row `from` of x.
-struct SparseTerm {
-  int32_t to, from;
-  float weight;
-};
+// Terms of a product that wait to be added: row to[t] of y gains weights[t] times row from[t] of x. Those of many rows
+// are listed before any is added, so that the rows which are scattered through memory can be fetched before their turn.
+class SparseTerms {
+ public:
+  SparseTerms(const float* x, float* y, Size width, bool transpose, Range mine)
+      : x_(x), y_(y), width_(width), transpose_(transpose), mine_(mine) {}
 
-// Adds the terms in order. One side's rows are scattered through memory, so each is asked for well before its turn.
-void addTerms(const SparseTerm* terms, Size count, const float* x, float* y, Size width, bool transpose) {
-  constexpr Size kTermsAhead = 16, kMostFloatsAhead = 8 * kLineFloats;
-  Size floatsAhead = min(width, kMostFloatsAhead);
-  for (Size t = -kTermsAhead; t < count; t++) {
-    if (t + kTermsAhead < count) {
-      const SparseTerm& coming = terms[t + kTermsAhead];
-      const float* scattered = transpose ? y + coming.to * width : x + coming.from * width;
-      for (Size j = 0; j < floatsAhead; j += kLineFloats) __builtin_prefetch(scattered + j);
+  // Lists some entries of the matrix's `row`, less those that are dropped or that belong to another thread's rows of y.
+  // It does not branch on them, because a mispredicted branch would throw away the loads that are under way.
+  void list(int32_t row, Range entries, const int32_t* indices, const float* values, const Dropout& drop) {
+    for (Size first = entries.begin; first < entries.end; first += kEntriesAtOnce) {
+      Size length = min(kEntriesAtOnce, entries.end - first);
+      if (count_ + length > kMostTerms) addListed();
+      float weights[kEntriesAtOnce];
+      forVectors(length, [&](auto at) { at.put(weights, at.get(values + first) * drop.mask(first + at.start)); });
+      for (Size j = 0; j < length; j++) {
+        int32_t to = transpose_ ? indices[first + j] : row;
+        from_[count_] = transpose_ ? row : indices[first + j];
+        to_[count_] = to;
+        weights_[count_] = weights[j];
+        count_ += (weights[j] != 0) & (to >= mine_.begin) & (to < mine_.end);
+      }
     }
-    if (t >= 0) addScaled(y + terms[t].to * width, x + terms[t].from * width, width, terms[t].weight);
   }
-}
+
+  void addListed() {
+    const float* scattered = transpose_ ? y_ : x_;
+    const int32_t* scatteredRows = transpose_ ? to_ : from_;
+    for (Size t = 0, count = count_, width = width_; t < count; t++) {
+      fetchComingRow(scattered, width, scatteredRows, t, count);
+      addScaled(y_ + to_[t] * width, x_ + from_[t] * width, width, weights_[t]);
+    }
+    count_ = 0;
+  }
+
+ private:
+  static constexpr Size kEntriesAtOnce = 64, kMostTerms = 1024;
+  const float* const x_;
+  float* const y_;
+  const Size width_;
+  const bool transpose_;
+  const Range mine_;
+  Size count_ = 0;
+  int32_t to_[kMostTerms], from_[kMostTerms];
+  float weights_[kMostTerms];
+};
 
 // y = S x, or with `transpose` y = S' x. Each thread owns a range of y's rows.
 // Only the `count` rows that `chosen` lists take part, or all of them if it is absent.
@@ -47,11 +75,8 @@ void sparseProduct(Call& call) {
   call.parallel(parts, [&](int part) {
     Range mine = share(outputs, part, parts), read = transpose ? Range{0, count} : mine;
     fillZero(y + mine.begin * width, mine.size() * width);
-    // The terms of many rows are listed before any is added. The list is made without a branch on what dropout keeps,
-    // because a mispredicted one would throw away the loads that are under way.
-    constexpr Size kRowsAhead = 4, kEntriesAtOnce = 64, kMostTerms = 1024;
-    SparseTerm terms[kMostTerms];
-    Size listed = 0;
+    constexpr Size kRowsAhead = 4;
+    SparseTerms terms(x, y, width, transpose, mine);
     for (Size i = read.begin; i < read.end; i++) {
       Size row = chosen ? chosen[i] : i;
       if (chosen && i + 2 * kRowsAhead < count) __builtin_prefetch(offsets + chosen[i + 2 * kRowsAhead]);
@@ -60,23 +85,9 @@ void sparseProduct(Call& call) {
         __builtin_prefetch(indices + e);
         __builtin_prefetch(values + e);
       }
-      for (Size first = offsets[row]; first < offsets[row + 1]; first += kEntriesAtOnce) {
-        Size length = min(kEntriesAtOnce, offsets[row + 1] - first);
-        if (listed + length > kMostTerms) {
-          addTerms(terms, listed, x, y, width, transpose);
-          listed = 0;
-        }
-        float weights[kEntriesAtOnce];
-        forVectors(length, [&](auto at) { at.put(weights, at.get(values + first) * drop.mask(first + at.start)); });
-        for (Size j = 0; j < length; j++) {
-          int32_t column = indices[first + j];
-          int32_t to = transpose ? column : int32_t(i), from = transpose ? int32_t(i) : column;
-          terms[listed] = {to, from, weights[j]};
-          listed += (weights[j] != 0) & (to >= mine.begin) & (to < mine.end);
-        }
-      }
+      terms.list(int32_t(i), {offsets[row], offsets[row + 1]}, indices, values, drop);
     }
-    addTerms(terms, listed, x, y, width, transpose);
+    terms.addListed();
   });
 }
 
