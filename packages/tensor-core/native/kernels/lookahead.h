@@ -14,36 +14,45 @@ inline void fetchComingRow(const float* table, Size width, const int32_t* ids, S
     __builtin_prefetch(table + ids[i + kTurnsAhead] * width + j, kForReading, kIntoSecondLevel);
 }
 
+// It is asked between any two register tiles, so it does only a few integer operations each time.
 class Lookahead {
  public:
   // The fetching is spread over this many multiply-adds.
-  explicit Lookahead(Size work) : perWork_(1.f / float(max<Size>(1, work))) {}
+  explicit Lookahead(Size work) : work_(max<Size>(1, work)) {}
 
-  // A null array is passed over.
+  // A null array is passed over. The arrays are fetched one after another.
   void add(const float* array, Size start, Size floats) {
-    if (array && floats > 0) streams_[count_++] = {array + start, 0, floats};
+    if (!array || floats <= 0) return;
+    Size lines = divideUp(floats, kLineFloats);
+    streams_[count_++] = {array + start, lines};
+    linesPerWork_ += divideUp(lines << kFractionBits, work_);
   }
 
   void advance(Size work) {
-    done_ = min(1.f, done_ + work * perWork_);
-    for (int s = 0; s < count_; s++) {
-      Stream& stream = streams_[s];
-      Size next = stream.next, until = min(stream.floats, Size(done_ * stream.floats));
-      for (; next < until; next += kLineFloats) __builtin_prefetch(stream.data + next, kForReading, kIntoSecondLevel);
-      stream.next = next;
+    due_ += work * linesPerWork_;
+    Size lines = due_ >> kFractionBits;
+    due_ -= lines << kFractionBits;
+    while (lines > 0 && current_ < count_) {
+      Stream& stream = streams_[current_];
+      Size taken = min(lines, stream.lines);
+      for (Size i = 0; i < taken; i++) __builtin_prefetch(stream.next + i * kLineFloats, kForReading, kIntoSecondLevel);
+      stream = {stream.next + taken * kLineFloats, stream.lines - taken};
+      lines -= taken;
+      current_ += stream.lines == 0;
     }
   }
 
  private:
-  static constexpr int kMostStreams = 8;
+  static constexpr int kMostStreams = 8, kFractionBits = 20;
   struct Stream {
-    const float* data;
-    Size next, floats;
+    const float* next;
+    Size lines;
   };
 
   Stream streams_[kMostStreams];
-  int count_ = 0;
-  float perWork_, done_ = 0;
+  int count_ = 0, current_ = 0;
+  const Size work_;
+  Size linesPerWork_ = 0, due_ = 0;  // in fixed point
 };
 
 }  // namespace
