@@ -70,6 +70,14 @@ test('rings hold each node once, and the source only if it has a loop', () => {
   expect(ringsOf([[0, 0, 1, 0]])).toEqual([[0, 1], [], [], []]);
 });
 
+test('a second search of a graph neither sees nor changes the first', () => {
+  const chain = graph.transitionGraph([[0, 1, 2, 3]], 4);
+  const first = graph.rings(chain, 1, 2);
+  const second = graph.rings(chain, 0, 3);
+  expect(first.map((ring) => [...ring])).toEqual([[2], [3]]);
+  expect(second.map((ring) => [...ring])).toEqual([[1], [2], [3]]);
+});
+
 test('each sequence has its own nodes, and a repeated step is one edge', () => {
   const { firstEvents, nodes, edges } = graph.sequenceGraphs([[1, 2, 3, 2, 3], [], [2, 2]]);
   expect([firstEvents, nodes, edges.from, edges.to].map((list) => [...list])).toEqual([

@@ -25,7 +25,10 @@ export type MetricName = keyof typeof FORMULAS;
 export function hitsWithin(ranks: readonly number[], k: number): number[] {
   if (!Number.isInteger(k) || k < 1) throw new RangeError(`k is ${k}; it must be a whole number, 1 or more.`);
   if (ranks.length === 0) throw new RangeError('A query has no target, so its metrics are undefined.');
-  if (!ranks.every((rank) => rank >= 1))
-    throw new RangeError(`Ranks start at 1, but a query has [${ranks.join(', ')}].`);
-  return ranks.filter((rank) => rank <= k).sort((a, b) => a - b);
+  const hits: number[] = [];
+  for (const rank of ranks) {
+    if (!(rank >= 1)) throw new RangeError(`Ranks start at 1, but a query has [${ranks.join(', ')}].`);
+    if (rank <= k) hits.push(rank);
+  }
+  return hits.length > 1 ? hits.sort((a, b) => a - b) : hits;
 }

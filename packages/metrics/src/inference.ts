@@ -34,7 +34,7 @@ const meanOf = (values: Float64Array | number[]): number => sum(values) / values
 /** Each query's mean over the seeds, and how far the seeds' own means scatter: s² / seeds. */
 function overSeeds(values: QueryValues): { byQuery: Float64Array; seedNoise: Noise[] } {
   const lists = (typeof values[0] === 'object' ? values : [values]) as ArrayLike<number>[];
-  const runs = lists.map((run) => Float64Array.from(run));
+  const runs = lists.map((run) => new Float64Array(run));
   if (runs[0].length === 0) throw new RangeError('There are no queries to draw an interval from.');
   for (const run of runs) {
     if (run.length !== runs[0].length)
@@ -42,11 +42,12 @@ function overSeeds(values: QueryValues): { byQuery: Float64Array; seedNoise: Noi
     const wrong = run.find((value) => !(value >= 0 && value <= 1));
     if (wrong !== undefined) throw new RangeError(`A query's metric must be from 0 to 1, not ${wrong}.`);
   }
+  if (runs.length === 1) return { byQuery: runs[0], seedNoise: [] };
   const byQuery = runs[0].map((_, query) => meanOf(runs.map((run) => run[query])));
   const centre = meanOf(byQuery);
   const freedom = runs.length - 1;
   const variance = sum(runs.map((run) => (meanOf(run) - centre) ** 2)) / (freedom * runs.length);
-  return { byQuery, seedNoise: freedom > 0 ? [{ variance, freedom }] : [] };
+  return { byQuery, seedNoise: [{ variance, freedom }] };
 }
 
 function totalsByUser(values: Float64Array, users: InferenceOptions['users']): Float64Array {
@@ -54,7 +55,10 @@ function totalsByUser(values: Float64Array, users: InferenceOptions['users']): F
   if (users.length !== values.length)
     throw new RangeError(`users must name one user for each of the ${values.length} queries, not ${users.length}.`);
   const totals = new Map<string, number>();
-  values.forEach((value, query) => totals.set(String(users[query]), (totals.get(String(users[query])) ?? 0) + value));
+  for (let query = 0; query < values.length; query++) {
+    const user = String(users[query]);
+    totals.set(user, (totals.get(user) ?? 0) + values[query]);
+  }
   return Float64Array.from(totals.values());
 }
 

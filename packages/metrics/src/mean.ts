@@ -10,9 +10,17 @@ type Queries = readonly (readonly number[])[];
 export function queryMetrics(queries: Queries, cutoffs: readonly number[]): Metrics<number[]> {
   const metrics: Metrics<number[]> = {};
   for (const k of cutoffs) {
-    const hits = queries.map((ranks) => hitsWithin(ranks, k));
-    for (const [name, formula] of Object.entries(FORMULAS))
-      metrics[`${name as MetricName}@${k}`] = queries.map((ranks, q) => formula(hits[q], ranks.length, k));
+    const columns = Object.entries(FORMULAS).map(([name, formula]) => {
+      const values = new Array<number>(queries.length).fill(0);
+      metrics[`${name as MetricName}@${k}`] = values;
+      return { formula, values };
+    });
+    queries.forEach((ranks, query) => {
+      const hits = hitsWithin(ranks, k);
+      // Most queries have no hit, and then every metric is 0.
+      if (hits.length === 0) return;
+      for (const { formula, values } of columns) values[query] = formula(hits, ranks.length, k);
+    });
   }
   return metrics;
 }

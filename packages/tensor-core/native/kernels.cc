@@ -63,6 +63,7 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"normalizeRows", entry<normalizeRows>},
     {"packTable", entry<packTable>},
     {"packedScores", entry<packedScores>},
+    {"positiveOr", entry<positiveOr>},
     {"quantizeTable", entry<quantizeTable>},
     {"rotatePairs", entry<rotatePairs>},
     {"scatterRows", entry<scatterRows>},

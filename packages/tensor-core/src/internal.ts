@@ -13,6 +13,6 @@ export { logSumExpRows, softplusRowSums } from './ops/reduce';
 export { rotate } from './ops/rotary';
 export { keptEntries, partialProduct } from './ops/sparse';
 export { distancesFromEnd, longestSequence } from './packed';
-export { countBelow, highScores } from './scans';
+export { countBelow, highScores, positiveOr } from './scans';
 export { filledUp, roundedSize, roundsShapes, sizeOnBackend } from './shape-rounding';
 export { assignTensors, consume, filledTensor, readTensors, storedTensor } from './values';

@@ -11,6 +11,7 @@ const ROOM_PER_WANTED = 4;
 
 let kernels: Kernels | null | undefined;
 let results = new Int32Array(1);
+let resultsAsFloats = new Float32Array(results.buffer);
 
 function kernelsFor({ length }: Float32Array): Kernels | null {
   if (length < FEWEST_FOR_KERNEL) return null;
@@ -26,13 +27,14 @@ function kernelsFor({ length }: Float32Array): Kernels | null {
 /** Room for whole numbers from a kernel, which can write only to a Float32Array. */
 function roomForResults(length: number): Float32Array {
   if (results.length < length) results = new Int32Array(length);
-  return new Float32Array(results.buffer, 0, length);
+  if (resultsAsFloats.length !== length) resultsAsFloats = new Float32Array(results.buffer, 0, length);
+  return resultsAsFloats;
 }
 
 /** How many scores are below the bar, which is a float32 number. A NaN is not. */
 export function countBelow(scores: Float32Array, bar: number): number {
   const native = kernelsFor(scores);
-  if (native && Math.abs(bar) >= SMALLEST_NORMAL) {
+  if (native && (bar === 0 || Math.abs(bar) >= SMALLEST_NORMAL)) {
     native.countScoresBelow(1, scores.length, bar, scores, roomForResults(1));
     return results[0];
   }
@@ -52,4 +54,12 @@ export function highScores(scores: Float32Array, wanted: number): Int32Array | u
   const room = ROOM_PER_WANTED * wanted;
   native.highScores(1, scores.length, wanted, room, scores, roomForResults(1 + room));
   return results[0] < 0 ? undefined : results.slice(1, 1 + results[0]);
+}
+
+/** Writes to `result` each score that is above 0, and in the place of any other its fallback. */
+export function positiveOr(scores: Float32Array, fallbacks: Float32Array, result: Float32Array): void {
+  const native = kernelsFor(scores);
+  if (native) return native.positiveOr(1, scores.length, scores, fallbacks, result);
+  for (let item = 0; item < scores.length; item++)
+    result[item] = scores[item] >= SMALLEST_NORMAL ? scores[item] : fallbacks[item];
 }

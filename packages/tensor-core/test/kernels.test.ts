@@ -9,7 +9,7 @@ import {
   softmaxCrossEntropy,
   WeightAverage,
 } from '@rec/tensor-core';
-import { countBelow, highScores, PackedTable } from '@rec/tensor-core/internal';
+import { countBelow, highScores, PackedTable, positiveOr } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { existsSync, readFileSync } from 'node:fs';
 import { loadWasm } from '../src/native/wasm';
@@ -187,11 +187,26 @@ describe.each([1024, 1031, 2900])('scans of %i scores', (length) => {
       expect(countBelow(distinct, Math.fround(bar))).toBe(distinct.filter((x) => x < Math.fround(bar)).length);
   });
 
+  test('count a negative denormal as below 0, and -0 as not', () => {
+    const scores = new Float32Array(length);
+    scores.set([-1e-42, 1e-42, -0, -NaN, -Infinity, -3]);
+    expect(countBelow(scores, 0)).toBe(3);
+    expect(countBelow(scores, -0)).toBe(3);
+  });
+
   test.each([1, 18, 37])('find all the items from a bar up, about %i', (wanted) => {
     const items = [...highScores(distinct, wanted + 8)];
     const bar = Math.min(...items.map((item) => distinct[item]));
     expect(items).toEqual([...distinct.keys()].filter((item) => distinct[item] >= bar));
     expect(items.length).toBeGreaterThanOrEqual(wanted);
+  });
+
+  test.each([length, 100])('put a fallback in the place of each of %i that is not above 0', (count) => {
+    const scores = distinct.subarray(0, count);
+    const fallbacks = scores.map((_, item) => -1 - item);
+    const result = new Float32Array(count);
+    positiveOr(scores, fallbacks, result);
+    expect(result).toEqual(scores.map((score, item) => (score > 0 ? score : -1 - item)));
   });
 
   test('give up on ties', () => {
@@ -232,6 +247,7 @@ describe('no argument can crash the process', () => {
     for (const item of [...OPS, ...STOCK_OPS]) valueAndGradients(natives[1], item);
     countBelow(normals([1024], 1), 1);
     highScores(normals([1024], 1), 5);
+    positiveOr(normals([1024], 1), normals([1024], 2), new Float32Array(1024));
   });
 
   test.each(['native', 'wasm'])('spoilt copies of real calls run, or throw a RangeError: %s', async (build) => {

@@ -51,7 +51,12 @@ export function meanByKey<Figures extends object>(all: Figures[]): Figures {
 }
 
 const ranksOf = (queries: Run['test']['targetRanks']): number[][] => queries.map(({ ranks }) => ranks);
-const usersOf = (queries: Run['test']['targetRanks']): string[] => queries.map(({ user }) => String(user));
+
+/** Nothing if each query has a user of its own, which spares every interval from grouping them. */
+function usersOf(queries: Run['test']['targetRanks']): string[] | undefined {
+  const users = queries.map(({ user }) => String(user));
+  return new Set(users).size < users.length ? users : undefined;
+}
 
 function intervalsAt(runs: Run[], k: number): [string, Interval][] {
   const bySeed = runs.map(({ test }) => queryMetrics(ranksOf(test.targetRanks), [k]));

@@ -23,6 +23,12 @@ interface CommonOptions {
 /** What a constructor takes, for a model with the options `Own`. */
 export type CountingOptions<Own = object> = Partial<Own> & CommonOptions & Placement;
 
+interface Choice<Own> {
+  settled: Own;
+  /** Present if the options were tried on all the data, which then need not be counted again. */
+  scorer?: Scorer;
+}
+
 /** To choose among defaults, at most this many pairs of a query and an item are scored for each. */
 const VALIDATION_SCORES = 3e8;
 const FEWEST_QUERIES = 500;
@@ -44,7 +50,9 @@ export abstract class CountingModel<Own extends object = object> extends Recomme
   protected defaults?(data: Dataset): (Own & CommonOptions)[];
 
   protected async learn({ data, catalogue, start }: TrainingInput, options: FitOptions): Promise<TrainingResult> {
-    const settled = (start?.options as Own | undefined) ?? (await this.settle(data, catalogue, options));
+    const choice: Choice<Own> = start ? { settled: start.options as Own } : await this.settle(data, catalogue, options);
+    const { settled, scorer } = choice;
+    if (scorer) return { scorer, options: settled, summary: untrained() };
     const earlier = start && !start.refit ? { counts: storedTables(start.weights, catalogue), ...start } : undefined;
     const counts = await this.countAll(renumbered(data, catalogue.items), settled, options.signal, earlier);
     return { scorer: this.serve(counts, catalogue, settled), options: settled, summary: untrained() };
@@ -55,22 +63,26 @@ export abstract class CountingModel<Own extends object = object> extends Recomme
   }
 
   /** The user's options over the set of defaults that scores best on validation. */
-  private async settle(data: Dataset, catalogue: Catalogue, options: FitOptions): Promise<Own> {
+  private async settle(data: Dataset, catalogue: Catalogue, options: FitOptions): Promise<Choice<Own>> {
     const filled = (this.defaults?.(data) ?? [{}]).map((defaults) => ({ ...defaults, ...this.given }) as Own);
     const candidates = [...new Map(filled.map((candidate) => [JSON.stringify(candidate), candidate])).values()];
-    if (candidates.length === 1) return candidates[0];
+    if (candidates.length === 1) return { settled: candidates[0] };
     const { train, valid, ranking } = planValidation(data, this.given.seed ?? 0, options);
-    if (!valid) return candidates[0];
+    if (!valid) return { settled: candidates[0] };
     const queries = Math.max(FEWEST_QUERIES, VALIDATION_SCORES / catalogue.items.size);
     const extras = { signal: options.signal, share: { rank: 0, size: Math.ceil(valid.cut.length / queries) } };
-    const scores: number[] = [];
+    let best: Choice<Own> = { settled: candidates[0] };
+    let bestScore = -Infinity;
     for (const candidate of candidates) {
       const counts = await this.countAll(renumbered(train, catalogue.items), candidate, options.signal);
       const scorer = this.serve(counts, catalogue, candidate);
       const results = await targetRanks({ catalogue, scorer }, valid, ranking, extras);
-      scores.push(metricsOf(results, [10])['ndcg@10']);
+      const score = metricsOf(results, [10])['ndcg@10'];
+      if (score <= bestScore) continue;
+      bestScore = score;
+      best = { settled: candidate, scorer: train === data ? scorer : undefined };
     }
-    return candidates[scores.indexOf(Math.max(...scores))];
+    return best;
   }
 
   private countAll(data: Dataset, options: Own, signal?: AbortSignal, earlier?: EarlierCounts): Promise<Counts> {

@@ -28,6 +28,9 @@ export interface ExtraInputs {
 /** Replaces the upper bounds of these items, or of all, by their scores. */
 export type Rescore = (items?: Int32Array) => void;
 
+/** Is lent the scores [items] of the query at `index`, and must not keep or change them. */
+export type UseScores = (scores: Float32Array, index: number) => void;
+
 /** What training leaves behind. Ranking, evaluation and model files are written against this alone. */
 export interface Scorer {
   readonly backend: string;
@@ -38,8 +41,8 @@ export interface Scorer {
   readonly inputs?: ExtraInputs;
   /** Whether it is quicker when the queries of one call end with the same item. */
   readonly sharesWorkByLastItem?: boolean;
-  /** Lends `use` the scores [queries, items]. No query is empty, unless `inputs.answers` accepts it. */
-  score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void>;
+  /** Calls `use` once for each query, in any order. No query is empty, unless `inputs.answers` accepts it. */
+  score(queries: readonly Query[], use: UseScores): Promise<void>;
   /**
    * A quicker way to the best items of one query. It lends `use` an upper bound on each score, or the scores
    * themselves and no `rescore`.

@@ -74,8 +74,9 @@ export function queriesOf(
     for (let e = start[query]; e < cut[query]; e++) if (inModel[data.events[e]] >= 0) events.push(e);
     const items = new Int32Array(events.length);
     for (let i = 0; i < events.length; i++) items[i] = inModel[data.events[events[i]]];
-    const whole = queryIn(data, user[query], items, (event) => events[event] ?? cut[query]);
-    return timeIsGiven ? whole : { ...whole, time: (event) => (event < items.length ? whole.time!(event) : undefined) };
+    const asked = queryIn(data, user[query], items, (event) => events[event] ?? cut[query]);
+    if (!timeIsGiven) asked.time = (event) => data.times?.[events[event]];
+    return asked;
   };
 }
 
@@ -111,8 +112,9 @@ export async function targetRanks(
     const result = inTurn[index];
     const seen = new Set<number>();
     if (excludeSeen) for (let i = 0; i < history.length; i++) seen.add(history[i]);
-    const rankable = result.targets.filter((target) => inModel[target] >= 0 && !seen.has(inModel[target]));
-    const targets = known(rankable);
+    const isRankable = (target: number): boolean => inModel[target] >= 0 && !seen.has(inModel[target]);
+    const rankable = result.targets.filter(isRankable);
+    const targets = rankable.map((target) => inModel[target]);
     const negatives = negativesOf && known(negativesOf(result.query));
     const rivals = targets.map((target) => {
       const score = scores[target];
@@ -120,18 +122,21 @@ export async function targetRanks(
       return rivalsAmongAll(scores, score) - rivalsAmong(seen, scores, score) - rivalsAmong(targets, scores, score);
     });
     const order = rivals.map((_, target) => target);
-    order.sort((a, b) => rivals[a] - rivals[b] || scores[targets[b]] - scores[targets[a]]);
+    if (order.length > 1) order.sort((a, b) => rivals[a] - rivals[b] || scores[targets[b]] - scores[targets[a]]);
     const places = order.map((target, targetsAhead) => rivals[target] + targetsAhead + 1);
     const earlier = data.events.subarray(start[result.query], cut[result.query]);
-    const inOrder = new Set([...order.map((target) => rankable[target]), ...result.targets]);
-    result.repeats = [...inOrder].map((target) => earlier.includes(target));
+    const unrankable = result.targets.filter((target) => !isRankable(target));
+    const inOrder = order.map((target) => rankable[target]).concat(unrankable);
+    result.repeats = inOrder.map((target) => earlier.includes(target));
     result.ranks = result.targets.map((_, i) => places[i] ?? Infinity);
     onScores?.(result.query, scores, seen);
   };
   const queryAt = (index: number): Query => {
     const { query } = inTurn[index];
     const validationUser = isValidation ? user[query] : undefined;
-    return { ...historyOf(query), hints: { excludeSeen, validationUser, ...hints } };
+    const asked = historyOf(query);
+    asked.hints = { excludeSeen, validationUser, ...hints };
+    return asked;
   };
   await scoreEach(trained, results.length, queryAt, rank, signal);
   return results;

@@ -10,7 +10,6 @@ import type { Catalogue } from '../contract/catalogue';
 import { untrained } from '../contract/fit-options';
 import type { CatalogueSource, ModelState, Placement, TrainingInput, TrainingResult } from '../contract/model';
 import type { Scorer } from '../contract/scorer';
-import { ScoreBuffer } from '../scorers/score-buffer';
 
 export interface PopularityOptions extends Placement {
   /** Events rated below this are not counted. */
@@ -21,15 +20,10 @@ export interface PopularityOptions extends Placement {
 
 function countScorer(catalogue: Catalogue): Scorer {
   const counts = popularityOf(catalogue);
-  const buffer = new ScoreBuffer();
   return {
     backend: 'javascript',
     inputs: { dislikedBelow: catalogue.dislikes?.below },
-    score: (histories, use) =>
-      buffer.lend(histories.length * counts.length, (scores) => {
-        histories.forEach((_, row) => scores.set(counts, row * counts.length));
-        use(scores);
-      }),
+    score: async (queries, use) => queries.forEach((_, index) => use(counts, index)),
     similarities: async () => Float32Array.from(counts),
     weights: async () => ({}),
     dispose() {},

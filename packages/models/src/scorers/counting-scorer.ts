@@ -3,7 +3,7 @@ import type { Counts, ScoreFunction } from '../contract/counts';
 import type { Query } from '../contract/query';
 import type { Scorer } from '../contract/scorer';
 import { selectEventsOf } from '../inputs/queries';
-import { ScoreBuffer } from './score-buffer';
+import { ScoreBuffer, zeroed } from './score-buffer';
 
 interface CountingParts {
   counts: Counts;
@@ -46,12 +46,8 @@ export function countingScorer({ counts, score, catalogueSize, excludeSeen }: Co
     backend: 'javascript',
     excludeSeen,
     score: (queries, use) =>
-      buffer.lend(queries.length * catalogueSize, (scores) => {
-        queries.forEach((query, row) => {
-          const ofQuery = scores.subarray(row * catalogueSize, (row + 1) * catalogueSize);
-          scoreOne(query, ofQuery.fill(0));
-        });
-        use(scores);
+      buffer.lend(catalogueSize, (scores) => {
+        queries.forEach((query, index) => use(scoreOne(query, zeroed(scores)), index));
       }),
     similarities: async (item) => scoreOne({ items: Int32Array.of(item) }, new Float32Array(catalogueSize)),
     weights: async () => countTensors(counts),

@@ -2,7 +2,7 @@ import { gatherRows, normalizeRows, type Device, type HostTensors } from '@rec/t
 import { consume, PackedTable, readTensors, roundsShapes } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import type { Query } from '../contract/query';
-import type { ExtraInputs, Rescore, Scorer } from '../contract/scorer';
+import type { ExtraInputs, Rescore, Scorer, UseScores } from '../contract/scorer';
 import type { Collator } from '../inputs/collator';
 import { withFiller } from '../inputs/filler';
 import { SEEN_BIAS, type Network } from '../network/network';
@@ -13,14 +13,6 @@ const SMALLEST_BOUNDED_TABLE = 2 ** 22;
 interface ItemTables {
   input: tf.Tensor2D;
   output: PackedTable;
-}
-
-/** scores: [queries, items] */
-function addToSeen(scores: Float32Array, queries: readonly Query[], bias: number): void {
-  const items = scores.length / queries.length;
-  queries.forEach((query, row) => {
-    for (const item of new Set(query.items)) scores[row * items + item] += bias;
-  });
 }
 
 /** Serves a network, which it owns. */
@@ -48,19 +40,23 @@ export class NetworkScorer implements Scorer {
     this.device.run(() => assign(this.network.parameters()));
   }
 
-  score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
+  score(queries: readonly Query[], use: UseScores): Promise<void> {
     const scores = this.device.run(() => this.itemTables().output.scores(this.encode(queries))); // [queries, items]
+    const items = scores.shape[1];
     return consume(scores, (all) => {
-      const values = all.subarray(0, queries.length * scores.shape[1]);
-      if (this.seenBias) addToSeen(values, queries, this.seenBias);
-      use(values);
+      queries.forEach((query, index) => {
+        const row = all.subarray(index * items, (index + 1) * items);
+        if (this.seenBias) for (const item of new Set(query.items)) row[item] += this.seenBias;
+        use(row, index);
+      });
     });
   }
 
   async bound(query: Query, use: (bounds: Float32Array, rescore?: Rescore) => void): Promise<void> {
     const { device } = this;
     const isFused = device.backend === 'native' || device.backend === 'wasm';
-    if (!isFused || this.network.items.size < SMALLEST_BOUNDED_TABLE) return this.score([query], use);
+    if (!isFused || this.network.items.size < SMALLEST_BOUNDED_TABLE)
+      return this.score([query], (scores) => use(scores));
     const vector = device.run(() => this.encode([query]));
     const table = this.itemTables().output;
     const seen = new Set(this.seenBias ? query.items : []);

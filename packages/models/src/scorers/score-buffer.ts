@@ -1,4 +1,4 @@
-/** Room for a block of scores that is used again and again, since a fresh array costs more than most models' scoring. */
+/** Room for scores that is used again and again, since a fresh array costs more than most models' scoring. */
 export class ScoreBuffer {
   private idle = new Float32Array(0);
 
@@ -9,4 +9,10 @@ export class ScoreBuffer {
     await use(room.subarray(0, length));
     this.idle = room;
   }
+}
+
+/** Sets every score to 0. Node 20 fills bytes several times faster than it fills floats. */
+export function zeroed(scores: Float32Array): Float32Array {
+  new Uint8Array(scores.buffer, scores.byteOffset, scores.byteLength).fill(0);
+  return scores;
 }

@@ -4,8 +4,8 @@ import type { Query } from '../contract/query';
 import type { Scorer, TrainedModel } from '../contract/scorer';
 
 const MOST_SCORES_AT_ONCE = 2 ** 21;
-/** Plain JavaScript gains nothing from a large block, and a small one stays in the processor's cache. */
-const MOST_SCORES_IN_JAVASCRIPT = 2 ** 17;
+/** Plain JavaScript is slower, so it takes smaller blocks to hold up the event loop no longer. */
+const MOST_SCORES_IN_JAVASCRIPT = 2 ** 19;
 const MOST_HISTORIES_AT_ONCE = 128;
 
 export function canAnswer({ inputs }: Scorer, query: Query): boolean {
@@ -46,8 +46,6 @@ export async function scoreEach(
       }
     }
     if (queries.length === 0) continue;
-    await scorer.score(queries, (scores) => {
-      indices.forEach((index, row) => use(index, queries[row], scores.subarray(row * items, (row + 1) * items)));
-    });
+    await scorer.score(queries, (scores, row) => use(indices[row], queries[row], scores));
   }
 }

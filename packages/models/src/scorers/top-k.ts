@@ -14,13 +14,9 @@ function nextAbove(scores: Float32Array, bar: number, from: number): number {
 /** A binary heap of the best items so far, with the worst on top. Of equal scores, the higher index is the worse. */
 class WorstFirst {
   size = 0;
-  readonly items: Int32Array;
-  readonly scores: Float32Array;
-
-  constructor(capacity: number) {
-    this.items = new Int32Array(capacity);
-    this.scores = new Float32Array(capacity);
-  }
+  // Plain arrays, since a small typed one takes longer to make than a list does to find.
+  readonly items: number[] = [];
+  readonly scores: number[] = [];
 
   isWorse(place: number, score: number, item: number): boolean {
     return this.scores[place] < score || (this.scores[place] === score && this.items[place] > item);
@@ -72,7 +68,7 @@ function topKByHeap(
 ): number[] {
   const capacity = Math.min(k, (candidates ?? scores).length);
   if (capacity === 0) return [];
-  const kept = new WorstFirst(capacity);
+  const kept = new WorstFirst();
   let bar = NaN;
   const offer = (item: number): void => {
     const score = Number.isNaN(scores[item]) ? -Infinity : scores[item];

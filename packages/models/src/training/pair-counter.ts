@@ -37,7 +37,10 @@ export class PairCounter {
   }
 
   finish(): Csr {
-    this.restart(this.merged());
+    const counts = this.merged();
+    const bar = barFor(counts.values);
+    if (counts.values.every((count) => Math.abs(count) > bar)) return counts;
+    this.restart(counts);
     return this.merged();
   }
 

@@ -1,4 +1,4 @@
-// Passes over one query's scores, for ranking. Their results are whole numbers, stored as the bits of floats.
+// Passes over one query's scores, for ranking. Results that are whole numbers are stored as the bits of floats.
 #pragma once
 #include "call.h"
 
@@ -9,12 +9,23 @@ inline void storeInteger(float* to, Size value) {
   __builtin_memcpy(to, &bits, sizeof bits);
 }
 
-inline Size countBelow(const float* scores, Size n, float bar) {
+// `holds` gives -1 in the lanes that count. It must not hold for +infinity.
+template <class Test> inline Size countLanes(const float* scores, Size n, Test holds) {
   IntVec counts{};
-  forVectors(n, [&](auto at) { counts -= at.pad(at.get(scores), kInfinity) < bar; });
+  forVectors(n, [&](auto at) { counts -= holds(at.pad(at.get(scores), kInfinity)); });
   Size count = 0;
   for (int lane = 0; lane < kLanes; lane++) count += counts[lane];
   return count;
+}
+
+inline Size countBelow(const float* scores, Size n, float bar) {
+  return countLanes(scores, n, [&](Vec v) { return v < bar; });
+}
+
+// Compares bits, since a comparison of floats would take a negative denormal for zero.
+inline Size countNegative(const float* scores, Size n) {
+  constexpr int32_t kMinusZero = INT32_MIN, kMinusInfinity = int32_t(0xff800000);
+  return countLanes(scores, n, [](Vec v) { return (IntVec(v) > kMinusZero) & (IntVec(v) <= kMinusInfinity); });
 }
 
 // result [1]: how many scores are below the bar. A NaN is not.
@@ -23,7 +34,7 @@ void countScoresBelow(Call& call) {
   float bar = call.number("bar");
   const float* scores = call.floats("scores", n);
   float* result = call.floats("result", 1);
-  if (call.ready()) storeInteger(result, countBelow(scores, n, bar));
+  if (call.ready()) storeInteger(result, bar == 0 ? countNegative(scores, n) : countBelow(scores, n, bar));
 }
 
 // Deals the scores out to groups. At least `wanted` scores reach the wanted-th highest of the groups' maxima.
@@ -62,6 +73,18 @@ void highScores(Call& call) {
     }
   }
   storeInteger(result, found);
+}
+
+// result [n]: each score that is above 0, and in the place of any other its fallback.
+void positiveOr(Call& call) {
+  Size n = call.count("n");
+  const float *scores = call.floats("scores", n), *fallbacks = call.floats("fallbacks", n);
+  float* result = call.floats("result", n);
+  if (!call.ready()) return;
+  forVectors(n, [&](auto at) {
+    Vec score = at.get(scores), fallback = at.get(fallbacks);
+    at.put(result, score > 0 ? score : fallback);
+  });
 }
 
 }  // namespace

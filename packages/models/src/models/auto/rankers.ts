@@ -54,14 +54,13 @@ async function examplesOf(
       .slice(first, first + block)
       .map((trainingQuery) => ({ ...trainingQuery, query: trainingQuery.ask() }))
       .filter(({ query }) => query.items.length > 0);
-    const addAll = (scores?: Float32Array): void =>
-      asked.forEach(({ query, targets, user, measured }, row) => {
-        const shortlist = generator.shortlist(query, scores?.subarray(row * size, (row + 1) * size));
-        examples.add(shortlist, targets, user, measured);
-      });
+    const addExample = (scores: Float32Array | undefined, index: number): void => {
+      const { query, targets, user, measured } = asked[index];
+      examples.add(generator.shortlist(query, scores), targets, user, measured);
+    };
     const queries = network && asked.map(({ query }) => networkQuery(query, generator.counts.shape));
-    if (queries?.length) await network!.score(queries, addAll);
-    else addAll();
+    if (queries?.length) await network!.score(queries, addExample);
+    else asked.forEach((_, index) => addExample(undefined, index));
   }
   return examples;
 }

@@ -1,6 +1,6 @@
 import type { HostTensors } from '@rec/tensor-core';
 import type { Query } from '../../contract/query';
-import type { Reason, Scorer } from '../../contract/scorer';
+import type { Reason, Scorer, UseScores } from '../../contract/scorer';
 import type { CandidateGenerator } from './features/candidate-generator';
 import { CAPACITY, type Shortlist } from './features/shortlist';
 import { encodeAuto } from './file';
@@ -31,7 +31,7 @@ export class AutoScorer implements Scorer {
   /** The scores of items that nothing speaks for. */
   private readonly byPopularity: Float32Array;
   private readonly logits: Float64Array;
-  private scores = new Float32Array(0);
+  private readonly scores: Float32Array;
 
   constructor(
     private readonly generator: CandidateGenerator,
@@ -50,23 +50,22 @@ export class AutoScorer implements Scorer {
       (_, item) => OTHERS + 0.1 * Math.log1p(totals.baskets[item] ?? 0),
     );
     this.logits = new Float64Array(CAPACITY);
+    this.scores = new Float32Array(generator.catalogueSize);
   }
 
-  async score(queries: readonly Query[], use: (scores: Float32Array) => void): Promise<void> {
-    const size = this.generator.catalogueSize;
-    const forNetwork = this.network ? queries.filter((query) => readsNetwork(this.rankerFor(query).weights)) : [];
-    const scoreAll = (networkScores?: Float32Array): void => {
-      if (this.scores.length < queries.length * size) this.scores = new Float32Array(queries.length * size);
-      queries.forEach((query, row) => {
-        const networkRow = forNetwork.indexOf(query);
-        const own = networkRow < 0 ? undefined : networkScores!.subarray(networkRow * size, (networkRow + 1) * size);
-        this.scoreOne(query, this.scores.subarray(row * size, (row + 1) * size), own);
-      });
-      use(this.scores.subarray(0, queries.length * size));
-    };
-    if (forNetwork.length === 0) return scoreAll();
-    const asked = forNetwork.map((query) => networkQuery(query, this.generator.counts.shape));
-    return this.network!.scorer.score(asked, scoreAll);
+  async score(queries: readonly Query[], use: UseScores): Promise<void> {
+    const { network, generator } = this;
+    const forNetwork: number[] = [];
+    queries.forEach((query, index) => {
+      if (network && readsNetwork(this.rankerFor(query).weights)) forNetwork.push(index);
+      else use(this.scoreOne(query), index);
+    });
+    if (!network || forNetwork.length === 0) return;
+    const asked = forNetwork.map((index) => networkQuery(queries[index], generator.counts.shape));
+    await network.scorer.score(asked, (networkScores, row) => {
+      const index = forNetwork[row];
+      use(this.scoreOne(queries[index], networkScores), index);
+    });
   }
 
   /** A network shows no evidence item by item, so the newest items stand for it. */
@@ -113,8 +112,9 @@ export class AutoScorer implements Scorer {
     return hints?.validationUser === undefined ? this.next : (this.folds[foldOf(hints.validationUser)] ?? this.next);
   }
 
-  private scoreOne(query: Query, scores: Float32Array, networkScores?: Float32Array): void {
-    const { generator, logits, byPopularity } = this;
+  /** The next call overwrites the array that this returns. */
+  private scoreOne(query: Query, networkScores?: Float32Array): Float32Array {
+    const { generator, logits, byPopularity, scores } = this;
     const list = generator.shortlist(query, networkScores);
     if (networkScores) this.fillFromNetwork(scores, networkScores, list);
     else this.fillFromCounts(scores);
@@ -134,6 +134,7 @@ export class AutoScorer implements Scorer {
     const logTotal = total > 0 ? best + Math.log(total) : 0;
     for (let place = 0; place < list.size; place++)
       scores[list.items[place]] = Math.max(LOWEST_SHORTLISTED, logits[place] - logTotal);
+    return scores;
   }
 
   private fillFromNetwork(scores: Float32Array, networkScores: Float32Array, list: Shortlist): void {

@@ -65,7 +65,7 @@ export class TrainingQueries {
     return trainingQueries.filter(({ targets }) => targets.length > 0);
   }
 
-  /** What completes a cart. ModelPart of a held-back basket is the cart, and the rest are its targets. */
+  /** What completes a cart. Part of a held-back basket is the cart, and the rest are its targets. */
   carts(): TrainingQuery[] {
     const { valid, inModel, random } = this;
     const plain = queriesOf(valid, inModel);

@@ -3,6 +3,7 @@ import type { Device, SparseMatrix } from '@rec/tensor-core';
 import { consume, PackedTable } from '@rec/tensor-core/internal';
 import { tensor2d } from '@tensorflow/tfjs-core';
 import type { ItemFeatures } from '../../contract/catalogue';
+import { ScoreBuffer, zeroed } from '../../scorers/score-buffer';
 
 /** How close every item is to an anchor: the renormalised mean of some items' unit vectors. No value exceeds 1. */
 export interface Affinity {
@@ -18,15 +19,16 @@ function addRow(to: Float32Array, { offsets, indices, values }: SparseMatrix, ro
 }
 
 function inJavaScript(size: number, fill: (row: Float32Array, anchor: Int32Array) => void): Affinity {
+  const buffer = new ScoreBuffer();
   return {
     backend: 'javascript',
-    async each(anchors, use) {
-      const row = new Float32Array(size);
-      anchors.forEach((anchor, index) => {
-        fill(row.fill(0), anchor);
-        use(row, index);
-      });
-    },
+    each: (anchors, use) =>
+      buffer.lend(size, (row) => {
+        anchors.forEach((anchor, index) => {
+          fill(zeroed(row), anchor);
+          use(row, index);
+        });
+      }),
     dispose() {},
   };
 }

@@ -1,5 +1,6 @@
 import type { Csr } from '@rec/graph';
 import { Random, type HostTensors } from '@rec/tensor-core';
+import { positiveOr } from '@rec/tensor-core/internal';
 import type { Query } from '../../contract/query';
 import type { Reason, Scorer } from '../../contract/scorer';
 import { ScoreBuffer } from '../../scorers/score-buffer';
@@ -32,14 +33,6 @@ function popularityPlaces(counts: Int32Array): Float32Array {
   return places;
 }
 
-/** Gives an item its affinity if that is above 0, and else its score in `rest`. */
-function padWithLikeItems(row: Float32Array, affinity: Float32Array, rest: Float32Array): void {
-  for (let item = 0; item < row.length; item++) {
-    const isLike = +(affinity[item] > 0); // a branch here would be guessed wrong half the time
-    row[item] = isLike * affinity[item] + (1 - isLike) * rest[item];
-  }
-}
-
 /** The distinct anchors, each with the indices at which it occurs. An empty one is left out. */
 function groupByAnchor(anchors: Int32Array[]): { anchor: Int32Array; indices: number[] }[] {
   const groups = new Map<string, { anchor: Int32Array; indices: number[] }>();
@@ -50,6 +43,27 @@ function groupByAnchor(anchors: Int32Array[]): { anchor: Int32Array; indices: nu
   });
   groups.delete('');
   return [...groups.values()];
+}
+
+/** The list of each search in turn. A later search passes over what an earlier one chose. */
+function search(neighbourhoods: Neighbourhood[], { items: history, hints }: Query): RingList[] {
+  const banned = new Set<number>();
+  if (hints?.excludeSeen) history.forEach((item) => banned.add(item));
+  const lists: RingList[] = [];
+  for (const neighbourhood of neighbourhoods) {
+    for (const item of lists.at(-1)?.chosen ?? []) banned.add(item);
+    lists.push(neighbourhood.list({ history, banned }));
+  }
+  return lists;
+}
+
+/** Gives the chosen items of all the lists, and then their spares, falling scores above 2. */
+function putFirst(scores: Float32Array, lists: RingList[]): void {
+  const best = new Set<number>();
+  for (const { chosen } of lists) for (const item of chosen) best.add(item);
+  for (const { spares } of lists) for (const item of spares) best.add(item);
+  let score = 2 + best.size;
+  for (const item of best) scores[item] = score--;
 }
 
 /** Puts the whole catalogue in order: the rings' items score above 2, the padding up to 1, and the rest below 0. */
@@ -73,41 +87,25 @@ export class RingScorer implements Scorer {
     for (const item of graph.indices) this.onEdge[item] = 1;
   }
 
-  /** `use` is also given each query's searches: around its last item, and for TGH-2 around the one before. */
-  score(queries: readonly Query[], use: (scores: Float32Array, searches: RingList[][]) => void): Promise<void> {
-    const { method, lastN, budgets, previousBudgets } = this.settings;
-    const size = this.graph.rows;
-    const lists: RingList[][] = queries.map(() => []);
-    const search = (neighbourhood: Neighbourhood, index: number): void => {
-      const { items: history, hints } = queries[index];
-      const banned = new Set(hints?.excludeSeen ? history : []);
-      for (const item of lists[index][0]?.chosen ?? []) banned.add(item);
-      lists[index].push(neighbourhood.list({ history, banned }));
-    };
-
-    return this.buffer.lend(queries.length * size, async (scores) => {
-      const rowOf = (index: number): Float32Array => scores.subarray(index * size, (index + 1) * size);
-      const anchors = queries.map(({ items }) => items.subarray(method === 'tgh-1' ? -lastN : -1));
-      await this.eachNeighbourhood(anchors, budgets, (neighbourhood, indices, affinity) => {
-        for (const index of indices) search(neighbourhood, index);
-        const histories = indices.map((index) => queries[index].items);
-        this.pad(indices.map(rowOf), histories, affinity, neighbourhood.unused);
-      });
-      if (method === 'tgh-2') {
-        const previous = queries.map(({ items }) => items.subarray(-2, -1));
-        await this.eachNeighbourhood(previous, previousBudgets, (neighbourhood, indices) => {
-          for (const index of indices) search(neighbourhood, index);
-        });
-      }
-      lists.forEach((searches, index) => {
-        const best = new Set<number>();
-        for (const { chosen } of searches) for (const item of chosen) best.add(item);
-        for (const { spares } of searches) for (const item of spares) best.add(item);
-        let place = 0;
-        for (const item of best) scores[index * size + item] = 2 + best.size - place++;
-      });
-      use(scores, lists);
-    });
+  /** `use` is also given the query's searches: around its last item, and for TGH-2 around the one before. */
+  async score(
+    queries: readonly Query[],
+    use: (scores: Float32Array, index: number, searches: RingList[]) => void,
+  ): Promise<void> {
+    const { method, lastN, budgets } = this.settings;
+    const previous = method === 'tgh-2' ? await this.previousNeighbourhoods(queries) : [];
+    const anchors = queries.map(({ items }) => items.slice(method === 'tgh-1' ? -lastN : -1));
+    await this.buffer.lend(this.graph.rows, (scores) =>
+      this.eachAnchor(anchors, (source, affinity, indices) => {
+        const last = new Neighbourhood(this.graph, { source, affinity, budgets }, this.settings);
+        for (const index of indices) {
+          const searches = search(previous[index] ? [last, previous[index]] : [last], queries[index]);
+          this.pad(scores, queries[index].items, affinity, last.unused);
+          putFirst(scores, searches);
+          use(scores, index, searches);
+        }
+      }),
+    );
   }
 
   async reasons(query: Query, items: number[]): Promise<Reason[]> {
@@ -115,7 +113,7 @@ export class RingScorer implements Scorer {
     const { method, lastN } = this.settings;
     const hasOneAnchor = method === 'tgh-2' || lastN === 1 || history.length === 1;
     let reasons!: Reason[];
-    await this.score([query], (scores, [searches]) => {
+    await this.score([query], (scores, _, searches) => {
       reasons = items.map((item) => {
         let back = searches.findIndex(({ chosen }) => chosen.includes(item));
         if (back < 0) back = searches.findIndex(({ spares }) => spares.includes(item));
@@ -141,19 +139,29 @@ export class RingScorer implements Scorer {
     this.affinity.dispose();
   }
 
-  /** Lends `use` the neighbourhood of each distinct anchor, with the indices that have it, and its affinities. */
-  private async eachNeighbourhood(
+  /** Lends `use` the affinities of each distinct anchor, with its newest item and the indices that have it. */
+  private async eachAnchor(
     anchors: Int32Array[],
-    budgets: readonly number[],
-    use: (neighbourhood: Neighbourhood, indices: number[], affinity: Float32Array) => void,
+    use: (source: number, affinity: Float32Array, indices: number[]) => void,
   ): Promise<void> {
     const groups = groupByAnchor(anchors);
     if (groups.length === 0) return;
     const distinct = groups.map(({ anchor }) => anchor);
     await this.affinity.each(distinct, (affinity, group) => {
-      const around = { source: distinct[group].at(-1)!, affinity, budgets };
-      use(new Neighbourhood(this.graph, around, this.settings), groups[group].indices, affinity);
+      use(distinct[group].at(-1)!, affinity, groups[group].indices);
     });
+  }
+
+  /** For each query that has two items, the neighbourhood of the one before the last. */
+  private async previousNeighbourhoods(queries: readonly Query[]): Promise<(Neighbourhood | undefined)[]> {
+    const neighbourhoods = new Array<Neighbourhood | undefined>(queries.length);
+    const anchors = queries.map(({ items }) => items.slice(-2, -1));
+    await this.eachAnchor(anchors, (source, lent, indices) => {
+      const around = { source, affinity: lent.slice(), budgets: this.settings.previousBudgets };
+      const neighbourhood = new Neighbourhood(this.graph, around, this.settings);
+      for (const index of indices) neighbourhoods[index] = neighbourhood;
+    });
+    return neighbourhoods;
   }
 
   /** The scores below 0, which put in order the items that nothing else does. */
@@ -163,16 +171,11 @@ export class RingScorer implements Scorer {
     return this.popularity.map((_, item) => this.onEdge[item] - 2 - uniform());
   }
 
-  /** Fills a row of scores for each of the histories, which have one anchor. */
-  private pad(rows: Float32Array[], histories: Int32Array[], affinity: Float32Array, unused: Int32Array[]): void {
-    const rests = histories.map((history) => this.lastResortFor(history));
-    if (!this.settings.semanticPad) return rows.forEach((row, i) => row.set(rests[i]));
-    rows.forEach((row, i) => {
-      if (i > 0 && rests[i] === rests[0]) row.set(rows[0]);
-      else padWithLikeItems(row, affinity, rests[i]);
-    });
-    rows.forEach((row, i) => {
-      for (const items of [histories[i], ...unused]) for (const item of items) row[item] = rests[i][item];
-    });
+  /** An item scores its affinity if that is above 0, unless it is in the history or in a ring without a budget. */
+  private pad(scores: Float32Array, history: Int32Array, affinity: Float32Array, unused: Int32Array[]): void {
+    const rest = this.lastResortFor(history);
+    if (!this.settings.semanticPad) return scores.set(rest);
+    positiveOr(affinity, rest, scores);
+    for (const items of [history, ...unused]) items.forEach((item) => (scores[item] = rest[item]));
   }
 }
