@@ -122,6 +122,15 @@ export const OPS = [
     const matrix = { offsets, indices, values: Float32Array.from(indices, (_, e) => Math.cos(e) / 8) };
     return core.partialProduct(matrix, x, { rows: Int32Array.of(2, 3, 1, 0, 3, 4), mask: core.drawMask(drop(0.3)) });
   }),
+  // Few rows are copied out, and many are read where they lie.
+  ...[2, 30].map((count) =>
+    test(`partialProduct of ${count} rows in 40, without dropout`, [[11, 3]], (x) => {
+      const offsets = offsetsOf([...ids(40, 5)].map((length) => length + 1));
+      const indices = ids(offsets.at(-1), 11);
+      const matrix = { offsets, indices, values: Float32Array.from(indices, (_, e) => Math.cos(e)) };
+      return core.partialProduct(matrix, x, { rows: ids(count, 40) });
+    }),
+  ),
   ...products.flatMap(([n, k, m]) => [
     test(
       'linear',

@@ -1,23 +1,7 @@
-import { gatherRows, Module, sparseProduct, type Initializer, type SparseMatrix } from '@rec/tensor-core';
+import { gatherRows, Module, sparseProduct, type Initializer } from '@rec/tensor-core';
+import { partialProduct } from '@rec/tensor-core/internal';
 import { add, matMul, tensor2d, type Tensor2D } from '@tensorflow/tfjs-core';
 import type { ItemFeatures } from '../contract/catalogue';
-
-function selectRows({ offsets, indices, values }: SparseMatrix, rows: Int32Array): SparseMatrix {
-  const ends = new Int32Array(rows.length + 1);
-  rows.forEach((row, i) => (ends[i + 1] = ends[i] + offsets[row + 1] - offsets[row]));
-  const selected = {
-    offsets: ends,
-    indices: new Int32Array(ends[rows.length]),
-    values: new Float32Array(ends[rows.length]),
-  };
-  for (let i = 0, to = 0; i < rows.length; i++) {
-    for (let from = offsets[rows[i]]; to < ends[i + 1]; from++, to++) {
-      selected.indices[to] = indices[from];
-      selected.values[to] = values[from];
-    }
-  }
-  return selected;
-}
 
 /** The TF-IDF-weighted sum of a learned row for each of an item's words, plus a learned projection of its given vector. */
 export class FeatureEmbedding extends Module {
@@ -36,8 +20,9 @@ export class FeatureEmbedding extends Module {
 
   /** [items, dim], for the given items or for all. */
   forward(items?: Int32Array): Tensor2D {
+    const { words } = this;
     const { bags, vectors } = this.features;
-    const fromWords = this.words && sparseProduct(items ? selectRows(bags, items) : bags, this.words);
+    const fromWords = words && (items ? partialProduct(bags, words, { rows: items }) : sparseProduct(bags, words));
     if (!vectors) return fromWords!;
     const given = tensor2d(vectors.rows, [bags.offsets.length - 1, vectors.mean.length]);
     const fromVectors = matMul<Tensor2D>(items ? gatherRows(given, items) : given, this.projection!);

@@ -15,15 +15,17 @@ export interface SparseMatrix {
 
 /** Some rows of a sparse matrix, which may repeat, and the dropout of its entries. */
 interface Part {
-  rows?: Int32Array;
+  rows: Int32Array;
   mask?: Mask;
 }
 
 const NO_DROPOUT: Mask = [0, 0];
+/** The kernel checks every index of its matrix, so a smaller share of the rows is quicker to copy out first. */
+const SMALLEST_SHARE_IN_PLACE = 1 / 8;
 
 /** A copy of these rows, without the entries that dropout removes and with the others scaled up. */
-export function keptEntries({ offsets, indices, values }: SparseMatrix, { rows, mask }: Required<Part>): SparseMatrix {
-  const factor = factorsOf(mask);
+export function keptEntries({ offsets, indices, values }: SparseMatrix, { rows, mask }: Part): SparseMatrix {
+  const factor = mask ? factorsOf(mask) : () => 1;
   const most = rows.reduce((sum, row) => sum + offsets[row + 1] - offsets[row], 0);
   const ends = new Int32Array(rows.length + 1);
   const columns = new Int32Array(most);
@@ -59,7 +61,7 @@ function portable(
   return sumRowsInto(tf.mul(tf.gather(x, from), factors), to, [outputs, x.shape[1]]);
 }
 
-function product(matrix: SparseMatrix, x: tf.Tensor2D, { rows, mask = NO_DROPOUT }: Part): tf.Tensor2D {
+function product(matrix: SparseMatrix, x: tf.Tensor2D, { rows, mask = NO_DROPOUT }: Partial<Part>): tf.Tensor2D {
   const { offsets, indices, values } = matrix;
   const height = offsets.length - 1;
   const count = rows?.length ?? height;
@@ -87,6 +89,7 @@ export function sparseProduct(matrix: SparseMatrix, x: tf.Tensor2D): tf.Tensor2D
 }
 
 /** sparseProduct(keptEntries(matrix, part), x). The kernel draws the mask as it goes, and so needs no such copy. */
-export function partialProduct(matrix: SparseMatrix, x: tf.Tensor2D, part: Required<Part>): tf.Tensor2D {
-  return product(matrix, x, part);
+export function partialProduct(matrix: SparseMatrix, x: tf.Tensor2D, part: Part): tf.Tensor2D {
+  const areFew = part.rows.length < SMALLEST_SHARE_IN_PLACE * matrix.offsets.length;
+  return areFew && !part.mask ? sparseProduct(keptEntries(matrix, part), x) : product(matrix, x, part);
 }
