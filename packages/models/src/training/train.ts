@@ -13,6 +13,7 @@ import { isAbort } from './abort';
 import { identifyRun } from './identity';
 import type { TrainingJob } from './job';
 import { fitSeenBias } from './seen-bias';
+import { peakOf, stoppingEpoch } from './stopping';
 import type { Trainer } from './trainer';
 import { planValidation, type Validation } from './validation';
 
@@ -32,18 +33,6 @@ function readIfPresent(path: string): Promise<Uint8Array | undefined> {
 function median(values: number[]): number {
   const sorted = [...values].sort((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-/**
- * The first epoch with the highest validation score; epoch 0 if none has been validated. With `minGain`, an epoch takes
- * over as the peak only if it beats the last peak by that share.
- */
-function peakOf(history: EpochRecord[], metric: keyof Metrics, minGain = 0): { epoch: number; score: number } {
-  let peak = { epoch: 0, score: -Infinity };
-  for (const { epoch, valid } of history) {
-    if (valid && valid[metric] > (1 + minGain) * peak.score) peak = { epoch, score: valid[metric] };
-  }
-  return peak;
 }
 
 /** The epochs of one call to `fit`: steps, validation, early stopping and checkpoints. */
@@ -129,10 +118,9 @@ class Run {
     const { epochs, maxSteps = Infinity, patience, minGain = 0 } = this.job.settings;
     const bySteps = Math.ceil(maxSteps / this.trainer.stepsPerEpoch);
     if (this.validation.valid) {
-      // A held-back sample cannot tell a small gain from none, so what it may miss by luck is forgiven.
-      const gain = Math.max(0, minGain - (this.validation.tolerance ?? 0));
-      const peak = Math.max(this.validateEvery, peakOf(this.progress.history, this.metric, gain).epoch);
-      return Math.min(epochs, bySteps, peak + patience);
+      const { tolerance = 0 } = this.validation;
+      const stopping = { metric: this.metric, patience, minGain, tolerance, firstValidated: this.validateEvery };
+      return Math.min(epochs, bySteps, stoppingEpoch(this.progress.history, stopping));
     }
     const unvalidated = this.job.start ? Math.min(epochs, UNVALIDATED_UPDATE_EPOCHS) : epochs;
     return Math.min(this.options.epochs ?? unvalidated, bySteps);
