@@ -34,6 +34,7 @@ const rec::Kernel rec::REC_KERNELS[] = {
     {"activate", entry<activate>},
     {"adagradStep", entry<adagradStep>},
     {"adamStep", entry<adamStep>},
+    {"addSparseRows", entry<addSparseRows>},
     {"attention", entry<attention>},
     {"attentionBackward", entry<attentionBackward>},
     {"averageStep", entry<averageStep>},

@@ -14,5 +14,6 @@ export { rotate } from './ops/rotary';
 export { keptEntries, partialProduct } from './ops/sparse';
 export { distancesFromEnd, longestSequence } from './packed';
 export { countBelow, highScores, positiveOr } from './scans';
+export { SparseRows } from './sparse-rows';
 export { filledUp, roundedSize, roundsShapes, sizeOnBackend } from './shape-rounding';
 export { assignTensors, consume, filledTensor, readTensors, storedTensor } from './values';

@@ -10,10 +10,14 @@ const SMALLEST_NORMAL = 2 ** -126;
 const ROOM_PER_WANTED = 4;
 
 let kernels: Kernels | null | undefined;
+/** A kernel can write only to a Float32Array, so it is given a view of the whole numbers that it returns. */
+const counted = new Int32Array(1);
+const countedAsFloats = new Float32Array(counted.buffer);
 let results = new Int32Array(1);
 let resultsAsFloats = new Float32Array(results.buffer);
 
-function kernelsFor({ length }: Float32Array): Kernels | null {
+/** The kernels, if there are any and the scores are long enough to repay a call. */
+export function kernelsFor({ length }: Float32Array): Kernels | null {
   if (length < FEWEST_FOR_KERNEL) return null;
   try {
     if (kernels === undefined) [kernels] = Object.values(loadAddon().instructionSets);
@@ -24,7 +28,6 @@ function kernelsFor({ length }: Float32Array): Kernels | null {
   return kernels;
 }
 
-/** Room for whole numbers from a kernel, which can write only to a Float32Array. */
 function roomForResults(length: number): Float32Array {
   if (results.length < length) results = new Int32Array(length);
   if (resultsAsFloats.length !== length) resultsAsFloats = new Float32Array(results.buffer, 0, length);
@@ -35,8 +38,8 @@ function roomForResults(length: number): Float32Array {
 export function countBelow(scores: Float32Array, bar: number): number {
   const native = kernelsFor(scores);
   if (native && (bar === 0 || Math.abs(bar) >= SMALLEST_NORMAL)) {
-    native.countScoresBelow(1, scores.length, bar, scores, roomForResults(1));
-    return results[0];
+    native.countScoresBelow(1, scores.length, bar, scores, countedAsFloats);
+    return counted[0];
   }
   let count = 0;
   for (let item = 0; item < scores.length; item++) count += +(scores[item] < bar);

@@ -9,7 +9,7 @@ import {
   softmaxCrossEntropy,
   WeightAverage,
 } from '@rec/tensor-core';
-import { countBelow, highScores, PackedTable, positiveOr } from '@rec/tensor-core/internal';
+import { countBelow, highScores, PackedTable, positiveOr, SparseRows } from '@rec/tensor-core/internal';
 import * as tf from '@tensorflow/tfjs-core';
 import { existsSync, readFileSync } from 'node:fs';
 import { loadWasm } from '../src/native/wasm';
@@ -214,6 +214,32 @@ describe.each([1024, 1031, 2900])('scans of %i scores', (length) => {
   });
 });
 
+/** Row 0 has 2 in the first column and 4 in the last, row 1 is empty, and row 2 has -1 in column 1 and 8 in the last. */
+const threeRows = (columns) => ({
+  rows: 3,
+  columns,
+  offsets: Int32Array.of(0, 2, 2, 4),
+  indices: Int32Array.of(0, columns - 1, 1, columns - 1),
+  values: Float32Array.of(2, 4, -1, 8),
+});
+
+// The shorter scores are summed in JavaScript, and the longer by a kernel.
+describe.each([5, 1031])('sparse rows added to %i scores', (columns) => {
+  const rows = new SparseRows(threeRows(columns));
+
+  test('count by their weights', () => {
+    const scores = new Float32Array(columns).fill(1);
+    rows.addTo(scores, [2, 1, 0, 2], (place) => [0.5, 100, 3, 0.25][place]);
+    expect([...scores]).toEqual([7, 0.25, ...new Array(columns - 3).fill(1), 19]);
+  });
+
+  test('may be more than one call takes', () => {
+    const scores = new Float32Array(columns);
+    rows.addTo(scores, new Int32Array(2500), (place) => place + 1);
+    expect(scores[0]).toBe(2500 * 2501);
+  });
+});
+
 describe('no argument can crash the process', () => {
   const detached = new Float32Array(64);
   structuredClone(detached.buffer, { transfer: [detached.buffer] });
@@ -248,6 +274,7 @@ describe('no argument can crash the process', () => {
     countBelow(normals([1024], 1), 1);
     highScores(normals([1024], 1), 5);
     positiveOr(normals([1024], 1), normals([1024], 2), new Float32Array(1024));
+    new SparseRows(threeRows(1024)).addTo(new Float32Array(1024), [2, 0], () => 0.5);
   });
 
   test.each(['native', 'wasm'])('spoilt copies of real calls run, or throw a RangeError: %s', async (build) => {

@@ -62,6 +62,19 @@ template <class Lanes, class Combine> inline float reduceLanes(Lanes v, Combine 
 inline float sumLanes(Vec v) { return reduceLanes(v, [](auto a, auto b) { return a + b; }); }
 inline float maxLanes(Vec v) { return reduceLanes(v, [](auto a, auto b) { return max(a, b); }); }
 
+// Bit i is set if a comparison holds in lane i.
+inline uint32_t laneBits(IntVec holds) {
+#if defined(REC_MASKED_MEMORY) && defined(__AVX512F__)
+  return _mm512_test_epi32_mask(__m512i(holds), __m512i(holds));
+#elif defined(REC_MASKED_MEMORY)
+  return _mm256_movemask_ps(__m256(holds));
+#else
+  uint32_t bits = 0;
+  for (int lane = 0; lane < kLanes; lane++) bits |= uint32_t(holds[lane]) & (1u << lane);
+  return bits;
+#endif
+}
+
 // One whole vector of a row.
 struct Whole {
   Size start;
