@@ -24,13 +24,18 @@ export function peakOf(history: EpochRecord[], metric: keyof Metrics, minGain = 
   return peak;
 }
 
+/** Whether a score beats the peak, or is short of it only by luck. */
+export function rivalsPeak(score: number, peak: number, tolerance: number): boolean {
+  return score > (1 - tolerance) * peak;
+}
+
 /** Whether the score is rising, and short of the peak only by luck. The peak may then have been a lucky epoch. */
 function isCatchingUp(history: EpochRecord[], { metric, tolerance }: Stopping): boolean {
   const latest = history.at(-1)?.valid?.[metric];
   const previous = history.at(-2)?.valid?.[metric];
   if (latest === undefined || previous === undefined) return false;
   const highest = peakOf(history, metric).score;
-  return latest > previous && latest < highest && latest > (1 - tolerance) * highest;
+  return latest > previous && latest < highest && rivalsPeak(latest, highest, tolerance);
 }
 
 /** The epoch after which the run ends, unless validation improves before then. */

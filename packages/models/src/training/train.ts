@@ -13,7 +13,7 @@ import { isAbort } from './abort';
 import { identifyRun } from './identity';
 import type { TrainingJob } from './job';
 import { fitSeenBias } from './seen-bias';
-import { peakOf, stoppingEpoch } from './stopping';
+import { peakOf, rivalsPeak, stoppingEpoch } from './stopping';
 import type { Trainer } from './trainer';
 import { planValidation, type Validation } from './validation';
 
@@ -218,7 +218,7 @@ class Run {
     };
     // Until there is a validation score, the latest epoch counts as the best.
     const peak = peakOf(history, this.metric);
-    const better = metrics ? metrics[this.metric] > (1 - tolerance) * peak.score : peak.epoch === 0;
+    const better = metrics ? rivalsPeak(metrics[this.metric], peak.score, tolerance) : peak.epoch === 0;
     if (better) this.best = weights;
     this.progress = { history: [...history, record], bestEpoch: better ? record.epoch : bestEpoch, open: newEpoch() };
     return record;
