@@ -28,11 +28,12 @@ export function queryMetrics(queries: Queries, cutoffs: readonly number[]): Metr
 /** Every metric at every k, averaged over queries. */
 export function meanMetrics(queries: Queries, cutoffs: readonly number[]): Metrics {
   if (queries.length === 0) throw new RangeError('There are no queries to average over.');
-  const means = cutoffs.flatMap((k) =>
-    Object.entries(queryMetrics(queries, [k])).map(([key, values]) => [
+  const means = cutoffs.flatMap((k) => {
+    const withHits = queries.filter((ranks) => hitsWithin(ranks, k).length > 0);
+    return Object.entries(queryMetrics(withHits, [k])).map(([key, values]) => [
       key,
-      values.reduce((a, b) => a + b) / queries.length,
-    ]),
-  );
+      values.reduce((a, b) => a + b, 0) / queries.length,
+    ]);
+  });
   return Object.fromEntries(means);
 }

@@ -1,6 +1,7 @@
 import { leaveOneOut, toDataset } from '@rec/data';
 import { evaluate, fromBytes, TGH } from '@rec/models';
 import { decodeModel } from '../src/files/model-file';
+import { FarRing } from '../src/models/tgh/far-ring';
 import { describing, itemsOf } from './support';
 
 const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
@@ -41,6 +42,24 @@ test('a list of any length goes on by similarity, then popularity, and scores by
   );
   expect(await listOf(await layered([1, 1, 1], { semanticPad: false }, [['far']]), ['s'])).toBe('a0 b0 c0 far twin');
   await expect(model.recommend(['s'], { probabilities: true })).rejects.toThrow('not calibrated');
+});
+
+// Twin is most like s, but four steps away. Among many other items the last ring counts as small, and is built.
+test('a last ring that is searched unbuilt gives the list that a built one does', async () => {
+  const backwards = named('b', 6).flatMap((item) => steps(item, ['s', 'a1', 'b1']));
+  const apart = [...steps('c1', ['twin']), ...steps('far', ['c2'])];
+  const others = named('other', 200).map((item) => [item]);
+  const searched = jest.spyOn(FarRing.prototype, 'best');
+  for (const [extra, isSearched] of [
+    [[], true],
+    [others, false],
+  ]) {
+    searched.mockClear();
+    const model = await layered([3, 6, 6], { budgets: [2, 2, 3] }, [...backwards, ...apart, ...extra]);
+    expect(await listOf(model, ['c0', 's'], { k: 7 })).toBe('a0 a1 b0 b1 c1 c2 c3');
+    expect(searched.mock.calls.length > 0).toBe(isSearched);
+  }
+  searched.mockRestore();
 });
 
 test('counts weigh in the first ring, by alpha', async () => {

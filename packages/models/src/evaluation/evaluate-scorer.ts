@@ -8,6 +8,7 @@ import { queryFingerprint, recordsTrainingOn } from '../files/provenance';
 import { topK } from '../scorers/top-k';
 import { repeatsOf, slicesOf, varietyOf, type Repeats, type Slice, type Variety } from './details';
 import { describeProtocol, metricsOf, targetRanks } from './ranks';
+import type { SeenItems } from './seen-items';
 
 export interface EvaluateOptions extends RankingOptions {
   /** The cut-offs. Default 10. */
@@ -94,7 +95,7 @@ export async function evaluateScorer(
   const userOf = (query: number): Id => holdout.data.users.ids[holdout.user[query]];
 
   const listOfQuery: Id[][] = new Array(holdout.cut.length);
-  const onScores = (query: number, scores: Float32Array, seen: Set<number>): void => {
+  const onScores = (query: number, scores: Float32Array, seen: SeenItems): void => {
     const best = topK(scores, Math.max(...cutoffs), (item) => seen.has(item));
     listOfQuery[query] = best.map((item) => catalogue.items.ids[item]);
   };

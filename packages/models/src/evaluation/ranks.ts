@@ -7,6 +7,7 @@ import type { TrainedModel } from '../contract/scorer';
 import { queryIn } from '../inputs/queries';
 import { scoreEach } from '../scorers/score-each';
 import { evaluationNegatives } from './negatives';
+import { SeenItems } from './seen-items';
 
 /** A query that has a target, with the 1-based rank of each; Infinity for one that the model could never recommend. */
 export interface Ranked {
@@ -26,7 +27,7 @@ interface Extras {
   /** Rank only every `size`th query, from the one numbered `rank`. */
   share?: { rank: number; size: number };
   /** Is lent each ranked query's scores, and the items that were left out. */
-  onScores?(query: number, scores: Float32Array, seen: Set<number>): void;
+  onScores?(query: number, scores: Float32Array, seen: SeenItems): void;
 }
 
 export function describeProtocol(
@@ -57,7 +58,7 @@ function rivalsAmongAll(scores: Float32Array, score: number): number {
   return scores.length - countBelow(scores, score);
 }
 
-function rivalsAmong(items: Iterable<number>, scores: Float32Array, score: number): number {
+function rivalsAmong(items: readonly number[], scores: Float32Array, score: number): number {
   let rivals = 0;
   for (const item of items) rivals += +!(scores[item] < score);
   return rivals;
@@ -108,27 +109,30 @@ export async function targetRanks(
   const lastItem = ({ query }: Ranked): number => data.events[cut[query] - 1] ?? 0;
   const inTurn = trained.scorer.sharesWorkByLastItem ? [...results].sort((a, b) => lastItem(a) - lastItem(b)) : results;
 
+  const seen = new SeenItems(trained.catalogue.items.size);
+  const isRankable = (target: number): boolean => inModel[target] >= 0 && !seen.has(inModel[target]);
+  const isRepeat = (query: number, target: number): boolean => {
+    for (let e = start[query]; e < cut[query]; e++) if (data.events[e] === target) return true;
+    return false;
+  };
   const rank = (index: number, { items: history }: Query, scores: Float32Array): void => {
     const result = inTurn[index];
-    const seen = new Set<number>();
-    if (excludeSeen) for (let i = 0; i < history.length; i++) seen.add(history[i]);
-    const isRankable = (target: number): boolean => inModel[target] >= 0 && !seen.has(inModel[target]);
+    if (excludeSeen) seen.reset(history);
     const rankable = result.targets.filter(isRankable);
     const targets = rankable.map((target) => inModel[target]);
     const negatives = negativesOf && known(negativesOf(result.query));
     const rivals = targets.map((target) => {
       const score = scores[target];
       if (negatives) return rivalsAmong(negatives, scores, score);
-      return rivalsAmongAll(scores, score) - rivalsAmong(seen, scores, score) - rivalsAmong(targets, scores, score);
+      const noRivals = rivalsAmong(seen.items, scores, score) + rivalsAmong(targets, scores, score);
+      return rivalsAmongAll(scores, score) - noRivals;
     });
     const order = rivals.map((_, target) => target);
     if (order.length > 1) order.sort((a, b) => rivals[a] - rivals[b] || scores[targets[b]] - scores[targets[a]]);
-    const places = order.map((target, targetsAhead) => rivals[target] + targetsAhead + 1);
-    const earlier = data.events.subarray(start[result.query], cut[result.query]);
-    const unrankable = result.targets.filter((target) => !isRankable(target));
-    const inOrder = order.map((target) => rankable[target]).concat(unrankable);
-    result.repeats = inOrder.map((target) => earlier.includes(target));
-    result.ranks = result.targets.map((_, i) => places[i] ?? Infinity);
+    const inOrder = order.map((target) => rankable[target]);
+    for (const target of result.targets) if (!isRankable(target)) inOrder.push(target);
+    result.repeats = inOrder.map((target) => isRepeat(result.query, target));
+    result.ranks = inOrder.map((_, ahead) => (ahead < order.length ? rivals[order[ahead]] + ahead + 1 : Infinity));
     onScores?.(result.query, scores, seen);
   };
   const queryAt = (index: number): Query => {

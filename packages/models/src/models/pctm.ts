@@ -3,10 +3,11 @@
 // N_d[b, a] counts a exactly d places after b, I is the number of items, n_a counts a, and h_0 is the newest item.
 //
 //   C[b, a] = Σ over d = 1..W of g(d) N_d[b, a]                           [items, items]   count, below
-//   E[b, a] = log(1 + C[b, a] I / τ)                                      [items, items]   createScorer, below
+//   E[b, a] = log(1 + C[b, a] I / τ)                                      [items, items]   evidenceOf, below
 //   score(a) = Σ over j of w_j E[h_j, a] + λ log((n_a + 1) / (Σ n + I))   [items]          createScorer and historyWeights
 import type { Dataset } from '@rec/data';
 import { finite, wholeNumber, type Rules } from '@rec/data/internal';
+import { SparseRows } from '@rec/tensor-core/internal';
 import { CountingModel, type CountingOptions } from '../base/counting-model';
 import type { CountedHistory, Counts, ScoreFunction } from '../contract/counts';
 import { notNegative, positive, unitShare, upTo } from '../contract/setting-rules';
@@ -41,6 +42,13 @@ const RULES: Rules<PCTMSettings> = {
 
 /** On a larger log, counting it once for each set of defaults would take minutes. */
 const MOST_EVENTS_TO_TUNE = 2_000_000;
+
+/** E, from the entries of C. */
+function evidenceOf(counts: Float32Array, items: number, tau: number): Float32Array {
+  const evidence = new Float32Array(counts.length);
+  for (let pair = 0; pair < counts.length; pair++) evidence[pair] = Math.log1p((counts[pair] * items) / tau);
+  return evidence;
+}
 
 /** w, newest first. The items of a cart have no order, so they share their weights equally. */
 function historyWeights(
@@ -89,17 +97,14 @@ export class PCTM extends CountingModel<PCTMSettings> {
   }
 
   protected createScorer({ items: counts, pairs }: Counts, settings: PCTMSettings): ScoreFunction {
-    const { offsets, indices, values } = pairs;
     const total = counts.reduce((sum, count) => sum + count, counts.length);
-    const evidence = values.map((count) => Math.log1p((count * counts.length) / settings.tau));
+    const evidence = new SparseRows({ ...pairs, values: evidenceOf(pairs.values, counts.length, settings.tau) });
     const prior = Float32Array.from(counts, (count) => settings.lambda * Math.log((count + 1) / total));
     return (history, scores) => {
       scores.set(prior);
-      historyWeights(history, settings).forEach((weight, age) => {
-        const item = history.items[history.items.length - 1 - age];
-        for (let entry = offsets[item]; entry < offsets[item + 1]; entry++)
-          scores[indices[entry]] += weight * evidence[entry];
-      });
+      const weights = historyWeights(history, settings);
+      const newestFirst = weights.map((_, age) => history.items[history.items.length - 1 - age]);
+      evidence.addTo(scores, newestFirst, (age) => weights[age]);
     };
   }
 }

@@ -4,7 +4,7 @@ import type { Query } from '../contract/query';
 import type { Scorer, TrainedModel } from '../contract/scorer';
 
 const MOST_SCORES_AT_ONCE = 2 ** 21;
-/** Plain JavaScript is slower, so it takes smaller blocks to hold up the event loop no longer. */
+/** A score costs more in plain JavaScript, so smaller blocks keep the pauses of the event loop short. */
 const MOST_SCORES_IN_JAVASCRIPT = 2 ** 19;
 const MOST_HISTORIES_AT_ONCE = 128;
 

@@ -1,6 +1,6 @@
 import { normalizeByRow, transpose, type Csr } from '@rec/graph';
-import type { Device, SparseMatrix } from '@rec/tensor-core';
-import { consume, PackedTable } from '@rec/tensor-core/internal';
+import type { Device } from '@rec/tensor-core';
+import { consume, PackedTable, SparseRows } from '@rec/tensor-core/internal';
 import { tensor2d } from '@tensorflow/tfjs-core';
 import type { ItemFeatures } from '../../contract/catalogue';
 import { ScoreBuffer, zeroed } from '../../scorers/score-buffer';
@@ -11,11 +11,6 @@ export interface Affinity {
   /** Lends `use` a row [items] for each anchor, in turn. */
   each(anchors: readonly Int32Array[], use: (row: Float32Array, index: number) => void): Promise<void>;
   dispose(): void;
-}
-
-/** to += weight × the matrix's row */
-function addRow(to: Float32Array, { offsets, indices, values }: SparseMatrix, row: number, weight: number): void {
-  for (let e = offsets[row], end = offsets[row + 1]; e < end; e++) to[indices[e]] += weight * values[e];
 }
 
 function inJavaScript(size: number, fill: (row: Float32Array, anchor: Int32Array) => void): Affinity {
@@ -36,15 +31,16 @@ function inJavaScript(size: number, fill: (row: Float32Array, anchor: Int32Array
 /** Cosines of TF-IDF vectors, through a list of the items that have each word. */
 export function wordAffinity({ bags, words }: ItemFeatures): Affinity {
   const rows = bags.offsets.length - 1;
-  const byWord = transpose({ ...bags, rows, columns: words.length });
+  const byWord = new SparseRows(transpose({ ...bags, rows, columns: words.length }));
   return inJavaScript(rows, (row, anchor) => {
     const sums = new Map<number, number>();
     for (const item of anchor) {
       for (let e = bags.offsets[item]; e < bags.offsets[item + 1]; e++)
         sums.set(bags.indices[e], (sums.get(bags.indices[e]) ?? 0) + bags.values[e]);
     }
-    const length = Math.sqrt([...sums.values()].reduce((total, sum) => total + sum * sum, 0));
-    for (const [word, sum] of sums) addRow(row, byWord, word, sum / length);
+    const weights = [...sums.values()];
+    const length = Math.sqrt(weights.reduce((total, sum) => total + sum * sum, 0));
+    byWord.addTo(row, [...sums.keys()], (place) => weights[place] / length);
   });
 }
 
@@ -73,29 +69,32 @@ export function vectorAffinity(device: Device, { mean, rows }: NonNullable<ItemF
   };
 }
 
+const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
+
 /** For items that have no description: the share of its time that a walk of three steps from the anchor spends at each. */
 export function transitionAffinity(graph: Csr): Affinity {
-  const chances = normalizeByRow(graph);
+  const chances = new SparseRows(normalizeByRow(graph));
   const size = graph.rows;
-  const { offsets, indices } = chances;
-  const isListed = new Uint8Array(size);
+  const { offsets, indices } = graph;
+  /** One bit an item. Reading the bits in order is quicker than sorting a list. */
+  const reachedBits = new Int32Array(Math.ceil(size / 32));
 
   /** The items that follow any of these, in ascending order, which fixes how their shares are rounded. */
-  function successors(items: Int32Array): Int32Array {
-    const found: number[] = [];
+  function successors(items: readonly number[]): number[] {
     for (const item of items) {
-      for (let e = offsets[item]; e < offsets[item + 1]; e++) {
-        if (!isListed[indices[e]]) found.push(indices[e]);
-        isListed[indices[e]] = 1;
-      }
+      for (let e = offsets[item]; e < offsets[item + 1]; e++) reachedBits[indices[e] >> 5] |= 1 << (indices[e] & 31);
     }
-    for (const item of found) isListed[item] = 0;
-    return new Int32Array(found).sort();
+    const found: number[] = [];
+    for (let word = 0; word < reachedBits.length; word++) {
+      for (let bits = reachedBits[word]; bits !== 0; bits &= bits - 1) found.push(32 * word + lowestBit(bits));
+      reachedBits[word] = 0;
+    }
+    return found;
   }
 
   /** Adds to `to` where the walk goes next, given its shares at the items that it has reached. */
-  function step(reached: Int32Array, shares: Float32Array, to: Float32Array): void {
-    for (let i = 0; i < reached.length; i++) addRow(to, chances, reached[i], shares[reached[i]]);
+  function step(reached: readonly number[], shares: Float32Array, to: Float32Array): void {
+    chances.addTo(to, reached, (place) => shares[reached[place]]);
   }
 
   // The first two steps reach few items, so only those are visited, and these arrays are cleared item by item.
@@ -105,15 +104,14 @@ export function transitionAffinity(graph: Csr): Affinity {
   return inJavaScript(size, (row, anchor) => {
     // Each of the three steps counts for a third.
     for (const item of anchor) atStart[item] += 1 / (anchor.length * 3);
-    const starts = Int32Array.from(new Set(anchor)).sort();
+    const starts = [...new Set(anchor)].sort((a, b) => a - b);
     const firsts = successors(starts);
     const seconds = successors(firsts);
     step(starts, atStart, afterOne);
     step(firsts, afterOne, afterTwo);
     step(seconds, afterTwo, row);
     for (const items of [starts, firsts, seconds]) {
-      for (let i = 0; i < items.length; i++) {
-        const item = items[i];
+      for (const item of items) {
         row[item] += Math.fround(afterOne[item] + afterTwo[item]);
         atStart[item] = 0;
         afterOne[item] = 0;

@@ -1,5 +1,6 @@
 import { rings, type Csr } from '@rec/graph';
 import { topK } from '../../scorers/top-k';
+import type { FarRing } from './far-ring';
 
 export interface RingSettings {
   /** The weight of the transition counts in the first ring, beside the cosine. */
@@ -31,31 +32,38 @@ export class Neighbourhood {
   /** Rings that were built and have no budget. */
   readonly unused: Int32Array[];
   private readonly built: Int32Array[];
+  /** How many rings there are. The last may not have been built. */
+  private readonly depth: number;
   private readonly total: number;
   private readonly ranked: number[][] = [];
 
   constructor(
     private readonly graph: Csr,
+    private readonly farRing: FarRing,
     private readonly around: { source: number; affinity: Float32Array; budgets: readonly number[] },
     private readonly settings: RingSettings,
   ) {
     const { source, budgets } = around;
     const { maxHops, maxExplicitDepth = Infinity } = settings;
-    this.built = rings(graph, source, Math.min(Math.max(maxHops, budgets.length), maxExplicitDepth));
+    this.depth = Math.min(Math.max(maxHops, budgets.length), maxExplicitDepth);
+    // The last ring need not be built if it is only searched: it has a budget, and no later budget must avoid it.
+    const nearer = this.depth === budgets.length ? rings(graph, source, this.depth - 1) : [];
+    const isLarge = nearer.length > 0 && farRing.isLargeAfter(nearer.at(-1)!);
+    this.built = isLarge ? nearer : rings(graph, source, this.depth);
     this.unused = this.built.slice(budgets.length);
     this.total = budgets.reduce((a, b) => a + b);
   }
 
   /** Each ring gives its budget of best items. What a small ring cannot give comes from the spares of those before it. */
   list({ history, banned }: Search): RingList {
-    const { built, total } = this;
+    const { depth, total } = this;
     const { budgets } = this.around;
     const chosen: number[] = [];
     const spares: number[] = [];
     budgets.forEach((budget, ring) => {
-      const best = built[ring] ? this.bestAllowed(ring, banned) : this.bestOutside([history, chosen, banned]);
+      const best = ring < depth ? this.bestAllowed(ring, banned) : this.bestOutside([history, chosen, banned]);
       chosen.push(...spares.splice(0, Math.max(0, budget - best.length)), ...best.slice(0, budget));
-      if (built[ring] || ring === budgets.length - 1) spares.push(...best.slice(budget)); // else the next ring has them
+      if (ring < depth || ring === budgets.length - 1) spares.push(...best.slice(budget)); // else the next ring has them
     });
     chosen.push(...spares.splice(0, total - chosen.length));
     return { chosen, spares };
@@ -72,6 +80,7 @@ export class Neighbourhood {
   /** By affinity. The first ring adds alpha × log(1 + count) / the largest such logarithm. */
   private bestOfRing(ring: number, most: number, isBanned: (item: number) => boolean): number[] {
     const { source, affinity } = this.around;
+    if (!this.built[ring]) return this.farRing.best([[source], ...this.built], affinity, most, isBanned);
     if (ring > 0) return topK(affinity, most, isBanned, this.built[ring]);
     const [start, end] = this.graph.offsets.subarray(source);
     const items = this.graph.indices.subarray(start, end);

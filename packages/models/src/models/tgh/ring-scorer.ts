@@ -5,6 +5,7 @@ import type { Query } from '../../contract/query';
 import type { Reason, Scorer } from '../../contract/scorer';
 import { ScoreBuffer } from '../../scorers/score-buffer';
 import type { Affinity } from './affinity';
+import { FarRing } from './far-ring';
 import { Neighbourhood, type RingList, type RingSettings } from './ring-list';
 import { graphTensors } from './transitions';
 
@@ -73,6 +74,7 @@ export class RingScorer implements Scorer {
   readonly sharesWorkByLastItem = true;
   private readonly popularity: Float32Array;
   private readonly onEdge: Uint8Array;
+  private readonly farRing: FarRing;
   private readonly buffer = new ScoreBuffer();
 
   constructor(
@@ -82,6 +84,7 @@ export class RingScorer implements Scorer {
     private readonly settings: RingScorerSettings,
   ) {
     this.backend = affinity.backend;
+    this.farRing = new FarRing(graph);
     this.popularity = popularityPlaces(counts);
     this.onEdge = new Uint8Array(graph.rows).map((_, item) => Number(graph.offsets[item + 1] > graph.offsets[item]));
     for (const item of graph.indices) this.onEdge[item] = 1;
@@ -97,7 +100,7 @@ export class RingScorer implements Scorer {
     const anchors = queries.map(({ items }) => items.slice(method === 'tgh-1' ? -lastN : -1));
     await this.buffer.lend(this.graph.rows, (scores) =>
       this.eachAnchor(anchors, (source, affinity, indices) => {
-        const last = new Neighbourhood(this.graph, { source, affinity, budgets }, this.settings);
+        const last = new Neighbourhood(this.graph, this.farRing, { source, affinity, budgets }, this.settings);
         for (const index of indices) {
           const searches = search(previous[index] ? [last, previous[index]] : [last], queries[index]);
           this.pad(scores, queries[index].items, affinity, last.unused);
@@ -158,7 +161,7 @@ export class RingScorer implements Scorer {
     const anchors = queries.map(({ items }) => items.slice(-2, -1));
     await this.eachAnchor(anchors, (source, lent, indices) => {
       const around = { source, affinity: lent.slice(), budgets: this.settings.previousBudgets };
-      const neighbourhood = new Neighbourhood(this.graph, around, this.settings);
+      const neighbourhood = new Neighbourhood(this.graph, this.farRing, around, this.settings);
       for (const index of indices) neighbourhoods[index] = neighbourhood;
     });
     return neighbourhoods;

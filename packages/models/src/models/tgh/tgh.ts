@@ -4,7 +4,7 @@
 // Nothing is trained. With a as the last item of the history:
 //
 //   n[a, b] = how often b directly follows a                    [items, items]   ./transitions.ts
-//   ring h = the items first reached from a in h steps                           rings in @rec/graph
+//   ring h = the items first reached from a in h steps                           rings in @rec/graph, ./far-ring.ts
 //   like[b] = cos(vector of a, vector of b)                     [items]          ./affinity.ts
 //   score(b) = like[b] + alpha log(1 + n[a, b]) / its maximum   [items]          ./ring-list.ts
 //   list = the best budgets[h] items of each ring h                              ./ring-scorer.ts
