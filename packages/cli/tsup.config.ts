@@ -16,7 +16,13 @@ const licences: NonNullable<Options['esbuildPlugins']>[number] = {
 };
 
 export default defineConfig([
-  { entry: ['src/main.ts'], format: 'esm', target: 'node20', clean: ['!browser/**'], removeNodeProtocol: false },
+  {
+    entry: { main: 'src/main.ts', 'side-worker': 'src/compare/side-worker.ts' },
+    format: 'esm',
+    target: 'node20',
+    clean: ['!browser/**'],
+    removeNodeProtocol: false,
+  },
   // The script inside the report, with the parts of Observable Plot that it uses.
   {
     entry: ['src/report/charts.ts'],

@@ -1,5 +1,6 @@
 import type { Recommender } from '@rec/models';
 import { existsSync } from 'node:fs';
+import { isTrainingFree } from '../flags/model';
 import { isInterrupt } from '../interrupt';
 import { explain } from '../output/errors';
 import { note } from '../output/text';
@@ -7,6 +8,7 @@ import { onFirstRank } from '../ranks';
 import { isSearch, type Plan } from '../search/plan';
 import { rehearse } from '../search/search';
 import { assess, assessSaved, type Experiment, type Entry, type Extras } from './assess';
+import { assessAside, suitsSideThread } from './side-thread';
 
 /** A model of the comparison: one to train, or a saved one. */
 export type Contender = { extras: Extras; named: boolean } & (
@@ -46,31 +48,20 @@ async function assessOnce(plan: Plan, experiment: Experiment, extras: Extras): P
   return entry;
 }
 
-/**
- * Trains and tests the contenders, one of which is Popularity. A model that fails does not take with it the work done
- * for the others, so it ends the run only if no other model that the user named is left.
- */
-export async function assessAll(
-  contenders: Contender[],
-  experiment: Experiment,
-): Promise<{ entries: Entry[]; failures: Failure[] }> {
-  const plans = contenders.flatMap(({ plan, named }) => (plan && named ? [plan] : []));
-  if (plans.length > 1 || plans.some(isSearch)) for (const plan of plans) await rehearse(plan, experiment);
-
-  // Popularity goes first, so that a warning or an error about the protocol comes before any long training.
-  const first = contenders.find(({ plan }) => plan?.model === 'popularity')!;
-  const entries = new Map([[first, await assessOnce(first.plan!, experiment, first.extras)]]);
-  warnOf(entries.get(first)!);
+/** A model that fails does not take with it the work done for the others. It ends the run only if no named one is left. */
+async function assessInTurn(
+  [popularity, ...others]: Contender[],
+  entryOf: (contender: Contender) => Promise<Entry>,
+): Promise<{ entries: Map<Contender, Entry>; failures: Failure[] }> {
+  const entries = new Map([[popularity, await entryOf(popularity)]]);
+  warnOf(entries.get(popularity)!);
 
   const failures: Failure[] = [];
-  let left = contenders.filter(({ named }) => named).length;
-  for (const contender of contenders.filter((other) => other !== first)) {
-    const { plan, saved, extras, named } = contender;
+  let left = [popularity, ...others].filter(({ named }) => named).length;
+  for (const contender of others) {
+    const { plan, saved, named } = contender;
     try {
-      entries.set(
-        contender,
-        await (plan ? assessOnce(plan, experiment, extras) : assessSaved(saved, experiment, extras)),
-      );
+      entries.set(contender, await entryOf(contender));
     } catch (error) {
       if (isInterrupt(error) || (named && --left === 0)) throw error;
       const failure = { model: plan?.model ?? saved!.name, error: explain(error), named };
@@ -78,5 +69,38 @@ export async function assessAll(
       failures.push(failure);
     }
   }
+  return { entries, failures };
+}
+
+/**
+ * Popularity goes first, so that a warning or an error about the protocol comes before any long training.
+ * A model on a side thread is waited for after the other baselines, so that it takes no core from a network.
+ */
+function inOrder(contenders: Contender[], aside?: Contender): Contender[] {
+  const popularity = contenders.find(({ plan }) => plan?.model === 'popularity')!;
+  if (!aside) return [...new Set([popularity, ...contenders])];
+  const beside = contenders.filter((other) => other !== aside && other.plan && isTrainingFree(other.plan.model));
+  return [...new Set([popularity, ...beside, aside, ...contenders])];
+}
+
+/** Trains and tests the contenders, one of which is Popularity. */
+export async function assessAll(
+  contenders: Contender[],
+  experiment: Experiment,
+): Promise<{ entries: Entry[]; failures: Failure[] }> {
+  const plans = contenders.flatMap(({ plan, named }) => (plan && named ? [plan] : []));
+  if (plans.length > 1 || plans.some(isSearch)) for (const plan of plans) await rehearse(plan, experiment);
+
+  const end = new AbortController();
+  const aside = contenders.find(({ plan, named }) => plan && !named && suitsSideThread(plan, experiment));
+  const entryAside = aside && assessAside(aside.plan!, experiment, aside.extras, end.signal);
+  // Its failure is reported when its turn comes.
+  entryAside?.catch(() => {});
+  const entryOf = (contender: Contender): Promise<Entry> => {
+    const { plan, saved, extras } = contender;
+    if (contender === aside) return entryAside!;
+    return plan ? assessOnce(plan, experiment, extras) : assessSaved(saved, experiment, extras);
+  };
+  const { entries, failures } = await assessInTurn(inOrder(contenders, aside), entryOf).finally(() => end.abort());
   return { entries: contenders.flatMap((contender) => entries.get(contender) ?? []), failures };
 }

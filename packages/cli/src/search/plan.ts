@@ -10,6 +10,8 @@ export type Budget = { trials: number; seconds?: never } | { seconds: number; tr
 /** A model, and the options to try it with. */
 export interface Plan {
   model: string;
+  /** As they were given, with a list for each that is searched. */
+  options: Options;
   /** The values of the searched options in each trial. With nothing to search, one empty object. */
   trials: Options[];
   /** How many combinations the lists have, of which the trials may be a sample. */
@@ -93,5 +95,5 @@ export function planSearch(
       if (!allowed.some(has) && candidates.some(has)) create(candidates.find(has));
     }
   }
-  return { model, trials: allowed.slice(0, budget.trials), combinations, seconds: budget.seconds, create };
+  return { model, options, trials: allowed.slice(0, budget.trials), combinations, seconds: budget.seconds, create };
 }
