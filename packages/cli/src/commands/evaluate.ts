@@ -6,6 +6,7 @@ import { Journal, prepareJournal } from '../compare/journal';
 import { assessAll, type Contender } from '../compare/line-up';
 import { outcomeOf, type Outcome } from '../compare/outcome';
 import { queriesForTgh, someQueries } from '../compare/samples';
+import { sideThreadFor } from '../compare/side-thread';
 import { withEmbeddings } from '../embed';
 import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import {
@@ -124,6 +125,9 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
   const names = flags.model ?? (from === undefined ? ['sasrec'] : []);
   const plans = await planModels([...new Set([...names, ...BASELINES])], flags);
   await checkFlags(source, flags, names);
+  const baselines = plans.filter(({ model }) => !names.includes(model));
+  // Only the main thread writes to a checkpoint.
+  const sideThread = flags.checkpoint === undefined ? sideThreadFor(baselines) : undefined;
   const itemFile = await readItemFile(flags);
   const data = announce(await readData(source, flags, itemFile));
   const { load } = await import('@rec/models');
@@ -153,7 +157,7 @@ async function evaluateModels(source: string[], flags: Flags): Promise<void> {
     experiment.journal = new Journal(flags.checkpoint, { split, items, ranking: experiment.ranking, k: experiment.k });
     experiment.signal = catchInterrupts();
   }
-  const { entries, failures } = await assessAll(lineUp(plans, names, saved, split, flags), experiment);
+  const { entries, failures } = await assessAll(lineUp(plans, names, saved, split, flags), experiment, sideThread);
   const outcome = outcomeOf(entries, failures, experiment);
 
   const { protocol, backend, queries, warnings, remarks, verdict, results } = outcome;

@@ -8,7 +8,7 @@ import { onFirstRank } from '../ranks';
 import { isSearch, type Plan } from '../search/plan';
 import { rehearse } from '../search/search';
 import { assess, assessSaved, type Experiment, type Entry, type Extras } from './assess';
-import { assessAside, suitsSideThread } from './side-thread';
+import type { SideThread } from './side-thread';
 
 /** A model of the comparison: one to train, or a saved one. */
 export type Contender = { extras: Extras; named: boolean } & (
@@ -87,13 +87,16 @@ function inOrder(contenders: Contender[], aside?: Contender): Contender[] {
 export async function assessAll(
   contenders: Contender[],
   experiment: Experiment,
+  sideThread?: SideThread,
 ): Promise<{ entries: Entry[]; failures: Failure[] }> {
   const plans = contenders.flatMap(({ plan, named }) => (plan && named ? [plan] : []));
   if (plans.length > 1 || plans.some(isSearch)) for (const plan of plans) await rehearse(plan, experiment);
 
-  const end = new AbortController();
-  const aside = contenders.find(({ plan, named }) => plan && !named && suitsSideThread(plan, experiment));
-  const entryAside = aside && assessAside(aside.plan!, experiment, aside.extras, end.signal);
+  const aside = sideThread?.isWorthUsing(experiment)
+    ? contenders.find(({ plan }) => plan === sideThread.plan)
+    : undefined;
+  if (!aside) sideThread?.end();
+  const entryAside = aside && sideThread!.assess(experiment, aside.extras);
   // Its failure is reported when its turn comes.
   entryAside?.catch(() => {});
   const entryOf = (contender: Contender): Promise<Entry> => {
@@ -101,6 +104,8 @@ export async function assessAll(
     if (contender === aside) return entryAside!;
     return plan ? assessOnce(plan, experiment, extras) : assessSaved(saved, experiment, extras);
   };
-  const { entries, failures } = await assessInTurn(inOrder(contenders, aside), entryOf).finally(() => end.abort());
+  const { entries, failures } = await assessInTurn(inOrder(contenders, aside), entryOf).finally(() =>
+    sideThread?.end(),
+  );
   return { entries: contenders.flatMap((contender) => entries.get(contender) ?? []), failures };
 }

@@ -15,18 +15,10 @@ export interface SideJob {
   maxQueries?: number;
 }
 
-/** On less data, starting the thread costs more time than it saves. */
+/** On less data, waiting for the thread to start costs more time than it saves. */
 const FEWEST_EVENTS = 20_000;
 /** The thread works on a copy of the data, which on more would cost much memory. */
 const MOST_EVENTS = 2_000_000;
-
-/** A journal, other ranks and a device of the user's choice all belong to the main thread. */
-export function suitsSideThread(plan: Plan, { train, journal }: Experiment): boolean {
-  const { threads = availableParallelism(), device } = plan.options;
-  const needsMainThread = Boolean(journal) || UNDER_MPIRUN || device !== undefined || isSearch(plan);
-  const isWorthIt = train.events.length >= FEWEST_EVENTS && train.events.length <= MOST_EVENTS;
-  return plan.model === 'tgh' && threads !== 1 && isWorthIt && !needsMainThread;
-}
 
 /** The experiment with each of its maps of ids replaced. A map loses its class on the way to another thread. */
 export function withIdMaps(experiment: Experiment, replace: (map: IdMap) => IdMap): Experiment {
@@ -43,21 +35,43 @@ export function withIdMaps(experiment: Experiment, replace: (map: IdMap) => IdMa
   };
 }
 
-/** `assess` on a new thread, which the signal ends. */
-export async function assessAside(
-  { model, options }: Plan,
-  experiment: Experiment,
-  { maxQueries }: Extras,
-  signal: AbortSignal,
-): Promise<Entry> {
-  const sent = withIdMaps(experiment, ({ ids }) => ({ ids }) as IdMap);
-  const workerData: SideJob = { model, options, experiment: sent, maxQueries };
-  const worker = new Worker(new URL('side-worker.js', import.meta.url), { workerData });
-  signal.addEventListener('abort', () => worker.terminate());
-  let entry: Entry | undefined;
-  worker.on('message', (message: Entry) => (entry = message));
-  // By its exit, the thread's warnings have been printed too.
-  await once(worker, 'exit');
-  if (!entry) throw new Error('Its thread ended without a result.');
-  return entry;
+/** A thread for one plan. It loads its code while the data is read, and keeps the process alive only while it works. */
+export class SideThread {
+  private readonly worker = new Worker(new URL('side-worker.js', import.meta.url));
+  private readonly exit = once(this.worker, 'exit');
+
+  constructor(readonly plan: Plan) {
+    this.worker.unref();
+    // A failure is reported by `assess`, if the thread is needed.
+    this.exit.catch(() => {});
+  }
+
+  isWorthUsing({ train: { events } }: Experiment): boolean {
+    return events.length >= FEWEST_EVENTS && events.length <= MOST_EVENTS;
+  }
+
+  async assess(experiment: Experiment, { maxQueries }: Extras): Promise<Entry> {
+    const { model, options } = this.plan;
+    const sent = withIdMaps(experiment, ({ ids }) => ({ ids }) as IdMap);
+    let entry: Entry | undefined;
+    this.worker.ref();
+    this.worker.on('message', (message: Entry) => (entry = message));
+    this.worker.postMessage({ model, options, experiment: sent, maxQueries } satisfies SideJob);
+    // By its exit, the thread's warnings have been printed too.
+    await this.exit;
+    if (!entry) throw new Error('Its thread ended without a result.');
+    return entry;
+  }
+
+  end(): void {
+    void this.worker.terminate();
+  }
+}
+
+/** Other ranks and a device of the user's choice belong to the main thread. */
+export function sideThreadFor(baselines: Plan[]): SideThread | undefined {
+  const plan = baselines.find(({ model }) => model === 'tgh');
+  if (!plan || UNDER_MPIRUN || isSearch(plan)) return undefined;
+  const { threads = availableParallelism(), device } = plan.options;
+  return threads !== 1 && device === undefined ? new SideThread(plan) : undefined;
 }

@@ -1,12 +1,14 @@
 // The program of the thread that side-thread.ts starts.
 import { IdMap } from '@rec/data';
 import { MODELS } from '@rec/models';
-import { parentPort, workerData } from 'node:worker_threads';
+import { once } from 'node:events';
+import { parentPort } from 'node:worker_threads';
 import { planSearch } from '../search/plan';
 import { assess } from './assess';
 import { withIdMaps, type SideJob } from './side-thread';
 
-const { model, options, experiment: received, maxQueries } = workerData as SideJob;
+const [job] = await once(parentPort!, 'message');
+const { model, options, experiment: received, maxQueries } = job as SideJob;
 const experiment = withIdMaps(received, ({ ids }) => new IdMap(ids));
 const plan = planSearch(model, MODELS[model], options);
 parentPort!.postMessage(await assess(plan, experiment, { maxQueries }));
