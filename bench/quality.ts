@@ -3,13 +3,17 @@
  * It keeps the curves in results/quality.json, from which `npm run results` draws docs/quality.svg.
  *
  *   npx tsx bench/quality.ts [DATA] [--seconds 360] [--only PATTERN]
+ *   npx tsx bench/quality.ts [DATA] --finish [--only PATTERN]
+ *
+ * `--finish` trains each peer that `--seconds` cut off until validation stops it. That run is on one thread and is not
+ * timed, so it needs no quiet machine.
  */
 import { Auto, evaluate, SASRec, type SASRecOptions } from '@rec/models';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { CASES, FASTEST_PYTORCH, FULL_SOFTMAX, RECBOLE, RECTOOLS, type Contender } from './cases';
 import { casesOf, createJob } from './job';
-import type { Curve } from './results/quality-chart';
+import type { Curve, Point } from './results/quality-chart';
 import { here, resultOf, scratchFile } from './support';
 
 /** `test` is known only for an epoch that is the best so far on validation. */
@@ -23,7 +27,11 @@ const THREADS = 2;
 const PADDED_LENGTH = 20;
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { seconds: { type: 'string', default: '360' }, only: { type: 'string', default: '' } },
+  options: {
+    seconds: { type: 'string', default: '360' },
+    only: { type: 'string', default: '' },
+    finish: { type: 'boolean', default: false },
+  },
 });
 const { common, sequences, split } = await createJob(CASES.sasrec, positionals[0] ?? 'beauty', THREADS);
 const { train, valid, test } = split;
@@ -31,7 +39,7 @@ const { train, valid, test } = split;
 /** After each epoch, the test score of the best epoch so far. */
 function curveOf(epochs: Epoch[], finished: boolean): Curve {
   let ndcg = 0;
-  const points = epochs.map(({ seconds, test }): [number, number] => {
+  const points = epochs.map(({ seconds, test }): Point => {
     ndcg = test ?? ndcg;
     return [+seconds.toFixed(1), +ndcg.toFixed(4)];
   });
@@ -71,9 +79,19 @@ function ofPeer(peer: Contender, maxLength = common.options.maxLength): Curve {
     test: casesOf(test),
   };
   const options = { ...common.options, maxLength };
-  writeFileSync(file, JSON.stringify({ ...common, ...data, options, seconds: Number(flags.seconds), ...peer.job }));
-  const { epochs, finished } = resultOf<{ epochs: Epoch[]; finished: boolean }>([...peer.command(), file], peer.env);
+  const limits = flags.finish ? { threads: 1, seconds: Number.MAX_SAFE_INTEGER } : { seconds: Number(flags.seconds) };
+  writeFileSync(file, JSON.stringify({ ...common, ...data, options, ...limits, ...peer.job }));
+  const command = [...peer.command(), file];
+  const { epochs, finished } = resultOf<{ epochs: Epoch[]; finished: boolean }>(command, peer.env, true);
   return curveOf(epochs, finished);
+}
+
+/** Adds the later epochs of a whole run to one that was cut off, at the mean pace of the epochs that were timed. */
+function withRest(timed: Curve, whole: Curve): Curve {
+  const [seconds] = timed.points.at(-1)!;
+  const epochSeconds = seconds / timed.points.length;
+  const paced = whole.points.map(([, ndcg], i): Point => [Math.round((i + 1) * epochSeconds), ndcg]);
+  return { ...timed, rest: paced.slice(timed.points.length) };
 }
 
 const CONTENDERS: Record<string, () => Curve | Promise<Curve>> = {
@@ -87,10 +105,16 @@ const CONTENDERS: Record<string, () => Curve | Promise<Curve>> = {
 };
 
 const record = here('results/quality.json');
+const recorded = (): Record<string, Curve> => (existsSync(record) ? JSON.parse(readFileSync(record, 'utf8')) : {});
+
 for (const [name, measure] of Object.entries(CONTENDERS)) {
   if (!new RegExp(flags.only).test(name)) continue;
-  const curve = await measure();
-  console.log(`${name}: ${curve.points.map(([seconds, ndcg]) => `${ndcg} at ${seconds} s`).join(', ')}`);
-  const earlier = existsSync(record) ? JSON.parse(readFileSync(record, 'utf8')) : {};
-  writeFileSync(record, `${JSON.stringify({ ...earlier, [name]: curve })}\n`);
+  const wasCutOff = recorded()[name]?.finished === false;
+  if (flags.finish && !wasCutOff) continue;
+  const measured = await measure();
+  const curves = recorded();
+  curves[name] = flags.finish ? withRest(curves[name], measured) : measured;
+  writeFileSync(record, `${JSON.stringify(curves)}\n`);
+  const { points, rest = [] } = curves[name];
+  console.log(`${name}: ${[...points, ...rest].map(([seconds, ndcg]) => `${ndcg} at ${seconds} s`).join(', ')}`);
 }

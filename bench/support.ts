@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, type StdioOptions } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -25,8 +25,9 @@ export function scratchFile(name: string): string {
   return join(scratchFolder(), name);
 }
 
-/** Runs a command whose last line of output is JSON. Its other messages are shown only if it fails. */
-export function resultOf<T>([program, ...args]: string[], env: object = {}): T {
-  const output = execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', env: { ...process.env, ...env } });
+/** Runs a command whose last line of output is JSON. Unless `isVerbose`, its other messages are shown only if it fails. */
+export function resultOf<T>([program, ...args]: string[], env: object = {}, isVerbose = false): T {
+  const stdio: StdioOptions = ['pipe', 'pipe', isVerbose ? 'inherit' : 'pipe'];
+  const output = execFileSync(program, args, { encoding: 'utf8', stdio, env: { ...process.env, ...env } });
   return JSON.parse(output.trim().split('\n').at(-1)!);
 }

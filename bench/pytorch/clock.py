@@ -63,6 +63,7 @@ class Clock:
         seconds, valid = self.seconds(), ndcg(score, "valid")
         is_best = all(valid > epoch["valid"] for epoch in self.epochs)
         self.epochs.append(dict(seconds=seconds, valid=valid, test=ndcg(score, "test") if is_best else None))
+        print(f"{self.version}, epoch {len(self.epochs)}: {json.dumps(self.epochs[-1])}", file=sys.stderr, flush=True)
         self.start = time.perf_counter() - seconds
         has_stalled = all(epoch["test"] is None for epoch in self.epochs[-options["patience"] :])
         if has_stalled or seconds >= job["seconds"]:
