@@ -18,6 +18,9 @@ constexpr int kTileVectors = 4;
 constexpr int kTileVectors = 2;
 #endif
 constexpr Size kPanelWidth = kTileVectors * kLanes;
+// An AVX-512 tile does so much that its share of the lines to fetch would stall the processor if asked for at once. So it
+// fetches them as it goes. That would only slow the smaller tiles down.
+constexpr bool kFetchesWithinTile = kLanes == 16;
 constexpr Size kPanelDepth = 128;
 constexpr Size kRowBlock = 96;  // rows that a kernel takes through several steps while they are in cache
 
@@ -44,6 +47,7 @@ struct Panel {
   float* c;
   Size cStride;
   Write write;
+  Lines coming = {};  // to fetch meanwhile, at most one at every other turn
 };
 
 template <class Product, int Rows, int Vectors> [[gnu::noinline]] void multiplyTile(const Panel& panel) {
@@ -51,12 +55,22 @@ template <class Product, int Rows, int Vectors> [[gnu::noinline]] void multiplyT
   // WebAssembly would have to narrow a Size at every turn.
   const intptr_t rowStride = panel.a.rowStride, depthStride = panel.a.depthStride, bStride = panel.bStride;
   const float *column = panel.a.data, *b = panel.b;
-  for (intptr_t k = panel.depth; k > 0; k--, column += depthStride, b += bStride) {
+  auto turn = [&]() __attribute__((always_inline)) {
 #pragma GCC unroll 6
     for (int i = 0; i < Rows; i++)
 #pragma GCC unroll 8
       for (int j = 0; j < Vectors; j++) sums[i][j] = Product::add(sums[i][j], column + i * rowStride, load(b + j * kLanes));
+    column += depthStride;
+    b += bStride;
+  };
+  const float* line = panel.coming.first;
+  const intptr_t lines = kFetchesWithinTile ? panel.coming.count : 0;
+  for (intptr_t k = lines; k > 0; k--, line += kLineFloats) {
+    fetchLine(line);
+    turn();
+    turn();
   }
+  for (intptr_t k = panel.depth - 2 * lines; k > 0; k--) turn();
   const bool accumulate = panel.write == kAccumulate;
   const Size stride = panel.cStride;
   float* row = panel.c;
@@ -79,7 +93,7 @@ inline void multiplyAnyTile(Size rows, Size vectors, const Panel& panel) {
 // For a result that ends within a vector.
 template <class Product> [[gnu::noinline]] void multiplyRaggedTile(Size rows, Size width, const Panel& panel) {
   alignas(64) float padded[kTileRows * kPanelWidth];
-  multiplyAnyTile<Product>(rows, divideUp(width, kLanes), {panel.depth, panel.a, panel.b, panel.bStride, padded, kPanelWidth, kOverwrite});
+  multiplyAnyTile<Product>(rows, divideUp(width, kLanes), {panel.depth, panel.a, panel.b, panel.bStride, padded, kPanelWidth, kOverwrite, panel.coming});
   for (Size r = 0; r < rows; r++) {
     if (panel.write == kAccumulate) addScaled(panel.c + r * panel.cStride, padded + r * kPanelWidth, width);
     else copy(panel.c + r * panel.cStride, padded + r * kPanelWidth, width);
@@ -90,7 +104,9 @@ template <class Product> [[gnu::noinline]] void multiplyRaggedTile(Size rows, Si
 template <class Product> inline void multiplyPanel(Size rows, Size width, Panel panel, Lookahead* ahead) {
   for (; rows > 0; rows -= kTileRows) {
     Size height = min<Size>(kTileRows, rows);
-    if (ahead) ahead->advance(height * width * panel.depth);
+    Size work = height * width * panel.depth;
+    if (ahead && kFetchesWithinTile) panel.coming = ahead->take(work, panel.depth / 2);
+    else if (ahead) ahead->advance(work);
     if (width % kLanes == 0) multiplyAnyTile<Product>(height, width / kLanes, panel);
     else multiplyRaggedTile<Product>(height, width, panel);
     if (rows == height) return;
