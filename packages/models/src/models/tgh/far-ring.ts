@@ -30,8 +30,10 @@ export class FarRing {
     most: number,
     isBanned: (item: number) => boolean,
   ): number[] {
-    const { offsets, indices } = (this.predecessors ??= transpose(this.graph));
-    const masked = (this.masked ??= new Float32Array(affinity.length));
+    this.predecessors ??= transpose(this.graph);
+    this.masked ??= new Float32Array(affinity.length);
+    const { offsets, indices } = this.predecessors;
+    const { masked } = this;
     masked.set(affinity);
     for (const items of nearer) for (let i = 0; i < items.length; i++) masked[items[i]] = -Infinity;
 
