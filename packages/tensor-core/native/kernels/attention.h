@@ -212,6 +212,7 @@ void attention(Call& call) {
           attentionWeights(a, a.maskStart(head, first + i), roundUp(reach, kLanes), inverses[i], weights + i * a.stride);
         gemm(count, a.headSize, reach, rowsOf(weights, a.stride), a.v + head.keyStart, a.width,
              y + head.queryStart + first * a.width, a.width, kOverwrite, &ahead);
+        ahead.catchUp();
       }
     });
   });
@@ -256,6 +257,7 @@ void attentionBackward(Call& call) {
         Size count = min(kQueryBlock, head.queries - first), start = head.queryStart + first * a.width;
         Size reach = a.score(head, first, count, keysT, lines, scores, inverses, ahead), span = roundUp(reach, kLanes);
         gemm(count, span, a.headSize, rowsOf(dy + start, a.width), valuesT, a.stride, gradient, a.stride, kOverwrite, &ahead);
+        ahead.catchUp();
         for (Size i = 0, at = 0; i < count; i++, at += a.stride)
           factors[i] = attentionWeightsBackward(a, a.maskStart(head, first + i), span, inverses[i], scores + at, weights + at, gradient + at);
         for (Size i = 0; i < count; i++) {

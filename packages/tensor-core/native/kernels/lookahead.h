@@ -57,6 +57,9 @@ class Lookahead {
     return lines;
   }
 
+  // Fetches the lines that `take` has left due. A small product has too few tiles to take them all.
+  void catchUp() { advance(0); }
+
  private:
   Lines nextLines(Size most) {
     Lines& stream = streams_[current_];
