@@ -5,7 +5,7 @@ const ROUNDS = 2 ** 27;
 const TRIES = 5;
 
 /** The machine's float32 peak in FLOP/s: the best of a few runs of multiply-adds that never leave the registers. */
-export async function measurePeak(threads: number): Promise<{ flops: number; instructionSet?: string }> {
+export async function measurePeak(threads: number): Promise<number> {
   const device = await openDevice({ device: 'native', threads });
   const rates = Array.from({ length: TRIES }, () =>
     device.run(() => {
@@ -16,5 +16,5 @@ export async function measurePeak(threads: number): Promise<{ flops: number; ins
       return result[0] / ((performance.now() - start) / 1000);
     }),
   );
-  return { flops: Math.max(...rates), instructionSet: device.instructionSet };
+  return Math.max(...rates);
 }

@@ -3,6 +3,7 @@
  *
  *   npm run bench -- [CASE...] [--beauty FILE] [--ml-1m FILE] [--threads 2] [--rounds 3] [--seconds 20] [--only PATTERN]
  */
+import { instructionSets } from '@rec/tensor-core';
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -47,7 +48,7 @@ function operationsPerEpoch(sequences: number[][], items: number, { dim, layers,
   return 6 * sequences.reduce((sum, { length }) => sum + (length - 1) * (perToken + layers * length * dim), 0);
 }
 
-async function compare(name: string, peak: number): Promise<void> {
+async function compare(name: string): Promise<void> {
   const { model, others } = CASES[name];
   const { common, sequences } = await createJob(CASES[name], flags[CASES[name].data], threads);
   const file = scratchFile('job.json');
@@ -60,7 +61,12 @@ async function compare(name: string, peak: number): Promise<void> {
 
   const contenders = [REC, ...others.filter(({ name }) => new RegExp(flags.only).test(name))];
   const reports = contenders.map((): Report[] => []);
-  for (let round = 0; round < rounds; round++) contenders.forEach((contender, i) => reports[i].push(run(contender)));
+  // A peak that was measured in a busy moment would flatter every contender, so the highest of all rounds counts.
+  let peak = await measurePeak(threads);
+  for (let round = 0; round < rounds; round++) {
+    contenders.forEach((contender, i) => reports[i].push(run(contender)));
+    peak = Math.max(peak, await measurePeak(threads));
+  }
   // The allocator's setting that is best for a peer's time is the worst for its memory, so that gets a run of its own.
   const megabytes = contenders.map((contender, i) => {
     const whileTimed = Math.max(...reports[i].map((report) => report.megabytes));
@@ -76,12 +82,10 @@ async function compare(name: string, peak: number): Promise<void> {
     'peak MB': Math.round(megabytes[i]),
   }));
   const versions = new Set(reports.flatMap(([{ version }]) => version ?? []));
-  console.log(
-    [name, ...(operations ? [`${(operations / 1e9).toFixed(0)} GFLOP an epoch`] : []), ...versions].join(', '),
-  );
+  const work = operations ? [`${(operations / 1e9).toFixed(0)} GFLOP an epoch`] : [];
+  console.log([name, ...work, `peak ${(peak / 1e9).toFixed(0)} GFLOP/s`, ...versions].join(', '));
   console.table(Object.fromEntries(rows.map((row, i) => [contenders[i].name, row])));
 }
 
-const { flops, instructionSet } = await measurePeak(threads);
-console.log(`${cpus()[0].model}, ${instructionSet}, ${threads} threads. Peak: ${(flops / 1e9).toFixed(0)} GFLOP/s.`);
-for (const name of names) await compare(name, flops);
+console.log(`${cpus()[0].model}, ${instructionSets()[0]}, ${threads} threads.`);
+for (const name of names) await compare(name);
