@@ -33,5 +33,7 @@ async function time(name: string, options: RecommendOptions): Promise<void> {
 }
 
 await time('no rules', {});
+// So long a list gains nothing from the bounds, and every item is scored.
+await time('a list of 2,000', { k: 2000 });
 await model.removeItems(histories.slice(-400).flat());
 await time('with 10,000 items removed', {});

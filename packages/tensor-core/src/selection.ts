@@ -37,10 +37,28 @@ function select(name: string): void {
   engine.profiler = profilers.get(backend);
 }
 
+/** The tensors within a value. tfjs's own search visits each number of a typed array, which is far slower than any kernel. */
+function tensorsIn(value: unknown, visited: Set<object>): tf.Tensor[] {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || visited.has(value)) return [];
+  if (value instanceof tf.Tensor) return [value];
+  visited.add(value);
+  const tensors: tf.Tensor[] = [];
+  for (const key in value) {
+    for (const tensor of tensorsIn((value as Record<string, unknown>)[key], visited)) tensors.push(tensor);
+  }
+  return tensors;
+}
+
 /** Also inside `tf.tidy`. */
 export function runOn<T>(name: string, work: () => T): T {
   return keepingBackend(() => {
     select(name);
-    return tf.tidy(work as () => tf.TensorContainer) as T;
+    let result!: T;
+    tf.tidy(() => {
+      result = work();
+      // tfjs warns of a promise, whose work would outlive the scope.
+      return result instanceof Promise ? (result as unknown as tf.TensorContainer) : tensorsIn(result, new Set());
+    });
+    return result;
   });
 }

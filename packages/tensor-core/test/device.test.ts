@@ -59,3 +59,20 @@ test('a seed and a stream name one sequence of well-spread numbers', () => {
   expect(normals.reduce((sum, x) => sum + x, 0) / 20000).toBeCloseTo(0, 1.3);
   expect(normals.reduce((sum, x) => sum + x * x, 0) / 20000).toBeCloseTo(1, 1.2);
 });
+
+test('a run keeps the tensors within its result, and does not search its typed arrays', async () => {
+  const device = await openDevice({ device: 'native' });
+  const visit = jest.fn();
+  const values = Object.defineProperty(new Float32Array(2), 'probe', { enumerable: true, get: visit });
+  let dropped;
+  const result = device.run(() => {
+    dropped = tf.tensor([1]);
+    const nested = { list: [values, null, { kept: tf.tensor([2]) }] };
+    nested.itself = nested;
+    return nested;
+  });
+  expect(dropped.isDisposed).toBe(true);
+  expect([...result.list[2].kept.dataSync()]).toEqual([2]);
+  expect(visit).not.toHaveBeenCalled();
+  result.list[2].kept.dispose();
+});
