@@ -11,7 +11,17 @@ export default {
     '^@rec/([a-z-]+)/([a-z-]+)$': '<rootDir>/packages/$1/src/$2.ts',
   },
   // Looking a global up through the sandbox makes numeric loops tens of times slower.
-  sandboxInjectedGlobals: ['Math', 'Number', 'Array', 'Object'],
+  sandboxInjectedGlobals: [
+    'Math',
+    'Number',
+    'Array',
+    'Object',
+    'ArrayBuffer',
+    'Float32Array',
+    'Float64Array',
+    'Int32Array',
+    'Uint8Array',
+  ],
   testTimeout: 120_000,
   // Most tests use one core. By default Jest leaves one free, and so would run them one at a time on two cores.
   maxWorkers: '100%',

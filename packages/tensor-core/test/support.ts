@@ -12,12 +12,14 @@ export function normals(shape, seed, deviation = 1) {
 
 /** An op's value, then the gradients of a fixed random projection of it. */
 export function valueAndGradients(device, { shapes, op }, inputs = shapes.map((shape, i) => normals(shape, i + 1))) {
-  return device.run(() => {
+  const results = device.run(() => {
     const tensors = shapes.map((shape, i) => tf.tensor(inputs[i], shape));
     const value = op(...tensors);
     const gradients = tf.grads(op)(tensors, tf.tensor(normals(value.shape, 99), value.shape));
-    return [value, ...gradients].map((tensor) => Array.from(tensor.dataSync()));
+    return [value, ...gradients].map((tensor) => tensor.dataSync());
   });
+  // A run would search a plain array for tensors, number by number.
+  return results.map((values) => Array.from(values));
 }
 
 /** The largest difference, relative to the largest expected value or 1. NaN if either holds one. */
