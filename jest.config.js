@@ -6,9 +6,8 @@ export default {
   // Tests name a package as users do, and get its source.
   moduleNameMapper: {
     '^@rec/data$': '<rootDir>/packages/data/src/node.ts',
-    '^@rec/data/internal$': '<rootDir>/packages/data/src/internal-node.ts',
     '^@rec/([a-z-]+)$': '<rootDir>/packages/$1/src/index.ts',
-    '^@rec/([a-z-]+)/([a-z-]+)$': '<rootDir>/packages/$1/src/$2.ts',
+    '^@rec/([a-z-]+)/(?:internal/)?([a-z-]+)$': '<rootDir>/packages/$1/src/$2.ts',
   },
   // Looking a global up through the sandbox makes numeric loops tens of times slower.
   sandboxInjectedGlobals: [

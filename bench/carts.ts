@@ -4,7 +4,8 @@
  *   npx tsx bench/carts.ts ORDERS [--skip-returns] [--no-network]
  */
 import { leaveLastBasketOut, readInteractions, type Dataset, type Id } from '@rec/data';
-import { basketEnd, seededRandom } from '@rec/data/internal';
+import { basketEnd } from '@rec/data/internal';
+import { seededRandom } from '@rec/data/internal/random';
 import { meanMetrics } from '@rec/metrics';
 import { Auto, type HistoryEvent } from '@rec/models';
 import { parseArgs } from 'node:util';

@@ -11,9 +11,12 @@ async function writeLicences(): Promise<void> {
   await writeFile('dist/THIRD-PARTY-LICENSES.txt', (await Promise.all(texts)).join('\n\n'));
 }
 
+/** What the other rec packages share, on either platform. */
+const SHARED = ['internal', 'options', 'random', 'safetensors', 'wording'].map((name) => `src/${name}.ts`);
+
 const [node, browser] = library(
-  ['src/node.ts', 'src/index.ts', 'src/internal-node.ts'],
-  ['src/index.ts', 'src/internal.ts'],
+  ['src/node.ts', 'src/index.ts', 'src/files.ts', ...SHARED],
+  ['src/index.ts', ...SHARED],
 );
 
 export default [{ ...node, noExternal: BUNDLED, onSuccess: writeLicences }, browser];

@@ -24,7 +24,7 @@ export interface PackageApi {
 }
 
 const publicEntries = (pkg: Package): Entry[] =>
-  entriesOf(pkg).filter(({ specifier }) => !specifier.endsWith('/internal'));
+  entriesOf(pkg).filter(({ specifier }) => !specifier.includes('/internal'));
 const typesFile = ({ folder }: Package, module: string): string => join(folder, 'dist', 'types', `${module}.d.ts`);
 const byName = (a: { name: string }, b: { name: string }): number => a.name.localeCompare(b.name, 'en');
 

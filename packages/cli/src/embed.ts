@@ -1,6 +1,8 @@
 // --embed: item vectors from a text model. Each text's vector is kept on disk, so only new texts cost time.
 import type { Dataset, Items } from '@rec/data';
-import { cacheFolder, decodeSafetensors, encodeSafetensors, titlesAsItems, writeOutput } from '@rec/data/internal';
+import { titlesAsItems } from '@rec/data/internal';
+import { cacheFolder, writeOutput } from '@rec/data/internal/files';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
 import type { Embed } from '@rec/models';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';

@@ -1,6 +1,7 @@
 // Recommends for every user of a data set.
 import type { Dataset } from '@rec/data';
-import { fingerprint, writeOutput } from '@rec/data/internal';
+import { fingerprint } from '@rec/data/internal';
+import { writeOutput } from '@rec/data/internal/files';
 import type { HistoryEvent, Ranks, Recommender, RecommendOptions } from '@rec/models';
 import { createHash } from 'node:crypto';
 import type { UserLines } from './output/lists';

@@ -1,4 +1,4 @@
-import { writeOutput } from '@rec/data/internal';
+import { writeOutput } from '@rec/data/internal/files';
 import { statSync } from 'node:fs';
 
 /** A pipe or a device holds nothing that could be lost. */

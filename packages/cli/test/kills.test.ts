@@ -1,4 +1,4 @@
-import { seededRandom } from '@rec/data/internal';
+import { seededRandom } from '@rec/data/internal/random';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { unpack } from '../../models/src/files/container';

@@ -1,19 +1,4 @@
-// Shared with the other rec packages, which are released together with this one. Not a public API.
-export { fileProblem, printable, show, showList } from './errors';
-export {
-  callback,
-  checkOptions,
-  checkValue,
-  finite,
-  flag,
-  oneOf,
-  rule,
-  text,
-  wholeNumber,
-  type Rule,
-  type Rules,
-} from './options';
-export { seededRandom } from './random';
+// Work on data sets that the other rec packages share. They are released together with this one. Not a public API.
 export { SUBSEQUENCE_RULES } from './training/subsequences';
 export { firstAt } from './split/by-time';
 export { MOMENT, toSeconds } from './time/moment';
@@ -25,4 +10,4 @@ export { Queries } from './split/holdout';
 export { checkOverlap, titlesAsItems } from './dataset/items';
 export { MANY_REPEATS } from './split/holdout';
 export { fingerprint, historyLengths } from './dataset/statistics';
-export { decodeSafetensors, encodeSafetensors } from './safetensors';
+export { findFees } from './read/events/fees';

@@ -1,4 +1,5 @@
-import { DataError, show } from './errors';
+// Checks on the options of a call. A wrong one is a RangeError, whichever package it was given to.
+import { show } from './wording';
 
 /** What one option may hold. */
 export interface Rule {
@@ -21,17 +22,17 @@ export const texts = rule('an array of strings', (value) => Array.isArray(value)
 export const callback = rule('a function', (value) => typeof value === 'function');
 
 export function checkValue(name: string, value: unknown, { allowed, test }: Rule): void {
-  if (!test(value)) throw new DataError(`${name} must be ${allowed}, not ${show(value)}.`);
+  if (!test(value)) throw new RangeError(`${name} must be ${allowed}, not ${show(value)}.`);
 }
 
 /** Refuses unknown options and wrong values. An option set to undefined counts as absent. */
 export function checkOptions<T extends object>(owner: string, options: T, rules: Rules<T>): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw new DataError(`The options of ${owner} must be an object, not ${show(options)}.`);
+    throw new RangeError(`The options of ${owner} must be an object, not ${show(options)}.`);
   }
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(rules, name)) {
-      throw new DataError(`${owner} has no option ${show(name)}. Allowed: ${Object.keys(rules).join(', ')}.`);
+      throw new RangeError(`${owner} has no option ${show(name)}. Allowed: ${Object.keys(rules).join(', ')}.`);
     }
     if (value !== undefined) checkValue(`${owner}: ${name}`, value, rules[name as keyof T]);
   }

@@ -1,5 +1,6 @@
 // The safetensors format: a little-endian u64 header length, a JSON header, then the tensors' bytes without gaps.
-import { DataError, show } from './errors';
+import { DataError } from './errors';
+import { show } from './wording';
 import { widenBfloat16, widenFloat16 } from './half-floats';
 
 export interface StoredTensor {

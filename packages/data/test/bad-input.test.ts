@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { readInteractions, readItems } from '@rec/data';
-import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
 import { parseDate } from '../src/time/parse-date';
 import {
   example,

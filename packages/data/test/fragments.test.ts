@@ -7,7 +7,7 @@ import {
   toDataset,
   writeSubsequences,
 } from '@rec/data';
-import { seededRandom } from '@rec/data/internal';
+import { seededRandom } from '@rec/data/internal/random';
 import { freshPath, histories, idsBetween, read } from './helpers';
 
 const random = seededRandom(1);

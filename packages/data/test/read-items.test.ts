@@ -1,5 +1,5 @@
 import { readItems, toDataset, withItems } from '@rec/data';
-import { encodeSafetensors } from '@rec/data/internal';
+import { encodeSafetensors } from '@rec/data/internal/safetensors';
 import { failure, npy, read, save } from './helpers';
 
 const flags = (...on: number[]) => Array.from({ length: 19 }, (_, i) => +on.includes(i)).join('|');

@@ -1,4 +1,4 @@
-import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
 
 function file(header: object, body: Uint8Array = new Uint8Array(0)) {
   const json = Buffer.from(JSON.stringify(header));

@@ -1,4 +1,4 @@
-import { checkWritable, writeOutput } from '@rec/data/internal';
+import { checkWritable, writeOutput } from '@rec/data/internal/files';
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,4 +1,4 @@
-import { seededRandom } from '@rec/data/internal';
+import { seededRandom } from '@rec/data/internal/random';
 import { holmAdjust, meanInterval, pairedTest, queryMetrics } from '@rec/metrics';
 
 const A = [1, 0.5, 0, 0.63, 1, 0, 0.43, 0.5, 1, 0, 0.39, 0.63];

@@ -1,5 +1,5 @@
 import type { Holdout } from '@rec/data';
-import { checkOptions, checkValue, flag, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { checkOptions, checkValue, flag, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
 import { WITH_SCORER, type Recommender } from './base/recommender';
 import { HOLDOUT, ITEMS } from './contract/argument-rules';
 import { FIT_RULES } from './contract/fit-options';

@@ -1,4 +1,5 @@
-import { checkOptions, rule, show } from '@rec/data/internal';
+import { checkOptions, rule } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import { readBytes } from '#platform';
 import { modelName } from './base/model-class';
 import { restoreModel, type ModelClass, type Recommender } from './base/recommender';

@@ -1,8 +1,9 @@
-import { fileProblem, printable, writeOutput } from '@rec/data/internal';
+import { writeOutput } from '@rec/data/internal/files';
+import { fileProblem, printable } from '@rec/data/internal/wording';
 import { open, readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 
-export { checkWritable } from '@rec/data/internal';
+export { checkWritable } from '@rec/data/internal/files';
 
 const GIGABYTE = 2 ** 30;
 

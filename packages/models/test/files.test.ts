@@ -1,5 +1,5 @@
 import { toDataset } from '@rec/data';
-import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
 import { fromBytes, GSASRec, load, SASRec } from '@rec/models';
 import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';

@@ -1,5 +1,5 @@
 // Spoils stored files in ways that keep their structure, and repairs the checksum, so that the readers' own checks are reached.
-import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
 import { DiffuRec, fromBytes } from '@rec/models';
 import { Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';

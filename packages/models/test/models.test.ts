@@ -1,6 +1,6 @@
 // What is particular to one model.
 import { toDataset } from '@rec/data';
-import { decodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors } from '@rec/data/internal/safetensors';
 import { listOverlap } from '@rec/metrics';
 import { BERT4Rec, BSARec, DiffuRec, FMLPRec, GCSAN, MCLSR, MODELS, RecLM, SequenceModel } from '@rec/models';
 import { openDevice, Random } from '@rec/tensor-core';

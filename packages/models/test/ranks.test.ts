@@ -1,5 +1,5 @@
 // The built packages under mpirun, against one process.
-import { decodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors } from '@rec/data/internal/safetensors';
 import { MODELS, SequenceModel } from '@rec/models';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -1,6 +1,6 @@
 // Files with attributes, removed items or quantized weights. Never rewrite a stored one: add another.
 import { IdMap } from '@rec/data';
-import { decodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors } from '@rec/data/internal/safetensors';
 import { fromBytes, load, MODELS, SASRec, TGH } from '@rec/models';
 import { decodeModel } from '../src/files/model-file';
 import { fixture, WALKS } from './stored-files';

@@ -1,4 +1,4 @@
-import { decodeSafetensors } from '@rec/data/internal';
+import { decodeSafetensors } from '@rec/data/internal/safetensors';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 

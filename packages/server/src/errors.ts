@@ -1,4 +1,4 @@
-import { printable, show, showList } from '@rec/data/internal';
+import { printable, show, showList } from '@rec/data/internal/wording';
 import type { ErrorObject } from 'ajv';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { STATUS_CODES } from 'node:http';

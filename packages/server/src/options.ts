@@ -1,5 +1,5 @@
 import type { ItemOptions } from '@rec/data';
-import { rule, text, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
+import { rule, text, wholeNumber, type Rule, type Rules } from '@rec/data/internal/options';
 import type { LoadOptions } from '@rec/models';
 
 /** `threads` is 1 by default here, as the process has other work to do. */

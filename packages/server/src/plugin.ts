@@ -1,5 +1,5 @@
 import swagger from '@fastify/swagger';
-import { checkOptions, checkValue } from '@rec/data/internal';
+import { checkOptions, checkValue } from '@rec/data/internal/options';
 import { Ajv } from 'ajv';
 import type { FastifyInstance } from 'fastify';
 import { version } from '../package.json';

@@ -1,4 +1,5 @@
-import { checkOptions, rule, show, text } from '@rec/data/internal';
+import { checkOptions, rule, text } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import Fastify, { LogController, type FastifyInstance, type FastifyServerOptions } from 'fastify';
 import { BlockList, isIP } from 'node:net';
 import { failureBody } from './errors';

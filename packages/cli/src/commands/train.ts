@@ -1,5 +1,6 @@
 import { summarize, type Dataset, type Id } from '@rec/data';
-import { checkWritable, findFees } from '@rec/data/internal';
+import { findFees } from '@rec/data/internal';
+import { checkWritable } from '@rec/data/internal/files';
 import type { FitSummary, Recommender, SaveOptions, UpdateOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { existsSync } from 'node:fs';

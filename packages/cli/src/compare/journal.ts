@@ -1,7 +1,7 @@
 // The folder of `rec evaluate --checkpoint`. A file's name is a hash of all that its content depends on, so a run with
 // other data or options finds nothing that is not its own, and a run with one more model finds all the others.
 import { IdMap } from '@rec/data';
-import { writeOutput } from '@rec/data/internal';
+import { writeOutput } from '@rec/data/internal/files';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm } from 'node:fs/promises';

@@ -1,5 +1,5 @@
 import { shuffledOrder, type Dataset, type Holdout } from '@rec/data';
-import { seededRandom } from '@rec/data/internal';
+import { seededRandom } from '@rec/data/internal/random';
 
 /** Up to `size` queries whose first target is no dislike, drawn at random and the same each time. */
 export function someQueries(holdout: Holdout, size: number, dislikedBelow = -Infinity): Holdout {

@@ -1,4 +1,4 @@
-import { checkWritable, writeOutput } from '@rec/data/internal';
+import { checkWritable, writeOutput } from '@rec/data/internal/files';
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { onFirstRank } from '../ranks';

@@ -1,5 +1,6 @@
 import type { Id } from '@rec/data';
-import { csvWriter, printable } from '@rec/data/internal';
+import { csvWriter } from '@rec/data/internal/files';
+import { printable } from '@rec/data/internal/wording';
 import type { Reason, Recommendation, RecommendOptions } from '@rec/models';
 import type { Titles } from '../titles';
 import { note, print, printJson, table } from './text';

@@ -1,4 +1,4 @@
-import { printable } from '@rec/data/internal';
+import { printable } from '@rec/data/internal/wording';
 import { once } from 'node:events';
 
 /** Writes results to standard output. Ids and titles come from files, so control characters are spelled out. */

@@ -1,4 +1,4 @@
-import { printable } from '@rec/data/internal';
+import { printable } from '@rec/data/internal/wording';
 
 /** Markup that is safe to put in a page as it is. */
 export class Html {

@@ -1,5 +1,5 @@
 import { shuffledOrder } from '@rec/data';
-import { seededRandom } from '@rec/data/internal';
+import { seededRandom } from '@rec/data/internal/random';
 import type { ModelClass, Recommender } from '@rec/models';
 
 export type Options = Record<string, unknown>;

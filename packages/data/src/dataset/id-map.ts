@@ -1,4 +1,5 @@
-import { DataError, show } from '../errors';
+import { DataError } from '../errors';
+import { show } from '../wording';
 
 /** A user's or an item's id. `12` and `'12'` are one id; `'007'` and `7` are two. */
 export type Id = string | number | bigint;

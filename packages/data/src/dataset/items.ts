@@ -1,4 +1,5 @@
-import { DataError, showList } from '../errors';
+import { DataError } from '../errors';
+import { showList } from '../wording';
 import type { IdMap } from './id-map';
 import type { Dataset, Source } from './types';
 

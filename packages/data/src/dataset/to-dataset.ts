@@ -1,4 +1,5 @@
-import { DataError, show, showList } from '../errors';
+import { DataError } from '../errors';
+import { show, showList } from '../wording';
 import { columnsFor } from '../read/table/names';
 import { TimeColumn } from '../time/time-column';
 import { EventLog } from './event-log';

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DataError, fileProblem, needsOption, show, showList } from '../errors';
+import { DataError, needsOption } from '../errors';
+import { fileProblem, show, showList } from '../wording';
 import { joinedTable, tablePaths } from './formats/parts';
 import { fileChunks, openBytes, refuseForeign, type Bytes } from './input/bytes';
 import { listFiles } from './input/folder';

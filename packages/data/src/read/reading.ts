@@ -1,5 +1,6 @@
 import type { Skipped, Source } from '../dataset/types';
-import { DataError, makeHint, printable, spellHint, type Hint } from '../errors';
+import { DataError, makeHint, spellHint, type Hint } from '../errors';
+import { printable } from '../wording';
 import type { FileOptions } from './options';
 
 const LINES_KEPT = 5;

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { isIterable } from '../dataset/to-dataset';
-import { DataError, show } from '../errors';
+import { DataError } from '../errors';
+import { show } from '../wording';
 import { objectTable } from './formats/records';
 import { openTable, openTables } from './open-table';
 import { Reading } from './reading';

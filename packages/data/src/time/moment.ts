@@ -1,4 +1,4 @@
-import { isDate } from '../errors';
+import { isDate } from '../wording';
 import { rule } from '../options';
 import { parseDate } from './parse-date';
 import { numberToSeconds } from './time-column';

@@ -1,5 +1,6 @@
 import { Column } from '../dataset/column';
-import { DataError, isDate, needsOption, show } from '../errors';
+import { DataError, needsOption } from '../errors';
+import { isDate, show } from '../wording';
 import { parseDate, startOfDay, type WrittenDate } from './parse-date';
 import { secondsOf } from './precise-date';
 

@@ -1,5 +1,6 @@
 import { access, constants, stat } from 'node:fs/promises';
-import { DataError, fileProblem, printable } from '../errors';
+import { DataError } from '../errors';
+import { fileProblem, printable } from '../wording';
 import { tryWriting, writeAtomically } from './atomic';
 
 function unwritable(path: string, error: unknown): never {

@@ -1,5 +1,5 @@
 import type { Dataset } from '@rec/data';
-import { flag, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
+import { flag, wholeNumber, type Rule, type Rules } from '@rec/data/internal/options';
 import { renumbered } from '../catalogue/catalogue';
 import type { Catalogue } from '../contract/catalogue';
 import type { Counts, ScoreFunction } from '../contract/counts';

@@ -7,7 +7,9 @@ import {
   type Id,
   type Items,
 } from '@rec/data';
-import { checkOptions, checkOverlap, checkValue, show, type Rules } from '@rec/data/internal';
+import { checkOverlap } from '@rec/data/internal';
+import { checkOptions, checkValue, type Rules } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import { withRanks, type Ranks } from '@rec/tensor-core';
 import { writeOnce } from '@rec/tensor-core/internal';
 import { writeBytes } from '#platform';

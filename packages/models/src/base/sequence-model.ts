@@ -1,5 +1,5 @@
 import type { Dataset } from '@rec/data';
-import { oneOf, type Rule, type Rules } from '@rec/data/internal';
+import { oneOf, type Rule, type Rules } from '@rec/data/internal/options';
 import type { Device, HostTensors } from '@rec/tensor-core';
 import { openIsolatedDevice, storedTensor } from '@rec/tensor-core/internal';
 import { trainedItems, withFeatures } from '../catalogue/catalogue';

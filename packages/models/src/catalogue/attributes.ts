@@ -1,6 +1,7 @@
 // What a shop says about its items, which no training reads: their attributes, and which are never recommended.
 import { IdMap, type AttributeValue, type Id, type Items } from '@rec/data';
-import { checkValue, rule, show } from '@rec/data/internal';
+import { checkValue, rule } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import { IDS, ITEMS } from '../contract/argument-rules';
 import type { AttributeColumn, Catalogue } from '../contract/catalogue';
 

@@ -1,5 +1,5 @@
 import type { Items } from '@rec/data';
-import { callback, checkValue } from '@rec/data/internal';
+import { callback, checkValue } from '@rec/data/internal/options';
 import { ITEMS } from '../contract/argument-rules';
 
 /** Gives one vector for each text. It is called with a few texts at a time, none of them empty. */

@@ -1,6 +1,6 @@
 // Checks on items that join a trained model by their descriptions alone.
 import type { Items } from '@rec/data';
-import { show } from '@rec/data/internal';
+import { show } from '@rec/data/internal/wording';
 import type { Catalogue } from '../contract/catalogue';
 import { describes } from './catalogue';
 

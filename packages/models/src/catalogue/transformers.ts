@@ -1,4 +1,4 @@
-import { checkOptions, checkValue, rule, text, wholeNumber } from '@rec/data/internal';
+import { checkOptions, checkValue, rule, text, wholeNumber } from '@rec/data/internal/options';
 import type { Embed } from './embed';
 
 export interface TransformersEmbedOptions {

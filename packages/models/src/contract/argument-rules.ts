@@ -1,6 +1,6 @@
 // Checks on the arguments that several calls take.
 import type { Holdout, Items } from '@rec/data';
-import { rule } from '@rec/data/internal';
+import { rule } from '@rec/data/internal/options';
 
 export const ITEMS = rule('the result of await readItems(...)', (value) => {
   const { ids, titles, texts, categories } = (value ?? {}) as Partial<Items>;

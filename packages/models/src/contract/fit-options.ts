@@ -1,5 +1,6 @@
 import type { Holdout, Items } from '@rec/data';
-import { callback, flag, MOMENT, rule, text, wholeNumber, type Rules } from '@rec/data/internal';
+import { MOMENT } from '@rec/data/internal';
+import { callback, flag, rule, text, wholeNumber, type Rules } from '@rec/data/internal/options';
 import type { Metrics } from '@rec/metrics';
 import { HOLDOUT, ITEMS } from './argument-rules';
 import type { RankingOptions } from './ranking-options';

@@ -1,6 +1,6 @@
 // What passes between the base class of all models, training and the model file.
 import type { Dataset, Items } from '@rec/data';
-import { oneOf, rule, type Rules } from '@rec/data/internal';
+import { oneOf, rule, type Rules } from '@rec/data/internal/options';
 import type { DeviceOptions, HostTensors, Ranks } from '@rec/tensor-core';
 import { DEVICES } from '@rec/tensor-core/internal';
 import type { Catalogue } from './catalogue';

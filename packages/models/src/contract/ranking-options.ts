@@ -1,4 +1,4 @@
-import { finite, flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { finite, flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
 
 /** What a target is ranked against. */
 export interface RankingOptions {

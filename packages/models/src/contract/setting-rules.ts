@@ -1,5 +1,6 @@
 // What each option of a network may hold.
-import { flag, oneOf, rule, SUBSEQUENCE_RULES, wholeNumber, type Rule, type Rules } from '@rec/data/internal';
+import { SUBSEQUENCE_RULES } from '@rec/data/internal';
+import { flag, oneOf, rule, wholeNumber, type Rule, type Rules } from '@rec/data/internal/options';
 import { LOSSES, type Settings } from './settings';
 
 function number(allowed: string, test: (value: number) => boolean): Rule {

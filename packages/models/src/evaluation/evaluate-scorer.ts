@@ -1,5 +1,6 @@
 import { repeatShare, shuffledOrder, type Holdout, type Id, type Items } from '@rec/data';
-import { cutsBaskets, MANY_REPEATS, seededRandom } from '@rec/data/internal';
+import { cutsBaskets, MANY_REPEATS } from '@rec/data/internal';
+import { seededRandom } from '@rec/data/internal/random';
 import type { Metrics } from '@rec/metrics';
 import type { ModelState, Provenance } from '../contract/model';
 import type { RankingOptions } from '../contract/ranking-options';

@@ -1,4 +1,5 @@
-import { printable, show, wholeNumber } from '@rec/data/internal';
+import { wholeNumber } from '@rec/data/internal/options';
+import { printable, show } from '@rec/data/internal/wording';
 import type { HostTensors } from '@rec/tensor-core';
 import type { EpochRecord } from '../contract/fit-options';
 import { isRecord, pack, parseJson, unpack } from './container';

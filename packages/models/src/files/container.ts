@@ -1,4 +1,5 @@
-import { decodeSafetensors, encodeSafetensors, show } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
+import { show } from '@rec/data/internal/wording';
 import type { HostTensors } from '@rec/tensor-core';
 import crc32 from 'crc-32';
 

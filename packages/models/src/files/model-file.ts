@@ -1,4 +1,4 @@
-import { checkValue, oneOf, rule, type Rules } from '@rec/data/internal';
+import { checkValue, oneOf, rule, type Rules } from '@rec/data/internal/options';
 import type { DataSummary, ModelState } from '../contract/model';
 import { decodeCatalogue, encodeCatalogue } from './catalogue-tensors';
 import { damaged, isRecord, pack, parseJson, storableOptions, underPrefix, unpack, withPrefix } from './container';

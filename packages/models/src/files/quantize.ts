@@ -1,5 +1,5 @@
 // Matrices as one byte a number and one scale a row. They are widened again on reading, so no model knows of it.
-import { show } from '@rec/data/internal';
+import { show } from '@rec/data/internal/wording';
 import type { HostTensor, HostTensors } from '@rec/tensor-core';
 import { vector } from './catalogue-tensors';
 import { damaged, underPrefix } from './container';

@@ -1,5 +1,5 @@
 // Checks on the tensors of a file. Its checksum proves nothing about them, since anyone can compute it again.
-import { show } from '@rec/data/internal';
+import { show } from '@rec/data/internal/wording';
 import type { HostTensors, SparseMatrix } from '@rec/tensor-core';
 import { damaged } from './container';
 

@@ -1,5 +1,6 @@
 import type { Dataset } from '@rec/data';
-import { finite, rule, show, text } from '@rec/data/internal';
+import { finite, rule, text } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import { lastRows } from '@rec/tensor-core';
 import { ownValue, tokenCount, tokenizer } from '../catalogue/fields';
 import type { Field } from '../contract/catalogue';

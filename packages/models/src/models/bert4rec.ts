@@ -14,7 +14,7 @@
 // To recommend, a mask is put after the history. serving/complete.ts can also put one before it.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset, Id } from '@rec/data';
-import { flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
 import { LayerNorm, Linear, PostNormBlock, PreNormBlock, SinusoidalPositions, WideHeadBlock } from '@rec/layers';
 import { Module } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';

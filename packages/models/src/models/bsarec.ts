@@ -15,7 +15,7 @@
 // low(x) keeps the lowest frequencies of x along time.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { wholeNumber } from '@rec/data/internal';
+import { wholeNumber } from '@rec/data/internal/options';
 import { BSABlock, type BSABlockOptions } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
 import { unitShare } from '../contract/setting-rules';

@@ -12,7 +12,7 @@
 //   loss = −log softmax(scores)[the next item]   the mean             training/objective.ts
 //
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { oneOf, type Rules } from '@rec/data/internal';
+import { oneOf, type Rules } from '@rec/data/internal/options';
 import { GatedGraphCell, sequenceGraphs } from '@rec/graph';
 import { PostNormBlock, throughBlocks, wantedRows } from '@rec/layers';
 import { gatherRows, Module } from '@rec/tensor-core';

@@ -13,7 +13,7 @@
 //   loss = −log softmax(scores)[the next item]      the mean           training/objective.ts
 //
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { flag, wholeNumber } from '@rec/data/internal';
+import { flag, wholeNumber } from '@rec/data/internal/options';
 import { GRU, LayerNorm, Linear, type Pass } from '@rec/layers';
 import { dropout, Module } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';

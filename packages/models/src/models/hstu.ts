@@ -13,7 +13,7 @@
 //
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { flag, oneOf } from '@rec/data/internal';
+import { flag, oneOf } from '@rec/data/internal/options';
 import { HSTUBlock, PositionEmbedding } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
 import { withFields } from '../catalogue/fields';

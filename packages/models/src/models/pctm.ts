@@ -6,7 +6,7 @@
 //   E[b, a] = log(1 + C[b, a] I / τ)                                      [items, items]   evidenceOf, below
 //   score(a) = Σ over j of w_j E[h_j, a] + λ log((n_a + 1) / (Σ n + I))   [items]          createScorer and historyWeights
 import type { Dataset } from '@rec/data';
-import { finite, wholeNumber, type Rules } from '@rec/data/internal';
+import { finite, wholeNumber, type Rules } from '@rec/data/internal/options';
 import { SparseRows } from '@rec/tensor-core/internal';
 import { CountingModel, type CountingOptions } from '../base/counting-model';
 import type { CountedHistory, Counts, ScoreFunction } from '../contract/counts';

@@ -3,7 +3,7 @@
 // Every history gets the same scores:
 //
 //   score(item) = its events, less those rated below dislikedBelow   [items]   catalogue/dislikes.ts
-import { finite, wholeNumber } from '@rec/data/internal';
+import { finite, wholeNumber } from '@rec/data/internal/options';
 import { Recommender } from '../base/recommender';
 import { popularityOf, withDislikes } from '../catalogue/dislikes';
 import type { Catalogue } from '../contract/catalogue';

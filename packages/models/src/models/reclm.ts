@@ -13,7 +13,7 @@
 //
 // The attention is causal, and rotates its queries and keys by their positions.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { wholeNumber } from '@rec/data/internal';
+import { wholeNumber } from '@rec/data/internal/options';
 import { LlamaBlock, RMSNorm } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
 import { withFields } from '../catalogue/fields';

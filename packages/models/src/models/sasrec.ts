@@ -14,7 +14,7 @@
 // attention(x) is softmax(q kᵀ / √size + a bias for each distance) v, over each row and those before it.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { flag, oneOf, type Rules } from '@rec/data/internal';
+import { flag, oneOf, type Rules } from '@rec/data/internal/options';
 import { LayerNorm, PostNormBlock, PreNormBlock, SASRecBlock } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
 import type { Settings } from '../contract/settings';

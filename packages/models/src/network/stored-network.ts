@@ -1,4 +1,4 @@
-import { show } from '@rec/data/internal';
+import { show } from '@rec/data/internal/wording';
 import type { Device, HostTensors } from '@rec/tensor-core';
 import { assignTensors, withStoredShapes } from '@rec/tensor-core/internal';
 import { buildOn } from './build-on';

@@ -1,4 +1,4 @@
-import { oneOf, wholeNumber } from '@rec/data/internal';
+import { oneOf, wholeNumber } from '@rec/data/internal/options';
 import { PositionEmbedding } from '@rec/layers';
 import { fraction } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';

@@ -1,4 +1,4 @@
-import { show, showList } from '@rec/data/internal';
+import { show, showList } from '@rec/data/internal/wording';
 import type { AttributeColumn, Catalogue } from '../contract/catalogue';
 import { ItemSet } from './item-set';
 

@@ -1,5 +1,5 @@
 import type { Id } from '@rec/data';
-import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
 import { Random } from '@rec/tensor-core';
 import type { TrainedModel } from '../contract/scorer';
 import { eventsOf, type History } from './history';

@@ -1,4 +1,4 @@
-import { show, showList } from '@rec/data/internal';
+import { show, showList } from '@rec/data/internal/wording';
 import type { Catalogue, Field } from '../contract/catalogue';
 
 type Values = Readonly<Record<string, unknown>> | undefined;

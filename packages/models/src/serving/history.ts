@@ -1,5 +1,7 @@
 import type { Id } from '@rec/data';
-import { checkValue, finite, MOMENT, show, toSeconds } from '@rec/data/internal';
+import { MOMENT, toSeconds } from '@rec/data/internal';
+import { checkValue, finite } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import { ownValue } from '../catalogue/fields';
 import { IDS } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';

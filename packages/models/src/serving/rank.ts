@@ -1,5 +1,5 @@
 import { IdMap, type Id } from '@rec/data';
-import { checkOptions, checkValue, type Rules } from '@rec/data/internal';
+import { checkOptions, checkValue, type Rules } from '@rec/data/internal/options';
 import { IDS } from '../contract/argument-rules';
 import type { TrainedModel } from '../contract/scorer';
 import type { History, Request } from './history';

@@ -1,5 +1,6 @@
 import type { Id } from '@rec/data';
-import { checkOptions, flag, MOMENT, oneOf, rule, type Rules } from '@rec/data/internal';
+import { MOMENT } from '@rec/data/internal';
+import { checkOptions, flag, oneOf, rule, type Rules } from '@rec/data/internal/options';
 import { nextTurn } from '#platform';
 import { popularityOf } from '../catalogue/dislikes';
 import { IDS } from '../contract/argument-rules';

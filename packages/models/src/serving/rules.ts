@@ -1,6 +1,7 @@
 // From one row of scores to a list that obeys a request's rules. No scorer knows of them.
 import type { Id } from '@rec/data';
-import { checkOptions, checkValue, flag, rule, show, wholeNumber, type Rules } from '@rec/data/internal';
+import { checkOptions, checkValue, flag, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import { IDS } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';
 import type { Rescore } from '../contract/scorer';

@@ -1,4 +1,5 @@
-import { checkOptions, checkValue, rule, show } from '@rec/data/internal';
+import { checkOptions, checkValue, rule } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import type { Catalogue } from '../contract/catalogue';
 import { attributeIndex, type AttributeIndex } from './attribute-index';
 import { ItemSet } from './item-set';

@@ -1,6 +1,6 @@
 // Decides every setting of a network. The user's options win, then come the model's own choices, and last the common ones.
 import { toDataset, type Dataset } from '@rec/data';
-import type { Rule } from '@rec/data/internal';
+import type { Rule } from '@rec/data/internal/options';
 import type { LegacyOptions } from '../contract/model';
 import { checkCombination } from '../contract/setting-rules';
 import type { Preset, Settings } from '../contract/settings';

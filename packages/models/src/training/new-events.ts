@@ -1,5 +1,6 @@
 import type { Dataset } from '@rec/data';
-import { firstAt, show, toSeconds } from '@rec/data/internal';
+import { firstAt, toSeconds } from '@rec/data/internal';
+import { show } from '@rec/data/internal/wording';
 import type { UpdateOptions } from '../contract/fit-options';
 
 /** For each user, how many events come before `since`. */

@@ -1,4 +1,5 @@
-import { decodeSafetensors, encodeSafetensors, printable } from '@rec/data/internal';
+import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
+import { printable } from '@rec/data/internal/wording';
 import type { Metrics } from '@rec/metrics';
 import { withRanks, type HostTensors, type Ranks } from '@rec/tensor-core';
 import { assignTensors, storedTensor } from '@rec/tensor-core/internal';

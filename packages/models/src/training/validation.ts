@@ -1,5 +1,6 @@
 import { holdBack, repeatShare, type Dataset, type Holdout } from '@rec/data';
-import { checkOptions, MANY_REPEATS } from '@rec/data/internal';
+import { MANY_REPEATS } from '@rec/data/internal';
+import { checkOptions } from '@rec/data/internal/options';
 import { Random } from '@rec/tensor-core';
 import type { FitOptions } from '../contract/fit-options';
 import { STREAMS } from '../contract/random-streams';

@@ -1,4 +1,5 @@
-import { needsOption, show, showList } from '../../errors';
+import { needsOption } from '../../errors';
+import { show, showList } from '../../wording';
 import type { Reading } from '../reading';
 import { isMissing } from '../table/cells';
 import type { Table } from '../table/table';

@@ -1,7 +1,8 @@
 import { EventLog } from '../../dataset/event-log';
 import { detach } from '../../dataset/id-map';
 import type { Dataset } from '../../dataset/types';
-import { needsOption, show } from '../../errors';
+import { needsOption } from '../../errors';
+import { show } from '../../wording';
 import { TimeColumn } from '../../time/time-column';
 import type { ReadOptions } from '../options';
 import { orderNumberOf } from '../plan/orders';

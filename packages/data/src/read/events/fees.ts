@@ -2,7 +2,7 @@ import { compact } from '../../dataset/filter';
 import { selectEvents } from '../../dataset/select';
 import { itemCounts } from '../../dataset/statistics';
 import type { Dataset } from '../../dataset/types';
-import { showList } from '../../errors';
+import { showList } from '../../wording';
 import type { Reading } from '../reading';
 
 const CHARGE =

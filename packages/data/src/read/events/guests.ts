@@ -1,7 +1,7 @@
 import { basketEnd } from '../../dataset/baskets';
 import type { Id } from '../../dataset/id-map';
 import type { Dataset } from '../../dataset/types';
-import { show } from '../../errors';
+import { show } from '../../wording';
 import { valuesByKey } from '../plan/draft';
 import type { Plan } from '../plan/plan';
 import type { Reading } from '../reading';

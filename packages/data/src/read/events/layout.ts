@@ -1,4 +1,5 @@
-import { needsOption, show } from '../../errors';
+import { needsOption } from '../../errors';
+import { show } from '../../wording';
 import type { ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { hasDigit, isBlank, isUnixTime, isWrittenDate } from '../table/cells';

@@ -1,5 +1,6 @@
 import type { Source } from '../../dataset/types';
-import { makeHint, show, spellHint, type Hint } from '../../errors';
+import { makeHint, spellHint, type Hint } from '../../errors';
+import { show } from '../../wording';
 import type { Plan } from '../plan/plan';
 import { choicesOf, valuesOf, type Table } from '../table/table';
 import { Draft } from '../plan/draft';

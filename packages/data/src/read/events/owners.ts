@@ -1,6 +1,6 @@
 import type { EventLog } from '../../dataset/event-log';
 import type { Id } from '../../dataset/id-map';
-import { show, showList } from '../../errors';
+import { show, showList } from '../../wording';
 import type { Plan } from '../plan/plan';
 import type { Reading } from '../reading';
 import { isDayOnly, toText } from '../table/cells';

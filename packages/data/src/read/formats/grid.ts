@@ -1,7 +1,7 @@
 // The layout of snap-research/GRID: folders of TFRecord shards for training, evaluation, testing and items.
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { show, showList } from '../../errors';
+import { show, showList } from '../../wording';
 import { fileChunks, openBytes } from '../input/bytes';
 import { Reading } from '../reading';
 import type { Subject, Table } from '../table/table';

@@ -1,4 +1,4 @@
-import { showList } from '../../errors';
+import { showList } from '../../wording';
 import type { Reading } from '../reading';
 import { columnsFor } from '../table/names';
 import type { Subject } from '../table/table';

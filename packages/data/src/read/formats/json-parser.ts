@@ -1,5 +1,5 @@
 import { Tokenizer, TokenParser, TokenType } from '@streamparser/json';
-import { show } from '../../errors';
+import { show } from '../../wording';
 import { MAX_DEPTH } from '../limits';
 import { pythonToJson } from './python-literal';
 

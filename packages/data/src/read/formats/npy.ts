@@ -1,5 +1,6 @@
 // NumPy's .npy format: a magic string, a version, a header that is a Python dict, then the values.
-import { DataError, show } from '../../errors';
+import { DataError } from '../../errors';
+import { show } from '../../wording';
 import { widenFloat16 } from '../../half-floats';
 import type { StoredTensor } from '../../safetensors';
 

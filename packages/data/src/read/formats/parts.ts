@@ -1,5 +1,5 @@
 // Several files with the same columns, such as daily exports or Spark's parts, as one table.
-import { showList } from '../../errors';
+import { showList } from '../../wording';
 import { MAX_COLUMNS, MAX_FILES } from '../limits';
 import { EmptyInput, type Reading } from '../reading';
 import { plainName } from '../table/names';

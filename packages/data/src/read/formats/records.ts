@@ -1,5 +1,6 @@
 import { isIterable } from '../../dataset/to-dataset';
-import { DataError, show } from '../../errors';
+import { DataError } from '../../errors';
+import { show } from '../../wording';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';
 import { idText } from '../table/ids';

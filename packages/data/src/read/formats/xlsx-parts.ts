@@ -1,5 +1,6 @@
 import { SaxesParser } from 'saxes';
-import { DataError, messageOf } from '../../errors';
+import { DataError } from '../../errors';
+import { messageOf } from '../../wording';
 import type { Zip } from '../input/zip';
 import { MAX_DEPTH, MAX_RECORD } from '../limits';
 import type { Reading } from '../reading';

@@ -1,4 +1,5 @@
-import { needsOption, show } from '../../errors';
+import { needsOption } from '../../errors';
+import { show } from '../../wording';
 import type { Zip } from '../input/zip';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';

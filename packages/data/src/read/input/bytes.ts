@@ -1,7 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { DataError, fileProblem, messageOf, needsOption } from '../../errors';
+import { DataError, needsOption } from '../../errors';
+import { fileProblem, messageOf } from '../../wording';
 import { FREELY_UNPACKED, MAX_PACKING_RATIO } from '../limits';
 import type { Reading } from '../reading';
 import { peek } from './peek';

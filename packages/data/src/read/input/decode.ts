@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { DataError, needsOption, show } from '../../errors';
+import { DataError, needsOption } from '../../errors';
+import { show } from '../../wording';
 import type { Reading } from '../reading';
 import type { Bytes } from './bytes';
 

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import crc32 from 'crc-32';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
-import { messageOf } from '../../errors';
+import { messageOf } from '../../wording';
 import type { Reading } from '../reading';
 import { checkUnpacked } from './bytes';
 

@@ -1,6 +1,7 @@
 import { detach, type IdMap } from '../../dataset/id-map';
 import type { AttributeValue, Items } from '../../dataset/items';
-import { needsOption, show, type DataError } from '../../errors';
+import { needsOption, type DataError } from '../../errors';
+import { show } from '../../wording';
 import type { Reading } from '../reading';
 import { isMissing, toText } from '../table/cells';
 import { listSplitter } from '../table/lists';

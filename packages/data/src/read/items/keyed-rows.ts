@@ -1,5 +1,6 @@
 import { IdMap } from '../../dataset/id-map';
-import { needsOption, showList } from '../../errors';
+import { needsOption } from '../../errors';
+import { showList } from '../../wording';
 import type { Reading } from '../reading';
 import { idReader } from '../table/ids';
 import { columnsFor, plainName, ROLE_NAMES, type NamedRole } from '../table/names';

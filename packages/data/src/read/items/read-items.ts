@@ -1,5 +1,6 @@
 import type { Items } from '../../dataset/items';
-import { DataError, printable } from '../../errors';
+import { DataError } from '../../errors';
+import { printable } from '../../wording';
 import { checkOptions, rule, text, texts, wholeNumber, type Rules } from '../../options';
 import { COLUMN, FILE_RULES, OBJECT, type ColumnChoice, type FileOptions } from '../options';
 import type { Reading } from '../reading';

@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { IdMap, type Id } from '../../dataset/id-map';
 import type { Items } from '../../dataset/items';
-import { DataError, fileProblem, needsOption, printable, show } from '../../errors';
+import { DataError, needsOption } from '../../errors';
+import { fileProblem, printable, show } from '../../wording';
 import { decodeSafetensors, type StoredTensor } from '../../safetensors';
 import { decodeNpy, isNpy } from '../formats/npy';
 

@@ -1,4 +1,5 @@
-import { makeHint, show, showList, type Hint } from '../../errors';
+import { makeHint, type Hint } from '../../errors';
+import { show, showList } from '../../wording';
 import type { EventRole, ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { idsOf } from '../table/ids';

@@ -1,5 +1,5 @@
 // The columns of a table without a header, by their position and content.
-import { showList } from '../../errors';
+import { showList } from '../../wording';
 import { isClock, isDayOnly, isNumeric, isUnixTime, isWrittenDate } from '../table/cells';
 import { shareOf } from '../table/table';
 import { countDistinct, dependence, type Draft } from './draft';

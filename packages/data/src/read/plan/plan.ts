@@ -1,4 +1,5 @@
-import { DataError, needsOptions, showList } from '../../errors';
+import { DataError, needsOptions } from '../../errors';
+import { showList } from '../../wording';
 import { EVENT_ROLES, type EventRole, type ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { isNumeric, isTime, toFlag } from '../table/cells';

@@ -1,6 +1,7 @@
 // Which columns say when an event happened.
 import { Column } from '../../dataset/column';
-import { DataError, showList } from '../../errors';
+import { DataError } from '../../errors';
+import { showList } from '../../wording';
 import { TimeColumn } from '../../time/time-column';
 import { isClock, isDayOnly, isTime, toNumber } from '../table/cells';
 import { names } from '../table/names';

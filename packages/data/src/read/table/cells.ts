@@ -1,4 +1,4 @@
-import { isDate } from '../../errors';
+import { isDate } from '../../wording';
 import { parseDate } from '../../time/parse-date';
 
 /** How databases, R, pandas and spreadsheets write "nothing". */

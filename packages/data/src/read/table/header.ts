@@ -1,4 +1,5 @@
-import { needsOption, show, showList } from '../../errors';
+import { needsOption } from '../../errors';
+import { show, showList } from '../../wording';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';
 import { hasDigit, isNumeric, isWrittenDate, toText } from './cells';

@@ -1,5 +1,6 @@
 import type { Id } from '../../dataset/id-map';
-import { DataError, show } from '../../errors';
+import { DataError } from '../../errors';
+import { show } from '../../wording';
 import type { Reading } from '../reading';
 import { cleanText, isMissing, toText } from './cells';
 import { valuesOf, type Table } from './table';

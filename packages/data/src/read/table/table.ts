@@ -1,4 +1,5 @@
-import { needsOption, printable, show, showList } from '../../errors';
+import { needsOption } from '../../errors';
+import { printable, show, showList } from '../../wording';
 import { peek } from '../input/peek';
 import type { ColumnChoice } from '../options';
 import type { Reading } from '../reading';

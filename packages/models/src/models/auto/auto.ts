@@ -9,7 +9,9 @@
 //
 // ./fit.ts puts the steps of training together, and ./scorer.ts those of a request.
 import type { Dataset, Items } from '@rec/data';
-import { flag, oneOf, peopleRepeat, rule, show, titlesAsItems, type Rules } from '@rec/data/internal';
+import { peopleRepeat, titlesAsItems } from '@rec/data/internal';
+import { flag, oneOf, rule, type Rules } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { constructStored, modelName } from '../../base/model-class';
 import { AS_PART, Recommender } from '../../base/recommender';

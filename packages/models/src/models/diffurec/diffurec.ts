@@ -11,7 +11,7 @@
 //
 // To recommend, z starts as pure noise, and Diffusion.reverse of @rec/diffusion takes it back to step 0.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal';
+import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
 import { NOISE_SCHEDULES, STEP_SAMPLERS } from '@rec/diffusion';
 import { WITH_SCORER } from '../../base/recommender';
 import { SequenceModel, type ModelOptions } from '../../base/sequence-model';

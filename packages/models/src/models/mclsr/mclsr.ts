@@ -16,7 +16,7 @@
 // The options interestContrast and featureContrast weigh the last two lines.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { flag, rule, wholeNumber, type Rules } from '@rec/data/internal';
+import { flag, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
 import { SequenceModel, type ModelOptions } from '../../base/sequence-model';
 import { STREAMS } from '../../contract/random-streams';
 import { fraction, notNegative, positive, unitShare } from '../../contract/setting-rules';

@@ -9,7 +9,8 @@
 //   score(b) = like[b] + alpha log(1 + n[a, b]) / its maximum   [items]          ./ring-list.ts
 //   list = the best budgets[h] items of each ring h                              ./ring-scorer.ts
 import type { Dataset, Items } from '@rec/data';
-import { callback, flag, oneOf, rule, titlesAsItems, wholeNumber, type Rules } from '@rec/data/internal';
+import { titlesAsItems } from '@rec/data/internal';
+import { callback, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
 import { transitionGraph, type Csr } from '@rec/graph';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { Recommender } from '../../base/recommender';
