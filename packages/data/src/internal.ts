@@ -10,4 +10,4 @@ export { Queries } from './split/holdout';
 export { checkOverlap, titlesAsItems } from './dataset/items';
 export { MANY_REPEATS } from './split/holdout';
 export { fingerprint, historyLengths } from './dataset/statistics';
-export { findFees } from './read/events/fees';
+export { feesOf, withoutItems } from './meaning/fees';

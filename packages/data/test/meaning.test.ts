@@ -412,8 +412,8 @@ describe('rows that are no events', () => {
     const products = ['Carriage clock', 'Shipping box', 'Baby carriage', 'Coffee', 'Postage stamp album'];
     const fees = ['POSTAGE', 'Standard Shipping', 'Service fee', 'Versandkosten', 'Tip'];
     const log = lines('user,sku,description,qty', ...[...products, ...fees].map((title, i) => `u,${i},${title},1`));
-    expect(await suggested(log)).toEqual(['skipFees']);
-    expect((await read(log, { skipFees: true })).titles).toEqual(products);
+    expect((await read(log)).titles).toEqual(products);
+    expect((await read(log, { skipFees: false })).titles).toEqual([...products, ...fees]);
   });
 });
 

@@ -1,5 +1,4 @@
-import { summarize, type Dataset, type Id } from '@rec/data';
-import { findFees } from '@rec/data/internal';
+import { summarize, type Id } from '@rec/data';
 import { checkWritable } from '@rec/data/internal/files';
 import type { FitSummary, Recommender, SaveOptions, UpdateOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
@@ -97,15 +96,6 @@ function warnOfUnknown(never: string[], catalogues: (readonly Id[])[]): void {
   if (unknown.length > 0) note(`warning: --never names ids that are not in the data: ${unknown.join(', ')}.`);
 }
 
-/** Postage is on many orders, so a model that predicts well lists it. No shop wants to show that. */
-function feesToHide(data: Dataset): string[] {
-  const fees = findFees(data);
-  const ids = data.items.ids.filter((_, item) => fees[item]).map(String);
-  if (ids.length > 0)
-    note(`These look like fees, and will never be recommended: ${ids.join(', ')}. Pass --keep-fees to allow them.`);
-  return ids;
-}
-
 /** A new model's options, some of which may be searched, or a saved model and the options of its update. */
 type Subject =
   { plan: Plan; saved?: never; update?: never } | { plan?: never; saved: Recommender; update: UpdateOptions };
@@ -147,7 +137,6 @@ async function train(source: string[], flags: Flags): Promise<void> {
   const known = saved?.items.length ?? 0;
   const trainings = saved?.info().trainedOn.length ?? 0;
   if (never.length > 0) warnOfUnknown(never, [data.items.ids, items?.ids.ids ?? [], saved?.items ?? []]);
-  if (plan?.model === 'auto' && !flags.keepFees) never.push(...feesToHide(data));
 
   const signal = catchInterrupts();
   let bestTrial: { score: number; bytes: Uint8Array } | undefined;

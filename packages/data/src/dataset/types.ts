@@ -75,6 +75,10 @@ export interface Dataset {
   titles?: readonly (string | undefined)[];
   /** Present if each user is a training fragment of a longer history: which of a fragment's items are its targets. */
   fragments?: 'all' | 'last';
+  /** The papers' protocol: every event counts as interest, whatever its rating, type or person. */
+  everyEvent?: boolean;
+  /** Whether lines such as postage are products like any other. */
+  keepsFees?: boolean;
   source?: Source;
 }
 

@@ -25,8 +25,7 @@ export async function readInteractions(source: ReadSource, options: ReadOptions 
     for await (const batch of table.batches) collector.add(batch);
     const collected = collector.finish();
     const { plan } = collector;
-    const isShop = options.skipFees || collected.baskets || collected.quantities;
-    const products = isShop ? handleFees(reading, collected, options.skipFees ?? false) : collected;
+    const products = handleFees(reading, collected, options);
 
     const { data, repeats, rare } = filterHistories(products, options);
     if (repeats > 0) reading.skip('a repeat of the event before it', undefined, repeats);

@@ -85,7 +85,7 @@ export interface ReadOptions extends FileOptions, TimeOptions {
   skipReturns?: boolean;
   /** Leaves out orders whose status is cancelled, refunded or failed. */
   skipCancelled?: boolean;
-  /** Leaves out lines such as postage, fees and discounts. */
+  /** Leaves out lines such as postage, fees and discounts. Default true. With false, they are products like any other. */
   skipFees?: boolean;
   /** Keeps the first of each run of one item. */
   collapseRepeats?: boolean;
