@@ -13,9 +13,11 @@ const MAY_IMPORT = {
   losses: [TFJS, '@rec/tensor-core'],
   diffusion: [TFJS, '@rec/tensor-core'],
   graph: [TFJS, '@rec/tensor-core', '@rec/layers'],
-  models: [TFJS, '@rec/*', '!@rec/cli', '!@rec/server', '!@rec/models'],
-  server: ['@rec/data', '@rec/models'],
-  cli: ['@rec/data', '@rec/metrics', '@rec/models', '@rec/server'],
+  models: [TFJS, '@rec/*', '!@rec/cli', '!@rec/server', '!@rec/site', '!@rec/workflow', '!@rec/models'],
+  workflow: ['@rec/data', '@rec/metrics', '@rec/models'],
+  site: ['@rec/data', '@rec/metrics', '@rec/models', '@rec/workflow'],
+  server: ['@rec/data', '@rec/metrics', '@rec/models', '@rec/workflow', '@rec/site'],
+  cli: ['@rec/data', '@rec/metrics', '@rec/models', '@rec/workflow', '@rec/site', '@rec/server'],
 };
 
 const importDirection = Object.entries(MAY_IMPORT).map(([name, allowed]) => ({

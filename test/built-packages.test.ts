@@ -31,6 +31,7 @@ describe.each([
       'diffusion',
       'graph',
       'models',
+      'workflow',
       'server',
     ].map((name) => `await get('@rec/${name}');`);
     expect(run(`${imports.join('')} return [tf.engine().backendNames(), typeof tf.getGradient('Add')];`)).toEqual([

@@ -1,0 +1,1 @@
+export { readItemsFor } from './item-file';

@@ -1,0 +1,5 @@
+import { library } from '../../tsup.base';
+
+const [forNode] = library();
+
+export default forNode;
