@@ -1,5 +1,5 @@
 // Files that earlier releases wrote. Never rewrite one: add another.
-import { DiffuRec, fromBytes, MODELS } from '@rec/models';
+import { DiffuRec, fromBytes, MODELS, SASRec } from '@rec/models';
 import { spawnSync } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -40,6 +40,20 @@ test('a checkpoint of version 1 gives its best epoch, and goes on in the middle 
   expect(await listOf(model)).toEqual(near(EXPECTED.checkpoint));
   await model.fit(data, { checkpoint, epochs: 2, onStep: ({ epoch, step }) => steps.push(`${epoch}.${step}`) });
   expect(steps).toEqual(['2.3', '2.4', '2.5']);
+});
+
+test('a checkpoint that records an edition of the defaults goes on with the settings that it began with', async () => {
+  const { options, list } = JSON.parse(new TextDecoder().decode(fixture('v1-sasrec-edition-2.json')));
+  const checkpoint = path('edition');
+  const epochs = [];
+  writeFileSync(checkpoint, fixture('v1-sasrec-edition-2.checkpoint'));
+  await expect(new SASRec({ ...options, seenBias: true }).fit(WALKS, { checkpoint })).rejects.toThrow(
+    'seenBias was not set and is now true',
+  );
+  const model = new SASRec(options);
+  await model.fit(WALKS, { checkpoint, onEpoch: ({ epoch }) => epochs.push(epoch) });
+  expect(epochs).toEqual([2, 3]);
+  expect(await model.recommend(['i1', 'i2'], { k: 8, excludeSeen: false })).toMatchObject(near(list));
 });
 
 const PYTHON = process.env.REC_TEST_PYTHON ?? 'python3';

@@ -154,6 +154,24 @@ describe('checkpoints', () => {
     expect((await fitted({ dim: 8 }, DATA, { checkpoint, resume: false })).options.dim).toBe(8);
   });
 
+  test('a run keeps the defaults that it began with, but not an option that the user has taken back', async () => {
+    const checkpoint = path('defaults');
+    const withDefault = (dropout) =>
+      class extends SASRec {
+        static modelName = 'sasrec';
+        defaults(...given) {
+          return { ...super.defaults(...given), dropout };
+        }
+      };
+    const [Earlier, Later] = [withDefault(0.4), withDefault(0.1)];
+    await new Earlier({ ...SMALL, weightDecay: 0.1 }).fit(DATA, { checkpoint, epochs: 1 });
+    await expect(new Later(SMALL).fit(DATA, { checkpoint })).rejects.toThrow('weightDecay was 0.1 and is now 0.');
+    const [resumed, unbroken] = [Later, Earlier].map((Model) => new Model({ ...SMALL, weightDecay: 0.1 }));
+    await resumed.fit(DATA, { checkpoint });
+    await unbroken.fit(DATA);
+    expect(Buffer.compare(await resumed.toBytes(), await unbroken.toBytes())).toBe(0);
+  });
+
   test('ratings, and an option that was not set, count as differences', async () => {
     const checkpoint = path('rated');
     const rated = (rating) => DATA.slice(0, 9).flatMap((items, user) => items.map((item) => ({ user, item, rating })));

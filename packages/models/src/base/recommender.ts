@@ -47,7 +47,6 @@ import type { History } from '../serving/history';
 import { rankItems, type RankOptions } from '../serving/rank';
 import { recommendEach, similarItems, type Recommendation, type RecommendOptions } from '../serving/recommend';
 import type { SimilarOptions } from '../serving/rules';
-import { firstReleaseOptions } from '../training/first-release';
 import { identifyData } from '../training/identity';
 import { countOldEvents, newTransitions } from '../training/new-events';
 import { noValidation } from '../training/refit';
@@ -196,9 +195,8 @@ export abstract class Recommender<Options extends object = object> {
       if (options.items) checkOverlap('item', data.items, options.items.ids);
       const items = (await this.prepareItems?.({ data, items: options.items }, undefined, signal)) ?? options.items;
       const plain = addToCatalogue(emptyCatalogue(), { data, items });
-      const legacyOptions = await firstReleaseOptions(this.name, options, ranks);
-      const catalogue = this.extendCatalogue?.(plain, { data, items, legacyOptions }) ?? plain;
-      const result = await this.learn({ data, catalogue, ranks, legacyOptions }, options);
+      const catalogue = this.extendCatalogue?.(plain, { data, items }) ?? plain;
+      const result = await this.learn({ data, catalogue, ranks }, options);
       return { catalogue, provenance: provenanceOf(data, valid), ...result };
     });
   }

@@ -1,7 +1,7 @@
 import type { Dataset } from '@rec/data';
 import { oneOf, type Rule, type Rules } from '@rec/data/internal/options';
 import type { Device, HostTensors } from '@rec/tensor-core';
-import { openIsolatedDevice, storedTensor } from '@rec/tensor-core/internal';
+import { openIsolatedDevice, storedTensor, withStoredShapes } from '@rec/tensor-core/internal';
 import { trainedItems, withFeatures } from '../catalogue/catalogue';
 import type { Catalogue } from '../contract/catalogue';
 import type { FitOptions } from '../contract/fit-options';
@@ -9,6 +9,7 @@ import type { CatalogueSource, ModelState, Placement, TrainingInput, TrainingRes
 import type { Scorer } from '../contract/scorer';
 import { checkCombination, SETTING_RULES } from '../contract/setting-rules';
 import type { Preset, Settings } from '../contract/settings';
+import { underPrefix } from '../files/container';
 import { storedFloats } from '../files/stored-tensors';
 import type { Collator } from '../inputs/collator';
 import { nextItemCollator } from '../inputs/next-item';
@@ -20,6 +21,7 @@ import { NetworkScorer } from '../scorers/network-scorer';
 import { settleSettings, storedSettings, type FitChoices, type ModelChoices } from '../settings/settle';
 import type { TrainingJob } from '../training/job';
 import { calibration } from '../training/objective';
+import { readCheckpoint, resumedSettings, resuming } from '../training/resume';
 import { isStoppedEarly, planRun } from '../training/run-plan';
 import { PLAIN_STEP, type TrainingStep } from '../training/step';
 import { train } from '../training/train';
@@ -39,7 +41,7 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       Partial<Settings & Own> & Preset
     >);
     checkCombination(this.given);
-    this.optionRules = { ...SETTING_RULES, ...ownRules };
+    this.optionRules = { preset: oneOf(['paper']), ...SETTING_RULES, ...ownRules };
   }
 
   protected abstract createEncoder(settings: Settings & Own, init: Initializers): Encoder;
@@ -56,21 +58,30 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   /** For a model whose training step is more than the loss of the encoder's output. */
   protected createTrainingStep?(settings: Settings & Own, data: Dataset): TrainingStep;
 
-  protected override extendCatalogue(catalogue: Catalogue, { items, legacyOptions }: CatalogueSource): Catalogue {
-    const readsFeatures = this.given.features ?? legacyOptions?.features ?? !this.given.preset;
+  protected override extendCatalogue(catalogue: Catalogue, { items }: CatalogueSource): Catalogue {
+    const readsFeatures = this.given.features ?? !this.given.preset;
     return items && readsFeatures ? withFeatures(catalogue, items) : catalogue;
   }
 
   protected async learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult> {
-    const { data, catalogue, ranks, legacyOptions } = input;
+    const { data, ranks } = input;
     // A refit keeps the earlier options, but not the earlier weights.
     const start = input.start?.refit ? undefined : input.start;
     if (input.start?.refit && !options.epochs)
       throw new RangeError('refit: a loaded model does not know which epoch was best. Pass epochs.');
     const device = await openIsolatedDevice(this.placement);
-    const kept = input.start
+    const resumed = await readCheckpoint(options, ranks);
+    const given = Object.keys({ ...this.given, ...(options.epochs && { epochs: options.epochs }) });
+    const request = { model: this.name, data, rules: this.optionRules, given };
+    let { catalogue } = input;
+    let kept = input.start
       ? (storedSettings(input.start.options) as Settings & Own)
-      : this.settle(data, device, { epochs: options.epochs, described: Boolean(catalogue.features), legacyOptions });
+      : this.settle(data, device, { epochs: options.epochs, described: Boolean(catalogue.features) });
+    if (resumed && !input.start) {
+      const fresh = kept;
+      kept = resuming(options, () => resumedSettings(resumed, { ...request, settings: fresh }));
+      if (kept.features && !fresh.features && options.items) catalogue = withFeatures(catalogue, options.items);
+    }
     const { settings, weights, oldEvents, fitOptions } = planRun({ data, kept, start }, options);
     const collator = this.collatorFor(settings, catalogue);
     collator.checkData?.(this.name, data);
@@ -82,26 +93,21 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       const parts = { device, network, collator, createTrainingStep, catalogue, settings, oldEvents };
       return new Trainer(parts, training);
     };
-    const scorer = this.createScorer(device, catalogue, settings);
-    const job: TrainingJob = {
-      model: this.name,
-      data,
-      settings,
-      optionNames: Object.keys(this.optionRules).filter((name) => name !== 'preset'),
-      catalogue,
-      start,
-      fromFirstRelease: legacyOptions !== undefined,
-      scorer,
-      createTrainer,
-      ranks,
-    };
+    const createScorer = (): NetworkScorer => this.createScorer(device, catalogue, settings);
+    // The stored weights bound the sizes that a checkpoint's settings may ask for.
+    const scorer =
+      resumed && !input.start
+        ? resuming(options, () => withStoredShapes(underPrefix('weights', resumed.tensors), createScorer))
+        : createScorer();
+    const job: TrainingJob = { ...request, settings, catalogue, start, resumed, scorer, createTrainer, ranks };
     try {
       const result = await train(job, fitOptions);
       const { epochs } = result.summary;
       // A preset's patience can be most of its run, so its length says little about what an update needs.
       const stoppedByValidation =
         !input.start && !result.stopped && !this.given.preset && isStoppedEarly(result.summary, settings);
-      return { scorer, options: kept, ...result, fitEpochs: stoppedByValidation ? epochs : undefined };
+      const fitEpochs = stoppedByValidation ? epochs : undefined;
+      return { scorer, options: kept, ...(catalogue !== input.catalogue && { catalogue }), ...result, fitEpochs };
     } catch (error) {
       scorer.dispose();
       throw error;
@@ -115,7 +121,9 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       return this.createScorer(device, catalogue, storedSettings(options) as Settings & Own, weights);
     } catch (cause) {
       // An encoder that is built without one of its own options fails with a TypeError, which would not name it.
-      const absent = Object.keys(this.optionRules).filter((name) => !(name in SETTING_RULES || name in options));
+      const absent = Object.keys(this.optionRules).filter(
+        (name) => !(name === 'preset' || name in SETTING_RULES || name in options),
+      );
       const lacksOptions = (cause as Error).name === 'TypeError' && absent.length > 0;
       const reason = lacksOptions ? `The file does not give ${absent.join(', ')}.` : (cause as Error).message;
       throw new Error(`The weights do not fit the model and its options. ${reason}`, { cause });
@@ -126,7 +134,6 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     const model: ModelChoices = {
       name: this.name,
       given: this.given,
-      rules: this.optionRules,
       defaults: this.defaults?.(data, { described: Boolean(fit.described) }),
       preset: this.paper && (() => this.paper!(data)),
       isCausal: (settings) => {

@@ -48,14 +48,10 @@ export interface ModelState {
   weights: HostTensors;
 }
 
-/** Options by name, with null for unset. A checkpoint of the first release needs some in place of today's defaults. */
-export type LegacyOptions = Record<string, unknown>;
-
 /** What a fresh fit makes its catalogue from. */
 export interface CatalogueSource {
   data: Dataset;
   items?: Items;
-  legacyOptions?: LegacyOptions;
 }
 
 /** Where an update starts from. */
@@ -79,7 +75,6 @@ export interface TrainingInput {
   catalogue: Catalogue;
   start?: WarmStart;
   ranks: Ranks;
-  legacyOptions?: LegacyOptions;
 }
 
 /** The outcome of training. After an abort it is the best so far, if there is any. */
@@ -87,6 +82,8 @@ export interface TrainingResult {
   scorer: Scorer;
   /** The options, with the defaults filled in. */
   options: object;
+  /** Present if it is not the one that was given, as when a checkpoint's options ask for item features. */
+  catalogue?: Catalogue;
   summary: FitSummary;
   /** Why training ended early: an abort, unless it `failed`. */
   stopped?: { reason: unknown; failed?: boolean };

@@ -1,5 +1,5 @@
-import { wholeNumber } from '@rec/data/internal/options';
-import { printable, show } from '@rec/data/internal/wording';
+import { texts, wholeNumber } from '@rec/data/internal/options';
+import { show } from '@rec/data/internal/wording';
 import type { HostTensors } from '@rec/tensor-core';
 import type { EpochRecord } from '../contract/fit-options';
 import { isRecord, pack, parseJson, unpack } from './container';
@@ -16,14 +16,17 @@ export interface Progress {
 }
 
 export interface Checkpoint {
+  run: RunIdentity;
+  /** The names of the options that the user gave. The others were defaults. */
+  given: string[];
   progress: Progress;
   tensors: HostTensors;
 }
 
-export function encodeCheckpoint(run: RunIdentity, { progress, tensors }: Checkpoint): Uint8Array {
+export function encodeCheckpoint({ run, given, progress, tensors }: Checkpoint): Uint8Array {
   return pack('rec-checkpoint', {
     tensors,
-    metadata: { run: JSON.stringify(run), progress: JSON.stringify(progress) },
+    metadata: { run: JSON.stringify(run), given: JSON.stringify(given), progress: JSON.stringify(progress) },
   });
 }
 
@@ -39,26 +42,44 @@ function isProgress({ history, bestEpoch, open }: Progress): boolean {
   );
 }
 
-function parseRun(text: string): RunIdentity {
-  return parseJson<RunIdentity>('run', text, (value) => isRecord(value) && 'model' in value);
+/** A checkpoint that does not name these options was trained without them. */
+const ONCE_ABSENT = [
+  'adamEpsilon',
+  'biasCorrection',
+  'decayEpochs',
+  'maxSteps',
+  'preset',
+  'randomWindow',
+  'seenBias',
+  'softmaxShare',
+  'stoppingMetric',
+  'validateEvery',
+];
+
+/** For a checkpoint without `given`. Only a preset and a loss function are sure to have been the user's choice. */
+function migrate(recorded: RunIdentity): Pick<Checkpoint, 'run' | 'given'> {
+  const run = { ...recorded };
+  delete run['the edition of the defaults'];
+  for (const name of ONCE_ABSENT) run[name] ??= null;
+  return { run, given: run.loss === 'custom' ? ['preset', 'loss'] : ['preset'] };
 }
 
-export function recordedRun(bytes: Uint8Array): RunIdentity {
-  return parseRun(unpack('rec-checkpoint', bytes).metadata.run);
-}
-
-/** Only what the file recorded is compared, so that options can be added. */
-export function decodeCheckpoint(bytes: Uint8Array, run: RunIdentity): Checkpoint {
+export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
   const { tensors, metadata } = unpack('rec-checkpoint', bytes);
-  const recorded = parseRun(metadata.run);
+  const run = parseJson<RunIdentity>('run', metadata.run, (value) => isRecord(value) && 'model' in value);
+  const progress = parseJson('progress', metadata.progress, isProgress);
+  if (metadata.given === undefined) return { ...migrate(run), progress, tensors };
+  return { run, given: parseJson<string[]>('given', metadata.given, texts.test), progress, tensors };
+}
+
+/** Only what both name is compared, so that options can be added. */
+export function checkSameRun(recorded: RunIdentity, run: RunIdentity): void {
   const describe = (value: unknown): string =>
     value === null ? 'not set' : show(Array.isArray(value) ? value.join() : value);
-  const differences = Object.entries(recorded)
-    .map(([name, was]) => ({ name, was, is: Object.hasOwn(run, name) ? run[name] : null }))
-    .filter(({ was, is }) => JSON.stringify(was) !== JSON.stringify(is))
-    .map(({ name, was, is }) => `${printable(name.slice(0, 60))} was ${describe(was)} and is now ${describe(is)}`);
+  const differences = Object.keys(run)
+    .filter((name) => Object.hasOwn(recorded, name) && JSON.stringify(recorded[name]) !== JSON.stringify(run[name]))
+    .map((name) => `${name} was ${describe(recorded[name])} and is now ${describe(run[name])}`);
   // Another model differs in most options too.
   const named = recorded.model === run.model ? differences : differences.slice(0, 1);
   if (named.length > 0) throw new Error(`It comes from another run: ${named.join('; ')}.`);
-  return { progress: parseJson('progress', metadata.progress, isProgress), tensors };
 }

@@ -1,7 +1,5 @@
 // Decides every setting of a network. The user's options win, then come the model's own choices, and last the common ones.
 import { toDataset, type Dataset } from '@rec/data';
-import type { Rule } from '@rec/data/internal/options';
-import type { LegacyOptions } from '../contract/model';
 import { checkCombination } from '../contract/setting-rules';
 import type { Preset, Settings } from '../contract/settings';
 import { withDefaults } from './defaults';
@@ -13,7 +11,6 @@ export interface ModelChoices {
   name: string;
   /** The options that the user gave. */
   given: Partial<Settings> & Preset;
-  rules: Record<string, Rule>;
   defaults?: Partial<Settings>;
   /** Absent if the model has no preset. */
   preset?: () => Partial<Settings>;
@@ -26,21 +23,16 @@ export interface FitChoices {
   epochs?: number;
   /** Whether the items have features. */
   described?: boolean;
-  legacyOptions?: LegacyOptions;
 }
 
-/** The model's defaults or its preset, as the first release had them if a checkpoint needs that. */
-function chosenByModel(model: ModelChoices, legacyOptions: LegacyOptions = {}): Partial<Settings> {
+/** The model's defaults or its preset. */
+function chosenByModel(model: ModelChoices): Partial<Settings> {
   const chosen: Record<string, unknown> = { ...model.defaults };
   if (model.given.preset) {
     if (!model.preset) throw new RangeError(`${model.name} has no preset 'paper'.`);
     // A built-in preset states everything. That of a user's subclass may leave some of its defaults in place.
     const { scoring, learningRate, averaging, features } = PAPERS;
     Object.assign(chosen, { scoring, learningRate, averaging, features }, model.preset());
-  }
-  for (const [name, value] of Object.entries(legacyOptions)) {
-    if (value === null) delete chosen[name];
-    else if (model.rules[name]?.test(value)) chosen[name] = value;
   }
   // A full softmax draws no negatives, and touches every item.
   if (model.given.loss === 'softmax') Object.assign(chosen, { sampler: 'uniform', sparse: false });
@@ -54,7 +46,7 @@ function chosenByData({ fragments }: Dataset): Partial<Settings> {
 }
 
 export function settleSettings(model: ModelChoices, data: Dataset, fit: FitChoices): Settings {
-  const { epochs, described = false, legacyOptions } = fit;
+  const { epochs, described = false } = fit;
   const hasTransition = data.offsets.some((start, user) => data.offsets[user + 1] - start >= 2);
   if (!hasTransition) {
     throw new RangeError(
@@ -62,7 +54,7 @@ export function settleSettings(model: ModelChoices, data: Dataset, fit: FitChoic
     );
   }
   const chosen = {
-    ...chosenByModel(model, legacyOptions),
+    ...chosenByModel(model),
     ...chosenByData(data),
     ...model.given,
     ...(epochs && { epochs }),

@@ -2,13 +2,15 @@
 import type { Dataset } from '@rec/data';
 import { fingerprint } from '@rec/data/internal';
 import type { HostTensors } from '@rec/tensor-core';
+import type { Settings } from '../contract/settings';
 import { encodeCatalogue, jsonTensor, vector } from '../files/catalogue-tensors';
 import type { RunIdentity } from '../files/checkpoint';
 import { checksumOf, storableOptions } from '../files/container';
 import { queryFingerprint } from '../files/provenance';
-import { EDITION } from './first-release';
 import type { TrainingJob } from './job';
 import type { Validation } from './validation';
+
+export const DATA_FINGERPRINT = 'the fingerprint of the data';
 
 const checksum = (tensors: HostTensors): string => checksumOf({ tensors, metadata: {} });
 
@@ -29,22 +31,25 @@ function sideData({ ratings, context = {}, profiles }: Dataset): HostTensors {
 export function identifyData(data: Dataset): RunIdentity {
   return {
     'the number of events': data.events.length,
-    'the fingerprint of the data': fingerprint(data),
+    [DATA_FINGERPRINT]: fingerprint(data),
     'the checksum of the ratings, context and profiles': checksum(sideData(data)),
   };
 }
 
 /** A run may be resumed with more epochs or patience, unless its learning rate depends on its length. */
+export function identifySettings(settings: Settings, rules: TrainingJob['rules']): RunIdentity {
+  const unset = Object.fromEntries(Object.keys(rules).map((name) => [name, null]));
+  const { epochs, ...fixed } = storableOptions({ ...unset, ...settings, patience: undefined, minGain: undefined });
+  return { ...fixed, epochs: ['linear', 'cosine'].includes(settings.schedule) ? epochs : 'any' };
+}
+
 export function identifyRun(
-  { model, settings, optionNames, data, catalogue, start, fromFirstRelease }: TrainingJob,
+  { model, settings, rules, data, catalogue, start }: TrainingJob,
   { valid, ranking }: Validation,
 ): RunIdentity {
-  const unset = Object.fromEntries(optionNames.map((name) => [name, null]));
-  const { epochs, ...fixed } = storableOptions({ ...unset, ...settings, patience: undefined, minGain: undefined });
   const protocol = Object.entries(ranking).filter(([, value]) => value !== undefined);
   return {
     model,
-    ...(!fromFirstRelease && { [EDITION]: 2 }),
     ...identifyData(data),
     'the checksum of the items and fields': checksum(encodeCatalogue({ ...catalogue, titles: undefined })),
     'the checksum of the first weights': start ? checksum(start.weights) : 'none',
@@ -55,7 +60,6 @@ export function identifyRun(
           .map((pair) => pair.join('='))
           .join(' ')}`
       : 'none',
-    ...fixed,
-    epochs: ['linear', 'cosine'].includes(settings.schedule) ? epochs : 'any',
+    ...identifySettings(settings, rules),
   };
 }

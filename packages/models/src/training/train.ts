@@ -1,18 +1,18 @@
 import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
-import { printable } from '@rec/data/internal/wording';
 import type { Metrics } from '@rec/metrics';
 import { withRanks, type HostTensors, type Ranks } from '@rec/tensor-core';
 import { assignTensors, storedTensor } from '@rec/tensor-core/internal';
-import { checkWritable, nextTurn, readBytes, writeBytes } from '#platform';
+import { nextTurn, writeBytes } from '#platform';
 import type { EpochRecord, FitOptions } from '../contract/fit-options';
 import type { TrainingResult } from '../contract/model';
 import { describeProtocol, metricsOf, targetRanks } from '../evaluation/ranks';
-import { decodeCheckpoint, encodeCheckpoint, type Progress, type RunIdentity } from '../files/checkpoint';
+import { checkSameRun, encodeCheckpoint, type Checkpoint, type Progress, type RunIdentity } from '../files/checkpoint';
 import { checksumOf, damaged, underPrefix, withPrefix } from '../files/container';
 import { SEEN_BIAS } from '../network/network';
 import { isAbort } from './abort';
 import { identifyRun } from './identity';
 import type { TrainingJob } from './job';
+import { resuming } from './resume';
 import { fitSeenBias } from './seen-bias';
 import { peakOf, rivalsPeak, stoppingEpoch } from './stopping';
 import type { Trainer } from './trainer';
@@ -26,10 +26,6 @@ const UNVALIDATED_UPDATE_EPOCHS = 3;
 
 const newEpoch = (): Progress['open'] => ({ steps: 0, lossSum: 0, targets: 0, seconds: 0 });
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
-
-function readIfPresent(path: string): Promise<Uint8Array | undefined> {
-  return readBytes(path).catch((error) => (error.cause?.code === 'ENOENT' ? undefined : Promise.reject(error)));
-}
 
 function median(values: number[]): number {
   const sorted = [...values].sort((a, b) => a - b);
@@ -67,32 +63,23 @@ class Run {
       );
   }
 
-  /** Only rank 0 reads the file, and only its options count. */
-  async resume(): Promise<void> {
-    const { checkpoint, resume } = this.options;
-    const { ranks } = this.job;
-    const own = ranks.rank === 0 && checkpoint && resume !== false ? await readIfPresent(checkpoint) : undefined;
-    const bytes = ranks.broadcast('the checkpoint', own);
-    if (!bytes) return;
-    try {
-      const { tensors, progress } = decodeCheckpoint(bytes, this.identity());
-      this.trainer.restore(tensors);
-      this.progress = progress;
-      this.best = underPrefix('best', tensors);
-      if (progress.open.steps > this.trainer.stepsPerEpoch) throw damaged('its epoch has too many steps');
-      const due = progress.history.filter(({ epoch }) => epoch % this.validateEvery === 0);
-      if (due.some(({ valid }) => Number.isFinite(valid?.[this.metric]) !== Boolean(this.validation.valid)))
-        throw damaged('its epochs do not match its validation');
-      if (progress.bestEpoch > 0) this.keepBest();
-    } catch (cause) {
-      throw new Error(`Cannot resume from ${printable(String(checkpoint))}. ${(cause as Error).message}`, { cause });
-    }
+  resume({ run, tensors, progress }: Checkpoint): void {
+    checkSameRun(run, this.identity());
+    this.trainer.restore(tensors);
+    this.progress = progress;
+    this.best = underPrefix('best', tensors);
+    if (progress.open.steps > this.trainer.stepsPerEpoch) throw damaged('its epoch has too many steps');
+    const due = progress.history.filter(({ epoch }) => epoch % this.validateEvery === 0);
+    if (due.some(({ valid }) => Number.isFinite(valid?.[this.metric]) !== Boolean(this.validation.valid)))
+      throw damaged('its epochs do not match its validation');
+    if (progress.bestEpoch > 0) this.keepBest();
   }
 
   async save(): Promise<void> {
     if (!this.options.checkpoint || this.job.ranks.rank > 0) return;
     const tensors = { ...(await this.trainer.state()), ...withPrefix('best', this.best) };
-    await writeBytes(this.options.checkpoint, encodeCheckpoint(this.identity(), { progress: this.progress, tensors }));
+    const checkpoint = { run: this.identity(), given: this.job.given, progress: this.progress, tensors };
+    await writeBytes(this.options.checkpoint, encodeCheckpoint(checkpoint));
   }
 
   keepBest(): void {
@@ -232,16 +219,14 @@ export async function train(
   options: FitOptions,
 ): Promise<Pick<TrainingResult, 'summary' | 'stopped' | 'validatedWithSeen'>> {
   const start = performance.now();
-  const { checkpoint, resume, signal } = options;
-  if (resume && !checkpoint) throw new RangeError('fit: resume needs a checkpoint to resume from.');
-  if (checkpoint && job.ranks.rank === 0) await checkWritable(checkpoint);
+  const { signal } = options;
   const validation = planValidation(job.data, job.settings.seed, options, job.start?.oldEvents);
   const trainer = job.createTrainer(validation.train);
   const run = new Run(job, validation, trainer, options);
   let stopped: TrainingResult['stopped'];
   try {
     run.checkRanks();
-    await run.resume();
+    if (job.resumed) resuming(options, () => run.resume(job.resumed!));
     await withRanks((ranks) => run.toEnd(ranks), signal).catch(async (reason) => {
       const aborted = isAbort(reason, signal, job.ranks);
       stopped = { reason: aborted && signal?.aborted ? signal.reason : reason, failed: !aborted };
