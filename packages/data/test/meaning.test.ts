@@ -401,11 +401,47 @@ describe('rows that are no events', () => {
       `2,u,${day(2)},b,${cancelled}`,
       '2,,,c,',
     );
-    expect([await told(log), await suggested(log)]).toEqual([{ u: 'a bc' }, ['skipCancelled']]);
-    expect([
-      await told(log, { skipCancelled: true }),
-      await suggested(log.replace('2,,,c,\n', ''), { skipCancelled: true }),
-    ]).toEqual([{ u: 'a' }, []]);
+    expect([await told(log), await suggested(log)]).toEqual([{ u: 'a' }, []]);
+    expect(await told(log, { skipCancelled: false })).toEqual({ u: 'a bc' });
+    expect(await told(log, { everyEvent: true })).toEqual({ u: 'a bc' });
+  });
+
+  test('the statuses that make an order no purchase, and those that do not', async () => {
+    const none = ['voided', 'EXPIRED', 'wc-checkout-draft', 'auto-draft', 'Payment error', 'Incomplete', 'Declined'];
+    none.push('Suspected Fraud', 'Cancelled by customer', 'Fully refunded', 'Fehlgeschlagen', 'Échouée', '취소');
+    const purchases = ['paid', 'pending', 'on-hold', 'Partially Refunded', 'Refund requested', 'Not cancelled'];
+    purchases.push('PayPal Canceled Reversal', 'Teilweise erstattet', 'unfulfilled', 'Delivery failed', '部分退款');
+    const rows = [...none, ...purchases].map((status) => `u,${status},${status}`);
+    expect((await read(lines('user,item,status', ...rows))).items.ids).toEqual(purchases);
+  });
+
+  test('a partial refund leaves the order a purchase, whatever column dates it', async () => {
+    const rows = [`u,a,partially_refunded,${day(2)},4.50`, 'u,b,paid,,2.00', `u,c,paid,${day(3)},`];
+    const log = lines('user,item,status,refunded_at,refunded', ...rows);
+    expect(await told(log, { columns: { time: false } })).toEqual({ u: 'ab' });
+  });
+
+  test('negative events stay, with what marks them', async () => {
+    const rows = ['u,a,purchase,1', 'u,a,refund,1', 'u,b,purchase,-2', 'u,c,payment_failed,1'];
+    const data = await read(lines('user,item,event,qty', ...rows));
+    expect([data.eventTypes.values, [...data.quantities]]).toEqual([
+      ['purchase', 'refund'],
+      [1, 1, -2],
+    ]);
+    expect(data.source.hints).toBeUndefined();
+  });
+
+  test.each([
+    ['vote', '1', '-1', [1, -1]],
+    ['thumbs', 'up', 'down', [1, -1]],
+    ['voted_up', 'true', 'false', [1, -1]],
+    ['feedback', '+1', '-1', [1, -1]],
+    ['rating', '👍', '👎', [1, -1]],
+    ['votes', '1', '212', []],
+    ['is_like', '1', '0', []],
+  ])('votes under %s: %s and %s', async (column, first, second, ratings) => {
+    const data = await read(lines(`user,item,${column}`, `u,a,${first}`, `u,b,${second}`));
+    expect([...(data.ratings ?? [])]).toEqual(ratings);
   });
 
   test('fees', async () => {

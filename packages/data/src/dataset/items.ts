@@ -13,6 +13,8 @@ export interface Items {
   /** The title, the descriptive fields and the categories as one text; empty where there are none. */
   texts: readonly string[];
   categories: readonly (readonly string[])[];
+  /** The product that each item is a variant of. Items with the same one are its sizes or colours. */
+  groups?: readonly (string | undefined)[];
   /** The columns that `readItems` was asked to keep, by name. */
   attributes?: Readonly<Record<string, readonly (AttributeValue | undefined)[]>>;
   /** Row-major, [ids.size, dim]. */

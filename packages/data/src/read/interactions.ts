@@ -17,15 +17,17 @@ export async function readInteractions(source: ReadSource, options: ReadOptions 
   checkOptions('readInteractions', options, READ_RULES);
   checkOptions('columns', options.columns ?? {}, COLUMN_RULES);
   return withTable(source, 'events', options, async (reading, opened) => {
-    const settled = opened.knownColumns
-      ? { ...options, columns: { ...opened.knownColumns, ...options.columns } }
-      : options;
+    const settled = {
+      ...options,
+      columns: { ...opened.knownColumns, ...options.columns },
+      everyEvent: options.everyEvent ?? opened.isPublicSet,
+    };
     const table = await expandJsonCells(reading, applyLayout(reading, opened, settled));
     const collector = new Collector(reading, table, settled);
     for await (const batch of table.batches) collector.add(batch);
     const collected = collector.finish();
     const { plan } = collector;
-    const products = handleFees(reading, collected, options);
+    const products = handleFees(reading, collected, settled);
 
     const { data, repeats, rare } = filterHistories(products, options);
     if (repeats > 0) reading.skip('a repeat of the event before it', undefined, repeats);
@@ -38,7 +40,8 @@ export async function readInteractions(source: ReadSource, options: ReadOptions 
     const described = options.profiles === undefined ? data : await attachProfiles(reading, data, options.profiles);
     const columns = EVENT_ROLES.filter((role) => plan[role] >= 0).map((role) => [role, table.names[plan[role]]]);
     const understood = reading.source(table.format, Object.fromEntries(columns));
-    const whole = { ...described, source: withLoss(reading, table, plan, understood, data.events.length) };
+    const protocol = settled.everyEvent && { everyEvent: true };
+    const whole = { ...described, ...protocol, source: withLoss(reading, table, plan, understood, data.events.length) };
     const titled = opened.hasItems ? withItems(whole, await readItems(source)) : whole;
     return options.items ? withItems(titled, options.items) : titled;
   });

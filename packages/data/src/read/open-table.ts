@@ -140,7 +140,7 @@ export async function openTable(reading: Reading, path: string, subject: Subject
       await openBytes(reading, await openPublicSet(reading, set, subject)),
       subject,
     );
-    return set.columns ? Object.assign(table, { knownColumns: set.columns }) : table;
+    return { ...table, isPublicSet: true, knownColumns: set.columns };
   }
   if (/^https?:/i.test(path)) throw reading.error('is an address. Download the file, and pass its path.');
   const names = /[./\\]/.test(path) ? '' : ` Public data sets: ${PUBLIC_SET_NAMES.join(', ')}.`;

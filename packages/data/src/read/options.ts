@@ -83,10 +83,12 @@ export interface ReadOptions extends FileOptions, TimeOptions {
   eventTypes?: readonly string[];
   /** Leaves out rows with a negative quantity. */
   skipReturns?: boolean;
-  /** Leaves out orders whose status is cancelled, refunded or failed. */
+  /** Leaves out orders that were cancelled, wholly refunded or never completed. Default true. */
   skipCancelled?: boolean;
   /** Leaves out lines such as postage, fees and discounts. Default true. With false, they are products like any other. */
   skipFees?: boolean;
+  /** The papers' protocol: every row counts as interest, even a low rating, a fee or a cancelled order. Default: true for the named public sets. */
+  everyEvent?: boolean;
   /** Keeps the first of each run of one item. */
   collapseRepeats?: boolean;
   /** Removes users and items with fewer events than this, until none is left. */
@@ -130,6 +132,7 @@ export const READ_RULES: Rules<ReadOptions> = {
   skipReturns: flag,
   skipCancelled: flag,
   skipFees: flag,
+  everyEvent: flag,
   collapseRepeats: flag,
   kCore: wholeNumber(1),
   ...FILE_RULES,

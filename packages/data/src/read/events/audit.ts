@@ -30,8 +30,6 @@ export class Audit {
   readonly times = new Tally();
   readonly roundedTimes = new Tally();
   readonly ratings = new Tally();
-  readonly returns = new Tally();
-  readonly cancelled = new Tally();
   readonly joined = new Tally();
   private readonly wantedTypes?: Set<string>;
   private readonly seenTypes = new Set<string>();
@@ -71,27 +69,13 @@ export class Audit {
 
   note(plan: Plan, isBackwards: boolean, completedLines: number): void {
     const { reading, seenTypes } = this;
-    const tell = ({ count, line, value }: Tally, what: string, outcome: string, option?: string): void => {
+    const tell = ({ count, line, value }: Tally, what: string, outcome: string): void => {
       const example = value === undefined ? '' : `: ${show(value)}`;
-      const sentence = `${what}: ${count} (first at ${reading.place(line)}${example}). ${outcome}`;
-      if (count > 0 && option) reading.suggest(sentence, option, [true]);
-      else if (count > 0) reading.note(sentence);
+      if (count > 0) reading.note(`${what}: ${count} (first at ${reading.place(line)}${example}). ${outcome}`);
     };
     tell(this.shortRows, 'Rows with fewer cells than columns', 'Their last cells were taken as empty.');
     tell(this.roundedTimes, 'Times in exponent form', 'A spreadsheet may have rounded them.');
     tell(this.ratings, 'Ratings that cannot be read', 'Their events were kept without a rating.');
-    tell(
-      this.returns,
-      'Rows with a negative quantity',
-      'They look like returns or cancellations. They were kept, and can be left out.',
-      'skipReturns',
-    );
-    tell(
-      this.cancelled,
-      'Rows of cancelled or refunded orders',
-      'They were kept, and can be left out.',
-      'skipCancelled',
-    );
     tell(this.joined, 'Lists whose user already had one', 'They were joined in the order of the input.');
     if (completedLines > 0)
       reading.note(`Rows that took their user from the first line of their order: ${completedLines}.`);

@@ -8,7 +8,7 @@ import type { ReadOptions } from '../options';
 import { orderNumberOf } from '../plan/orders';
 import { mayHaveRole, planColumns, usedColumns, type Plan } from '../plan/plan';
 import type { Reading } from '../reading';
-import { dayOf, isMissing, isNumeric, toNumber, toText } from '../table/cells';
+import { dayOf, isMissing, isNumeric, toNumber, toRating, toText } from '../table/cells';
 import { idReader, type IdReader } from '../table/ids';
 import { misfit, shareOf, valuesOf, type Row, type Rows, type Table } from '../table/table';
 import { Audit } from './audit';
@@ -219,7 +219,7 @@ export class Collector {
     const { user, visitor, visitors } = this.owners;
     const item = this.readItem(itemCell, line);
     if (item === undefined) return 'no item';
-    const rating = plan.rating < 0 ? NaN : toNumber(row[plan.rating]);
+    const rating = plan.rating < 0 ? NaN : toRating(row[plan.rating]);
     const quantity = plan.quantity < 0 ? NaN : toNumber(row[plan.quantity]);
     const rejection = this.filter.reject(row, rating, quantity);
     if (rejection) return rejection;
@@ -237,9 +237,6 @@ export class Collector {
     if (order !== undefined) log.setBasket(plan.isEventLog ? `${order} ${type}` : order);
     if (type !== undefined) log.setEventType(type);
     if (!Number.isNaN(quantity)) log.setQuantity(quantity);
-    if (quantity < 0) audit.returns.add(line);
-    const cancellation = this.filter.cancellation(row);
-    if (cancellation !== undefined) audit.cancelled.add(line, cancellation);
     if (!Number.isNaN(rating)) log.rate(rating);
     else if (plan.rating >= 0 && !isMissing(row[plan.rating])) audit.ratings.add(line, row[plan.rating]);
     if (plan.title >= 0 && this.titles[index] === undefined) {

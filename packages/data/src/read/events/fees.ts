@@ -5,8 +5,8 @@ import type { ReadOptions } from '../options';
 import type { Reading } from '../reading';
 
 /** Leaves the charges out, and says which they were. */
-export function handleFees(reading: Reading, data: Dataset, { skipFees, items }: ReadOptions): Dataset {
-  if (skipFees === false) return { ...data, keepsFees: true };
+export function handleFees(reading: Reading, data: Dataset, { skipFees, everyEvent, items }: ReadOptions): Dataset {
+  if (!(skipFees ?? !everyEvent)) return { ...data, keepsFees: true };
   const fees = feesOf(data, items).filter((id) => data.items.indexOf(id) >= 0);
   if (fees.length === 0) return data;
   const products = withoutItems(data, fees);

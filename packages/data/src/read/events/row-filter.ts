@@ -1,16 +1,17 @@
 import type { ReadOptions } from '../options';
 import type { Plan } from '../plan/plan';
-import { isMissing, toFlag, toNumber, toText } from '../table/cells';
+import { isTime, toFlag, toNumber, toText } from '../table/cells';
 import { idText } from '../table/ids';
 import { plainName, ROLE_NAMES } from '../table/names';
+import { fateOf } from '../table/statuses';
 import type { Row, Table } from '../table/table';
 import type { Audit } from './audit';
 
 /** Event types that say a product was put before somebody, who did nothing with it. */
 const SHOWN =
   /impression|exposure|^(view(ed)?(item|product)list|(item|product)list(view(ed)?|filtered)|viewpromotion|promotionviewed|shown?|expose|曝光)$/;
-const CANCELLED =
-  /^(?!.*(partial|not|teil))(.*(cancell?ed|refunded|voided)|(wc|order)?(cancel|cancellation|refund|void|failed|returned|declined|rejected|trash)|storniert|erstattet|annulee?|rembourse|cancelad[oa]|reembolsad[oa]|annullato|geannuleerd|.*(取消|退款).*|отменен|возврат)$/;
+
+const NO_PURCHASE = 'an order that was cancelled, refunded or never completed';
 
 /** Tests a cell's plain text, and remembers the answers, since such columns have few values. */
 function matcher(pattern: RegExp): (cell: unknown) => boolean {
@@ -25,10 +26,9 @@ function matcher(pattern: RegExp): (cell: unknown) => boolean {
 
 /** Decides which rows with an item are no event, or none that the caller wants. */
 export class RowFilter {
-  private readonly isCancelled = matcher(CANCELLED);
   private readonly isShown = matcher(SHOWN);
   private readonly dropsShownTypes: boolean;
-  private readonly cancelTests: { column: number; test: (cell: unknown) => boolean }[];
+  private readonly statuses: { column: number; marks?: 'cancelled' | 'refunded' }[];
 
   constructor(
     table: Table,
@@ -41,13 +41,11 @@ export class RowFilter {
       plan.event >= 0 &&
       !options.eventTypes &&
       table.sample.some((row) => hasItem(row) && !this.isShown(row[plan.event]));
-    // A column such as `Cancelled at` says so by being filled.
-    const isSet = (cell: unknown): boolean => !isMissing(cell) && toFlag(cell) !== false && !/^0000-/.test(`${cell}`);
-    const columns = plan.event < 0 ? plan.statuses : [...plan.statuses, plan.event];
-    this.cancelTests = columns.map((column) => ({
-      column,
-      test: ROLE_NAMES.status[1].test(plainName(table.names[column])) ? isSet : this.isCancelled,
-    }));
+    this.statuses = plan.statuses.map((column) => {
+      const name = plainName(table.names[column]);
+      if (!ROLE_NAMES.status[1].test(name)) return { column };
+      return { column, marks: name.includes('refund') ? 'refunded' : 'cancelled' };
+    });
   }
 
   /** The reason to leave a row out, if there is one. */
@@ -61,14 +59,25 @@ export class RowFilter {
     if (options.minRating !== undefined && !(rating >= options.minRating))
       return Number.isNaN(rating) ? 'no readable rating' : `rated below ${options.minRating}`;
     if (quantity < 0 && options.skipReturns) return 'a return (negative quantity)';
-    if (options.skipCancelled && this.cancellation(row) !== undefined) return 'cancelled or refunded';
+    if ((options.skipCancelled ?? !options.everyEvent) && this.isNoPurchase(row)) return NO_PURCHASE;
     return undefined;
   }
 
-  /** The cell that marks a row as cancelled or refunded, if one does. */
-  cancellation(row: Row): unknown {
-    for (const { column, test } of this.cancelTests) if (test(row[column])) return row[column];
-    return undefined;
+  private isNoPurchase(row: Row): boolean {
+    if (this.plan.event >= 0 && fateOf(row[this.plan.event]) === 'unfinished') return true;
+    let hasRefund = false;
+    let stands = false;
+    for (const { column, marks } of this.statuses) {
+      const cell = row[column];
+      if (marks) {
+        // A column such as `Cancelled at` says so by a date or a yes. An amount may be a part of the order's.
+        if (cell === '' || !(toFlag(cell) ?? isTime(cell))) continue;
+        if (marks === 'cancelled') return true;
+        hasRefund = true;
+      } else if (fateOf(cell) === 'stands') stands = true;
+      else if (fateOf(cell)) return true;
+    }
+    return hasRefund && !stands;
   }
 
   private wasOnlyShown(row: Row): boolean {

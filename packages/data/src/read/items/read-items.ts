@@ -7,7 +7,7 @@ import type { Reading } from '../reading';
 import { withTable, type ReadSource } from '../source';
 import { isNumeric, toText } from '../table/cells';
 import { listSplitter } from '../table/lists';
-import { columnsFor } from '../table/names';
+import { columnsFor, plainName } from '../table/names';
 import { findColumn, shareOf, valuesOf, type Row, type Table } from '../table/table';
 import { attributeReader } from './attributes';
 import { findIdColumn, readKeyedRows } from './keyed-rows';
@@ -22,6 +22,8 @@ export interface ItemOptions extends FileOptions {
   };
   /** Columns to keep for business rules, such as `['brand', 'price']`. The categories need no naming. */
   attributes?: readonly string[];
+  /** Further columns to keep where the file has them. One that it lacks is no error. */
+  optionalAttributes?: readonly string[];
   /** A .npy or .safetensors file with one row for each item, in the order of the item file. */
   vectors?: string;
   /** The tensor to take from a safetensors file that has several. */
@@ -33,6 +35,7 @@ export interface ItemOptions extends FileOptions {
 const ITEM_RULES: Rules<ItemOptions> = {
   columns: OBJECT,
   attributes: texts,
+  optionalAttributes: texts,
   vectors: text,
   tensor: text,
   firstId: wholeNumber(0),
@@ -97,7 +100,10 @@ async function itemsOfTable(reading: Reading, table: Table, options: ItemOptions
     );
   };
   const hasCategories = flagged || plan.categories.length > 0;
-  const wanted = options.attributes?.filter((name) => !(name === 'category' && hasCategories));
+  const has = (name: string): boolean => table.names.some((own) => plainName(own) === plainName(name));
+  const present = options.optionalAttributes?.filter(has);
+  const named = (options.attributes ?? present) && [...new Set([...(options.attributes ?? []), ...(present ?? [])])];
+  const wanted = named?.filter((name) => !(name === 'category' && hasCategories));
   const attributes = wanted && attributeReader(reading, table, wanted);
   const titles: (string | undefined)[] = [];
   const texts: string[] = [];

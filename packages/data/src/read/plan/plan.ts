@@ -2,8 +2,8 @@ import { DataError, needsOptions } from '../../errors';
 import { showList } from '../../wording';
 import { EVENT_ROLES, type EventRole, type ReadOptions } from '../options';
 import type { Reading } from '../reading';
-import { isNumeric, isTime, toFlag } from '../table/cells';
-import { columnsAtAnyDepth } from '../table/names';
+import { isNumeric, isTime, toFlag, toRating } from '../table/cells';
+import { columnsAtAnyDepth, ROLE_NAMES } from '../table/names';
 import { findColumn, type Table } from '../table/table';
 import { Draft } from './draft';
 import { planByContent } from './headerless';
@@ -37,7 +37,6 @@ const NEEDED_BY = {
   rating: 'minRating',
   event: 'eventTypes',
   quantity: 'skipReturns',
-  status: 'skipCancelled',
 } as const;
 const ACTION = /^(is|has)?(buy|bought|purchased?|ordered|(addto)?cart|liked?|converted|conversion|paid)$/;
 
@@ -54,13 +53,24 @@ function planClick(draft: Draft): void {
   draft.assign('click', () => draft.named('click', isFlag).slice(0, 1));
 }
 
+/** Whether a column holds votes for and against, and no count of other people's votes. */
+function holdsVotes(draft: Draft, column: number): boolean {
+  if (draft.share(column, (cell) => [-1, 0, 1].includes(toRating(cell))) < 0.95) return false;
+  if (ROLE_NAMES.vote[0].test(draft.plainName(column))) return true;
+  // `like` and `dislike` under `feedback` are types of events.
+  if (draft.hasName('event', column) && draft.ids(column).some((id) => /like/i.test(id ?? ''))) return false;
+  return draft.ids(column).some((id) => toRating(id) < 0 && toFlag(id) === undefined);
+}
+
 function planByName(draft: Draft): void {
   planItem(draft);
   planUser(draft);
   if (draft.column('item') < 0 && draft.column('items') >= 0) draft.assign('user', () => draft.named('ownId'));
   planTime(draft);
-  const holdsNumbers = (column: number): boolean => draft.filled(column) === 0 || draft.share(column, isNumeric) > 0.5;
-  draft.assign('rating', () => draft.named('rating', holdsNumbers), { ask: isNeeded(draft, 'rating') });
+  const holdsRatings = (column: number): boolean =>
+    draft.filled(column) === 0 || draft.share(column, (cell) => !Number.isNaN(toRating(cell))) > 0.5;
+  draft.assign('rating', () => draft.named('rating', holdsRatings), { ask: isNeeded(draft, 'rating') });
+  draft.assign('rating', () => draft.named('vote', (column) => holdsVotes(draft, column)).slice(0, 1));
   draft.assign('event', () => draft.fullest(draft.candidates('event')), { ask: isNeeded(draft, 'event') });
   draft.assign('quantity', () => draft.fullest(draft.candidates('quantity')), { ask: isNeeded(draft, 'quantity') });
   draft.assign('status', () => draft.named('status').slice(0, 1));
@@ -94,8 +104,7 @@ function askForMissing(draft: Draft): void {
 
 function askForNeeded(draft: Draft): void {
   for (const role of Object.keys(NEEDED_BY) as (keyof typeof NEEDED_BY)[]) {
-    const hasStandIn = role === 'status' && draft.column('event') >= 0;
-    if (draft.column(role) < 0 && isNeeded(draft, role) && !hasStandIn)
+    if (draft.column(role) < 0 && isNeeded(draft, role))
       draft.ask(role, `has no ${role} column (found: ${showList(draft.table.names)}).`, draft.free());
   }
 }

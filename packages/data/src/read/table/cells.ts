@@ -70,7 +70,8 @@ export function toNumber(cell: unknown): number {
   if (typeof cell === 'number' || typeof cell === 'bigint') value = Number(cell);
   else if (typeof cell === 'string' && cell.length < 100) {
     value = shortDecimal(cell);
-    if (Number.isNaN(value)) value = DECIMAL.test(cell) ? Number(cell) : localNumber(cleanText(cell).normalize('NFKC'));
+    if (Number.isNaN(value))
+      value = DECIMAL.test(cell) ? Number(cell) : localNumber(cleanText(cell).normalize('NFKC').replace('−', '-'));
   }
   return Number.isFinite(value) ? value : NaN;
 }
@@ -84,6 +85,18 @@ function localNumber(text: string): number {
 export function toFlag(cell: unknown): boolean | undefined {
   const text = toText(cell) ?? '';
   return /^(1(\.0+)?|true|t|yes|y)$/i.test(text) ? true : /^(0(\.0+)?|false|f|no|n)$/i.test(text) ? false : undefined;
+}
+
+const UP = /^(up|up[ _-]?voted?|thumbs?[ _-]?up|liked?|positive|recommended|true|t|yes|y|\+|👍.*)$/iu;
+const DOWN = /^(down|down[ _-]?voted?|thumbs?[ _-]?down|disliked?|negative|not[ _]recommended|false|f|no|n|👎.*)$/iu;
+
+/** A cell as a rating: its number, or 1 and -1 for a vote in words. NaN if it is neither. */
+export function toRating(cell: unknown): number {
+  const number = toNumber(cell);
+  if (!Number.isNaN(number)) return number;
+  const text = toText(cell) ?? '';
+  if (UP.test(text)) return 1;
+  return DOWN.test(text) ? -1 : NaN;
 }
 
 export const isNumeric = (cell: unknown): boolean => !Number.isNaN(toNumber(cell));

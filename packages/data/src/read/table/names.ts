@@ -89,6 +89,13 @@ export const ROLE_NAMES = {
     names('timeframe|addtocartorder|step|seq|pos|position|order|(?:seq|sequence|event|line)(?:no|num|number|index)'),
   ],
   rating: [names(`ratings?|stars|overall|(?:user|book|star|review)rating|${RATING}`), names('(?:review)?score')],
+  /** Under a name of the second tier, 0 or false may only mean that nothing was said. */
+  vote: [
+    names('(?:user)?(?:votes?|thumbs?)(?:up|updown|value|type|direction)?|votedup|updown|recommend|isrecommended'),
+    names(
+      '(?:is|user)?(?:liked?|feedback|reaction|sentiment|preference|opinion)(?:value|score)?|likedislike|value|weight',
+    ),
+  ],
   event: [
     names('(?:event|action|interaction|behaviou?r|feedback)(?:type|name)?|行为类型|行为'),
     names('type|(?:line|orderitem)type'),
@@ -104,7 +111,9 @@ export const ROLE_NAMES = {
   ],
   click: [names('(?:is|has|was)?(?:click|clicked|clk)(?:flag)?|clicks|是否点击'), names('label')],
   status: [
-    names(`(?:${BASKET}|financial|payment|post|item)?${STATUS}|${STATUS}${OF}${BASKET}`),
+    names(
+      `(?:${BASKET}|(?:display)?financial|(?:order)?payment|post|item|current)?${STATUS}(?:name|label)?|${STATUS}${OF}${BASKET}`,
+    ),
     names('(?:is)?(?:cancell?ed|refunded|voided)(?:at|on|date)?'),
   ],
   /** In a file of items or of users. */
@@ -141,7 +150,7 @@ export function columnsAtAnyDepth(role: NamedRole, columnNames: readonly string[
 
 /** Words such as `status` and `label` are also common as values, so they are no sign of a header. */
 const HEADER_NAMES = Object.entries(ROLE_NAMES).flatMap(([role, tiers]) =>
-  /^(click|status|visitor|basket)$/.test(role) ? [] : tiers,
+  /^(click|vote|status|visitor|basket)$/.test(role) ? [] : tiers,
 );
 
 /** How many cells of a row are usual column names, or among those that the caller expects. */

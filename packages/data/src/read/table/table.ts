@@ -23,6 +23,7 @@ export interface Rows {
 export interface Table {
   /** The roles that a public data set's columns are known to have, by their positions from 1. */
   knownColumns?: Readonly<Record<string, string | number | false | undefined>>;
+  isPublicSet?: boolean;
   format: string;
   /** `column 1`, `column 2`... without a header. Records add to it when a new field turns up. */
   names: string[];

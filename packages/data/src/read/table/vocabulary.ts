@@ -1,6 +1,6 @@
 // The words that column names are made of, as parts of regular expressions. English comes first in each list.
 
-const words = (...lines: string[]): string => `(?:${lines.join(' ').replaceAll(' ', '|')})`;
+export const words = (...lines: string[]): string => `(?:${lines.join(' ').replaceAll(' ', '|')})`;
 
 export const NUMBER = words('no nr num number nummer numero 号 番号 번호 номер');
 export const KEY = words('id key uuid guid');
