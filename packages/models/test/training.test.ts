@@ -163,7 +163,8 @@ describe('checkpoints', () => {
           return { ...super.defaults(...given), dropout };
         }
       };
-    const [Earlier, Later] = [withDefault(0.4), withDefault(0.1)];
+    const Earlier = withDefault(0.4);
+    const Later = withDefault(0.1);
     await new Earlier({ ...SMALL, weightDecay: 0.1 }).fit(DATA, { checkpoint, epochs: 1 });
     await expect(new Later(SMALL).fit(DATA, { checkpoint })).rejects.toThrow('weightDecay was 0.1 and is now 0.');
     const [resumed, unbroken] = [Later, Earlier].map((Model) => new Model({ ...SMALL, weightDecay: 0.1 }));
