@@ -20,7 +20,7 @@ for (const pkg of packages)
   workspaces[`packages/${pkg.id}`] = { entry: entriesOf(pkg).map(({ module }) => `src/${module}.ts`) };
 workspaces['packages/cli'].entry.push('src/compare/side-worker.ts');
 workspaces['packages/models'].entry.push('test/*.mjs');
-workspaces['packages/server'].entry.push('src/page/script.ts');
+workspaces['packages/server'].entry.push('src/console/main.ts');
 workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts');
 workspaces['packages/tensor-core'].ignoreDependencies = ['node-api-headers']; // loaded through createRequire
 

@@ -57,12 +57,17 @@ describe('the esbuild commands of docs/install.md', () => {
   const APP = `
     import { readInteractions } from '@rec/data';
     import { SASRec } from '@rec/models';
+    import { serve } from '@rec/server';
     import * as tf from '@tensorflow/tfjs-core';
     const model = new SASRec({ dim: 8, epochs: 60 });
     readInteractions('orders.csv')
       .then((data) => model.fit(data))
       .then(() => model.recommend(['d', 'e']))
-      .then(([{ item }]) => console.log(item, model.backend, tf.engine().backendNames().includes('rec-native')));`;
+      .then(([{ item }]) => console.log(item, model.backend, tf.engine().backendNames().includes('rec-native')))
+      .then(() => model.save('shop.safetensors'))
+      .then(() => serve({ model: 'shop.safetensors', port: 0, logger: false }))
+      .then((app) => app.inject('/').finally(() => app.close()))
+      .then(({ statusCode, body }) => console.log(statusCode, body.includes('addEventListener')));`;
 
   test('cover both module formats', () => expect(commands.join()).toMatch(/--format=cjs.*--format=esm/));
 
@@ -74,7 +79,7 @@ describe('the esbuild commands of docs/install.md', () => {
     const built = spawnSync('bash', ['-c', command.replace('npx ', 'node_modules/.bin/')], { cwd: site });
     expect(built.status).toBe(0);
     const [, bundle] = /--outfile=(\S+)/.exec(command);
-    expect(node(site, bundle)).toEqual({ stdout: 'f native true', stderr: '' });
+    expect(node(site, bundle)).toEqual({ stdout: 'f native true\n200 true', stderr: '' });
     expect(readFileSync(join(site, bundle), 'utf8')).not.toContain('_tfengine'); // the global of tfjs-core
   });
 });

@@ -17,7 +17,7 @@ console.error('Training the first model.');
 await trainInWorker(job);
 
 const app = Fastify({ logger: { level: 'warn', stream: process.stderr } });
-await app.register(recServer, { model: job.modelFile, items: job.itemsFile });
+await app.register(recServer, { model: job.modelFile, items: job.itemsFile, guard: 'loopback' });
 
 /** `error` is why the last training failed. The old model is then still in service. */
 let status: { training: boolean; error?: string } = { training: false };

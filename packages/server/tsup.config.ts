@@ -1,18 +1,18 @@
 import { defineConfig } from 'tsup';
 import { library } from '../../tsup.base';
+import { consoleAssets } from './src/console/assets';
 
 const [forNode] = library();
 
-export default defineConfig([
-  forNode,
-  // The script and the styles of the page, which the route for / puts into its HTML.
-  {
-    entry: { script: 'src/page/script.ts', style: 'src/page/style.css' },
-    outDir: 'dist/page',
-    format: 'esm',
-    platform: 'browser',
-    target: 'es2022',
-    minify: true,
-    clean: true,
-  },
-]);
+export default defineConfig({
+  ...forNode,
+  esbuildPlugins: [
+    {
+      name: 'console',
+      setup: (build) =>
+        build.onLoad({ filter: /console[\\/]assets\.ts$/ }, () => ({
+          contents: `export const consoleAssets = () => (${JSON.stringify(consoleAssets())});`,
+        })),
+    },
+  ],
+});

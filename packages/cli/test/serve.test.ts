@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, writeFileSync } from 'node:fs';
-import { request } from 'node:http';
+import { Agent, request } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { folder, rec } from './support';
@@ -41,6 +41,46 @@ test('it serves a stored file with an item file and a token, and on SIGTERM ends
   expect(await json(response)).toEqual({ items: [{ item: 'i3', score: expect.any(Number), title: 'Three' }] });
   expect(await exited).toEqual([0, null]);
 });
+
+/** Sends one request after another on each of 32 kept-alive connections, until it is refused. Counts how each ended. */
+async function loadUntilRefused(origin, onAnswer) {
+  const agent = new Agent({ keepAlive: true });
+  const ask = () =>
+    new Promise((resolve) => {
+      const options = { method: 'POST', agent, headers: { 'content-type': 'application/json' } };
+      request(`${origin}/recommend`, options, (response) =>
+        json(response).then(
+          () => resolve(response.statusCode),
+          ({ code }) => resolve(code),
+        ),
+      )
+        .on('error', ({ code }) => resolve(code))
+        .end('{"history":["i1"]}');
+    });
+  const outcomes = {};
+  const client = async () => {
+    for (let outcome; outcome !== 'ECONNREFUSED'; onAnswer()) {
+      outcome = await ask();
+      outcomes[outcome] = (outcomes[outcome] ?? 0) + 1;
+    }
+  };
+  await Promise.all(Array.from({ length: 32 }, client));
+  return outcomes;
+}
+
+test.each(Array.from({ length: Number(process.env.REC_TEST_KILLS ?? 2) }, (_, run) => 200 + 37 * run))(
+  'SIGTERM after %i answers on 32 connections loses no request',
+  async (answers) => {
+    const args = [join(__dirname, '../bin/rec.js'), 'serve', 'shop.safetensors', '--port', '0'];
+    const env = { ...process.env, REC_TOKEN: undefined };
+    const child = spawn(process.execPath, args, { cwd: folder, env, timeout: 60_000, killSignal: 'SIGKILL' });
+    const exited = once(child, 'exit');
+    const [origin] = /http:\S+/.exec(await once(child.stdout, 'data'));
+    const outcomes = await loadUntilRefused(origin, () => --answers === 0 && child.kill('SIGTERM'));
+    expect(outcomes).toEqual({ 200: expect.any(Number), ECONNREFUSED: 32 });
+    expect(await exited).toEqual([0, null]);
+  },
+);
 
 test.each([
   ['none.safetensors --port 0', 'none.safetensors cannot be read'],

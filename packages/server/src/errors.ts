@@ -2,12 +2,15 @@ import { printable, show, showList } from '@rec/data/internal/wording';
 import type { ErrorObject } from 'ajv';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { STATUS_CODES } from 'node:http';
-import { LIMITS } from './limits';
 import { OVERLOAD } from './queue';
 
 /** The same shape as that of Fastify's own errors. */
 export function failureBody(statusCode: number, message: string): object {
   return { statusCode, error: STATUS_CODES[statusCode], message };
+}
+
+export function sendFailure(reply: FastifyReply, statusCode: number, message: string): FastifyReply {
+  return reply.code(statusCode).send(failureBody(statusCode, message));
 }
 
 /** Words the first mismatch with a schema. `part` is 'body' or 'querystring'. */
@@ -26,19 +29,29 @@ export function schemaError(errors: unknown[], part: string): Error {
   return new Error(`${place} ${message}, not ${show(data)}.`);
 }
 
-/** The library's errors for an argument that it cannot use. */
-const CALLERS_MISTAKES = ['DataError', 'RangeError'];
+/** The status for each of the library's errors that is no fault of the server, by the error's name. */
+const STATUS_OF: Record<string, number | undefined> = { DataError: 400, RangeError: 400 };
 
-export function sendError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
-  const send = (status: number, message: string): void => void reply.code(status).send(failureBody(status, message));
-  if (error === OVERLOAD) {
-    reply.header('retry-after', 1);
-    return send(503, error.message);
-  }
-  if (error.statusCode === 413) return send(413, `The body may have ${LIMITS.bodyBytes} bytes at most.`);
-  if (error.statusCode === 415) return send(415, 'Send the body with content-type: application/json.');
-  if (error.statusCode && error.statusCode < 500) return send(error.statusCode, error.message);
-  if (CALLERS_MISTAKES.includes(error.name)) return send(400, error.message);
-  request.log.error(error);
-  send(500, "The request failed. The server's log has the cause.");
+/** Only these parts of an error are logged. A database driver's other fields can hold the values of a query. */
+export function loggable({ name, message, stack }: Error): object {
+  return { error: { name, message, stack } };
+}
+
+/** Answers for an error that one of rec's own routes threw. */
+export function sendError(error: Error, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  const status = error === OVERLOAD ? 503 : STATUS_OF[error.name];
+  if (status === 503) reply.header('retry-after', 1);
+  if (status) return sendFailure(reply, status, error.message);
+  request.log.error(loggable(error), error.message);
+  return sendFailure(reply, 500, "The request failed. The server's log has the cause.");
+}
+
+/** Answers for a body that cannot be read or does not fit its schema. Any other error is the application's to handle. */
+export function sendBadInput(error: FastifyError, request: FastifyRequest, reply: FastifyReply): void {
+  if (error.code === 'FST_ERR_CTP_BODY_TOO_LARGE')
+    sendFailure(reply, 413, `The body may have ${request.routeOptions.bodyLimit} bytes at most.`);
+  else if (error.code === 'FST_ERR_CTP_INVALID_MEDIA_TYPE')
+    sendFailure(reply, 415, 'Send the body with content-type: application/json.');
+  else if (/^FST_ERR_(CTP_|VALIDATION)/.test(error.code)) sendFailure(reply, 400, error.message);
+  else throw error;
 }

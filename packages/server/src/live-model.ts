@@ -1,11 +1,11 @@
 import type { Items } from '@rec/data';
 import { fromBytes, load, type LoadOptions, type Recommender } from '@rec/models';
+import { readItemsFor } from '@rec/workflow';
 import type { FastifyBaseLogger } from 'fastify';
 import { stat } from 'node:fs/promises';
-import { readItemsFor } from './item-file';
 import type { ServerOptions } from './options';
 import { ServedModel } from './served-model';
-import { FileWatcher } from './watch';
+import { watchFiles } from './watch';
 
 interface Loaded {
   model: Recommender;
@@ -17,7 +17,9 @@ export class LiveModel {
   served!: ServedModel;
   /** How many changes went into service, and how many files were refused. */
   readonly reloads = { ok: 0, failed: 0 };
-  private watcher!: FileWatcher;
+  private stopWatching!: () => void;
+  /** The end of the latest load. Each waits for the one before it. */
+  private loading!: Promise<unknown>;
   private readonly loadOptions: LoadOptions;
   /** Kept only beside an item file. A new one must start from the model as it was saved, or old attributes would stay. */
   private lastModel?: { bytes: Uint8Array; writtenAt: number };
@@ -36,14 +38,23 @@ export class LiveModel {
   /** Rejects if a file cannot be used, as there is nothing yet to fall back on. */
   static async open(options: ServerOptions, log: FastifyBaseLogger): Promise<LiveModel> {
     const live = new LiveModel(options, log);
-    live.watcher = await FileWatcher.create(options.items ? [options.model, options.items] : [options.model]);
-    await live.putInService(await live.readModel(), (model) => live.readItemFile(model));
-    live.watcher.start((changed) => live.reload(changed).catch((error) => live.refuse(error)));
+    const paths = options.items ? [options.model, options.items] : [options.model];
+    live.stopWatching = watchFiles(paths, (changed) => {
+      live.loading = live.loading.then(() => live.reload(changed)).catch((error) => live.refuse(error));
+    });
+    live.loading = live.readModel().then((loaded) => live.putInService(loaded, (model) => live.readItemFile(model)));
+    try {
+      await live.loading;
+    } catch (error) {
+      live.stopWatching();
+      throw error;
+    }
     return live;
   }
 
   async close(): Promise<void> {
-    await this.watcher.stop();
+    this.stopWatching();
+    await this.loading;
     this.served.model.dispose();
   }
 

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { LiveModel } from './live-model';
 import type { WorkQueue } from './queue';
+import { declaredPath } from './route';
 
 const LATENCY_BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5];
 
@@ -27,7 +28,7 @@ export class Metrics {
       registers,
     });
     app.addHook('onResponse', (request, { statusCode: status, elapsedTime }, done) => {
-      const route = request.routeOptions.url;
+      const route = declaredPath(request);
       requests.inc({ route, status });
       if (status < 400) latency.observe({ route }, elapsedTime / 1000);
       done();

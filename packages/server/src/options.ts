@@ -1,5 +1,5 @@
 import type { ItemOptions } from '@rec/data';
-import { rule, text, wholeNumber, type Rule, type Rules } from '@rec/data/internal/options';
+import { oneOf, rule, text, wholeNumber, type Rule, type Rules } from '@rec/data/internal/options';
 import type { LoadOptions } from '@rec/models';
 
 /** `threads` is 1 by default here, as the process has other work to do. */
@@ -12,6 +12,11 @@ export interface ServerOptions extends LoadOptions {
   itemOptions?: ItemOptions;
   /** Every route that tells anything of the model then needs `Authorization: Bearer TOKEN`. Default: REC_TOKEN. */
   token?: string;
+  /**
+   * What guards the routes if there is no token. With 'application', your own hooks do. With 'loopback', only programs
+   * on this machine get an answer.
+   */
+  guard?: 'application' | 'loopback';
   /** How many requests may wait for the model. Any more get status 503 at once. Default 256. */
   maxQueue?: number;
 }
@@ -19,7 +24,8 @@ export interface ServerOptions extends LoadOptions {
 /** For an option that is handed on to a function that checks it. */
 export const PASSED_ON: Rule = rule('anything', () => true);
 
-export const SERVER_RULES: Rules<ServerOptions> = {
+/** For the options that the plugin and `serve` both take. */
+export const SHARED_RULES: Rules<Omit<ServerOptions, 'guard'>> = {
   model: text,
   items: text,
   itemOptions: PASSED_ON,
@@ -29,6 +35,8 @@ export const SERVER_RULES: Rules<ServerOptions> = {
   threads: PASSED_ON,
   models: PASSED_ON,
 };
+
+export const SERVER_RULES: Rules<ServerOptions> = { ...SHARED_RULES, guard: oneOf(['application', 'loopback']) };
 
 /** An empty token is refused, since it is more likely a secret that failed to arrive than a wish to have none. */
 export function tokenOf({ token = process.env.REC_TOKEN }: ServerOptions): string | undefined {

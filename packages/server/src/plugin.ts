@@ -1,42 +1,44 @@
-import swagger from '@fastify/swagger';
 import { checkOptions, checkValue } from '@rec/data/internal/options';
 import { Ajv } from 'ajv';
 import type { FastifyInstance } from 'fastify';
-import { version } from '../package.json';
-import { failureBody, schemaError, sendError } from './errors';
+import { schemaError, sendBadInput, sendFailure } from './errors';
+import { allowLoopbackOnly, refuseForeignForms, requireToken } from './guard';
 import { LiveModel } from './live-model';
 import { Metrics } from './metrics';
 import { PASSED_ON, SERVER_RULES, tokenOf, type ServerOptions } from './options';
 import { WorkQueue } from './queue';
-import { modelRoutes } from './routes/model';
-import { addPage } from './routes/page';
-import { failure, HEALTH_ANSWER } from './schemas';
+import { addOpenApi, addRoute, type Route } from './route';
+import { addConsole } from './routes/console';
+import { addModelRoutes } from './routes/model';
+import { described, object, TEXT } from './schemas/build';
 
 const DEFAULT_QUEUE = 256;
 /** Fastify hands a plugin the options that were meant for `register` too. */
 const REGISTER_RULES = { prefix: PASSED_ON, logLevel: PASSED_ON, logSerializers: PASSED_ON };
 
-/** Fastify's defaults would convert a value of the wrong type and drop a misspelt field, in requests and in answers. */
+/** Fastify's defaults would convert a value of the wrong type and drop a misspelt field. */
 function useExactJson(app: FastifyInstance): void {
   const ajv = new Ajv({ allowUnionTypes: true, verbose: true });
   app.setValidatorCompiler(({ schema }) => ajv.compile(schema));
-  app.setSerializerCompiler(() => (answer) => JSON.stringify(answer));
-  app.removeContentTypeParser('text/plain');
+  const parseJson = app.getDefaultJsonParser('error', 'error');
+  app.removeAllContentTypeParsers();
+  // Many clients name this type on a request that has no body, too.
+  app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, text, done) =>
+    text === '' ? done(null) : parseJson(request, text, done),
+  );
   app.setSchemaErrorFormatter(schemaError);
-  app.setErrorHandler(sendError);
+  app.setErrorHandler(sendBadInput);
 }
 
-async function addOpenApi(app: FastifyInstance, hasToken: boolean): Promise<void> {
-  await app.register(swagger, {
-    decorator: 'recOpenApi', // an application may have a `swagger` of its own
-    openapi: {
-      openapi: '3.1.0',
-      info: { title: 'rec', description: 'Next-item recommendations.', version },
-      components: hasToken ? { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } } : {},
-    },
-  });
-  app.get('/openapi.json', { schema: { hide: true } }, async () => app.getDecorator<() => object>('recOpenApi')());
-}
+const HEALTH: Route = {
+  method: 'GET',
+  path: '/health',
+  name: 'health',
+  summary: 'Ready or not',
+  answer: described('Ready.', object({ status: TEXT }, ['status'])),
+  failures: { 503: 'The server is stopping.' },
+  isOpen: true,
+};
 
 /** Ready from the start, as the routes exist only once the model has loaded, and until the server begins to close. */
 function addHealth(app: FastifyInstance): void {
@@ -44,20 +46,24 @@ function addHealth(app: FastifyInstance): void {
   app.addHook('preClose', async () => {
     closing = true;
   });
-  const response = { 200: HEALTH_ANSWER, 503: failure('The server is stopping.') };
-  app.get('/health', { schema: { operationId: 'health', summary: 'Ready or not', response } }, async (_, reply) =>
-    closing ? reply.code(503).send(failureBody(503, 'The server is stopping.')) : { status: 'ok' },
+  addRoute(app, HEALTH, async ({ reply }) =>
+    closing ? sendFailure(reply, 503, 'The server is stopping.') : { status: 'ok' },
   );
 }
 
 /**
- * A Fastify plugin that serves a model file: `app.register(recServer, { model: 'shop.safetensors', prefix: '/rec' })`.
+ * A Fastify plugin that serves a model file: `app.register(recServer, { model: 'shop.safetensors', token, prefix: '/rec' })`.
  * Its hooks and settings stay within its own routes.
  */
 export async function recServer(app: FastifyInstance, options: ServerOptions): Promise<void> {
   checkOptions<ServerOptions>('recServer', options, { ...SERVER_RULES, ...REGISTER_RULES });
   checkValue('recServer: model', options.model, SERVER_RULES.model);
   const token = tokenOf(options);
+  if (!token && !options.guard) {
+    throw new RangeError(
+      "recServer needs a token (or REC_TOKEN). If your application guards these routes itself, pass guard: 'application'. For this machine alone, pass guard: 'loopback'.",
+    );
+  }
   const queue = new WorkQueue(options.maxQueue ?? DEFAULT_QUEUE);
   const live = await LiveModel.open(options, app.log);
   app.server.on('connection', () => queue.noteConnection());
@@ -67,9 +73,14 @@ export async function recServer(app: FastifyInstance, options: ServerOptions): P
   });
 
   useExactJson(app);
+  if (options.guard === 'loopback') allowLoopbackOnly(app);
+  else if (!token) refuseForeignForms(app);
   const metrics = new Metrics(app, live, queue);
   await addOpenApi(app, token !== undefined);
   addHealth(app);
-  addPage(app);
-  await app.register(modelRoutes, { live, queue, metrics, token });
+  addConsole(app);
+  await app.register(async (guarded) => {
+    if (token) await requireToken(guarded, token);
+    addModelRoutes(guarded, { live, queue, metrics });
+  });
 }

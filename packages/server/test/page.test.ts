@@ -1,4 +1,3 @@
-// The page's script is the built one, so these need `npm run build`.
 import { recServer } from '@rec/server';
 import Fastify from 'fastify';
 import { describeInChromium, launchChromium } from '../../../test/browser';
@@ -16,7 +15,7 @@ describeInChromium('the page', () => {
 
   async function opened(options = {}, width = 1200) {
     const app = closedLater(Fastify({ forceCloseConnections: true }));
-    await app.register(recServer, { ...files, ...options });
+    await app.register(recServer, { ...files, guard: 'loopback', ...options });
     const page = await browser.newPage({ viewport: { width, height: 800 } });
     const problems = [];
     page.on('pageerror', (error) => problems.push(error.message));

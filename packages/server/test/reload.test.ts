@@ -1,7 +1,7 @@
 import { readItems } from '@rec/data';
 import { fromBytes, Popularity } from '@rec/models';
 import * as tf from '@tensorflow/tfjs-core';
-import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { itemFile, itemsOf, mounted, newFile, replace, ringModel, until } from './support';
 
 /** After i3, the first gives i4 and the second i8. */
@@ -53,6 +53,16 @@ test('a file that is written in place is followed, and so is a link that is move
   renameSync(`${model}.link`, model);
   await reloads(2);
   expect((await first()).item).toBe('i4');
+});
+
+test('an older file of the same size that is put back is followed', async () => {
+  const { model, first, reloads } = await started();
+  const older = newFile('safetensors', byFive);
+  utimesSync(older, new Date(2020, 0), new Date(2020, 0));
+  expect(byFive.length).toBe(byOne.length);
+  renameSync(older, model);
+  await reloads(1);
+  expect((await first()).item).toBe('i8');
 });
 
 test.each([

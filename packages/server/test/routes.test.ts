@@ -190,7 +190,7 @@ describe('with a token', () => {
 test("two mounts under prefixes leave the application's own routes as they were", async () => {
   const app = closedLater(Fastify());
   await app.register(recServer, { ...files, prefix: '/a', token: 'secret' });
-  await app.register(recServer, { ...files, prefix: '/b' });
+  await app.register(recServer, { ...files, prefix: '/b', guard: 'application' });
   app.post('/own', { schema: { body: { type: 'object', properties: { n: { type: 'number' } } } } }, ({ body }) => body);
   const post = (url, body) => app.inject({ method: 'POST', url, body });
   expect((await post('/own', { n: '3' })).json()).toEqual({ n: 3 });

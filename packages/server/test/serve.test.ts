@@ -103,3 +103,18 @@ test('closing lets a request that is still arriving finish, and then ends its co
   expect(await text(socket)).toMatch(/^HTTP\/1.1 200 [^]*connection: close[^]*"i4"/);
   await closed;
 });
+
+test('closing answers a request that comes on an idle connection, and ends those that stay silent', async () => {
+  const app = await started();
+  const [late, silent, unused] = await Promise.all(Array.from({ length: 3 }, () => socketTo(app)));
+  for (const socket of [late, silent]) {
+    socket.write(`${HEAD}\r\n${BODY}`);
+    await once(socket, 'data');
+  }
+  const closed = app.close();
+  await until(() => !app.server.listening);
+  late.write(`${HEAD}\r\n${BODY}`);
+  expect(await text(late)).toMatch(/^HTTP\/1.1 200 [^]*connection: close[^]*"i4"/);
+  expect(await Promise.all([text(silent), text(unused)])).toEqual(['', '']);
+  await closed;
+});

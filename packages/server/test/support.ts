@@ -56,7 +56,7 @@ export async function mounted(options) {
   const errors = [];
   const stream = { write: (line) => errors.push(JSON.parse(line).msg) };
   const app = closedLater(Fastify({ logger: { level: 'error', stream } }));
-  await app.register(recServer, options);
+  await app.register(recServer, { guard: 'application', ...options });
   const post = async (url, body, headers = {}) => {
     const response = await app.inject({ method: 'POST', url, body, headers });
     return { status: response.statusCode, ...response.json() };

@@ -1,14 +1,13 @@
 /** The routes that tell something of the model. With a token, all of them need it. */
-import bearerAuth from '@fastify/bearer-auth';
 import type { Id } from '@rec/data';
 import type { History, RankOptions, Recommendation, Recommender, RecommendOptions, SimilarOptions } from '@rec/models';
-import type { FastifyInstance, RouteShorthandOptions } from 'fastify';
-import { failureBody } from '../errors';
-import { LIMITS } from '../limits';
+import type { FastifyInstance } from 'fastify';
 import type { LiveModel } from '../live-model';
 import type { Metrics } from '../metrics';
-import { OVERLOAD, type WorkQueue } from '../queue';
-import { failure, LIST_ANSWER, RANK_BODY, RECOMMEND_BODY, SEARCH_ANSWER, SEARCH_QUERY, SIMILAR_BODY } from '../schemas';
+import type { WorkQueue } from '../queue';
+import { addRoute } from '../route';
+import type { Schema } from '../schemas/build';
+import { LIST_ANSWER, RANK_BODY, RECOMMEND_BODY, SEARCH_ANSWER, SEARCH_QUERY, SIMILAR_BODY } from '../schemas/lists';
 import type { ListEntry, ServedModel } from '../served-model';
 
 const SEARCH_RESULTS = 20;
@@ -21,55 +20,21 @@ interface Parts {
   live: LiveModel;
   queue: WorkQueue;
   metrics: Metrics;
-  token?: string;
 }
 
 function knowsAny(served: ServedModel, history: History, cart: Iterable<Id> = []): boolean {
   return [...history, ...cart].some((entry) => served.knows(typeof entry === 'object' ? entry.item : entry));
 }
 
-async function requireToken(app: FastifyInstance, token: string): Promise<void> {
-  await app.register(bearerAuth, {
-    keys: [token],
-    specCompliance: 'rfc6749', // the word Bearer may have any case
-    verifyErrorLogLevel: 'debug',
-    errorResponse: () =>
-      failureBody(401, "This needs the header Authorization: Bearer, with the server's token.") as never,
-  });
-  app.addHook('onSend', (_, reply, payload, done) => {
-    if (reply.statusCode === 401) reply.header('www-authenticate', 'Bearer');
-    done(null, payload);
-  });
-}
-
-export async function modelRoutes(app: FastifyInstance, { live, queue, metrics, token }: Parts): Promise<void> {
-  if (token) await requireToken(app, token);
-  const security = token ? [{ token: [] }] : undefined;
-  const unauthorized = token ? { 401: failure('The token is missing or wrong.') } : {};
-  const refusals = {
-    400: failure('The request is wrong, and the message says how.'),
-    503: failure('The server is past its capacity, or is stopping.'),
-    ...unauthorized,
-  };
-
+export function addModelRoutes(app: FastifyInstance, { live, queue, metrics }: Parts): void {
   function addListRoute<Body>(
     name: string,
     summary: string,
-    body: object,
-    answer: (body: Body) => Promise<ListEntry[]>,
+    body: Schema,
+    list: (body: Body) => Promise<ListEntry[]>,
   ): void {
-    const response = {
-      200: LIST_ANSWER,
-      ...refusals,
-      413: failure('The body is too large.'),
-      415: failure('Not JSON.'),
-    };
-    const options: RouteShorthandOptions = {
-      schema: { operationId: name, summary, body, response, security },
-      bodyLimit: LIMITS.bodyBytes,
-      onRequest: (_request, _reply, done) => done(queue.isFull ? OVERLOAD : undefined), // before the body is read
-    };
-    app.post(`/${name}`, options, async (request) => ({ items: await answer(request.body as Body) }));
+    const route = { method: 'POST', path: `/${name}`, name, summary, body, answer: LIST_ANSWER, queue } as const;
+    addRoute<Body>(app, route, async (input) => ({ items: await list(input.body) }));
   }
 
   /** A batch costs less for each history, and gives the lists that single calls would. */
@@ -103,26 +68,20 @@ export async function modelRoutes(app: FastifyInstance, { live, queue, metrics, 
     ({ history, items, ...options }) => inTurn((model) => model.rank(history, items, options)),
   );
 
-  const search = {
-    operationId: 'search',
-    summary: `Up to ${SEARCH_RESULTS} items of the catalogue, by title or id`,
-    querystring: SEARCH_QUERY,
-    response: { 200: SEARCH_ANSWER, ...refusals },
-    security,
-  };
-  app.get<{ Querystring: { q?: string } }>('/items', { schema: search }, async ({ query: { q = '' } }) => ({
-    items: await queue.run(async () => live.served.search(q, SEARCH_RESULTS)),
-  }));
+  const summary = `Up to ${SEARCH_RESULTS} items of the catalogue, by title or id`;
+  addRoute(
+    app,
+    { method: 'GET', path: '/items', name: 'search', summary, query: SEARCH_QUERY, answer: SEARCH_ANSWER, queue },
+    async ({ query: { q = '' } }) => ({ items: await queue.run(async () => live.served.search(q, SEARCH_RESULTS)) }),
+  );
 
-  const text = { description: 'The metrics.', content: { 'text/plain': { schema: { type: 'string' } } } };
-  const figures = {
-    operationId: 'metrics',
-    summary: 'Figures for Prometheus',
-    response: { 200: text, ...unauthorized },
-    security,
-  };
-  app.get('/metrics', { schema: figures }, async (_, reply) => {
-    reply.type(metrics.registry.contentType);
-    return metrics.registry.metrics();
-  });
+  const answer = { description: 'The metrics.', content: { 'text/plain': { schema: { type: 'string' } } } };
+  addRoute(
+    app,
+    { method: 'GET', path: '/metrics', name: 'metrics', summary: 'Figures for Prometheus', answer },
+    ({ reply }) => {
+      reply.type(metrics.registry.contentType);
+      return metrics.registry.metrics();
+    },
+  );
 }

@@ -2,13 +2,8 @@
  * The JSON Schemas that check requests and make the OpenAPI file. Alternatives are lists of types and not `anyOf`, so a
  * mistake gives one error that names its place.
  */
-import { LIMITS } from './limits';
-
-type Schema = Record<string, unknown>;
-
-function object(properties: Record<string, Schema>, required: string[] = []): Schema {
-  return { type: 'object', properties, ...(required.length > 0 && { required }), additionalProperties: false };
-}
+import { LIMITS } from '../limits';
+import { object, type Schema } from './build';
 
 const list = (items: Schema, maxItems: number, description?: string): Schema => ({
   type: 'array',
@@ -120,9 +115,3 @@ const answer = (entry: Schema, description: string): Schema => ({
 
 export const LIST_ANSWER = answer(object({ ...TITLED, score: SCORE, reason: REASON }, ['item', 'score']), 'The list.');
 export const SEARCH_ANSWER = answer(object(TITLED, ['item']), 'The items that were found.');
-export const HEALTH_ANSWER = { ...object({ status: { type: 'string' } }, ['status']), description: 'Ready.' };
-
-export const failure = (description: string): Schema => ({
-  ...object({ statusCode: { type: 'integer' }, error: { type: 'string' }, message: { type: 'string' } }, ['message']),
-  description,
-});
