@@ -7,6 +7,7 @@ export { embedItems, type Embed } from './catalogue/embed';
 export type { ModelInfo } from './catalogue/info';
 export { transformersEmbed, type TransformersEmbedOptions } from './catalogue/transformers';
 export type { CountedHistory, Counts, ScoreFunction } from './contract/counts';
+export type { ModelDeclaration } from './contract/declaration';
 export type {
   EpochReport,
   FitOptions,

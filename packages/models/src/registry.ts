@@ -1,4 +1,5 @@
 import type { ModelClass } from './base/recommender';
+import type { ModelDeclaration } from './contract/declaration';
 import { Auto } from './models/auto/auto';
 import { NETWORKS } from './models/networks';
 import { PCTM } from './models/pctm';
@@ -6,8 +7,10 @@ import { Popularity } from './models/popularity';
 import { TGH } from './models/tgh/tgh';
 import { TopFreq } from './models/topfreq';
 
+type BuiltInModel = ModelClass & { readonly declaration: ModelDeclaration };
+
 /** The built-in models, by the names that files and the command line use. A spread would keep them in every bundle. */
-export const MODELS: Readonly<Record<string, ModelClass>> = /* @__PURE__ */ Object.assign({}, NETWORKS, {
+export const MODELS: Readonly<Record<string, BuiltInModel>> = /* @__PURE__ */ Object.assign({}, NETWORKS, {
   tgh: TGH,
   popularity: Popularity,
   topfreq: TopFreq,

@@ -6,7 +6,6 @@ import { describing, itemsOf, ring, scratchFolder, SMALL, THEMED } from './suppo
 
 const path = scratchFolder();
 const DATA = ring();
-jest.spyOn(console, 'warn').mockImplementation(() => {}); // TGH's, that it has no item text
 
 /** `tf.memory` needs a back end, which a counting model never starts. */
 const tensorCount = () => tf.engine().state.numTensors;

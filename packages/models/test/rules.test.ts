@@ -77,8 +77,6 @@ const HISTORY = fc.array(fc.constantFrom(...IDS, 'unknown'), { maxLength: 5 });
 const REQUEST = some({ cart: fc.subarray(IDS, { maxLength: 2 }), excludeSeen: fc.boolean() });
 const holds = (...property) => fc.assert(fc.asyncProperty(...property), { seed: 1, numRuns: 200 });
 
-jest.spyOn(console, 'warn').mockImplementation(() => {}); // TGH's, that it has no item text
-
 // A network, a ranker of a shortlist, a scorer that only gives an order, and one whose scores are mostly ties.
 describe.each([
   ['sasrec', SMALL, []],

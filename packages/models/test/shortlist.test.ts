@@ -80,7 +80,7 @@ describe("SASRec's own defaults", () => {
     const others = [{ loss: 'bce' }, { sampler: 'in-batch' }, { sparse: true }, { preset: 'paper', loss: 'softmax' }];
     for (const model of [...others.map((other) => new SASRec({ ...options, ...other })), new GSASRec(options)]) {
       await model.fit(toDataset(ring({ users: 20 })));
-      expect([model.options.softmaxShare, model.options.minGain]).toEqual([undefined, undefined]);
+      expect([model.options.softmaxShare, model.options.minGain]).toEqual([1, 0]);
     }
     expect(() => new SASRec({ loss: 'bce', softmaxShare: 0.5 })).toThrow("softmaxShare is for the loss 'softmax'");
     expect(() => new SASRec({ softmaxShare: 0 })).toThrow('above 0');

@@ -48,7 +48,7 @@ test('a checkpoint that records an edition of the defaults goes on with the sett
   const epochs = [];
   writeFileSync(checkpoint, fixture('v1-sasrec-edition-2.checkpoint'));
   await expect(new SASRec({ ...options, seenBias: true }).fit(WALKS, { checkpoint })).rejects.toThrow(
-    'seenBias was not set and is now true',
+    'seenBias was false and is now true',
   );
   const model = new SASRec(options);
   await model.fit(WALKS, { checkpoint, onEpoch: ({ epoch }) => epochs.push(epoch) });

@@ -4,9 +4,6 @@ import { decodeModel } from '../src/files/model-file';
 import { FarRing } from '../src/models/tgh/far-ring';
 import { describing, itemsOf } from './support';
 
-const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
-beforeEach(() => warn.mockClear());
-
 const named = (prefix, count) => Array.from({ length: count }, (_, i) => `${prefix}${i}`);
 const steps = (from, targets) => targets.map((to) => [from, to]);
 
@@ -116,17 +113,14 @@ test('text gives TF-IDF vectors, also from the titles in the data, and new items
     expect(await listOf(model, ['redSoap'])).toBe('greenSoap blueBrush redBrush');
   await byItems.addItems(describing({ novel: 'a brush' }));
   expect(await listOf(byItems, ['blueBrush'], { k: 1 })).toBe('novel');
-  expect([byItems.options.similarity, warn.mock.calls]).toEqual(['words', []]);
+  expect(byItems.options.similarity).toBe('words');
 });
 
 test('with no text it ranks by transition counts, and says so', async () => {
   const model = new TGH();
-  await model.fit([...SHOP, ['greenSoap', 'rare'], ['blueBrush', 'likely']]);
+  const { findings } = await model.fit([...SHOP, ['greenSoap', 'rare'], ['blueBrush', 'likely']]);
   expect(await listOf(model, ['redSoap'], { k: 3 })).toBe('blueBrush greenSoap likely');
-  expect([model.options.similarity, warn.mock.calls]).toEqual([
-    'transitions',
-    [[expect.stringContaining('transition counts')]],
-  ]);
+  expect([model.options.similarity, findings]).toEqual(['transitions', [expect.stringContaining('transition counts')]]);
   await expect(new TGH({ similarity: 'words' }).fit(SHOP)).rejects.toThrow('words in common');
 });
 

@@ -1,3 +1,4 @@
+import { shuffledOrder } from '@rec/data';
 import { leaveOneOut } from '@rec/data';
 import { evaluate, fromBytes, GSASRec, SASRec } from '@rec/models';
 import { Random } from '@rec/tensor-core';
@@ -248,4 +249,22 @@ test('seenBias gives the items of a history the chance with which people repeat 
   };
   expect(await chanceOfRepeat(true)).toBeCloseTo(0.3, 1);
   expect(await chanceOfRepeat(false)).not.toBeCloseTo(0.3, 1);
+});
+
+test('by default a list with seen items is not headed by the last one, and a list without them is not touched', async () => {
+  // People stay within a group of five items and never repeat, so an item is most like those that come next to it.
+  const { uniform } = new Random(5);
+  const data = Array.from({ length: 300 }, (_, user) =>
+    Array.from(shuffledOrder(5, uniform).subarray(0, 2), (place) => 5 * (user % 10) + place),
+  );
+  const histories = Array.from({ length: 50 }, (_, item) => [item]);
+  const headedByLast = async (model) => {
+    const lists = await model.recommendMany(histories, { k: 1, excludeSeen: false });
+    return lists.filter(([{ item }], last) => item === last).length;
+  };
+  const model = await fitted({}, data);
+  const unbiased = await fitted({ seenBias: false }, data);
+  expect(await headedByLast(unbiased)).toBeGreaterThan(25);
+  expect(await headedByLast(model)).toBe(0);
+  expect(await model.recommendMany(histories)).toEqual(await unbiased.recommendMany(histories));
 });

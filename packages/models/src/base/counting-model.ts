@@ -1,8 +1,17 @@
 import type { Dataset } from '@rec/data';
-import { flag, wholeNumber, type Rule, type Rules } from '@rec/data/internal/options';
+import {
+  defaultsOf,
+  flag,
+  option,
+  wholeNumber,
+  type Declarations,
+  type Rule,
+  type Rules,
+} from '@rec/data/internal/options';
 import { renumbered } from '../catalogue/catalogue';
 import type { Catalogue } from '../contract/catalogue';
 import type { Counts, ScoreFunction } from '../contract/counts';
+import type { ModelDeclaration } from '../contract/declaration';
 import { untrained, type FitOptions } from '../contract/fit-options';
 import type { ModelState, Placement, TrainingInput, TrainingResult } from '../contract/model';
 import type { Scorer } from '../contract/scorer';
@@ -14,11 +23,16 @@ import { planValidation } from '../training/validation';
 import { Recommender } from './recommender';
 
 interface CommonOptions {
-  /** Draws the validation sample, where one is needed. */
   seed?: number;
-  /** Whether a list leaves out the history's items, unless the request says. */
   excludeSeen?: boolean;
 }
+
+export const COUNTING_OPTIONS: Declarations<CommonOptions> = {
+  excludeSeen: option(flag, "whether a list leaves out the history's items, unless the request says", {
+    defaultInWords: 'unless people often repeat',
+  }),
+  seed: option(wholeNumber(0), 'draws the validation sample, where one is needed', { defaultInWords: '0' }),
+};
 
 /** What a constructor takes, for a model with the options `Own`. */
 export type CountingOptions<Own = object> = Partial<Own> & CommonOptions & Placement;
@@ -35,9 +49,17 @@ const FEWEST_QUERIES = 500;
 
 /** A model that counts and needs no network. A subclass says what to count, and how the counts score the items. */
 export abstract class CountingModel<Own extends object = object> extends Recommender<Partial<Own> & CommonOptions> {
+  private readonly fixedDefaults: object;
+
+  static get declaration(): ModelDeclaration {
+    return { summary: 'a counting model of your own', options: COUNTING_OPTIONS };
+  }
+
   /** `ownRules` says what each of the subclass's own options may hold. */
   constructor(options: CountingOptions<Own> = {}, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
-    super(options, { ...ownRules, seed: wholeNumber(0), excludeSeen: flag } as Rules<Partial<Own> & CommonOptions>);
+    const declared = new.target.declaration.options;
+    super(options, { ...ownRules, ...declared } as Rules<Partial<Own> & CommonOptions>);
+    this.fixedDefaults = defaultsOf(declared);
   }
 
   /** Is called with each user's items, oldest first. `add` raises the count of a pair of them, by 1 or by a weight. */
@@ -64,7 +86,9 @@ export abstract class CountingModel<Own extends object = object> extends Recomme
 
   /** The user's options over the set of defaults that scores best on validation. */
   private async settle(data: Dataset, catalogue: Catalogue, options: FitOptions): Promise<Choice<Own>> {
-    const filled = (this.defaults?.(data) ?? [{}]).map((defaults) => ({ ...defaults, ...this.given }) as Own);
+    const filled = (this.defaults?.(data) ?? [{}]).map(
+      (defaults) => ({ ...this.fixedDefaults, ...defaults, ...this.given }) as Own,
+    );
     const candidates = [...new Map(filled.map((candidate) => [JSON.stringify(candidate), candidate])).values()];
     if (candidates.length === 1) return { settled: candidates[0] };
     const { train, valid, ranking } = planValidation(data, this.given.seed ?? 0, options);

@@ -1,9 +1,10 @@
 import type { Dataset } from '@rec/data';
-import { oneOf, type Rule, type Rules } from '@rec/data/internal/options';
+import type { Option, Rule, Rules } from '@rec/data/internal/options';
 import type { Device, HostTensors } from '@rec/tensor-core';
 import { openIsolatedDevice, storedTensor, withStoredShapes } from '@rec/tensor-core/internal';
 import { trainedItems, withFeatures } from '../catalogue/catalogue';
 import type { Catalogue } from '../contract/catalogue';
+import type { ModelDeclaration } from '../contract/declaration';
 import type { FitOptions } from '../contract/fit-options';
 import type { CatalogueSource, ModelState, Placement, TrainingInput, TrainingResult } from '../contract/model';
 import type { Scorer } from '../contract/scorer';
@@ -18,7 +19,8 @@ import { BLANK, initializers, type Initializers } from '../network/initializers'
 import { Network, SEEN_BIAS, type Encoder } from '../network/network';
 import { networkWithWeights } from '../network/stored-network';
 import { NetworkScorer } from '../scorers/network-scorer';
-import { settleSettings, storedSettings, type FitChoices, type ModelChoices } from '../settings/settle';
+import { declareNetwork } from '../settings/declare';
+import { settleSettings, storedSettings, type Choices } from '../settings/settle';
 import type { TrainingJob } from '../training/job';
 import { calibration } from '../training/objective';
 import { readCheckpoint, resumedSettings, resuming } from '../training/resume';
@@ -33,15 +35,18 @@ export type ModelOptions<Own = object> = Partial<Settings & Own> & Omit<Preset, 
 
 /** A trained model: an item table, a sequence encoder and an objective. A subclass supplies the encoder. */
 export abstract class SequenceModel<Own extends object = object> extends Recommender<Partial<Settings & Own> & Preset> {
-  private readonly optionRules: Record<string, Rule>;
+  private readonly optionRules: Record<string, Option>;
+
+  static get declaration(): ModelDeclaration {
+    return declareNetwork('a network of your own');
+  }
 
   /** `ownRules` says what each of the subclass's own options may hold. */
   constructor(options: ModelOptions<Own> = {} as ModelOptions<Own>, ownRules: Partial<Record<keyof Own, Rule>> = {}) {
-    super(options, { preset: oneOf(['paper']), ...SETTING_RULES, ...ownRules } as Rules<
-      Partial<Settings & Own> & Preset
-    >);
+    const rules = { ...new.target.declaration.options, ...ownRules };
+    super(options, rules as Rules<Partial<Settings & Own> & Preset>);
     checkCombination(this.given);
-    this.optionRules = { preset: oneOf(['paper']), ...SETTING_RULES, ...ownRules };
+    this.optionRules = rules;
   }
 
   protected abstract createEncoder(settings: Settings & Own, init: Initializers): Encoder;
@@ -71,12 +76,12 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
       throw new RangeError('refit: a loaded model does not know which epoch was best. Pass epochs.');
     const device = await openIsolatedDevice(this.placement);
     const resumed = await readCheckpoint(options, ranks);
-    const given = Object.keys({ ...this.given, ...(options.epochs && { epochs: options.epochs }) });
-    const request = { model: this.name, data, rules: this.optionRules, given };
+    const given = { ...this.given, ...(options.epochs && { epochs: options.epochs }) };
+    const request = { model: this.name, data, rules: this.optionRules, given: Object.keys(given) };
     let { catalogue } = input;
     let kept = input.start
       ? (storedSettings(input.start.options) as Settings & Own)
-      : this.settle(data, device, { epochs: options.epochs, described: Boolean(catalogue.features) });
+      : this.settle(data, device, { given, described: Boolean(catalogue.features) });
     if (resumed && !input.start) {
       const fresh = kept;
       kept = resuming(options, () => resumedSettings(resumed, { ...request, settings: fresh }));
@@ -130,19 +135,21 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
     }
   }
 
-  private settle(data: Dataset, device: Device, fit: FitChoices = {}): Settings & Own {
-    const model: ModelChoices = {
+  private settle(data: Dataset, device: Device, { given = this.given, described = false } = {}): Settings & Own {
+    const choices: Choices = {
+      given,
       name: this.name,
-      given: this.given,
-      defaults: this.defaults?.(data, { described: Boolean(fit.described) }),
+      options: this.optionRules,
+      defaults: this.defaults?.(data, { described }),
       preset: this.paper && (() => this.paper!(data)),
+      described,
       isCausal: (settings) => {
         const probe = device.run(() => this.createEncoder(settings as Settings & Own, BLANK));
         probe.dispose();
         return probe.causal;
       },
     };
-    return settleSettings(model, data, fit) as Settings & Own;
+    return settleSettings(choices, data) as Settings & Own;
   }
 
   private collatorFor(settings: Settings & Own, catalogue: Catalogue): Collator {

@@ -80,7 +80,7 @@ export interface FitSummary {
   history: EpochRecord[];
   /** How the validation figures came about, if there are any. */
   protocol?: string;
-  /** From Auto: what it found in the data and which signals carry its result, in plain sentences. */
+  /** What the model found in the data, in plain sentences. Auto also says which signals carry its result. */
   findings?: string[];
 }
 

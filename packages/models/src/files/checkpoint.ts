@@ -42,25 +42,25 @@ function isProgress({ history, bestEpoch, open }: Progress): boolean {
   );
 }
 
-/** A checkpoint that does not name these options was trained without them. */
-const ONCE_ABSENT = [
-  'adamEpsilon',
-  'biasCorrection',
-  'decayEpochs',
-  'maxSteps',
-  'preset',
-  'randomWindow',
-  'seenBias',
-  'softmaxShare',
-  'stoppingMetric',
-  'validateEvery',
-];
+/** What a checkpoint without `given` was trained with, if it does not set these options. */
+const IF_UNSET = {
+  adamEpsilon: 1e-8,
+  biasCorrection: true,
+  decayEpochs: 100,
+  maxSteps: null,
+  preset: null,
+  randomWindow: false,
+  seenBias: false,
+  softmaxShare: 1,
+  stoppingMetric: 'ndcg@10',
+  validateEvery: 1,
+};
 
 /** For a checkpoint without `given`. Only a preset and a loss function are sure to have been the user's choice. */
 function migrate(recorded: RunIdentity): Pick<Checkpoint, 'run' | 'given'> {
   const run = { ...recorded };
   delete run['the edition of the defaults'];
-  for (const name of ONCE_ABSENT) run[name] ??= null;
+  for (const [name, value] of Object.entries(IF_UNSET)) run[name] ??= value;
   return { run, given: run.loss === 'custom' ? ['preset', 'loss'] : ['preset'] };
 }
 

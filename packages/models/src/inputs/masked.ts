@@ -4,15 +4,10 @@ import type { Settings } from '../contract/settings';
 import { NONE, packSequences, tokensInGaps, type Collator, type Input } from './collator';
 
 export interface MaskSettings {
-  /** The share of a window's items that is masked; at least one, and never all. */
   maskShare: number;
-  /** Cut a few items off each window's end at random, and always mask the last of the rest. */
   maskLast: boolean;
-  /** The share of windows that are cut at random and have only their last item masked, as when recommending. */
   lastOnlyShare: number;
-  /** The share that start at a random item and have only that one masked, as when completing a sequence backwards. */
   firstOnlyShare: number;
-  /** End each training sequence at a random event, from its tenth to the sixth from its end, before it is cut to length. */
   randomWindow?: boolean;
 }
 

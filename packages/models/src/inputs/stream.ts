@@ -1,5 +1,5 @@
 import type { Dataset } from '@rec/data';
-import { finite, rule, text } from '@rec/data/internal/options';
+import { finite, option, rule, text, type Declarations } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { lastRows } from '@rec/tensor-core';
 import { ownValue, tokenCount, tokenizer } from '../catalogue/fields';
@@ -11,15 +11,24 @@ import { NONE, type Collator, type Input } from './collator';
 import { queryIn } from './queries';
 
 export interface StreamSettings {
-  /** Events rated below this are negative feedback: read, marked as such, and never a target. */
   dislikedBelow?: number;
-  /** The context fields whose value is known before the item is chosen. The others inform only later items. */
   knownBefore?: string | readonly string[];
 }
 
-export const STREAM_RULES = {
-  dislikedBelow: finite,
-  knownBefore: rule('the name of a context field, or a list of such', (value) => [value].flat().every(text.test)),
+const FIELD_NAMES = rule('the name of a context field, or a list of such', (value) => [value].flat().every(text.test), {
+  type: ['string', 'array'],
+  items: text.schema,
+});
+
+export const STREAM_RULES: Declarations<StreamSettings> = {
+  dislikedBelow: option(
+    finite,
+    'events rated below this are dislikes: they are read, but are no target and add no popularity',
+  ),
+  knownBefore: option(
+    FIELD_NAMES,
+    'the context fields that are known before an item is chosen; the others inform only later items',
+  ),
 };
 
 interface Reader {

@@ -14,13 +14,14 @@
 // To recommend, a mask is put after the history. serving/complete.ts can also put one before it.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset, Id } from '@rec/data';
-import { flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { flag, oneOf, option, wholeNumber, withDefault, type Declarations } from '@rec/data/internal/options';
 import { LayerNorm, Linear, PostNormBlock, PreNormBlock, SinusoidalPositions, WideHeadBlock } from '@rec/layers';
 import { Module } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
 import { WITH_SCORER } from '../base/recommender';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
-import { unitShare } from '../contract/setting-rules';
+import type { ModelDeclaration } from '../contract/declaration';
+import { fraction, SETTING_RULES, unitShare } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
 import type { Collator } from '../inputs/collator';
 import { maskedCollator, type MaskSettings } from '../inputs/masked';
@@ -35,34 +36,54 @@ import {
 } from '../network/transformer-settings';
 import { completeSequence, type CompleteOptions } from '../serving/complete';
 import type { History } from '../serving/history';
+import { declareNetwork } from '../settings/declare';
 import { hasLongHistories, recipe, type Recipe } from '../settings/presets';
 
 const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, 'wide-head': WideHeadBlock };
 
 interface BERT4RecSettings extends TransformerSettings, MaskSettings {
-  /** 'blog' gives the architecture and settings of Vatsal Saglani's BERT4Rec. */
   preset?: 'paper' | 'blog';
   block: 'post-norm' | 'pre-norm' | 'wide-head';
-  /** A learned attention bias for each head and distance, a learned vector for each position, or fixed waves. */
   positions: 'relative' | 'absolute' | 'sinusoidal';
-  /** Pass each masked row through the paper's dense layer and norm before it is scored. */
   projectOutput: boolean;
 }
 
 export type BERT4RecOptions = ModelOptions<BERT4RecSettings>;
 
-const RULES: Rules<BERT4RecSettings & Pick<Settings, 'maxLength'>> = {
+const OPTIONS: Declarations<BERT4RecSettings> = {
+  preset: option(
+    oneOf(['paper', 'blog']),
+    "a published architecture and settings, which other options override; the blog is Vatsal Saglani's",
+  ),
+  maskShare: option(unitShare, "the share of a window's items that are masked; at least one, and never all", {
+    default: 0.25,
+  }),
+  maskLast: option(flag, 'cut up to nine items off each window, and always mask the last of the rest', {
+    default: true,
+  }),
+  lastOnlyShare: option(unitShare, 'the share of windows that are cut at random and have only their last item masked', {
+    default: 0,
+  }),
+  firstOnlyShare: option(
+    unitShare,
+    'the share that start at a random item and have only that one masked; more for windows of under ten items',
+    { defaultInWords: '0.03 or 0.2' },
+  ),
+  randomWindow: option(flag, 'end each training sequence at a random event, from its tenth to the sixth from its end', {
+    default: false,
+  }),
+  block: option(oneOf(Object.keys(BLOCKS)), 'where the norms stand; in wide-head, every head is dim wide', {
+    default: 'post-norm',
+  }),
+  positions: option(
+    oneOf(['relative', 'absolute', 'sinusoidal']),
+    'how the order is given: by a learned attention bias for each distance, a learned vector for each position, or fixed waves',
+    { default: 'relative' },
+  ),
+  projectOutput: option(flag, "pass each masked row through the paper's dense layer and norm before it is scored", {
+    default: false,
+  }),
   ...TRANSFORMER_RULES,
-  preset: oneOf(['paper', 'blog']),
-  maxLength: wholeNumber(2),
-  block: oneOf(Object.keys(BLOCKS)),
-  positions: oneOf(['relative', 'absolute', 'sinusoidal']),
-  projectOutput: flag,
-  maskShare: unitShare,
-  maskLast: flag,
-  lastOnlyShare: unitShare,
-  firstOnlyShare: unitShare,
-  randomWindow: flag,
 };
 
 /** The paper's recipe for Beauty. It stores each window ten times with random masks, and once with its last item masked. */
@@ -160,8 +181,21 @@ class OutputProjection extends Module {
 export class BERT4Rec extends SequenceModel<BERT4RecSettings> {
   static readonly modelName: string = 'bert4rec';
 
-  constructor(options: BERT4RecOptions = {}) {
-    super(options, RULES);
+  static override get declaration(): ModelDeclaration {
+    const declared = declareNetwork(
+      'a transformer that fills in masked items, and can complete a sequence at both ends',
+      {
+        ...OPTIONS,
+        maxLength: { ...SETTING_RULES.maxLength, ...wholeNumber(2) },
+        window: option(SETTING_RULES.window, 'the most items in a training sequence', { defaultInWords: 'maxLength' }),
+        targets: withDefault(SETTING_RULES.targets, { default: 'masked' }),
+        patience: withDefault(SETTING_RULES.patience, { defaultInWords: '15 to 30' }),
+        // Masking hides much of the input already, so it needs less dropout. Its steps are noisier, so it averages more.
+        dropout: option(fraction, 'the share of values zeroed in training', { default: 0.1 }),
+        averaging: withDefault(SETTING_RULES.averaging, { default: 0.999 }),
+      },
+    );
+    return { ...declared, completes: true };
   }
 
   /** Grows a sequence one item at a time. Returns its ids with the new ones attached: fewer if the catalogue runs out. */
@@ -188,23 +222,10 @@ export class BERT4Rec extends SequenceModel<BERT4RecSettings> {
     return maskedCollator(settings);
   }
 
-  /** Masking hides much of the input already, so it needs less dropout. Its steps are noisier, so it averages more. */
   protected override defaults({ events, users }: Dataset): Partial<Settings & BERT4RecSettings> {
     // A short window has few masks besides its last, so only the others can teach completing backwards.
     const short = Math.min(events.length / users.size, this.given.maxLength ?? Infinity) < 10;
-    return {
-      block: 'post-norm',
-      positions: 'relative',
-      expansion: 4,
-      projectOutput: false,
-      dropout: 0.1,
-      targets: 'masked',
-      maskShare: 0.25,
-      maskLast: true,
-      lastOnlyShare: 0,
-      firstOnlyShare: short ? 0.2 : 0.03,
-      averaging: 0.999,
-    };
+    return { firstOnlyShare: short ? 0.2 : 0.03 };
   }
 
   protected override paper(data: Dataset): Partial<Settings & BERT4RecSettings> {

@@ -15,9 +15,10 @@
 // low(x) keeps the lowest frequencies of x along time.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { wholeNumber } from '@rec/data/internal/options';
-import { BSABlock, type BSABlockOptions } from '@rec/layers';
+import { option, wholeNumber, type Declarations } from '@rec/data/internal/options';
+import { BSABlock } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { ModelDeclaration } from '../contract/declaration';
 import { unitShare } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
 import type { Collator } from '../inputs/collator';
@@ -26,18 +27,32 @@ import { FREQUENCY_PAPER, FREQUENCY_RULES, frequencyEncoder } from '../network/f
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from '../network/transformer-settings';
+import { declareNetwork } from '../settings/declare';
 import { paddedLength } from '../settings/defaults';
 import { recipe } from '../settings/presets';
 
-type BSARecSettings = TransformerSettings & Pick<BSABlockOptions, 'alpha' | 'cutoff'>;
+interface BSARecSettings extends TransformerSettings {
+  alpha: number;
+  cutoff: number;
+}
+
 export type BSARecOptions = ModelOptions<BSARecSettings>;
+
+const OPTIONS: Declarations<BSARecSettings> = {
+  alpha: option(unitShare, "the filter's share of each block; attention has the rest", { default: 0.7 }),
+  cutoff: option(wholeNumber(1), 'the low band holds the frequency bins from 0 to half of this', { default: 3 }),
+  ...TRANSFORMER_RULES,
+};
 
 /** BSARec (Shin et al., 2024): attention mixed with a filter that rescales the high frequencies. */
 export class BSARec extends SequenceModel<BSARecSettings> {
   static readonly modelName: string = 'bsarec';
 
-  constructor(options: BSARecOptions = {}) {
-    super(options, { ...FREQUENCY_RULES, ...TRANSFORMER_RULES, alpha: unitShare, cutoff: wholeNumber(1) });
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('attention mixed with a frequency filter, for short histories', {
+      ...OPTIONS,
+      ...FREQUENCY_RULES,
+    });
   }
 
   protected createEncoder(settings: Settings & BSARecSettings, init: Initializers): Encoder {
@@ -54,7 +69,7 @@ export class BSARec extends SequenceModel<BSARecSettings> {
   }
 
   protected override defaults(data: Dataset): Partial<Settings & BSARecSettings> {
-    return { maxLength: paddedLength(data), expansion: 4, alpha: 0.7, cutoff: 3 };
+    return { maxLength: paddedLength(data) };
   }
 
   /** The authors' settings for Beauty. They tune alpha, cutoff, heads and the rate for each data set. */

@@ -14,8 +14,11 @@
 // The candidates are the next item and k sampled ones.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
+import { option } from '@rec/data/internal/options';
 import { LiGRBlock } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { ModelDeclaration } from '../contract/declaration';
+import { SETTING_RULES } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
@@ -28,6 +31,7 @@ import {
   type Positions,
   type TransformerSettings,
 } from '../network/transformer-settings';
+import { declareNetwork } from '../settings/declare';
 import { hasLongHistories, recipe } from '../settings/presets';
 
 type ESASRecSettings = TransformerSettings & Positions;
@@ -37,8 +41,12 @@ export type ESASRecOptions = ModelOptions<ESASRecSettings>;
 export class ESASRec extends SequenceModel<ESASRecSettings> {
   static readonly modelName: string = 'esasrec';
 
-  constructor(options: ESASRecOptions = {}) {
-    super(options, { ...TRANSFORMER_RULES, positions: POSITIONS });
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('SASRec with gated blocks, under a sampled softmax', {
+      ...POSITIONS,
+      ...TRANSFORMER_RULES,
+      loss: option(SETTING_RULES.loss, 'what training lowers', { default: 'sampled-softmax' }),
+    });
   }
 
   protected createEncoder(settings: Settings & ESASRecSettings, init: Initializers): Encoder {
@@ -50,10 +58,6 @@ export class ESASRec extends SequenceModel<ESASRecSettings> {
       dropout,
       blocks: repeat(layers, () => new LiGRBlock(options, init.matrix)),
     });
-  }
-
-  protected override defaults(): Partial<Settings & ESASRecSettings> {
-    return { positions: 'relative', expansion: 4, loss: 'sampled-softmax' };
   }
 
   protected override paper(data: Dataset): Partial<Settings & ESASRecSettings> {

@@ -15,6 +15,7 @@
 import type { Dataset } from '@rec/data';
 import { FMLPBlock } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { ModelDeclaration } from '../contract/declaration';
 import type { Settings } from '../contract/settings';
 import type { Collator } from '../inputs/collator';
 import { paddedCollator } from '../inputs/padded';
@@ -22,6 +23,7 @@ import { FREQUENCY_PAPER, FREQUENCY_RULES, frequencyEncoder } from '../network/f
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { TRANSFORMER_RULES, type TransformerSettings } from '../network/transformer-settings';
+import { declareNetwork } from '../settings/declare';
 import { paddedLength } from '../settings/defaults';
 import { recipe } from '../settings/presets';
 
@@ -32,8 +34,8 @@ export type FMLPRecOptions = ModelOptions<FMLPRecSettings>;
 export class FMLPRec extends SequenceModel<FMLPRecSettings> {
   static readonly modelName: string = 'fmlprec';
 
-  constructor(options: FMLPRecOptions = {}) {
-    super(options, { ...FREQUENCY_RULES, expansion: TRANSFORMER_RULES.expansion });
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('learned frequency filters', { expansion: TRANSFORMER_RULES.expansion, ...FREQUENCY_RULES });
   }
 
   protected createEncoder(settings: Settings & FMLPRecSettings, init: Initializers): Encoder {
@@ -46,7 +48,7 @@ export class FMLPRec extends SequenceModel<FMLPRecSettings> {
   }
 
   protected override defaults(data: Dataset): Partial<Settings & FMLPRecSettings> {
-    return { maxLength: paddedLength(data), expansion: 4 };
+    return { maxLength: paddedLength(data) };
   }
 
   protected override paper(): Partial<Settings & FMLPRecSettings> {

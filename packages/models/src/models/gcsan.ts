@@ -12,42 +12,48 @@
 //   loss = −log softmax(scores)[the next item]   the mean             training/objective.ts
 //
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { oneOf, type Rules } from '@rec/data/internal/options';
+import { oneOf, option, withDefault, type Declarations } from '@rec/data/internal/options';
 import { GatedGraphCell, sequenceGraphs } from '@rec/graph';
 import { PostNormBlock, throughBlocks, wantedRows } from '@rec/layers';
 import { gatherRows, Module } from '@rec/tensor-core';
 import { filledUp, sizeOnBackend } from '@rec/tensor-core/internal';
 import { add, mul, sqrt, sum, type Tensor2D } from '@tensorflow/tfjs-core';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
-import { notNegative, unitShare, upTo } from '../contract/setting-rules';
+import type { ModelDeclaration } from '../contract/declaration';
+import { notNegative, SETTING_RULES, unitShare, upTo } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
 import type { Input } from '../inputs/collator';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat } from '../network/stack';
 import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from '../network/transformer-settings';
+import { BY_PREFIX, declareNetwork } from '../settings/declare';
 import { recipe } from '../settings/presets';
 import { PLAIN_STEP, type TrainingStep } from '../training/step';
 
 interface GCSANSettings extends TransformerSettings {
-  /** How often the nodes take in their neighbours. */
   graphSteps: number;
-  /** The share of the self-attention in the output. The rest is the last item's node. */
   attentionShare: number;
-  /** A learned attention bias for each head and distance, or nothing. */
   positions: 'relative' | 'none';
-  /** Adds this times the item table's norm (not squared), over its number of rows, to the loss. With `sparse`, of the touched rows. */
   tablePenalty: number;
 }
 
 export type GCSANOptions = ModelOptions<GCSANSettings>;
 
-const RULES: Rules<GCSANSettings> = {
+const OPTIONS: Declarations<GCSANSettings> = {
+  graphSteps: option(upTo(100), 'how often the nodes take in their neighbours', { default: 1 }),
+  attentionShare: option(unitShare, "attention's share of the output; the last item's node has the rest", {
+    default: 0.6,
+  }),
+  positions: option(oneOf(['relative', 'none']), 'whether attention has a learned bias for each distance', {
+    default: 'relative',
+  }),
+  tablePenalty: option(
+    notNegative,
+    "adds this times the item table's norm, over its number of rows, to the loss; with sparse, of the touched rows",
+    { default: 0 },
+  ),
   ...TRANSFORMER_RULES,
-  graphSteps: upTo(100),
-  attentionShare: unitShare,
-  positions: oneOf(['relative', 'none']),
-  tablePenalty: notNegative,
 };
 
 class GCSANEncoder extends Module implements Encoder {
@@ -83,8 +89,12 @@ class GCSANEncoder extends Module implements Encoder {
 export class GCSAN extends SequenceModel<GCSANSettings> {
   static readonly modelName: string = 'gcsan';
 
-  constructor(options: GCSANOptions = {}) {
-    super(options, RULES);
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('a graph network over each history, and then attention', {
+      ...OPTIONS,
+      ...BY_PREFIX,
+      layers: withDefault(SETTING_RULES.layers, { default: 1 }),
+    });
   }
 
   protected createEncoder(settings: Settings & GCSANSettings, init: Initializers): Encoder {
@@ -101,10 +111,6 @@ export class GCSAN extends SequenceModel<GCSANSettings> {
         return add(nextItemLoss, mul(norm, tablePenalty / table.shape[0]));
       },
     };
-  }
-
-  protected override defaults(): Partial<Settings & GCSANSettings> {
-    return { layers: 1, expansion: 4, graphSteps: 1, attentionShare: 0.6, positions: 'relative', tablePenalty: 0 };
   }
 
   /** As RecBole sets it. */

@@ -13,25 +13,33 @@
 //   loss = −log softmax(scores)[the next item]      the mean           training/objective.ts
 //
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { flag, wholeNumber } from '@rec/data/internal/options';
+import { flag, option, wholeNumber, withDefault, type Declarations } from '@rec/data/internal/options';
 import { GRU, LayerNorm, Linear, type Pass } from '@rec/layers';
 import { dropout, Module } from '@rec/tensor-core';
 import type { Tensor2D } from '@tensorflow/tfjs-core';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { ModelDeclaration } from '../contract/declaration';
+import { SETTING_RULES } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
+import { declareNetwork } from '../settings/declare';
 import { recipe } from '../settings/presets';
 
 interface GRU4RecSettings {
-  /** The size of the state, which is projected to `dim` if it differs. By default, twice `dim`. */
   hiddenDim?: number;
-  /** Pass the item vectors through a layer norm on the way in. */
   normalizeInput: boolean;
 }
 
 export type GRU4RecOptions = ModelOptions<GRU4RecSettings>;
+
+const OPTIONS: Declarations<GRU4RecSettings> = {
+  hiddenDim: option(wholeNumber(1), 'the size of the state, which is projected to dim if it differs', {
+    defaultInWords: '2 × dim',
+  }),
+  normalizeInput: option(flag, 'pass the item vectors through a layer norm on the way in', { default: true }),
+};
 
 class Readout extends Module {
   readonly projection?: Linear;
@@ -55,8 +63,12 @@ class Readout extends Module {
 export class GRU4Rec extends SequenceModel<GRU4RecSettings> {
   static readonly modelName: string = 'gru4rec';
 
-  constructor(options: GRU4RecOptions = {}) {
-    super(options, { hiddenDim: wholeNumber(1), normalizeInput: flag });
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('a recurrent network', {
+      ...OPTIONS,
+      layers: withDefault(SETTING_RULES.layers, { default: 1 }),
+      heads: option(SETTING_RULES.heads, 'not used by this model'),
+    });
   }
 
   protected createEncoder(settings: Settings & GRU4RecSettings, init: Initializers): Encoder {
@@ -68,10 +80,6 @@ export class GRU4Rec extends SequenceModel<GRU4RecSettings> {
       blocks: repeat(layers, (layer) => new GRU(layer === 0 ? dim : hiddenDim, hiddenDim, init.matrix)),
       head: new Readout(hiddenDim, settings, init),
     });
-  }
-
-  protected override defaults(): Partial<Settings & GRU4RecSettings> {
-    return { layers: 1, normalizeInput: true };
   }
 
   /** The official model takes one event from each of 64 sequences in a step, and all of them share their negatives. */

@@ -8,15 +8,27 @@
 //   β = 1 − t (1 − k / items)                                           gbce in @rec/losses
 //   loss = (β softplus(−s⁺) + Σ softplus(s⁻)) / (k + 1)   the mean
 import type { Dataset } from '@rec/data';
+import { option } from '@rec/data/internal/options';
+import type { ModelDeclaration } from '../contract/declaration';
+import { SETTING_RULES } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
-import { SASRec, type SASRecSettings } from './sasrec';
+import { declareNetwork } from '../settings/declare';
+import { SASRec, SASREC_OPTIONS, type SASRecSettings } from './sasrec';
 
 /** gSASRec (Petrov and Macdonald, 2023): SASRec under gBCE, which undoes the overconfidence of negative sampling. */
 export class GSASRec extends SASRec {
   static override readonly modelName: string = 'gsasrec';
 
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('SASRec under the gBCE loss, for probabilities from a large catalogue', {
+      ...SASREC_OPTIONS,
+      loss: option(SETTING_RULES.loss, 'what training lowers', { default: 'gbce' }),
+    });
+  }
+
+  /** SASRec's quick defaults were chosen for a softmax. */
   protected override defaults(): Partial<Settings & SASRecSettings> {
-    return { ...super.defaults(), loss: 'gbce' };
+    return {};
   }
 
   protected override paper(data: Dataset): Partial<Settings & SASRecSettings> {

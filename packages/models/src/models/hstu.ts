@@ -13,11 +13,12 @@
 //
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { flag, oneOf } from '@rec/data/internal/options';
+import { flag, oneOf, option, type Declarations } from '@rec/data/internal/options';
 import { HSTUBlock, PositionEmbedding } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
 import { withFields } from '../catalogue/fields';
 import type { Catalogue } from '../contract/catalogue';
+import type { ModelDeclaration } from '../contract/declaration';
 import type { CatalogueSource } from '../contract/model';
 import type { Settings } from '../contract/settings';
 import type { Collator } from '../inputs/collator';
@@ -25,16 +26,27 @@ import { STREAM_RULES, streamCollator, type StreamSettings } from '../inputs/str
 import { xavierNormal, type Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
+import { declareNetwork } from '../settings/declare';
 import { hasLongHistories, recipe } from '../settings/presets';
 
 interface HSTUSettings extends StreamSettings {
-  /** A learned attention bias for each distance, a learned vector for each position, both, or neither. */
   positions: 'relative' | 'absolute' | 'both' | 'none';
-  /** A learned attention bias for each span of time from an event to the request. By default, if the data has times. */
   timeBias: boolean;
 }
 
 export type HSTUOptions = ModelOptions<HSTUSettings>;
+
+const OPTIONS: Declarations<HSTUSettings> = {
+  ...STREAM_RULES,
+  positions: option(
+    oneOf(['relative', 'absolute', 'both', 'none']),
+    'how the order is given: by a learned attention bias for each distance, or a learned vector for each position',
+    { default: 'relative' },
+  ),
+  timeBias: option(flag, 'a learned attention bias for each span of time from an event to the request', {
+    defaultInWords: 'if there are times',
+  }),
+};
 
 /** The reference keeps this many slots beyond the window, and counts them in N. */
 const SPARE_SLOTS = 11;
@@ -43,8 +55,8 @@ const SPARE_SLOTS = 11;
 export class HSTU extends SequenceModel<HSTUSettings> {
   static readonly modelName: string = 'hstu';
 
-  constructor(options: HSTUOptions = {}) {
-    super(options, { ...STREAM_RULES, positions: oneOf(['relative', 'absolute', 'both', 'none']), timeBias: flag });
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('pointwise attention, which also reads times, profiles, context and dislikes', OPTIONS);
   }
 
   protected override extendCatalogue(catalogue: Catalogue, source: CatalogueSource): Catalogue {
@@ -71,7 +83,7 @@ export class HSTU extends SequenceModel<HSTUSettings> {
   }
 
   protected override defaults(data: Dataset): Partial<Settings & HSTUSettings> {
-    return { positions: 'relative', timeBias: data.times !== undefined };
+    return { timeBias: data.times !== undefined };
   }
 
   protected override paper(data: Dataset): Partial<Settings & HSTUSettings> {

@@ -1,4 +1,5 @@
 import type { ModelClass } from '../base/recommender';
+import type { ModelDeclaration } from '../contract/declaration';
 import { BERT4Rec } from './bert4rec';
 import { BSARec } from './bsarec';
 import { DiffuRec } from './diffurec/diffurec';
@@ -13,7 +14,7 @@ import { RecLM } from './reclm';
 import { SASRec } from './sasrec';
 
 /** The built-in models that train a network, by the names that files and the command line use. */
-export const NETWORKS: Readonly<Record<string, ModelClass>> = {
+export const NETWORKS: Readonly<Record<string, ModelClass & { declaration: ModelDeclaration }>> = {
   sasrec: SASRec,
   gsasrec: GSASRec,
   esasrec: ESASRec,

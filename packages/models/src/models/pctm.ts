@@ -1,43 +1,49 @@
 // PCTM: pooled counts of what comes soon after what. https://github.com/spotify-research/sequential-capacity-probes
 //
 // N_d[b, a] counts a exactly d places after b, I is the number of items, n_a counts a, and h_0 is the newest item.
+// W is the option window, and g(d) is d to the power of minus distancePower.
 //
 //   C[b, a] = Σ over d = 1..W of g(d) N_d[b, a]                           [items, items]   count, below
 //   E[b, a] = log(1 + C[b, a] I / τ)                                      [items, items]   evidenceOf, below
 //   score(a) = Σ over j of w_j E[h_j, a] + λ log((n_a + 1) / (Σ n + I))   [items]          createScorer and historyWeights
 import type { Dataset } from '@rec/data';
-import { finite, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { finite, option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import { SparseRows } from '@rec/tensor-core/internal';
-import { CountingModel, type CountingOptions } from '../base/counting-model';
+import { COUNTING_OPTIONS, CountingModel, type CountingOptions } from '../base/counting-model';
 import type { CountedHistory, Counts, ScoreFunction } from '../contract/counts';
+import type { ModelDeclaration } from '../contract/declaration';
 import { notNegative, positive, unitShare, upTo } from '../contract/setting-rules';
 
 interface PCTMSettings {
-  /** W: how many places after an item are counted. */
   window: number;
-  /** g(d) is the distance d to minus this power. */
   distancePower: number;
-  /** τ: a larger one asks for more evidence before a pair counts for much. */
   tau: number;
-  /** Each item of the history weighs this much of the one after it. */
   decay: number;
-  /** The newest `recent` items share `recentShare` of the weight, and the older ones share the rest equally. */
   recent: number;
   recentShare: number;
-  /** λ: below 0, it holds back the popular items. */
   lambda: number;
 }
 
 export type PCTMOptions = CountingOptions<PCTMSettings>;
 
-const RULES: Rules<PCTMSettings> = {
-  window: upTo(1000),
-  distancePower: notNegative,
-  tau: positive,
-  decay: unitShare,
-  recent: wholeNumber(1),
-  recentShare: unitShare,
-  lambda: finite,
+const OPTIONS: Declarations<PCTMSettings> = {
+  window: option(upTo(1000), 'how many places after an item are counted', { defaultInWords: '10 or 20' }),
+  distancePower: option(notNegative, 'a pair counts for its distance to minus this power', {
+    defaultInWords: '0.5 or 1',
+  }),
+  tau: option(positive, 'a larger one asks for more evidence before a pair counts for much', {
+    defaultInWords: 'by the catalogue',
+  }),
+  decay: option(unitShare, 'each item of the history weighs this much of the one after it', {
+    defaultInWords: '0.6 or 0.7',
+  }),
+  recent: option(wholeNumber(1), 'how many of the newest items share recentShare of the weight', {
+    defaultInWords: '7, 10 or 50',
+  }),
+  recentShare: option(unitShare, "the newest items' share of the weight; the older ones share the rest equally", {
+    defaultInWords: '0.8 or 1',
+  }),
+  lambda: option(finite, 'below 0, it holds back the popular items', { defaultInWords: '0, -0.04 or -0.4' }),
 };
 
 /** On a larger log, counting it once for each set of defaults would take minutes. */
@@ -70,8 +76,12 @@ function historyWeights(
 export class PCTM extends CountingModel<PCTMSettings> {
   static readonly modelName: string = 'pctm';
 
-  constructor(options: PCTMOptions = {}) {
-    super(options, RULES);
+  static override get declaration(): ModelDeclaration {
+    return {
+      summary: 'no training: counts of what comes soon after what; validation picks one of three sets of defaults',
+      options: { ...OPTIONS, ...COUNTING_OPTIONS },
+      baseline: 'always',
+    };
   }
 
   /** The three published recipes, for Beauty, Sports and MovieLens, with τ in proportion to the catalogue. */

@@ -3,20 +3,24 @@
 // Every history gets the same scores:
 //
 //   score(item) = its events, less those rated below dislikedBelow   [items]   catalogue/dislikes.ts
-import { finite, wholeNumber } from '@rec/data/internal/options';
+import { finite, option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import { Recommender } from '../base/recommender';
 import { popularityOf, withDislikes } from '../catalogue/dislikes';
 import type { Catalogue } from '../contract/catalogue';
+import type { ModelDeclaration } from '../contract/declaration';
 import { untrained } from '../contract/fit-options';
 import type { CatalogueSource, ModelState, Placement, TrainingInput, TrainingResult } from '../contract/model';
 import type { Scorer } from '../contract/scorer';
 
 export interface PopularityOptions extends Placement {
-  /** Events rated below this are not counted. */
   dislikedBelow?: number;
-  /** It changes nothing, and is accepted so that one set of options serves a model and its baseline. */
   seed?: number;
 }
+
+const OPTIONS: Declarations<Omit<PopularityOptions, keyof Placement>> = {
+  dislikedBelow: option(finite, 'events rated below this are not counted'),
+  seed: option(wholeNumber(0), 'it changes nothing, and lets one set of options serve a model and its baseline'),
+};
 
 function countScorer(catalogue: Catalogue): Scorer {
   const counts = popularityOf(catalogue);
@@ -34,8 +38,17 @@ function countScorer(catalogue: Catalogue): Scorer {
 export class Popularity extends Recommender<Omit<PopularityOptions, keyof Placement>> {
   static readonly modelName: string = 'popularity';
 
+  static get declaration(): ModelDeclaration {
+    return {
+      summary: 'no training: the items with the most events, for everyone',
+      options: OPTIONS,
+      baseline: 'always',
+      sameForEveryone: true,
+    };
+  }
+
   constructor(options: PopularityOptions = {}) {
-    super(options, { dislikedBelow: finite, seed: wholeNumber(0) });
+    super(options, OPTIONS);
   }
 
   protected override extendCatalogue(catalogue: Catalogue, { data }: CatalogueSource): Catalogue {

@@ -13,37 +13,51 @@
 //
 // The attention is causal, and rotates its queries and keys by their positions.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { wholeNumber } from '@rec/data/internal/options';
+import { option, wholeNumber, withDefault, type Declarations } from '@rec/data/internal/options';
 import { LlamaBlock, RMSNorm } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
 import { withFields } from '../catalogue/fields';
 import type { Catalogue } from '../contract/catalogue';
+import type { ModelDeclaration } from '../contract/declaration';
 import type { CatalogueSource } from '../contract/model';
-import { fraction } from '../contract/setting-rules';
+import { SETTING_RULES } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
 import type { Collator } from '../inputs/collator';
 import { STREAM_RULES, streamCollator, type StreamSettings } from '../inputs/stream';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
 import { repeat, Stack } from '../network/stack';
-import { blockOptions } from '../network/transformer-settings';
+import { blockOptions, TRANSFORMER_RULES, type TransformerSettings } from '../network/transformer-settings';
+import { declareNetwork } from '../settings/declare';
 import { recipe } from '../settings/presets';
 
-interface RecLMSettings extends StreamSettings {
-  /** By default, `heads`. With fewer, consecutive heads share their keys and values. */
+interface RecLMSettings extends StreamSettings, Pick<TransformerSettings, 'attentionDropout'> {
   keyValueHeads?: number;
-  /** By default, the same as `dropout`. */
-  attentionDropout?: number;
 }
 
 export type RecLMOptions = ModelOptions<RecLMSettings>;
+
+const OPTIONS: Declarations<RecLMSettings> = {
+  ...STREAM_RULES,
+  keyValueHeads: option(wholeNumber(1), 'with fewer than heads, consecutive heads share their keys and values', {
+    defaultInWords: 'as heads',
+  }),
+  attentionDropout: TRANSFORMER_RULES.attentionDropout,
+};
 
 /** LLaMA 2's blocks as a recommender, after Toy-RecLM. */
 export class RecLM extends SequenceModel<RecLMSettings> {
   static readonly modelName: string = 'reclm';
 
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork("LLaMA's blocks, which also read profiles, context and dislikes", {
+      ...OPTIONS,
+      heads: withDefault(SETTING_RULES.heads, { defaultInWords: '2 if 4 divides dim' }),
+    });
+  }
+
   constructor(options: RecLMOptions = {}) {
-    super(options, { ...STREAM_RULES, keyValueHeads: wholeNumber(1), attentionDropout: fraction });
+    super(options);
     const { heads, keyValueHeads } = options;
     if (heads && keyValueHeads && heads % keyValueHeads !== 0)
       throw new RangeError(`keyValueHeads must divide heads, but they are ${keyValueHeads} and ${heads}.`);

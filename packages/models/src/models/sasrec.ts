@@ -14,9 +14,10 @@
 // attention(x) is softmax(q kᵀ / √size + a bias for each distance) v, over each row and those before it.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { flag, oneOf, type Rules } from '@rec/data/internal/options';
+import { flag, oneOf, option, type Declarations } from '@rec/data/internal/options';
 import { LayerNorm, PostNormBlock, PreNormBlock, SASRecBlock } from '@rec/layers';
 import { SequenceModel, type ModelOptions } from '../base/sequence-model';
+import type { ModelDeclaration } from '../contract/declaration';
 import type { Settings } from '../contract/settings';
 import type { Initializers } from '../network/initializers';
 import type { Encoder } from '../network/network';
@@ -29,7 +30,8 @@ import {
   type Positions,
   type TransformerSettings,
 } from '../network/transformer-settings';
-import { quickSoftmaxDefaults } from '../settings/defaults';
+import { declareNetwork } from '../settings/declare';
+import { QUICK_SOFTMAX, quickSoftmaxDefaults } from '../settings/defaults';
 import { hasLongHistories, recipe } from '../settings/presets';
 
 const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, original: SASRecBlock };
@@ -37,26 +39,25 @@ const BLOCKS = { 'post-norm': PostNormBlock, 'pre-norm': PreNormBlock, original:
 export interface SASRecSettings extends TransformerSettings, Positions {
   block: 'post-norm' | 'pre-norm' | 'original';
   activation: 'gelu' | 'relu';
-  /** Multiply the item vectors by √dim on the way in. */
   scaleInput: boolean;
 }
 
 export type SASRecOptions = ModelOptions<SASRecSettings>;
 
-const RULES: Rules<SASRecSettings> = {
+export const SASREC_OPTIONS: Declarations<SASRecSettings> = {
+  ...POSITIONS,
+  block: option(oneOf(Object.keys(BLOCKS)), 'where the norms stand', { default: 'post-norm' }),
+  activation: option(oneOf(['gelu', 'relu']), 'the activation of the feed-forward layers', { default: 'gelu' }),
+  scaleInput: option(flag, 'multiply the item vectors by the root of dim on the way in', { default: false }),
   ...TRANSFORMER_RULES,
-  block: oneOf(Object.keys(BLOCKS)),
-  positions: POSITIONS,
-  activation: oneOf(['gelu', 'relu']),
-  scaleInput: flag,
 };
 
 /** Self-Attentive Sequential Recommendation (Kang and McAuley, 2018): a causal transformer over the latest items. */
 export class SASRec extends SequenceModel<SASRecSettings> {
   static readonly modelName: string = 'sasrec';
 
-  constructor(options: SASRecOptions = {}) {
-    super(options, RULES);
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('a transformer over the latest items', { ...SASREC_OPTIONS, ...QUICK_SOFTMAX });
   }
 
   protected createEncoder(settings: Settings & SASRecSettings, init: Initializers): Encoder {
@@ -75,10 +76,8 @@ export class SASRec extends SequenceModel<SASRecSettings> {
     });
   }
 
-  /** Without `data`, it gives only the architecture. */
-  protected override defaults(data?: Dataset, items?: { described: boolean }): Partial<Settings & SASRecSettings> {
-    const quick = data && !this.given.preset && quickSoftmaxDefaults(this.given, data, items?.described ?? false);
-    return { block: 'post-norm', positions: 'relative', expansion: 4, activation: 'gelu', scaleInput: false, ...quick };
+  protected override defaults(data: Dataset, items?: { described: boolean }): Partial<Settings & SASRecSettings> {
+    return this.given.preset ? {} : quickSoftmaxDefaults(this.given, data, items?.described ?? false);
   }
 
   protected override paper(data: Dataset): Partial<Settings & SASRecSettings> {

@@ -5,14 +5,23 @@
 //   score(item) = the history's baskets that hold it + its popularity, as a number below 1   [items]   createScorer
 import type { Dataset } from '@rec/data';
 import { peopleRepeat } from '@rec/data/internal';
-import { CountingModel, type CountingOptions } from '../base/counting-model';
+import { COUNTING_OPTIONS, CountingModel, type CountingOptions } from '../base/counting-model';
 import type { Counts, ScoreFunction } from '../contract/counts';
+import type { ModelDeclaration } from '../contract/declaration';
 
 export type TopFreqOptions = CountingOptions;
 
 /** GP-TopFreq (Li et al., 2023): the person's own most frequent items, and then the popular ones. */
 export class TopFreq extends CountingModel {
   static readonly modelName: string = 'topfreq';
+
+  static override get declaration(): ModelDeclaration {
+    return {
+      summary: "no training: each person's most frequent items, and then the popular ones",
+      options: COUNTING_OPTIONS,
+      baseline: 'with-repeats',
+    };
+  }
 
   protected override defaults(data: Dataset): { excludeSeen: boolean }[] {
     return [{ excludeSeen: !peopleRepeat(data) }];

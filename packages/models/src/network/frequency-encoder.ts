@@ -1,7 +1,9 @@
 // What FMLP-Rec and BSARec share. Their filters read padding and later rows, so they learn one target from each prefix.
+import { option } from '@rec/data/internal/options';
 import { LayerNorm, PositionEmbedding, type Layer } from '@rec/layers';
 import { upTo } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
+import { BY_PREFIX } from '../settings/declare';
 import type { Initializers } from './initializers';
 import type { Encoder } from './network';
 import { repeat, Stack } from './stack';
@@ -19,8 +21,13 @@ export const FREQUENCY_PAPER = {
   stoppingMetric: 'ndcg@20',
 } as const;
 
-/** A filter's tables grow with the square of the length. */
-export const FREQUENCY_RULES = { maxLength: upTo(2048) };
+export const FREQUENCY_RULES = {
+  ...BY_PREFIX,
+  // A filter's tables grow with the square of the length.
+  maxLength: option(upTo(2048), 'every history is cut or padded to this; by default it holds nine histories in ten', {
+    defaultInWords: '10 to 50',
+  }),
+};
 
 /** dropout(norm(items + positions)), and then the blocks. */
 export function frequencyEncoder(settings: Settings, init: Initializers, createBlock: () => Layer): Encoder {

@@ -1,4 +1,4 @@
-import { oneOf, wholeNumber } from '@rec/data/internal/options';
+import { oneOf, option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import { PositionEmbedding } from '@rec/layers';
 import { fraction } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
@@ -6,19 +6,26 @@ import type { Initializers } from './initializers';
 
 /** The options that the transformer models share. */
 export interface TransformerSettings {
-  /** The feed-forward width, as a multiple of `dim`. */
   expansion: number;
-  /** By default, the same as `dropout`. */
   attentionDropout?: number;
 }
 
 export interface Positions {
-  /** A learned attention bias for each head and distance, or a learned vector for each position. */
   positions: 'relative' | 'absolute';
 }
 
-export const TRANSFORMER_RULES = { expansion: wholeNumber(1), attentionDropout: fraction };
-export const POSITIONS = oneOf(['relative', 'absolute']);
+export const TRANSFORMER_RULES: Declarations<TransformerSettings> = {
+  expansion: option(wholeNumber(1), 'the width of the feed-forward layers, as a multiple of dim', { default: 4 }),
+  attentionDropout: option(fraction, 'the dropout of the attention weights', { defaultInWords: 'as dropout' }),
+};
+
+export const POSITIONS: Declarations<Positions> = {
+  positions: option(
+    oneOf(['relative', 'absolute']),
+    'how the order is given: by a learned attention bias for each distance, or a learned vector for each position',
+    { default: 'relative' },
+  ),
+};
 
 /** The settings as a block takes them. */
 export function blockOptions<Given extends Settings & Omit<TransformerSettings, 'expansion'> & { positions?: string }>(

@@ -1,81 +1,66 @@
-import type { Dataset } from '@rec/data';
+// The defaults that have no one value. contract/setting-rules.ts describes each in words.
+import type { Dataset, Fragments } from '@rec/data';
 import { historyLengths } from '@rec/data/internal';
+import { defaultsOf, withDefault } from '@rec/data/internal/options';
+import { SETTING_RULES } from '../contract/setting-rules';
 import type { Settings } from '../contract/settings';
-import { trainingSequences, withImplied, type BaseSettings } from './implied';
+
+type ImpliedName = 'heads' | 'targets' | 'subsequences' | 'window' | 'loss' | 'negatives' | 'logQ' | 'shareNegatives';
+
+/** All the settings that follow from no other. */
+export type BaseSettings = Omit<Settings, ImpliedName>;
 
 /** Above this, a softmax over the whole catalogue costs more than it gains. */
 const MOST_ITEMS_FOR_SOFTMAX = 50_000;
 
 const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
-/** `withDefaults` fits the last five to the data. */
-const DEFAULTS: BaseSettings = {
-  dim: 64,
-  layers: 2,
-  maxLength: 50,
-  tied: true,
-  itemBias: false,
-  features: true,
-  idWeight: 0.12,
-  scoring: 'cosine',
-  init: 'normal',
-  precision: 'float32',
-  sampler: 'uniform',
-  samplerExponent: 1,
-  t: 0.75,
-  // The paper's 1 suits dot products, and would flatten scaled cosines.
-  regularization: 0.01,
-  step: 1,
-  keepTail: true,
-  optimizer: 'adamw',
-  learningRate: 0.003,
-  momentum: 0.9,
-  beta2: 0.999,
-  weightDecay: 0,
-  clipNorm: 0,
-  warmupSteps: 0,
-  schedule: 'constant',
-  averaging: 0.995,
-  epochs: 200,
-  seed: 0,
-  dropout: 0.25,
-  cosineScale: 10,
-  batchSize: 256,
-  sparse: false,
-  patience: 5,
-};
-
-function baseFor(items: number): BaseSettings & Partial<Settings> {
-  return items > MOST_ITEMS_FOR_SOFTMAX ? { ...DEFAULTS, loss: 'sampled-softmax' } : DEFAULTS;
+export function lossForSize({ items }: Dataset): Partial<Settings> {
+  return items.size > MOST_ITEMS_FOR_SOFTMAX ? { loss: 'sampled-softmax' } : {};
 }
 
-/** Fills in what `chosen` leaves open, from the shape of the data and from the choices already made. */
-export function withDefaults<Chosen extends Partial<Settings>>(
-  chosen: Chosen,
-  data: Dataset,
-  { causal, described }: { causal: boolean; described: boolean },
-): Chosen & Settings {
-  const items = data.items.size;
-  const isLarge = items > MOST_ITEMS_FOR_SOFTMAX;
-  const settings = withImplied({ ...baseFor(items), ...chosen }, causal);
-  const { targets, maxLength, loss } = settings;
+/** The settings that follow from the stated ones. It is given no data, so a preset may use it. */
+export function impliedSettings(
+  stated: BaseSettings & Partial<Settings>,
+  causal: boolean,
+): Pick<Settings, ImpliedName> {
+  const { dim, maxLength, sampler, sparse } = stated;
+  const targets = stated.targets ?? (causal ? 'all' : 'last');
+  const loss = stated.loss ?? (sparse || sampler !== 'uniform' ? 'sampled-softmax' : 'softmax');
+  const negatives = stated.negatives ?? (loss === 'bce' || loss === 'bpr' ? 1 : 256);
+  return {
+    heads: dim % 2 === 0 ? 2 : 1,
+    targets,
+    subsequences: targets === 'last' ? 'prefix' : 'chunk',
+    window: targets === 'masked' ? maxLength : maxLength + 1,
+    loss,
+    negatives,
+    logQ: Number(loss === 'sampled-softmax' && (sampler === 'popularity' || sampler === 'in-batch')),
+    shareNegatives: negatives >= 16 && sampler !== 'unseen' ? 32 : 1,
+  };
+}
 
-  const { start, end } = trainingSequences(data, settings);
+/** The defaults that follow from the shape of the data, and from the sequences that are cut from it. */
+export function fittedToData(
+  { targets, maxLength, loss }: Settings,
+  data: Dataset,
+  { start, end }: Fragments,
+  described: boolean,
+): Pick<Settings, 'dropout' | 'cosineScale' | 'batchSize' | 'sparse' | 'patience'> {
+  const items = data.items.size;
   const targetCount =
     targets !== 'last' ? end.reduce((sum, e, f) => sum + Math.min(maxLength, e - start[f] - 1), 0) : end.length;
   const targetsPerStep = clamp(targetCount / 80, 128, 1500);
   const sequencesPerStep = 2 ** Math.round(Math.log2((targetsPerStep * end.length) / targetCount));
-
-  const fitted: Partial<Settings> = {
-    dropout: described ? 0.15 : data.events.length / items > 100 ? 0.2 : DEFAULTS.dropout,
+  return {
+    dropout: described ? 0.15 : data.events.length / items > 100 ? 0.2 : 0.25,
     // A smaller scale regularises, but one item can stand out from all the others only if it exceeds log(items).
-    cosineScale: Math.max(DEFAULTS.cosineScale, Math.round(Math.log(items)) + 1),
-    batchSize: clamp(sequencesPerStep, 4, targets === 'last' ? 1024 : DEFAULTS.batchSize),
-    sparse: isLarge && loss !== 'softmax',
+    cosineScale: Math.max(10, Math.round(Math.log(items)) + 1),
+    batchSize: clamp(sequencesPerStep, 4, targets === 'last' ? 1024 : 256),
+    sparse: items > MOST_ITEMS_FOR_SOFTMAX && loss !== 'softmax',
     // On small data the validation score is noisy, and waiting costs little. An epoch of masking teaches less.
-    patience: clamp(Math.ceil(600_000 / targetCount), targets === 'masked' ? 15 : DEFAULTS.patience, 30),
+    patience: clamp(Math.ceil(600_000 / targetCount), targets === 'masked' ? 15 : 5, 30),
   };
-  return { ...settings, ...fitted, ...chosen };
 }
 
 /** A shortlist samples about this many items, or this share of them if that is more. */
@@ -92,9 +77,10 @@ const LARGEST_QUICK = { layers: 2, dim: 96, maxLength: 50 };
 export function quickSoftmaxDefaults(given: Partial<Settings>, data: Dataset, described: boolean): Partial<Settings> {
   const items = data.items.size;
   const events = data.events.length;
-  const { loss, layers, dim, maxLength } = withImplied({ ...baseFor(items), ...given }, true);
+  const stated = { ...defaultsOf(SETTING_RULES), ...lossForSize(data), ...given } as Settings;
+  const { layers, dim, maxLength } = stated;
   const isSmall = layers <= LARGEST_QUICK.layers && dim <= LARGEST_QUICK.dim && maxLength <= LARGEST_QUICK.maxLength;
-  if (loss !== 'softmax' || !isSmall) return {};
+  if (impliedSettings(stated, true).loss !== 'softmax' || !isSmall) return {};
   const isPlentiful = events > PLENTY_PER_ITEM * Math.max(items, 1000);
   const share = clamp(SHORTLIST.items / items, SHORTLIST.share, 1);
   return {
@@ -106,6 +92,15 @@ export function quickSoftmaxDefaults(given: Partial<Settings>, data: Dataset, de
     ...((isPlentiful || described) && { patience: clamp(Math.ceil(300_000 / events), 3, 30) }),
   };
 }
+
+/** The options that `quickSoftmaxDefaults` sets, as the help describes them. */
+export const QUICK_SOFTMAX = {
+  softmaxShare: withDefault(SETTING_RULES.softmaxShare, { defaultInWords: '2,000 items, or a sixth if more' }),
+  dropout: withDefault(SETTING_RULES.dropout, { defaultInWords: '0.1 to 0.25' }),
+  averaging: withDefault(SETTING_RULES.averaging, { defaultInWords: '0.9995 for a small network' }),
+  patience: withDefault(SETTING_RULES.patience, { defaultInWords: '3 to 30' }),
+  minGain: withDefault(SETTING_RULES.minGain, { defaultInWords: '0.0025 for a small network' }),
+};
 
 /** For the models that pay for padding: a length that holds nine histories in ten, from 10 to 50. */
 export function paddedLength(data: Dataset): number {

@@ -1,7 +1,7 @@
-// A preset is a model's published recipe laid over PAPERS. It takes nothing from defaults.ts, which fits the data.
+// A preset is a model's published recipe laid over PAPERS. It takes nothing from the defaults.
 import type { Dataset } from '@rec/data';
 import type { Settings } from '../contract/settings';
-import type { BaseSettings } from './implied';
+import type { BaseSettings } from './defaults';
 
 /** What the published recipes share. The settings that no paper has, such as item features and averaging, are off. */
 export const PAPERS: BaseSettings = {
@@ -17,6 +17,7 @@ export const PAPERS: BaseSettings = {
   scoring: 'dot',
   cosineScale: 10,
   init: 'normal',
+  softmaxShare: 1,
   precision: 'float32',
   sampler: 'uniform',
   samplerExponent: 1,
@@ -29,14 +30,20 @@ export const PAPERS: BaseSettings = {
   learningRate: 0.001,
   momentum: 0.9,
   beta2: 0.999,
+  adamEpsilon: 1e-8,
+  biasCorrection: true,
   weightDecay: 0,
   clipNorm: 0,
   warmupSteps: 0,
   schedule: 'constant',
+  decayEpochs: 100,
   averaging: 0,
   sparse: false,
   epochs: 200,
   patience: 10,
+  minGain: 0,
+  stoppingMetric: 'ndcg@10',
+  validateEvery: 1,
   seed: 0,
 };
 

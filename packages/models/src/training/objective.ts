@@ -91,7 +91,7 @@ function sampledLoss(settings: Settings, numItems: number): SampledLoss {
 /** An item with this bias weighs nothing in a softmax. */
 const FILLER_BIAS = -1e4;
 
-function softmaxObjective({ precision, softmaxShare = 1 }: Settings, data: Dataset): Objective {
+function softmaxObjective({ precision, softmaxShare }: Settings, data: Dataset): Objective {
   const drawShortlist = softmaxShare < 1 ? shortlistSampler(itemCounts(data), softmaxShare) : undefined;
   return (batch, { uniform }, from, to) => {
     const shortlist = drawShortlist?.(batch.targets, uniform);

@@ -9,7 +9,8 @@ import type { TrainedModel } from '../contract/scorer';
 import { queriesOf } from '../evaluation/ranks';
 import { scoreEach } from '../scorers/score-each';
 
-const SAMPLED_EVENTS = 2000;
+/** The sample is as large as this many scores allow, within these bounds. */
+const SAMPLE = { scores: 1e8, fewest: 500, most: 2000 };
 /** Half a repeat and half a new item are added to the count, so that b is finite where there is none of either. */
 const PRIOR = 0.5;
 const LARGEST_BIAS = 30;
@@ -46,7 +47,8 @@ export async function fitSeenBias(
   signal?: AbortSignal,
 ): Promise<number> {
   const { uniform } = new Random(seed, STREAMS.seenBias);
-  const share = SAMPLED_EVENTS / train.events.length;
+  const size = Math.max(SAMPLE.fewest, Math.min(SAMPLE.most, SAMPLE.scores / trained.catalogue.items.size));
+  const share = size / train.events.length;
   const queries = new Queries(train);
   for (let user = 0; user < train.users.size; user++) {
     for (let event = train.offsets[user] + 1; event < train.offsets[user + 1]; event++)

@@ -46,8 +46,8 @@ class Run {
     private readonly trainer: Trainer,
     private readonly options: FitOptions,
   ) {
-    this.metric = job.settings.stoppingMetric ?? 'ndcg@10';
-    this.validateEvery = job.settings.validateEvery ?? 1;
+    this.metric = job.settings.stoppingMetric;
+    this.validateEvery = job.settings.validateEvery;
   }
 
   /** Refuses ranks that would not take the same steps. */
@@ -85,7 +85,8 @@ class Run {
   keepBest(): void {
     const { scorer, settings } = this.job;
     scorer.change((parameters) => assignTensors(parameters, this.best));
-    if (settings.seenBias) scorer.seenBias = storedTensor(this.best, SEEN_BIAS, [1])[0];
+    const hasBias = settings.seenBias && SEEN_BIAS in this.best;
+    scorer.seenBias = hasBias ? storedTensor(this.best, SEEN_BIAS, [1])[0] : undefined;
   }
 
   async toEnd(ranks: Ranks): Promise<void> {
@@ -103,7 +104,7 @@ class Run {
   }
 
   private lastEpoch(): number {
-    const { epochs, maxSteps = Infinity, patience, minGain = 0 } = this.job.settings;
+    const { epochs, maxSteps = Infinity, patience, minGain } = this.job.settings;
     const bySteps = Math.ceil(maxSteps / this.trainer.stepsPerEpoch);
     if (this.validation.valid) {
       const { tolerance = 0 } = this.validation;
@@ -163,14 +164,11 @@ class Run {
     return read();
   }
 
-  /** Gives the scorer its bias for seen items, as rank 0 finds it, and returns its weights with that. */
-  private async withSeenBias(ranks: Ranks): Promise<HostTensors> {
+  /** Gives the scorer its bias for seen items, as rank 0 finds it. Without `ranks`, this one finds it alone. */
+  async fitSeenBias(ranks?: Ranks, signal?: AbortSignal): Promise<void> {
     const { scorer, settings } = this.job;
-    const fitting =
-      ranks.rank === 0 && fitSeenBias(this.job, this.validation.train, settings.seed, this.options.signal);
-    const [bias] = ranks.gather('the bias of seen items', await fitting);
-    scorer.seenBias = Math.fround(bias as number);
-    return scorer.weights();
+    const own = ranks?.rank ? 0 : await fitSeenBias(this.job, this.validation.train, settings.seed, signal);
+    scorer.seenBias = Math.fround(ranks?.gather('the bias of seen items', own)[0] ?? own);
   }
 
   /** Each rank takes a share of the queries, and all compute the same figures from the results. */
@@ -194,9 +192,13 @@ class Run {
     const averaged = await this.averagedWeights(ranks);
     if (!Object.values(averaged).every(({ data }) => data.every((weight) => Math.abs(weight) < LARGEST_WEIGHT)))
       throw this.diverged(`the weights overflow after epoch ${history.length + 1}`);
-    const weights = this.job.settings.seenBias ? await this.withSeenBias(ranks) : averaged;
     const epoch = history.length + 1;
     const isDue = epoch % this.validateEvery === 0 || epoch === this.lastEpoch();
+    // If validation leaves the seen items out, their bias is fitted just once, to the best epoch.
+    const { valid, ranking } = this.validation;
+    const needsBias = this.job.settings.seenBias && isDue && valid && !ranking.excludeSeen;
+    if (needsBias) await this.fitSeenBias(ranks, this.options.signal);
+    const weights = needsBias ? await this.job.scorer.weights() : averaged;
     const metrics = isDue ? await this.validate(ranks) : undefined;
     const record = {
       epoch,
@@ -242,6 +244,9 @@ export async function train(
     trainer.dispose();
   }
   run.keepBest();
+  // After a stop, the ranks may no longer be able to meet.
+  if (job.settings.seenBias && job.scorer.seenBias === undefined)
+    await run.fitSeenBias(stopped ? undefined : job.ranks);
   const { history, bestEpoch } = run.progress;
   const protocol = validation.valid && describeProtocol(job, validation.valid, validation.ranking);
   const epochSeconds = median(history.map(({ seconds }) => seconds));

@@ -65,7 +65,7 @@ function createOptimizer(
 }
 
 function scheduleOf(settings: Settings, stepsPerEpoch: number): Schedule {
-  const { learningRate, warmupSteps, schedule, epochs, maxSteps = Infinity, decayEpochs = 100 } = settings;
+  const { learningRate, warmupSteps, schedule, epochs, maxSteps = Infinity, decayEpochs } = settings;
   return {
     peak: learningRate,
     warmupSteps,

@@ -10,7 +10,7 @@
 // ./fit.ts puts the steps of training together, and ./scorer.ts those of a request.
 import type { Dataset, Items } from '@rec/data';
 import { peopleRepeat, titlesAsItems } from '@rec/data/internal';
-import { flag, oneOf, rule, type Rules } from '@rec/data/internal/options';
+import { oneOf, rule, type Option } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { constructStored, modelName } from '../../base/model-class';
@@ -18,6 +18,7 @@ import { AS_PART, Recommender } from '../../base/recommender';
 import { SequenceModel } from '../../base/sequence-model';
 import { withFeatures } from '../../catalogue/catalogue';
 import type { Catalogue } from '../../contract/catalogue';
+import type { ModelDeclaration } from '../../contract/declaration';
 import type { FitOptions } from '../../contract/fit-options';
 import type {
   CatalogueSource,
@@ -33,6 +34,7 @@ import type { Settings } from '../../contract/settings';
 import { pauser } from '../../training/pause';
 import { NETWORKS } from '../networks';
 import { withoutReturns } from './counts/counts';
+import { declareAuto } from './declaration';
 import { CandidateGenerator } from './features/candidate-generator';
 import { decodeAuto, type StoredAuto } from './file';
 import { describeFindings } from './findings';
@@ -58,19 +60,6 @@ export type AutoOptions = AutoSettings & Placement;
 const CUSTOM = 'custom';
 const isNetwork = (value: unknown): boolean => value instanceof SequenceModel;
 
-/** A function, so that a bundle without Auto need not hold the networks. */
-function optionRules(): Rules<AutoSettings> {
-  const networkName = oneOf(['auto', ...Object.keys(NETWORKS)]);
-  return {
-    network: rule(
-      `${networkName.allowed}, false, or a model that trains a network`,
-      (value) => value === false || value === CUSTOM || networkName.test(value) || isNetwork(value),
-    ),
-    excludeSeen: flag,
-    ...SETTING_RULES,
-  };
-}
-
 /** What training leaves, before it is made ready to serve. */
 type Outcome = Omit<FittedAuto, 'findings'> & { options: AutoSettings };
 
@@ -87,9 +76,19 @@ export class Auto extends Recommender<AutoSettings> {
   static readonly modelName: string = 'auto';
   private readonly ownNetwork?: Recommender;
 
+  static get declaration(): ModelDeclaration {
+    const networkName = oneOf(['auto', ...Object.keys(NETWORKS)]);
+    const isAllowed = (value: unknown): boolean =>
+      value === false || value === CUSTOM || networkName.test(value) || isNetwork(value);
+    return declareAuto(rule(`${networkName.allowed}, false, or a model that trains a network`, isAllowed));
+  }
+
   constructor(options: AutoOptions = {}) {
     const instance = isNetwork(options?.network) ? (options.network as Recommender) : undefined;
-    super(instance ? { ...options, network: storedName(instance) } : options, optionRules());
+    super(
+      instance ? { ...options, network: storedName(instance) } : options,
+      Auto.declaration.options as Record<keyof AutoSettings, Option>,
+    );
     checkCombination(this.given);
     this.ownNetwork = instance;
     const shadowed = Object.keys(this.given).find((name) => name in SETTING_RULES && name !== 'seed');
@@ -168,7 +167,13 @@ export class Auto extends Recommender<AutoSettings> {
     const optional = network === 'auto';
     const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name in SETTING_RULES));
     const Network = NETWORKS[optional ? 'sasrec' : (network as string)];
-    const settings = { ...(optional && defaultSettings(catalogue, given)), ...given, ...this.placement };
+    // The ranker learns how often people repeat.
+    const settings = {
+      seenBias: false,
+      ...(optional && defaultSettings(catalogue, given)),
+      ...given,
+      ...this.placement,
+    };
     return { model: new Network(settings as never), optional };
   }
 

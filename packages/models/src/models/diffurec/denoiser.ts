@@ -11,16 +11,12 @@ import { repeat } from '../../network/stack';
 import { blockOptions, type TransformerSettings } from '../../network/transformer-settings';
 
 export interface DiffuRecSettings extends TransformerSettings {
-  /** A learned attention bias for each head and distance. The paper's model has no sense of order. */
   positions: 'relative' | 'none';
-  /** On the item vectors. By default, the same as `dropout`. */
   inputDropout?: number;
   diffusionSteps: number;
   noiseSchedule: NoiseSchedule;
   stepSampler: StepSamplerKind;
-  /** The paper's δ: the noisy target enters each position with a weight drawn from N(δ, δ²). */
   noiseScale: number;
-  /** How many of the steps a recommendation visits. */
   reverseSteps: number;
 }
 

@@ -11,10 +11,12 @@
 //
 // To recommend, z starts as pure noise, and Diffusion.reverse of @rec/diffusion takes it back to step 0.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
-import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { checkOptions, defaultsOf, oneOf, option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import { NOISE_SCHEDULES, STEP_SAMPLERS } from '@rec/diffusion';
 import { WITH_SCORER } from '../../base/recommender';
 import { SequenceModel, type ModelOptions } from '../../base/sequence-model';
+import { withoutUndefined } from '../../contract/argument-rules';
+import type { ModelDeclaration } from '../../contract/declaration';
 import { fraction, notNegative, upTo } from '../../contract/setting-rules';
 import type { Settings } from '../../contract/settings';
 import type { Initializers } from '../../network/initializers';
@@ -23,6 +25,7 @@ import { repeat } from '../../network/stack';
 import { TRANSFORMER_RULES } from '../../network/transformer-settings';
 import { eventsOf, type History } from '../../serving/history';
 import { RECOMMEND_RULES, recommendEach, type Recommendation, type RecommendOptions } from '../../serving/recommend';
+import { BY_PREFIX, declareNetwork } from '../../settings/declare';
 import { recipe } from '../../settings/presets';
 import type { TrainingStep } from '../../training/step';
 import { DiffuRecEncoder, type DiffuRecSettings } from './denoiser';
@@ -30,53 +33,79 @@ import { denoisingStep } from './training-step';
 
 export type DiffuRecOptions = ModelOptions<DiffuRecSettings>;
 
-export interface SampleOptions extends RecommendOptions {
-  /** How many lists. Default 3. */
+interface DrawOptions {
   draws?: number;
-  /** Draw i uses this plus i. Default 0. */
   seed?: number;
-  /** By default, the model's option. */
   reverseSteps?: number;
-  /** More gives lists that differ more, and are less accurate. Default 0.1: at the model's own, they hardly differ. */
   noiseScale?: number;
 }
 
-const RULES: Rules<DiffuRecSettings> = {
+export interface SampleOptions extends RecommendOptions, DrawOptions {}
+
+const OPTIONS: Declarations<DiffuRecSettings> = {
+  reverseSteps: option(wholeNumber(1), 'how many of the steps a recommendation visits', { default: 1 }),
+  diffusionSteps: option(upTo(10_000), 'the steps over which noise is added', { default: 32 }),
+  noiseSchedule: option(oneOf(NOISE_SCHEDULES), 'how the noise grows over those steps', { default: 'trunc-lin' }),
+  stepSampler: option(oneOf(STEP_SAMPLERS), 'how training picks a step; uniform under a loss function', {
+    default: 'loss-aware',
+  }),
+  noiseScale: option(
+    notNegative,
+    "the paper's δ: the noisy target enters each position with a weight drawn from N(δ, δ²)",
+    { default: 0.001 },
+  ),
+  positions: option(
+    oneOf(['relative', 'none']),
+    "whether attention has a learned bias for each distance; the paper's model has no sense of order",
+    { default: 'relative' },
+  ),
+  inputDropout: option(fraction, 'the dropout of the item vectors', { default: 0.3 }),
   ...TRANSFORMER_RULES,
-  positions: oneOf(['relative', 'none']),
-  inputDropout: fraction,
-  diffusionSteps: upTo(10_000),
-  noiseSchedule: oneOf(NOISE_SCHEDULES),
-  stepSampler: oneOf(STEP_SAMPLERS),
-  noiseScale: notNegative,
-  reverseSteps: wholeNumber(1),
 };
-const SAMPLE_RULES: Rules<SampleOptions> = {
-  ...RECOMMEND_RULES,
-  draws: wholeNumber(1),
-  seed: wholeNumber(0),
-  reverseSteps: RULES.reverseSteps,
-  noiseScale: RULES.noiseScale,
+
+const DRAW_OPTIONS: Declarations<DrawOptions> = {
+  draws: option(wholeNumber(1), 'how many lists', { default: 3 }),
+  seed: option(wholeNumber(0), 'draw i uses this plus i', { default: 0 }),
+  reverseSteps: option(OPTIONS.reverseSteps, 'how many of the steps a draw visits', {
+    defaultInWords: "the model's option",
+  }),
+  noiseScale: option(
+    notNegative,
+    "more gives lists that differ more, and are less accurate; at the model's own, they hardly differ",
+    { default: 0.1 },
+  ),
 };
 
 /** DiffuRec (Li et al., 2023): a transformer that denoises the next item's vector. */
 export class DiffuRec extends SequenceModel<DiffuRecSettings> {
   static readonly modelName: string = 'diffurec';
 
+  static override get declaration(): ModelDeclaration {
+    const declared = declareNetwork('a transformer that denoises the next item, and can draw several lists', {
+      ...OPTIONS,
+      ...BY_PREFIX,
+      dropout: option(fraction, 'the share of values zeroed in training', { default: 0.1 }),
+    });
+    return { ...declared, drawsSamples: true };
+  }
+
   constructor(options: DiffuRecOptions = {}) {
-    super(options, RULES);
+    super(options);
     if (typeof options.loss === 'function' && (options.stepSampler ?? 'uniform') !== 'uniform')
       throw new RangeError("A loss function gives no loss for each example, so stepSampler must be 'uniform'.");
   }
 
   /** Several lists for one history, each from other noise. The same seed gives the same lists. */
   async sample(history: History, options: SampleOptions = {}): Promise<Recommendation[][]> {
-    checkOptions('sample', options, SAMPLE_RULES);
-    const { draws = 3, seed = 0, reverseSteps, noiseScale = 0.1, ...rest } = options;
+    checkOptions('sample', options, { ...RECOMMEND_RULES, ...DRAW_OPTIONS });
+    const { draws, seed, reverseSteps, noiseScale, ...rest } = {
+      ...defaultsOf(DRAW_OPTIONS),
+      ...withoutUndefined(options),
+    };
     const events = eventsOf(history);
-    const histories = repeat(draws, () => events);
+    const histories = repeat(draws!, () => events);
     return this[WITH_SCORER]((trained) =>
-      recommendEach(trained, histories, rest, (draw) => ({ seed: seed + draw, reverseSteps, noiseScale })),
+      recommendEach(trained, histories, rest, (draw) => ({ seed: seed! + draw, reverseSteps, noiseScale })),
     );
   }
 
@@ -89,19 +118,7 @@ export class DiffuRec extends SequenceModel<DiffuRecSettings> {
   }
 
   protected override defaults(): Partial<Settings & DiffuRecSettings> {
-    return {
-      // With one table for reading and scoring, the denoiser's output stays close to the last item that it read.
-      seenBias: true,
-      positions: 'relative',
-      expansion: 4,
-      dropout: 0.1,
-      inputDropout: 0.3,
-      diffusionSteps: 32,
-      noiseSchedule: 'trunc-lin',
-      noiseScale: 0.001,
-      reverseSteps: 1,
-      stepSampler: typeof this.given.loss === 'function' ? 'uniform' : 'loss-aware',
-    };
+    return typeof this.given.loss === 'function' ? { stepSampler: 'uniform' } : {};
   }
 
   protected override paper(): Partial<Settings & DiffuRecSettings> {

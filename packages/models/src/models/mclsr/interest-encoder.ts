@@ -6,21 +6,14 @@ import type { Initializers } from '../../network/initializers';
 import type { Encoder } from '../../network/network';
 
 export interface MCLSRSettings {
-  /** The share of the sequence's interest in the training query. The rest is the graph's. */
   alpha: number;
-  /** The weight of the contrast between those two interests. */
   interestContrast: number;
-  /** The weight of the contrast between the graphs' vectors for one user, and for one item. */
   featureContrast: number;
   temperature: number;
-  /** The most pairs in one contrast, whose cost grows with their square. */
   contrastPairs: number;
-  /** How many edges each node keeps in the user-user and item-item graphs. */
   neighbours: number;
   edgeDropout: number;
-  /** Take the edges between a batch's users and their targets out of that step's graph. */
   hideTargets: boolean;
-  /** Add a learned linear map of the interest to it, so that a can lead to b without b leading to a. */
   projectOutput: boolean;
 }
 

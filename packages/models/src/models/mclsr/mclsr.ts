@@ -16,13 +16,15 @@
 // The options interestContrast and featureContrast weigh the last two lines.
 // E [items, dim] is the item table. Paths start at packages/models/src, or at the package that they name.
 import type { Dataset } from '@rec/data';
-import { flag, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { flag, option, rule, wholeNumber, withDefault, type Declarations } from '@rec/data/internal/options';
 import { SequenceModel, type ModelOptions } from '../../base/sequence-model';
+import type { ModelDeclaration } from '../../contract/declaration';
 import { STREAMS } from '../../contract/random-streams';
-import { fraction, notNegative, positive, unitShare } from '../../contract/setting-rules';
+import { fraction, notNegative, positive, SETTING_RULES, unitShare } from '../../contract/setting-rules';
 import type { Settings } from '../../contract/settings';
 import { initializers, type Initializers } from '../../network/initializers';
 import type { Encoder } from '../../network/network';
+import { BY_PREFIX, declareNetwork } from '../../settings/declare';
 import { recipe } from '../../settings/presets';
 import type { TrainingStep } from '../../training/step';
 import { GraphViews } from './graph-views';
@@ -30,25 +32,51 @@ import { InterestEncoder, type MCLSRSettings } from './interest-encoder';
 
 export type MCLSROptions = ModelOptions<MCLSRSettings>;
 
-const RULES: Rules<MCLSRSettings & Pick<Settings, 'sparse'>> = {
-  alpha: unitShare,
-  interestContrast: notNegative,
-  featureContrast: notNegative,
-  temperature: positive,
-  contrastPairs: wholeNumber(2),
-  neighbours: wholeNumber(1),
-  edgeDropout: fraction,
-  hideTargets: flag,
-  projectOutput: flag,
-  sparse: rule('false, since the graphs reach every item', (value) => value === false),
+const OPTIONS: Declarations<MCLSRSettings> = {
+  alpha: option(unitShare, "the sequence's share of the training query; the user-item graph has the rest", {
+    default: 0.5,
+  }),
+  interestContrast: option(notNegative, "the weight of the contrast between the sequence's interest and the graph's", {
+    default: 1,
+  }),
+  featureContrast: option(notNegative, "the weight of the contrast between two graphs' vectors for one user or item", {
+    default: 0.05,
+  }),
+  temperature: option(positive, 'the temperature of both contrasts', { default: 0.5 }),
+  contrastPairs: option(
+    wholeNumber(2),
+    'the most pairs of a batch in one contrast, whose cost grows with their square',
+    { default: 256 },
+  ),
+  neighbours: option(wholeNumber(1), 'the edges that a node keeps in the user-user and item-item graphs', {
+    default: 50,
+  }),
+  edgeDropout: option(fraction, 'the share of edges dropped in a step', { default: 0.3 }),
+  hideTargets: option(flag, "take the edges from a batch's users to their targets out of that step's graph", {
+    default: true,
+  }),
+  projectOutput: option(
+    flag,
+    'add a learned linear map of the interest to it, so that a can lead to b without b leading to a',
+    { default: true },
+  ),
 };
+
+const NEVER_SPARSE = rule('false, since the graphs reach every item', (value) => value === false, { const: false });
 
 /** MCLSR (Wang et al., 2022): attention over a history, contrasted in training with three graphs of users and items. */
 export class MCLSR extends SequenceModel<MCLSRSettings> {
   static readonly modelName: string = 'mclsr';
 
-  constructor(options: MCLSROptions = {}) {
-    super(options, RULES);
+  static override get declaration(): ModelDeclaration {
+    return declareNetwork('attention, contrasted in training with graphs of users and items', {
+      ...OPTIONS,
+      ...BY_PREFIX,
+      layers: { ...SETTING_RULES.layers, meaning: 'the layers of the graph network' },
+      maxLength: withDefault(SETTING_RULES.maxLength, { default: 20 }),
+      dropout: option(fraction, 'the share of values zeroed in training', { default: 0.3 }),
+      sparse: option(NEVER_SPARSE, 'this model cannot update only some items', { default: false }),
+    });
   }
 
   protected createEncoder(settings: Settings & MCLSRSettings, init: Initializers): Encoder {
@@ -57,23 +85,6 @@ export class MCLSR extends SequenceModel<MCLSRSettings> {
 
   protected override createTrainingStep(settings: Settings & MCLSRSettings, data: Dataset): TrainingStep {
     return new GraphViews(settings, data, initializers(settings, STREAMS.procedure));
-  }
-
-  protected override defaults(): Partial<Settings & MCLSRSettings> {
-    return {
-      maxLength: 20,
-      dropout: 0.3,
-      sparse: false,
-      projectOutput: true,
-      hideTargets: true,
-      alpha: 0.5,
-      interestContrast: 1,
-      featureContrast: 0.05,
-      temperature: 0.5,
-      contrastPairs: 256,
-      neighbours: 50,
-      edgeDropout: 0.3,
-    };
   }
 
   protected override paper(): Partial<Settings & MCLSRSettings> {

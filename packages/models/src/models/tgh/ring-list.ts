@@ -3,11 +3,8 @@ import { topK } from '../../scorers/top-k';
 import type { FarRing } from './far-ring';
 
 export interface RingSettings {
-  /** The weight of the transition counts in the first ring, beside the cosine. */
   alpha: number;
-  /** Rings are built this deep, even if fewer have budgets. Their items are then kept out of the padding. */
   maxHops: number;
-  /** Deeper rings are replaced by all the items outside the shallower ones and the history. */
   maxExplicitDepth?: number;
 }
 

@@ -10,19 +10,12 @@ import { Neighbourhood, type RingList, type RingSettings } from './ring-list';
 import { graphTensors } from './transitions';
 
 export interface RingScorerSettings extends RingSettings {
-  /** 'tgh-1' searches around the last item. 'tgh-2' goes on to search around the one before it. */
   method: 'tgh-1' | 'tgh-2';
-  /** How many items each ring around the last item gives. */
   budgets: readonly number[];
-  /** TGH-2: the same for the item before it. */
   previousBudgets: readonly number[];
-  /** TGH-1: how many of the latest items the anchor averages. */
   lastN: number;
-  /** Go on, after the rings, with the items that are like the anchor. */
   semanticPad: boolean;
-  /** The order of the rest. 'random' puts the items that are on no edge last. */
   lastResort: 'popularity' | 'random';
-  /** Of that random order. */
   seed: number;
 }
 

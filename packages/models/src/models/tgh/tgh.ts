@@ -10,7 +10,16 @@
 //   list = the best budgets[h] items of each ring h                              ./ring-scorer.ts
 import type { Dataset, Items } from '@rec/data';
 import { titlesAsItems } from '@rec/data/internal';
-import { callback, flag, oneOf, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
+import {
+  callback,
+  defaultsOf,
+  flag,
+  oneOf,
+  option,
+  rule,
+  wholeNumber,
+  type Declarations,
+} from '@rec/data/internal/options';
 import { transitionGraph, type Csr } from '@rec/graph';
 import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { Recommender } from '../../base/recommender';
@@ -18,22 +27,21 @@ import { addToCatalogue, describes, renumbered } from '../../catalogue/catalogue
 import { embedded, type Embed } from '../../catalogue/embed';
 import { comparableFeatures } from '../../catalogue/features';
 import type { Catalogue } from '../../contract/catalogue';
+import type { ModelDeclaration } from '../../contract/declaration';
 import { untrained } from '../../contract/fit-options';
 import type { CatalogueSource, ModelState, Placement, TrainingInput, TrainingResult } from '../../contract/model';
 import type { Scorer } from '../../contract/scorer';
 import { notNegative, upTo } from '../../contract/setting-rules';
-import type { Preset } from '../../contract/settings';
 import { transitionAffinity, vectorAffinity, wordAffinity, type Affinity } from './affinity';
 import { RingScorer, type RingScorerSettings } from './ring-scorer';
 import { newTransitionGraph, storedGraph } from './transitions';
 
 interface TGHSettings extends RingScorerSettings {
-  /** What items are compared by. By default, the first of these that the data allows. */
   similarity: 'vectors' | 'words' | 'transitions';
 }
 
-interface TGHModelOptions extends Partial<TGHSettings>, Preset {
-  /** Makes the items' vectors from their texts. A model file keeps the vectors, but not the function. */
+interface TGHModelOptions extends Partial<TGHSettings> {
+  preset?: 'paper';
   embed?: Embed;
 }
 
@@ -44,22 +52,44 @@ const BUDGETS = rule(
   `a list of whole numbers, one for each ring up to ${MOST_RINGS} and not all 0, such as [7, 2, 1]`,
   (value) =>
     Array.isArray(value) && value.length <= MOST_RINGS && value.every(wholeNumber(0).test) && value.some(Boolean),
+  { type: 'array', items: wholeNumber(0).schema, maxItems: MOST_RINGS },
 );
-const RULES: Rules<TGHModelOptions> = {
-  preset: oneOf(['paper']),
-  method: oneOf(['tgh-1', 'tgh-2']),
-  budgets: BUDGETS,
-  previousBudgets: BUDGETS,
-  alpha: notNegative,
-  lastN: wholeNumber(1),
-  maxHops: upTo(MOST_RINGS),
-  maxExplicitDepth: wholeNumber(1),
-  semanticPad: flag,
-  lastResort: oneOf(['popularity', 'random']),
-  seed: wholeNumber(0),
-  similarity: oneOf(['vectors', 'words', 'transitions']),
-  embed: callback,
+const OPTIONS: Declarations<TGHModelOptions> = {
+  preset: option(oneOf(['paper']), "'paper' fills a list at random, and not by similarity"),
+  method: option(
+    oneOf(['tgh-1', 'tgh-2']),
+    'tgh-1 searches around the last item, and tgh-2 around the one before it too',
+    { default: 'tgh-1' },
+  ),
+  budgets: option(BUDGETS, 'how many items come from one step away, two steps and so on; 5,1 in tgh-2', {
+    default: [7, 2, 1],
+  }),
+  previousBudgets: option(BUDGETS, 'the budgets of the second search of tgh-2', { default: [3, 1] }),
+  alpha: option(notNegative, 'one step away, the weight of how often an item followed, beside its similarity', {
+    default: 0.5,
+  }),
+  lastN: option(wholeNumber(1), 'tgh-1 compares with the mean of this many latest items', { default: 1 }),
+  maxHops: option(upTo(MOST_RINGS), 'items up to this many steps away are not used to fill a list by similarity', {
+    default: 2,
+  }),
+  maxExplicitDepth: option(wholeNumber(1), 'beyond this many steps, all the other items count as one step further'),
+  semanticPad: option(flag, 'fill a longer list by similarity', { default: true }),
+  lastResort: option(
+    oneOf(['popularity', 'random']),
+    'the order of the rest; random puts the items that are on no edge last',
+    { default: 'popularity' },
+  ),
+  seed: option(wholeNumber(0), 'the seed of that random order', { default: 0 }),
+  similarity: option(oneOf(['vectors', 'words', 'transitions']), 'what items are compared by', {
+    defaultInWords: 'the first that the items allow',
+  }),
+  embed: option(
+    callback,
+    "in the library only: a function that makes vectors from the items' texts; a model file keeps only the vectors",
+  ),
 };
+
+const NO_TEXT = 'TGH has no item text or vectors to compare, so it ranks by transition counts alone.';
 
 const similarityOf = ({ features }: Catalogue): TGHSettings['similarity'] =>
   features?.vectors ? 'vectors' : features ? 'words' : 'transitions';
@@ -68,8 +98,18 @@ const similarityOf = ({ features }: Catalogue): TGHSettings['similarity'] =>
 export class TGH extends Recommender<TGHModelOptions> {
   static readonly modelName: string = 'tgh';
 
+  static get declaration(): ModelDeclaration {
+    return {
+      summary: 'no training: the items a few steps on from the last one, and most like it',
+      options: OPTIONS,
+      baseline: 'always',
+      needsItemText: true,
+      slowToRank: true,
+    };
+  }
+
   constructor(options: TGHOptions = {}) {
-    super(options, RULES);
+    super(options, OPTIONS);
     if (options.embed && (options.similarity ?? 'vectors') !== 'vectors')
       throw new RangeError(`embed makes vectors, so similarity must be 'vectors', not '${options.similarity}'.`);
   }
@@ -96,8 +136,6 @@ export class TGH extends Recommender<TGHModelOptions> {
       const needs = similarity === 'words' ? 'words in common' : embed ? 'texts' : 'vectors';
       throw new RangeError(`${embed ? 'embed' : `similarity: '${similarity}'`} needs items that have ${needs}.`);
     }
-    if (!features)
-      console.warn('rec: TGH has no item text or vectors to compare, so it ranks by transition counts alone.');
     return described;
   }
 
@@ -108,7 +146,9 @@ export class TGH extends Recommender<TGHModelOptions> {
     const graph = start
       ? storedGraph(start.weights, size, newTransitionGraph(numbered, start.oldEvents))
       : transitionGraph(numbered, size);
-    return { scorer: await this.createScorer(graph, catalogue, options), options, summary: untrained() };
+    const lacksText = !start && !catalogue.features && !this.given.similarity;
+    const summary = { ...untrained(), ...(lacksText && { findings: [NO_TEXT] }) };
+    return { scorer: await this.createScorer(graph, catalogue, options), options, summary };
   }
 
   protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
@@ -121,15 +161,8 @@ export class TGH extends Recommender<TGHModelOptions> {
   private settle(catalogue: Catalogue): TGHSettings {
     const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name !== 'embed'));
     return {
-      method: 'tgh-1',
-      budgets: given.method === 'tgh-2' ? [5, 1] : [7, 2, 1],
-      previousBudgets: [3, 1],
-      alpha: 0.5,
-      lastN: 1,
-      maxHops: 2,
-      semanticPad: true,
-      lastResort: 'popularity',
-      seed: 0,
+      ...defaultsOf(OPTIONS),
+      ...(given.method === 'tgh-2' && { budgets: [5, 1] }),
       ...(given.preset && { semanticPad: false, lastResort: 'random', seed: 42 }),
       ...given,
       similarity: similarityOf(catalogue),
