@@ -1,5 +1,5 @@
 import { Column } from '@rec/data/internal';
-import { SparseSums } from '../sparse-sums';
+import { SparseSums } from '../../counting/sparse-sums';
 import type { BasketLog } from './baskets';
 
 /**

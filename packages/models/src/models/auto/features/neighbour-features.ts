@@ -1,6 +1,6 @@
 import type { Counts } from '../counts/counts';
 import { CODES_PER_UNIT, decodeCount, LINK_WEIGHTS, LINKS } from '../counts/neighbours';
-import { SparseSums } from '../sparse-sums';
+import { SparseSums } from '../../counting/sparse-sums';
 import { COLUMN, REQUEST, ROW_WIDTH } from './columns';
 import type { HistoryItem } from './history-summary';
 import { LEAST_COUNT, typeWeight } from './item-features';

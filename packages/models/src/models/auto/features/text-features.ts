@@ -1,6 +1,6 @@
 import type { SparseMatrix } from '@rec/tensor-core';
 import type { ItemFeatures as Descriptions } from '../../../contract/catalogue';
-import { SparseSums } from '../sparse-sums';
+import { SparseSums } from '../../counting/sparse-sums';
 import { COLUMN, ROW_WIDTH } from './columns';
 import type { HistoryItem } from './history-summary';
 import type { Shortlist } from './shortlist';
