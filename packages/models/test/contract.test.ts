@@ -1,6 +1,6 @@
 // The ten behaviours that users rely on, on every built-in model. A model joins by being listed in MODELS.
 import { leaveOneOut, toDataset } from '@rec/data';
-import { Auto, evaluate, fromBytes, HSTU, load, MODELS, Popularity, SequenceModel, TopFreq } from '@rec/models';
+import { Auto, evaluate, fromBytes, HSTU, load, MODELS, SequenceModel } from '@rec/models';
 import * as tf from '@tensorflow/tfjs-core';
 import { describing, itemsOf, ring, scratchFolder, SMALL, THEMED } from './support';
 
@@ -10,6 +10,7 @@ const DATA = ring();
 /** `tf.memory` needs a back end, which a counting model never starts. */
 const tensorCount = () => tf.engine().state.numTensors;
 
+const READ_NO_ORDER = ['popularity', 'topfreq', 'ease', 'trending'];
 const CASES = [
   ...Object.entries(MODELS).map(([name, Model]) => [name, Model, Model === Auto ? { network: 'sasrec' } : {}]),
   ['auto without a network', Auto, { network: false }],
@@ -27,7 +28,7 @@ describe.each(CASES)('%s', (name, Model, own) => {
   let model;
   beforeAll(async () => (model = await fitted(DATA)));
 
-  (Model === Popularity || Model === TopFreq ? () => {} : test)('it learns a planted pattern', async () => {
+  (READ_NO_ORDER.includes(name) ? () => {} : test)('it learns a planted pattern', async () => {
     const { train, valid, test } = leaveOneOut(ring({ users: 300 }));
     const { metrics } = await evaluate(
       await fitted(

@@ -25,12 +25,21 @@ const FEWEST_PACES = 12;
 const FEWEST_BASKETS = 500;
 const SAMPLED_EVENTS = 50_000;
 
-/** The latest time that several people have reached, so that one wrong clock or one robot cannot move it. */
-export function presentOf({ times, offsets }: Dataset): number {
-  if (!times) return -Infinity;
+/** A half-life that an option gives in days. Without one, nothing fades. */
+export function secondsOf(days: number | undefined): number {
+  return days === undefined ? Infinity : days * DAY;
+}
+
+/**
+ * The latest time that several people have reached, so that one wrong clock or one robot cannot move it. It never goes
+ * back from the `earlier` present. A log without times stays at 0.
+ */
+export function presentAfter({ times, offsets }: Dataset, earlier?: number): number {
+  if (!times) return earlier ?? 0;
   const ends = offsets.subarray(1).filter((end, user) => end > offsets[user]);
   const lastTimes = Float64Array.from(ends, (end) => times[end - 1]).sort();
-  return lastTimes.at(-SEVERAL) ?? -Infinity;
+  const reached = lastTimes.at(-SEVERAL) ?? earlier ?? lastTimes[0] ?? 0;
+  return Math.max(reached, earlier ?? reached);
 }
 
 /** How old an item usually is when it is bought: hours for news, and months in a shop. */
@@ -55,7 +64,7 @@ function basketTimes(data: Dataset, times: Float64Array, present: number): Float
 
 /** Nothing if the log has no real dates. */
 export function datesOf(data: Dataset): Dates | undefined {
-  const present = presentOf(data);
+  const present = presentAfter(data);
   if (!data.times || present < FIRST_DATE) return undefined;
   const times = basketTimes(data, data.times, present);
   const span = present - times[Math.floor(times.length / 1000)];

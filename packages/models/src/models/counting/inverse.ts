@@ -46,7 +46,9 @@ async function byHalves(matrix: tf.Tensor2D, workplace: Workplace): Promise<tf.T
   };
   try {
     const halves = [size >> 1, size - (size >> 1)];
-    const [[a, b], [, d]] = await step(() => tf.split(matrix, halves).map((rows) => tf.split<tf.Tensor2D>(rows, halves, 1)));
+    const [[a, b], [, d]] = await step(() =>
+      tf.split(matrix, halves).map((rows) => tf.split<tf.Tensor2D>(rows, halves, 1)),
+    );
     const aInverse = hold(await byHalves(a, workplace));
     const t = await step(() => tf.matMul(aInverse, b));
     const s = await step(() => tf.sub<tf.Tensor2D>(d, tf.matMul(b, t, true)));
