@@ -35,6 +35,44 @@ function run(body) {
   },
 );
 
+(installed ? test : test.skip)(
+  'a model from a hub is used as its files say, and needs no network once it is cached',
+  () => {
+    const { stdout, stderr } = run(`
+    const { mkdtempSync, readFileSync, rmSync } = await import('node:fs');
+    const { tmpdir } = await import('node:os');
+    const { env } = await import('@huggingface/transformers');
+    const stated = {
+      '1_Pooling/config.json': '{ "pooling_mode_cls_token": true }',
+      'config_sentence_transformers.json': '{ "prompts": { "query": "find: ", "document": "item: " } }',
+    };
+    env.fetch = async (url) => {
+      const [, file] = url.split('/resolve/main/');
+      try {
+        return new Response(stated[file] ?? readFileSync(process.argv[1] + '/' + file));
+      } catch {
+        return new Response('', { status: 404 });
+      }
+    };
+    const pretrained = { cache_dir: mkdtempSync(tmpdir() + '/rec-test-') };
+    const online = await transformersEmbed('shop/tiny', { pretrained });
+    // The library remembers its look-ups, so only a process of its own shows that none is needed.
+    const { execFileSync } = await import('node:child_process');
+    const offline = execFileSync(process.execPath, ['--input-type=module', '-e', \`
+      import { env } from '@huggingface/transformers';
+      import { transformersEmbed } from '@rec/models';
+      env.fetch = (url) => { console.error(url); throw new Error('offline'); };
+      const { encoder } = await transformersEmbed('shop/tiny', { pretrained: { cache_dir: process.argv[1] } });
+      console.log(JSON.stringify(encoder));\`, pretrained.cache_dir]);
+    rmSync(pretrained.cache_dir, { recursive: true });
+    console.log(JSON.stringify([online.encoder, JSON.parse(offline)]));`);
+    expect(stderr).toBe('');
+    const [online, offline] = JSON.parse(stdout);
+    expect(online).toMatchObject({ model: 'shop/tiny', pooling: 'cls', prompt: 'item: ' });
+    expect(offline).toEqual(online);
+  },
+);
+
 (installed ? test.skip : test)('without transformers.js, the error says what to install', () => {
   expect(run('').stderr).toContain('npm install @huggingface/transformers');
 });

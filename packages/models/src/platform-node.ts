@@ -1,6 +1,6 @@
 import { writeOutput } from '@rec/data/internal/files';
 import { fileProblem, printable } from '@rec/data/internal/wording';
-import { open, readFile } from 'node:fs/promises';
+import { mkdir, open, readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 
 export { checkWritable } from '@rec/data/internal/files';
@@ -36,6 +36,10 @@ export async function readBytes(path: string | URL): Promise<Uint8Array> {
 
 export function writeBytes(path: string | URL, bytes: Uint8Array): Promise<void> {
   return writeOutput(typeof path === 'string' ? path : fileURLToPath(path), [bytes]);
+}
+
+export async function makeFolder(path: string): Promise<void> {
+  await mkdir(path, { recursive: true });
 }
 
 export function nextTurn(): Promise<void> {

@@ -17,8 +17,8 @@ export interface Items {
   groups?: readonly (string | undefined)[];
   /** The columns that `readItems` was asked to keep, by name. */
   attributes?: Readonly<Record<string, readonly (AttributeValue | undefined)[]>>;
-  /** Row-major, [ids.size, dim]. */
-  vectors?: { dim: number; data: Float32Array };
+  /** Row-major, [ids.size, dim]. `encoder` says which text model made them, if `embedItems` did. */
+  vectors?: { dim: number; data: Float32Array; encoder?: object };
   source?: Source;
 }
 

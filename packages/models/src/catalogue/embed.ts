@@ -1,9 +1,14 @@
 import type { Items } from '@rec/data';
 import { callback, checkValue } from '@rec/data/internal/options';
 import { ITEMS } from '../contract/argument-rules';
+import type { TextEncoder } from '../contract/text-encoder';
 
 /** Gives one vector for each text. It is called with a few texts at a time, none of them empty. */
-export type Embed = (texts: string[]) => readonly ArrayLike<number>[] | Promise<readonly ArrayLike<number>[]>;
+export interface Embed {
+  (texts: string[]): readonly ArrayLike<number>[] | Promise<readonly ArrayLike<number>[]>;
+  /** Present if it comes from `transformersEmbed`. A function that wraps one should carry it along. */
+  encoder?: TextEncoder;
+}
 
 const TEXTS_AT_ONCE = 32;
 
@@ -29,7 +34,7 @@ export async function embedded(items: Items, rows: number[], embed: Embed, signa
     const dim = vectors?.dim ?? given[0]?.length;
     if (!given.every((vector) => dim > 0 && vector?.length === dim && Array.from(vector).every(Number.isFinite)))
       throw new TypeError('embed must return lists of finite numbers, all of one length.');
-    vectors ??= { dim, data: new Float32Array(items.ids.size * dim) };
+    vectors ??= { dim, data: new Float32Array(items.ids.size * dim), ...(embed.encoder && { encoder: embed.encoder }) };
     batch.forEach((row, i) => vectors!.data.set(given[i], row * dim));
   }
   return vectors ? { ...items, vectors } : items;
