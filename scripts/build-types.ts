@@ -7,6 +7,7 @@ import { isAbsolute, join } from 'node:path';
 import { rollup, type Plugin } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
 import ts from 'typescript';
+import { commentOptions } from './option-comments';
 import { scratchFolder } from './run';
 import { entriesOf, packages, root, type Package } from './workspace';
 
@@ -55,7 +56,7 @@ function declare(outDir: string): ts.Program {
     emitDeclarationOnly: true,
     stripInternal: true,
   });
-  const transformers = { afterDeclarations: [hideHooks(program.getTypeChecker())] };
+  const transformers = { afterDeclarations: [hideHooks(program.getTypeChecker()), commentOptions(program)] };
   const { diagnostics } = program.emit(undefined, undefined, undefined, true, transformers);
   if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
   return program;
