@@ -4,6 +4,7 @@
  *   (no flag)       the tarballs, by the README's line for them, with this npm and this Node
  *   --all           also with pnpm, and on the newest Node. Both are fetched from npm
  *   --git           the last commit instead, by the README's lines for git, which builds everything afresh
+ *   --release       the last commit instead, after a whole release of it to a registry on this machine
  *   --npm VERSION   packs and installs with that npm, such as 10 or latest, on the newest Node
  */
 import assert from 'node:assert/strict';
@@ -12,14 +13,20 @@ import { createRequire } from 'node:module';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
+import { releaseLocally } from './local-release';
 import { codeBlockWith } from './manual';
 import { emptyProject, installed, type Project } from './project';
 import { npm, run, scratchFolder } from './run';
 import { packTarballs } from './stage';
-import { root } from './workspace';
+import { packages, root } from './workspace';
 
 const { values: flags } = parseArgs({
-  options: { all: { type: 'boolean' }, git: { type: 'boolean' }, npm: { type: 'string' } },
+  options: {
+    all: { type: 'boolean' },
+    git: { type: 'boolean' },
+    release: { type: 'boolean' },
+    npm: { type: 'string' },
+  },
 });
 const TFJS = '@tensorflow/tfjs-core';
 
@@ -124,6 +131,16 @@ async function fromGit(): Promise<void> {
   await use(`git, ${await npmVersion()}`, project, [process.execPath]);
 }
 
+async function fromRegistry(): Promise<void> {
+  const { registry, version } = await releaseLocally();
+  const project = await emptyProject();
+  await npm(['config', 'set', '--location', 'project', '@rec:registry', registry], project.folder);
+  await npm(['install', TFJS, ...packages.map(({ manifest }) => `${manifest.name}@${version}`)], project.folder);
+  const printed = await run(join(project.folder, 'node_modules/.bin/rec'), ['--version'], project.folder);
+  assert.equal(printed.trim(), version);
+  await use(`${version} from a registry, ${await npmVersion()}`, project, [process.execPath]);
+}
+
 /** Runs this script again, under another npm. */
 async function underNpm(version: string): Promise<void> {
   const tools = await fetchTools('node@latest', `npm@${version}`);
@@ -144,4 +161,5 @@ async function fromTarballs(): Promise<void> {
 
 if (flags.npm) await underNpm(flags.npm);
 else if (flags.git) await fromGit();
+else if (flags.release) await fromRegistry();
 else await fromTarballs();

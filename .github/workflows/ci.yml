@@ -10,9 +10,13 @@ permissions:
 
 jobs:
   checks:
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [20, 24]
     runs-on: ubuntu-latest
     # .ci/run installs Debian's packages, as root.
-    container: node:20-bookworm
+    container: node:${{ matrix.node }}-bookworm
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v7
@@ -39,3 +43,11 @@ jobs:
       - run: npm run test:install -- --git
       - if: matrix.npm == 'latest'
         run: npm run test:next
+      - if: matrix.npm == '11'
+        run: npm run test:install -- --release
+
+  workflows:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v7
+      - uses: docker://rhysd/actionlint:1.7.12

@@ -68,7 +68,7 @@ jobs:
           msystem: UCRT64
           install: mingw-w64-ucrt-x86_64-gcc
       - if: runner.os == 'Windows'
-        run: echo "$MSYS2\\ucrt64\\bin" >> "$GITHUB_PATH"
+        run: printf '%s\\ucrt64\\bin\n' "$MSYS2" >> "$GITHUB_PATH"
         env:
           MSYS2: ${{ steps.msys2.outputs.msys2-location }}
       - run: eval "$BUILD_AND_TEST"
@@ -103,10 +103,10 @@ jobs:
         working-directory: packages/tensor-core/build
         run: ls {linux-{x64,arm64}{,-musl},darwin-{x64,arm64},win32-x64}/rec.node
       - run: npm run check:packages && npm run api -- --check && npm run test:install -- --all
-      # The action needs version 3 of the command, which a checkout on Node 20 cannot have.
-      - run: npm install --no-save @changesets/cli@3
-      - uses: changesets/action@v2
+      # Version 2 of the action refuses version 2 of @changesets/cli, which is the last that runs on Node 20.
+      - uses: changesets/action@v1
         with:
-          version-script: npm run release:version
-          publish-script: npx changeset publish
-          github-token: ${{ secrets.GITHUB_TOKEN }}
+          version: npm run release:version
+          publish: npx changeset publish
+        env:
+          GITHUB_TOKEN: ${{ secrets.GITHUB_TOKEN }}
