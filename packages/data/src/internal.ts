@@ -2,12 +2,25 @@
 export { SUBSEQUENCE_RULES } from './training/subsequences';
 export { firstAt } from './split/by-time';
 export { MOMENT, toSeconds } from './time/moment';
-export { basketEnd, basketStart, countBaskets, cutsBaskets, hasBaskets } from './dataset/baskets';
+export { basketEnd, basketKey, basketStart, countBaskets, cutsBaskets, hasBaskets } from './dataset/baskets';
 export { measureRepeats, peopleRepeat } from './dataset/repeats';
-export { selectEvents, selectPrefixes } from './dataset/select';
+export { mapEvents, selectEvents, selectPrefixes } from './dataset/select';
 export { Column } from './dataset/column';
 export { Queries } from './split/holdout';
 export { checkOverlap, titlesAsItems } from './dataset/items';
 export { MANY_REPEATS } from './split/holdout';
 export { fingerprint, historyLengths } from './dataset/statistics';
-export { feesOf, withoutItems } from './meaning/fees';
+export { feesOf, findFees, withoutItems } from './meaning/fees';
+export { historyIn, withEvents } from './dataset/histories';
+export { keepToCrowd } from './meaning/crowd';
+export { judge, type SignedEvents } from './meaning/history';
+export {
+  interestIn,
+  interestMask,
+  interestOf,
+  keptEvents,
+  meaningOf,
+  signedEvents,
+  type Meaning,
+} from './meaning/interest';
+export { signOf } from './meaning/signs';

@@ -49,7 +49,15 @@ const ON_AN_ORDER = new RegExp(
 const REMARK = /\([^()]*\)|\d+(?:[.,]\d+)?\s*[%€£$]|[€£$]\s*\d+(?:[.,]\d+)?/g;
 const LONGEST_NAME = 60;
 
-function isFee(name: unknown, onOrders: boolean): boolean {
+/** In a log of orders more names stand for a charge than in one of films or songs. */
+export type FeeNames = 'orders' | 'certain';
+
+export function feeNamesFor({ everyEvent, keepsFees, baskets, quantities }: Dataset): FeeNames | undefined {
+  if (everyEvent || keepsFees) return undefined;
+  return (baskets ?? quantities) ? 'orders' : 'certain';
+}
+
+function isFee(name: unknown, feeNames: FeeNames): boolean {
   if (typeof name !== 'string' || name.length > LONGEST_NAME) return false;
   const plain = (text: string): string =>
     text
@@ -59,18 +67,23 @@ function isFee(name: unknown, onOrders: boolean): boolean {
   const words = plain(name.replace(REMARK, ' '));
   if (CERTAIN.test(words)) return true;
   // "Porto (0.75 l)" and "Delivery (2013)" are products, so here only an amount may stand beside the name.
-  return onOrders && ON_AN_ORDER.test(words) && !/\([^%€£$]*\)/.test(name);
+  return feeNames === 'orders' && ON_AN_ORDER.test(words) && !/\([^%€£$]*\)/.test(name);
 }
 
-/** The items of the data and of the item file that are charges. A title decides, and the id only where there is none. */
-export function feesOf(data: Dataset, described?: Items): Id[] {
-  if (data.everyEvent || data.keepsFees) return [];
-  const onOrders = Boolean(data.baskets ?? data.quantities);
-  const onlyDescribed = described?.ids.ids.filter((id) => data.items.indexOf(id) < 0) ?? [];
-  return [...data.items.ids, ...onlyDescribed].filter((id, item) => {
-    const title = described?.titles[described.ids.indexOf(id)] ?? data.titles?.[item];
-    return isFee(title ?? id, onOrders);
-  });
+/** The items that are charges. A title decides, and the id only where there is none. */
+export function findFees(ids: readonly Id[], titleOf: (id: Id) => string | undefined, feeNames?: FeeNames): Id[] {
+  return feeNames ? ids.filter((id) => isFee(titleOf(id) ?? id, feeNames)) : [];
+}
+
+/** The charges among the items of the data. The titles of an item file go before its own. */
+export function feesOf(
+  data: Dataset,
+  described?: Items,
+  { feeNames }: { feeNames?: FeeNames } = { feeNames: feeNamesFor(data) },
+): Id[] {
+  const titleOf = (id: Id): string | undefined =>
+    described?.titles[described.ids.indexOf(id)] ?? data.titles?.[data.items.indexOf(id)];
+  return findFees(data.items.ids, titleOf, feeNames);
 }
 
 /** The data as if it had never held these items. */
