@@ -41,5 +41,5 @@ await report('Before it arrives');
 await model.addItems(await described(isNew)); // no training
 await report('By its text alone');
 
-await model.update(training, { epochs }); // on a log with times, `since` says which events are new
+await model.update(training, { epochs });
 await report('After an update');

@@ -1,4 +1,4 @@
-// The ten behaviours that users rely on, on every built-in model. A model joins by being listed in MODELS.
+// The twelve behaviours that users rely on, on every built-in model. A model joins by being listed in MODELS.
 import { leaveOneOut, toDataset } from '@rec/data';
 import { Auto, evaluate, fromBytes, HSTU, load, MODELS, SequenceModel } from '@rec/models';
 import * as tf from '@tensorflow/tfjs-core';
@@ -10,7 +10,20 @@ const DATA = ring();
 /** `tf.memory` needs a back end, which a counting model never starts. */
 const tensorCount = () => tf.engine().state.numTensors;
 
-const READ_NO_ORDER = ['popularity', 'topfreq', 'ease', 'trending'];
+const HOUR = 3600;
+const SECRET_BASKET = ['i7', 'i19'];
+const visit = (user, hour, items, more) =>
+  items.map((item, i) => ({ user, item, time: 1.7e9 + hour * HOUR + i, ...more }));
+const TROUBLED = [
+  ...DATA.flatMap((history, user) => [
+    ...visit(user, user, history),
+    ...visit(user, user + 0.5, ['dud'], { event: 'dislike' }),
+  ]),
+  ...DATA.flatMap((_, hour) => visit('bot', hour, ['i1', 'test-page'])),
+  ...visit('early bird', 87_600, ['late0', 'late1', 'late2'], { quantity: 1e40 }),
+  ...visit('private', 100, ['secret', ...SECRET_BASKET]),
+];
+
 const CASES = [
   ...Object.entries(MODELS).map(([name, Model]) => [name, Model, Model === Auto ? { network: 'sasrec' } : {}]),
   ['auto without a network', Auto, { network: false }],
@@ -18,8 +31,11 @@ const CASES = [
 
 describe.each(CASES)('%s', (name, Model, own) => {
   const learns = Model.prototype instanceof SequenceModel || Boolean(own.network);
-  const testIfLearns = learns ? test : () => {};
-  const create = (options = {}) => new Model(learns ? { ...SMALL, ...own, ...options } : own);
+  const testUnless = (reason) => (title, body) =>
+    reason ? test.skip(`${title} (${reason})`, body) : test(title, body);
+  const testIfLearns = testUnless(!learns && 'it trains no network');
+  const create = (options = {}) =>
+    new Model(learns ? { ...SMALL, ...own, ...options } : { ...own, seed: options.seed });
   const fitted = async (data, options, fit) => {
     const model = create(options);
     await model.fit(data, fit);
@@ -28,7 +44,8 @@ describe.each(CASES)('%s', (name, Model, own) => {
   let model;
   beforeAll(async () => (model = await fitted(DATA)));
 
-  (READ_NO_ORDER.includes(name) ? () => {} : test)('it learns a planted pattern', async () => {
+  const readsOrder = !['popularity', 'topfreq', 'trending', 'ease'].includes(name);
+  testUnless(!readsOrder && 'it does not read the order of events')('it learns a planted pattern', async () => {
     const { train, valid, test } = leaveOneOut(ring({ users: 300 }));
     const { metrics } = await evaluate(
       await fitted(
@@ -152,8 +169,11 @@ describe.each(CASES)('%s', (name, Model, own) => {
 
   test('5. a seed gives one model', async () => {
     const bytes = async (seed) => (await fitted(DATA, { seed, threads: 2, dim: 64 })).toBytes();
-    expect(Buffer.compare(await bytes(1), await bytes(1))).toBe(0);
-    expect(Buffer.compare(await bytes(1), await bytes(2)) !== 0).toBe(learns);
+    const first = await bytes(1);
+    expect(Buffer.compare(first, await bytes(1))).toBe(0);
+    // A file records its seed, so the scores are compared. Only networks and Auto's ranker draw random numbers.
+    const listOf = async (file) => JSON.stringify(await (await fromBytes(file)).recommend(['i1']));
+    expect((await listOf(first)) !== (await listOf(await bytes(2)))).toBe(learns || Model === Auto);
   });
 
   testIfLearns('5. stopping anywhere and going on gives the model of an unbroken run', async () => {
@@ -227,8 +247,7 @@ describe.each(CASES)('%s', (name, Model, own) => {
     await expect(own.recommend(['i1'])).rejects.toThrow('not trained');
   });
 
-  // Auto's ranker learns in batches that grow with the data, up to a fixed size.
-  (Model === Auto ? () => {} : testIfLearns)(
+  (Model === Auto ? testUnless("its ranker's batches grow with the data, up to a fixed size") : testIfLearns)(
     '8. the largest tensor does not grow with the users or their prefixes',
     async () => {
       const peak = async (users) => {
@@ -260,6 +279,15 @@ describe.each(CASES)('%s', (name, Model, own) => {
     expect(await first.recommend(['i1'])).toEqual(await model.recommend(['i1']));
   });
 
+  testUnless(learns && 'it has steps, as above')(
+    '9. a long count gives the event loop turns, and can be aborted',
+    async () => {
+      const stop = new AbortController();
+      setImmediate(() => stop.abort('enough'));
+      await expect(create().fit(DATA, { signal: stop.signal })).rejects.toBe('enough');
+    },
+  );
+
   test("9. fit obeys a signal, and leaves the application's back end alone", async () => {
     await expect(create().fit(DATA, { signal: AbortSignal.abort('enough') })).rejects.toBe('enough');
     await model.recommend(['i1']);
@@ -282,5 +310,50 @@ describe.each(CASES)('%s', (name, Model, own) => {
     expect(() => new Model({ loss: 'hinge' })).toThrow(/'softmax'.*'hinge'/);
     expect(() => new Model({ dim: 50, heads: 4 })).toThrow('heads is 4 and dim is 50');
     expect(() => new Model({ dropout: 1 })).toThrow(/dropout.*not 1/);
+  });
+
+  test('11. an update that is done twice is done once', async () => {
+    const whole = [...DATA, ...ring({ users: 20, seed: 2 })];
+    const copy = await fromBytes(await model.toBytes());
+    await copy.update(whole, { epochs: 1 });
+    const once = await copy.toBytes();
+    for (const again of [whole, DATA, whole.slice(0, -1)]) await copy.update(again, { epochs: 1 });
+    expect(copy.info().events).toBe(whole.flat().length);
+    expect(Buffer.compare(await copy.toBytes(), once)).toBe(0);
+  });
+
+  describe('12. with a bot, a dud, an order of the far future and a secret basket in the log', () => {
+    let wary;
+    beforeAll(async () => (wary = await fromBytes(await (await fitted(TROUBLED, { learningRate: 0.01 })).toBytes())));
+
+    test('none of them is shown to everybody', async () => {
+      const lists = [
+        await wary.recommend([], { k: 20 }),
+        await wary.recommend(['i1'], { k: 5 }),
+        await wary.recommend([], { cart: ['i1'], k: 5 }),
+      ];
+      expect(itemsOf(lists.flat()).filter((item) => !/^i\d/.test(item))).toEqual([]);
+    });
+
+    test('an item that one person bought does not lead to the rest of their basket', async () => {
+      const lists = [await wary.similar('secret', { k: 3 }), await wary.recommend([], { cart: ['secret'], k: 3 })];
+      for (const list of lists)
+        expect(SECRET_BASKET.filter((item) => itemsOf(list).includes(item))).not.toEqual(SECRET_BASKET);
+    });
+
+    test('what a person turned down is not offered to them', async () => {
+      const history = ['i1', { item: 'i2', event: 'dislike' }, 'i3', { item: 'i3', quantity: -1 }];
+      const list = await wary.recommend(history, { k: 100, excludeSeen: false });
+      expect(list).toEqual(await wary.recommend(['i1'], { k: 100, excludeSeen: false, exclude: ['i2', 'i3'] }));
+    });
+  });
+
+  test('a page holds each item once, and its first shelf is the list of recommend', async () => {
+    const kinds = ['for-you', 'again', 'new', 'with', 'similar', 'trending'];
+    const shelves = kinds.map((kind) => ({ kind, k: 3 }));
+    const page = await model.page(['i1', 'i2'], { shelves, item: 'i20' });
+    expect(page[0].items).toEqual(await model.recommend(['i1', 'i2'], { k: 3, exclude: ['i20'] }));
+    expect(itemsOf(page[1].items).sort()).toEqual(['i1', 'i2']);
+    expect(new Set(page.flatMap(({ items }) => itemsOf(items))).size).toBe(17);
   });
 });

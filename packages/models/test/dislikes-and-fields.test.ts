@@ -38,37 +38,27 @@ test("Auto follows its network's idea of dislikes, and of profile fields", async
   await expect(model.recommend(['hit'], { profile: { aeg: 30 } })).rejects.toThrow("no profile field 'aeg'");
 });
 
-test('without dislikedBelow every event counts, and with it the data needs ratings', async () => {
+test('low ratings count only under everyEvent, and dislikedBelow needs ratings', async () => {
   const model = new Popularity();
   await model.fit(EVENTS);
+  expect(await model.recommend([], { k: 1 })).toEqual([{ item: 'hit', score: 3 }]);
+  await model.fit({ ...toDataset(EVENTS), everyEvent: true });
   expect(await model.recommend([], { k: 1 })).toEqual([{ item: 'flop', score: 4 }]);
   await expect(new Popularity({ dislikedBelow: 3 }).fit([['a', 'b']])).rejects.toThrow('the data has no ratings');
 });
 
 describe('a field that the model does not read', () => {
-  let warn;
-  beforeEach(() => (warn = jest.spyOn(console, 'warn').mockImplementation(() => {})));
-  afterEach(() => warn.mockRestore());
-
   test('is accepted if the training data had it', async () => {
     const model = await fromBytes(fixture('with-attributes.safetensors'));
     const list = await model.recommend(['i1'], { profile: { age: 20 } });
     expect(await model.recommend(['i1'], { profile: { age: 20, email: 'a@example.com' } })).toEqual(list);
     await expect(model.rank(['i1'], ['i2'], { profile: { Age: 20 } })).rejects.toThrow("no profile field 'Age'");
-    expect(warn).not.toHaveBeenCalled();
   });
 
-  test('gets one warning from a file that does not list the fields of its data', async () => {
+  test('is refused by a file that does not list the fields of its data, and in an event', async () => {
     const model = await fromBytes(fixture('v1-reclm.safetensors'));
-    const list = itemsOf(await model.recommend(['i1']));
-    for (let call = 0; call < 2; call++)
-      expect(itemsOf(await model.recommend(['i1'], { profile: { aeg: 1 } }))).toEqual(list);
-    expect(warn.mock.calls).toEqual([[expect.stringContaining("no profile field 'aeg'")]]);
-  });
-
-  test("gets a warning in an event's context", async () => {
-    const model = await fromBytes(fixture('v1-reclm.safetensors'));
-    await model.recommend([{ item: 'i1', context: { devcie: 'tv' } }]);
-    expect(warn.mock.calls).toEqual([[expect.stringContaining("no context field 'devcie'")]]);
+    await expect(model.recommend(['i1'], { profile: { aeg: 1 } })).rejects.toThrow("no profile field 'aeg'");
+    const history = [{ item: 'i1', context: { devcie: 'tv' } }];
+    await expect(model.recommend(history)).rejects.toThrow("no context field 'devcie'");
   });
 });

@@ -10,7 +10,7 @@ import { describing, itemsOf, modelWith, ring, SMALL } from './support';
 
 async function popularity(counts) {
   const model = new Popularity();
-  await model.fit(Object.entries(counts).map(([item, count]) => Array(count).fill(item)));
+  await model.fit(Object.entries(counts).flatMap(([item, count]) => Array(count).fill([item])));
   return model;
 }
 

@@ -21,7 +21,7 @@ beforeAll(async () => {
 
 test('a file carries its format version, options, ids and titles', async () => {
   const { metadata } = decodeSafetensors(bytes);
-  expect(metadata).toMatchObject({ format: 'rec-model', format_version: '1', model: 'sasrec' });
+  expect(metadata).toMatchObject({ format: 'rec-model', format_version: '3', model: 'sasrec' });
   const copy = await fromBytes(bytes.slice().buffer);
   expect([copy.options, copy.items, copy.title('i1'), copy.title('i2')]).toEqual([
     model.options,
@@ -45,8 +45,8 @@ test('a damaged, foreign or newer file is refused with the cause', async () => {
   await expect(fromBytes(bytes.subarray(0, -5))).rejects.toThrow(/truncated/);
   await expect(fromBytes(bytes.with(-99, bytes.at(-99) ^ 1))).rejects.toThrow('checksum');
   await expect(fromBytes(encodeSafetensors(tensors, { ...metadata, options: '{}' }))).rejects.toThrow('checksum');
-  await expect(fromBytes(encodeSafetensors(tensors, { ...metadata, format_version: '3' }))).rejects.toThrow(
-    /version '3'.*Upgrade/,
+  await expect(fromBytes(encodeSafetensors(tensors, { ...metadata, format_version: '4' }))).rejects.toThrow(
+    /version '4'.*Upgrade/,
   );
   await expect(fromBytes(encodeSafetensors(tensors, {}))).rejects.toThrow('rec did not write');
   await expect(fromBytes('model.safetensors')).rejects.toThrow('Uint8Array');

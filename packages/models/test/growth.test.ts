@@ -165,9 +165,8 @@ describe('update', () => {
     expect((await model.update(fresh, { epochs: 2, learningRate: 1e-3, dropout: 0 })).epochs).toBe(2);
     expect(model.options).toEqual(options);
     const before = await model.toBytes();
-    await expect(model.update(fresh, { since: 900 })).rejects.toThrow('no event is as late as since, 900');
     await expect(model.update(ring(), { since: 900 })).rejects.toThrow('needs events with times');
-    await expect(model.update(fresh, { learningRate: 1e30 })).rejects.toThrow('no longer finite');
+    await expect(model.update(ring({ seed: 9 }), { learningRate: 1e30 })).rejects.toThrow('no longer finite');
     await expect(new SASRec().update(fresh)).rejects.toThrow('not trained');
     expect(Buffer.compare(await model.toBytes(), before)).toBe(0);
   });
@@ -180,7 +179,7 @@ describe('update', () => {
     await resumed.update(fresh, { checkpoint });
     await unbroken.update(fresh);
     expect(Buffer.compare(await resumed.toBytes(), await unbroken.toBytes())).toBe(0);
-    await expect(resumed.update(fresh, { checkpoint })).rejects.toThrow('another run');
+    await expect((await fitted(old, { epochs: 1 })).update(fresh, { checkpoint })).rejects.toThrow('another run');
   });
 
   test('the data of an update counts as trained on', async () => {

@@ -160,7 +160,7 @@ describe('MCLSR', () => {
       const model = new MCLSR({ ...SMALL, epochs: 1, ...options });
       await model.fit(ring({ users: 40 }));
       const names = Object.keys(decodeSafetensors(await model.toBytes()).tensors);
-      expect(names.filter((name) => !/^(catalogue|weights.(items|encoder|seenBias))/.test(name))).toEqual([]);
+      expect(names.filter((name) => !/^(catalogue|ledger|weights.(items|encoder|seenBias))/.test(name))).toEqual([]);
     }
     expect(() => new MCLSR({ sparse: true })).toThrow('graphs reach every item');
   });

@@ -205,7 +205,7 @@ describe('attributes', () => {
     [{ where: new Map([['brand', 'acme']]) }, /where must be an object such as/],
     [{ where: { brand: null } }, /condition on 'brand' must be a value/],
     [{ where: { stock: { least: 1 } } }, /no option 'least'. Allowed: min, max, not/],
-    [{ where: { stock: { min: '1' } } }, /min must be a number, not '1'/],
+    [{ where: { stock: { min: '1' } } }, /min must be a number or a date.*not '1'/],
     [{ where: { size: { min: 1 } } }, /need numbers, but the attribute 'size' has values such as '38'/],
     [{ maxPer: { brand: 0 } }, /maxPer of 'brand' must be a whole number, 1 or more/],
     [{ promote: [{ where: {} }] }, /slots must be a whole number/],

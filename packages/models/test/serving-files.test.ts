@@ -33,16 +33,12 @@ test('the stored quantized file gives nearly the list of the model that it came 
   const exact = { i3: 9.407, i4: 7.458, i5: 3.803 };
   const near = Object.entries(exact).map(([item, score]) => ({ item, score: expect.closeTo(score, 1) }));
   expect(await model.recommend(['i1', 'i2'], { k: 3 })).toEqual(near);
-  expect((await model.update(WALKS, { epochs: 1 })).epochs).toBe(1);
+  expect((await model.update(WALKS.slice(1), { epochs: 1 })).epochs).toBe(1);
 });
 
-test('a file has version 2 only if a reader of version 1 would give wrong lists', async () => {
-  const model = await fromBytes(fixture('v2-int8.safetensors'));
-  await model.setAttributes([{ item: 'i1', stock: 0 }]);
-  await model.removeItems([]);
-  const versions = [versionOf(await model.toBytes()), versionOf(await model.toBytes({ quantize: 'int8' }))];
-  await model.removeItems(['i1']);
-  expect([...versions, versionOf(await model.toBytes())]).toEqual(['1', '2', '2']);
+test('a file is written in the latest version, whichever it was read from', async () => {
+  const model = await fromBytes(fixture('v1-sasrec.safetensors'));
+  expect([versionOf(await model.toBytes()), versionOf(await model.toBytes({ quantize: 'int8' }))]).toEqual(['3', '3']);
 });
 
 test('a quantized file is about a quarter of the size, and each weight is within half a step of its row', async () => {
@@ -71,7 +67,7 @@ test.each(Object.keys(MODELS))('%s gives nearly the same scores from a quantized
   );
   await model.fit(ring()).finally(() => warn.mockRestore());
   const bytes = await model.toBytes({ quantize: 'int8' });
-  expect(versionOf(bytes)).toBe(hasNetwork ? '2' : '1');
+  expect(Object.keys(decodeSafetensors(bytes).tensors).some((tensor) => tensor.startsWith('int8.'))).toBe(hasNetwork);
   const list = await model.recommend(['i1', 'i2'], { k: 5 });
   const ranked = await (await fromBytes(bytes)).rank(['i1', 'i2'], itemsOf(list));
   for (const { item, score } of list)

@@ -75,7 +75,7 @@ export abstract class CountingModel<Own extends object = object> extends Recomme
     const choice: Choice<Own> = start ? { settled: start.options as Own } : await this.settle(data, catalogue, options);
     const { settled, scorer } = choice;
     if (scorer) return { scorer, options: settled, summary: untrained() };
-    const earlier = start && !start.refit ? { counts: storedTables(start.weights, catalogue), ...start } : undefined;
+    const earlier = start && !start.whole ? { counts: storedTables(start.weights, catalogue), ...start } : undefined;
     const counts = await this.countAll(renumbered(data, catalogue.items), settled, options.signal, earlier);
     return { scorer: this.serve(counts, catalogue, settled), options: settled, summary: untrained() };
   }

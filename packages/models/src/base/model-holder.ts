@@ -1,5 +1,4 @@
-import type { Items } from '@rec/data';
-import { attributeEdit, carriedOver, type Edit } from '../catalogue/attributes';
+import { carriedOver, type Edit } from '../catalogue/attributes';
 import { withoutUndefined } from '../contract/argument-rules';
 import type { FitSummary } from '../contract/fit-options';
 import type { ModelState, Provenance, TrainingResult } from '../contract/model';
@@ -75,16 +74,16 @@ export class ModelHolder {
     this.lateEdits?.push(edit);
   }
 
-  /** Runs one change at a time, and then serves its result, with the attributes of `items`. */
-  async change(items: Items | undefined, work: () => Promise<ChangeResult>): Promise<FitSummary> {
+  /** Runs one change at a time, and then serves its result, with `edit` made to its catalogue. */
+  async change(edit: Edit | undefined, work: () => Promise<ChangeResult>): Promise<FitSummary> {
     if (this.lateEdits) throw new Error('This model is already being trained. Wait for that call, or abort it.');
-    const edits = items ? [attributeEdit(items)] : [];
+    const edits = edit ? [edit] : [];
     this.lateEdits = edits;
     try {
       const { summary, stopped, validatedWithSeen, fitEpochs, ...result } = await work();
       const provenance = { ...result.provenance, ...withoutUndefined({ validatedWithSeen, fitEpochs }) };
       let catalogue = carriedOver(result.catalogue, this.held?.catalogue);
-      for (const edit of edits) catalogue = edit(catalogue);
+      for (const late of edits) catalogue = late(catalogue);
       // What a failure leaves is better than nothing, but must not replace a model that works.
       if (stopped?.failed && this.held) result.scorer.dispose();
       else this.replace({ ...result, catalogue, provenance, bestEpoch: summary.bestEpoch });

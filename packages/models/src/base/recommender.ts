@@ -7,16 +7,18 @@ import {
   type Id,
   type Items,
 } from '@rec/data';
-import { checkOverlap } from '@rec/data/internal';
-import { checkOptions, checkValue, type Rules } from '@rec/data/internal/options';
+import { checkOverlap, selectPrefixes } from '@rec/data/internal';
+import { checkOptions, checkValue, flag, type Rules } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { withRanks, type Ranks } from '@rec/tensor-core';
 import { writeOnce } from '@rec/tensor-core/internal';
 import { writeBytes } from '#platform';
 import { attributeEdit, attributesOf, removal, type AttributeRow } from '../catalogue/attributes';
-import { addToCatalogue, emptyCatalogue, type Additions } from '../catalogue/catalogue';
+import { addToCatalogue, type Additions } from '../catalogue/catalogue';
 import { infoOf, type ModelInfo } from '../catalogue/info';
+import { itemFileEdit, type SetItemsOptions } from '../catalogue/item-file';
 import { checkReadsFeatures, warnOfBlankItems } from '../catalogue/new-items';
+import { emptyTrend } from '../catalogue/trend';
 import { ITEMS, withoutUndefined } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';
 import {
@@ -41,16 +43,20 @@ import {
 import type { Scorer } from '../contract/scorer';
 import { storableOptions } from '../files/container';
 import { decodeModel, encodeModel, SAVE_RULES, type ModelFile, type SaveOptions } from '../files/model-file';
-import { provenanceOf, recordsTrainingOn } from '../files/provenance';
+import { recordsTrainingOn } from '../files/provenance';
 import { withNewRows } from '../network/new-rows';
 import type { History } from '../serving/history';
-import { rankItems, type RankOptions } from '../serving/rank';
-import { recommendEach, similarItems, type Recommendation, type RecommendOptions } from '../serving/recommend';
-import type { SimilarOptions } from '../serving/rules';
+import type { RankOptions, RecommendOptions, SimilarOptions } from '../serving/options';
+import { pageFor, type PageOptions, type Shelf } from '../serving/page';
+import { rankItems } from '../serving/rank';
+import { recommendEach, similarItems, type Recommendation } from '../serving/recommend';
+import { freshStart } from '../training/fresh-start';
 import { identifyData } from '../training/identity';
-import { countOldEvents, newTransitions } from '../training/new-events';
+import { validationOf } from '../training/lesson';
+import { newTransitions } from '../training/new-events';
+import { pauser } from '../training/pause';
 import { noValidation } from '../training/refit';
-import { prepareRefit, prepareUpdate } from '../training/warm-start';
+import { continuationOf, reviseFor, reviseForRefit } from '../training/warm-start';
 import { constructStored, modelName } from './model-class';
 import { ModelHolder, type ChangeResult, type ModelVersion } from './model-holder';
 
@@ -102,6 +108,10 @@ export abstract class Recommender<Options extends object = object> {
   ): Promise<Items | undefined>;
   /** Adds to the catalogue of a fresh fit what else the model reads, such as item features. */
   protected extendCatalogue?(catalogue: Catalogue, source: CatalogueSource): Catalogue;
+  /** True for a model that itself keeps one person from shaping the others' lists. It then gets all their events. */
+  protected boundsPeople?(): boolean;
+  /** True for a model that learns only from one event following another. */
+  protected needsTransitions?(): boolean;
 
   /** Opens the bytes of a file of this model, without pulling the other models into a bundle. */
   static async fromBytes<Model extends Recommender>(
@@ -153,7 +163,7 @@ export abstract class Recommender<Options extends object = object> {
     return infoOf(this.state.current);
   }
 
-  /** An item's title, if the training data had one. */
+  /** An item's title: that of the latest item file, else that of the log. */
   title(item: Id): string | undefined {
     const { items, titles } = this.state.current.catalogue;
     return titles?.[items.indexOf(item)];
@@ -173,6 +183,23 @@ export abstract class Recommender<Options extends object = object> {
     this.state.edit(attributeEdit(items));
   }
 
+  /**
+   * Brings the catalogue up to date with an item file: titles, variants and attributes count from the next request on.
+   * A new item can be listed at once, by its description if the model reads those. Nothing is trained.
+   */
+  async setItems(items: Items, options: SetItemsOptions = {}): Promise<void> {
+    checkValue('setItems: items', items, ITEMS);
+    checkOptions('setItems', options, { replace: flag });
+    const known = this.state.current.catalogue.items;
+    if (options.replace) checkOverlap('item', known, items.ids);
+    const edit = itemFileEdit(items, options);
+    if (items.ids.ids.every((id) => known.indexOf(id) >= 0)) return this.state.edit(edit);
+    await this.state.change(edit, async () => {
+      const old = await this.state.snapshot();
+      return this.grow({ ...old, catalogue: addToCatalogue(old.catalogue, { items }, { withoutEvents: true }) });
+    });
+  }
+
   /** These items are never recommended again, even if they join the catalogue later. They still count in a history. */
   async removeItems(ids: Iterable<Id>): Promise<void> {
     this.state.edit(removal(ids));
@@ -189,33 +216,40 @@ export abstract class Recommender<Options extends object = object> {
    */
   async fit(input: DatasetInput, options: FitOptions = {}): Promise<FitSummary> {
     checkOptions('fit', options, FIT_RULES);
-    const { valid, signal } = options;
-    return this.changeTogether(input, options, async (data, ranks) => {
-      if (data.events.length === 0) throw new RangeError('There are no events to learn from.');
+    return this.changeTogether(input, options, async (given, ranks) => {
+      const learner = { given: this.given, boundsPeople: Boolean(this.boundsPeople?.()) };
+      const { data, catalogue: empty, provenance } = await freshStart(given, learner, options, ranks);
       if (options.items) checkOverlap('item', data.items, options.items.ids);
-      const items = (await this.prepareItems?.({ data, items: options.items }, undefined, signal)) ?? options.items;
-      const plain = addToCatalogue(emptyCatalogue(), { data, items });
+      await pauser(options.signal)();
+      const items = await this.descriptions(data, options);
+      const trend = empty.meaning?.everyEvent || 'dislikedBelow' in this.given ? undefined : emptyTrend(data);
+      const plain = addToCatalogue({ ...empty, trend }, { data, items });
       const catalogue = this.extendCatalogue?.(plain, { data, items }) ?? plain;
-      const result = await this.learn({ data, catalogue, ranks }, options);
-      return { catalogue, provenance: provenanceOf(data, valid), ...result };
+      const valid = validationOf(options.valid, catalogue);
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, ranks }, { ...options, valid })) };
     });
   }
 
   /**
-   * Goes on training from the present weights, with the options that `fit` settled. New items join the catalogue.
-   * `input` holds whole histories, as the model stores none. It serves and aborts as `fit` does.
+   * Learns the events of `input` that it has not learned yet, with the options that `fit` settled. That may be the whole
+   * log or only its new part, and giving it twice changes nothing. It serves and aborts as `fit` does.
    */
   async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
     checkOptions('update', options, UPDATE_RULES);
-    const { since, signal, epochs } = options;
-    return this.changeTogether(input, options, async (data, ranks) => {
+    return this.changeTogether(input, options, async (given, ranks) => {
       const old = await this.state.snapshot();
-      const oldEvents = countOldEvents(data, since);
-      const items = (await this.prepareItems?.({ data, items: options.items }, old.catalogue, signal)) ?? options.items;
-      const { catalogue, provenance, start } = prepareUpdate(old, { data, oldEvents, items }, options);
-      if (epochs === 0 || newTransitions(data, oldEvents) === 0) return this.grow({ ...old, catalogue, provenance });
-      const result = await this.learn({ data, catalogue, start, ranks }, options);
-      return { catalogue, provenance, ...result };
+      const revision = reviseFor(old, given, Boolean(this.boundsPeople?.()), options);
+      const { data, provenance } = revision;
+      const items = await this.descriptions(data, options, old.catalogue);
+      if (options.epochs === 0 || !revision.hasNews) {
+        const withoutEvents = selectPrefixes(data, () => 0);
+        return this.grow({ ...old, catalogue: addToCatalogue(old.catalogue, { data: withoutEvents, items }) });
+      }
+      const { catalogue, start } = continuationOf(old, revision, items, options);
+      if (this.needsTransitions?.() && newTransitions(data, start.oldEvents) === 0)
+        return this.grow({ ...old, catalogue, provenance });
+      const valid = validationOf(options.valid, catalogue);
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start, ranks }, { ...options, valid })) };
     });
   }
 
@@ -229,10 +263,13 @@ export abstract class Recommender<Options extends object = object> {
     return this.changeTogether(input, options, async (train, ranks) => {
       if (!this.wasTrainedOn(train, options.valid) || train.users.size !== options.valid.data.users.size)
         throw new RangeError('refit needs the train and valid parts of the split that fit was given.');
-      const { data, catalogue, provenance, start } = prepareRefit(await this.state.snapshot(), train, options.valid);
+      const old = await this.state.snapshot();
+      const revision = reviseForRefit(old, train, options.valid, Boolean(this.boundsPeople?.()));
+      const { data, provenance } = revision;
+      const { catalogue, start } = continuationOf(old, revision);
       const epochs = options.epochs ?? this.state.current.bestEpoch;
       const result = await this.learn(
-        { data, catalogue, start, ranks },
+        { data, catalogue, start: { ...start, refit: true, restartEpochs: undefined }, ranks },
         { ...options, valid: noValidation(data), epochs },
       );
       return { catalogue, provenance, ...result };
@@ -242,7 +279,7 @@ export abstract class Recommender<Options extends object = object> {
   /** Adds items that have no events yet, by their descriptions alone. Nothing is trained, and no other score changes. */
   async addItems(items: Items): Promise<void> {
     checkValue('addItems: items', items, ITEMS);
-    await this.state.change(items, async () => {
+    await this.state.change(itemFileEdit(items), async () => {
       const old = await this.state.snapshot();
       checkReadsFeatures(old.catalogue);
       const prepared = (await this.prepareItems?.({ items }, old.catalogue)) ?? items;
@@ -275,6 +312,11 @@ export abstract class Recommender<Options extends object = object> {
 
   similar(item: Id, options: SimilarOptions = {}): Promise<Recommendation[]> {
     return this[WITH_SCORER]((trained) => similarItems(trained, item, options));
+  }
+
+  /** Several shelves for one page, such as what to buy again and what is new to this person. No item is on two of them. */
+  page(history: History, options: PageOptions): Promise<Shelf[]> {
+    return this[WITH_SCORER]((trained) => pageFor(trained, history, options));
   }
 
   async toBytes(options: SaveOptions = {}): Promise<Uint8Array> {
@@ -317,6 +359,14 @@ export abstract class Recommender<Options extends object = object> {
     this.state.replace({ catalogue, scorer, options, provenance });
   }
 
+  private async descriptions(
+    data: Dataset,
+    { items, signal }: FitOptions,
+    known?: Catalogue,
+  ): Promise<Items | undefined> {
+    return (await this.prepareItems?.({ data, items }, known, signal)) ?? items;
+  }
+
   /** The present weights, under a larger catalogue. */
   private async grow({ options, provenance, catalogue, weights }: ModelState): Promise<ChangeResult> {
     const scorer = await this.rebuild({ options, provenance, catalogue, weights: withNewRows(weights, catalogue) });
@@ -335,6 +385,6 @@ export abstract class Recommender<Options extends object = object> {
       if (ranks.size > 1) ranks.agree({ model: this.name, ...identifyData(data), ...storableOptions(this.given) });
       return work(data, ranks);
     };
-    return this.state.change(items, () => withRanks(together, signal));
+    return this.state.change(items && itemFileEdit(items), () => withRanks(together, signal));
   }
 }

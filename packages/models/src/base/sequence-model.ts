@@ -63,6 +63,10 @@ export abstract class SequenceModel<Own extends object = object> extends Recomme
   /** For a model whose training step is more than the loss of the encoder's output. */
   protected createTrainingStep?(settings: Settings & Own, data: Dataset): TrainingStep;
 
+  protected override needsTransitions(): boolean {
+    return true;
+  }
+
   protected override extendCatalogue(catalogue: Catalogue, { items }: CatalogueSource): Catalogue {
     const readsFeatures = this.given.features ?? !this.given.preset;
     return items && readsFeatures ? withFeatures(catalogue, items) : catalogue;

@@ -97,11 +97,11 @@ export function removal(ids: Iterable<Id>): Edit {
       : { ...catalogue, removed: new IdMap([...(catalogue.removed?.ids ?? []), ...added]) };
 }
 
-/** The catalogue that a training made, with the attributes and the removed items of the one that it replaces. */
+/** The catalogue that a training made, with the attributes and the removed and retired items of the one that it replaces. */
 export function carriedOver(catalogue: Catalogue, old: Catalogue | undefined): Catalogue {
   const changes: AttributeChanges = new Map();
   for (const [name, values] of old?.attributes ?? []) changes.set(name, { ids: old!.items.ids, values });
-  return withAttributes({ ...catalogue, attributes: undefined, removed: old?.removed }, changes);
+  return withAttributes({ ...catalogue, attributes: undefined, removed: old?.removed, retired: old?.retired }, changes);
 }
 
 export function attributesOf({ items, attributes }: Catalogue, id: Id): Record<string, AttributeValue> {

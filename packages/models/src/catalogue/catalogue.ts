@@ -2,6 +2,8 @@ import { IdMap, type Dataset, type Id, type Items } from '@rec/data';
 import type { Catalogue } from '../contract/catalogue';
 import { addDislikes } from './dislikes';
 import { extendFeatures, isDescribed, learnFeatures } from './features';
+import { addToTrend } from './trend';
+import { withProducts } from './variants';
 
 export interface Additions {
   data?: Dataset;
@@ -45,7 +47,22 @@ export function addToCatalogue(
     );
   const features = old.features && extendFeatures(old.features, items.ids, described);
   const dislikes = old.dislikes && addDislikes(old.dislikes, items, data, oldEvents);
-  return { ...old, items, counts, dislikes, titles, features };
+  const trend = old.trend && addToTrend(old.trend, items.size, { data, indices, oldEvents });
+  const products =
+    (described?.groups ?? old.products) &&
+    items.ids.map((id, item) => described?.groups?.[described.ids.indexOf(id)] ?? old.products?.[item]);
+  return withProducts({ ...old, items, counts, dislikes, trend, titles, features }, products);
+}
+
+/** The catalogue with all its items, ready for their events to be counted again. */
+export function withoutCounts(catalogue: Catalogue): Catalogue {
+  const { dislikes, trend } = catalogue;
+  return {
+    ...catalogue,
+    counts: new Int32Array(0),
+    dislikes: dislikes && { ...dislikes, counts: new Int32Array(0) },
+    trend: trend && { ...trend, scores: new Float32Array(0) },
+  };
 }
 
 /**

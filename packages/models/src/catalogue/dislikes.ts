@@ -29,3 +29,8 @@ export function popularityOf({ counts, dislikes }: Catalogue): Float32Array {
   dislikes?.counts.forEach((count, item) => (popularity[item] = counts[item] - count));
   return popularity;
 }
+
+/** What a history with nothing to go on gets: what is popular now, or without dates what always was. Callers must not change it. */
+export function popularNow(catalogue: Catalogue): Float32Array {
+  return catalogue.trend?.scores ?? popularityOf(catalogue);
+}

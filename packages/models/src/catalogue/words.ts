@@ -6,9 +6,13 @@ const MOST_WORDS = 50_000;
 /** Runs of letters and digits. Chinese and Japanese characters, written without spaces, count one by one. */
 const WORD = /\p{sc=Han}|(?:(?!\p{sc=Han})[\p{L}\p{M}\p{N}])+/gu;
 
+export function splitWords(text: string): string[] {
+  return text.normalize('NFKC').toLowerCase().match(WORD) ?? [];
+}
+
 /** The words of an item's text, and each of its categories as one more. None for the row -1. */
 export function wordsOf({ texts, categories }: Items, row: number): string[] {
-  const words = texts[row]?.normalize('NFKC').toLowerCase().match(WORD) ?? [];
+  const words = splitWords(texts[row] ?? '');
   return [...words, ...(categories[row] ?? []).map((category) => `category:${category.toLowerCase()}`)];
 }
 

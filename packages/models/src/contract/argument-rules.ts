@@ -1,5 +1,6 @@
 // Checks on the arguments that several calls take.
 import type { Holdout, Items } from '@rec/data';
+import { MOMENT } from '@rec/data/internal';
 import { rule } from '@rec/data/internal/options';
 
 export const ITEMS = rule('the result of await readItems(...)', (value) => {
@@ -7,10 +8,17 @@ export const ITEMS = rule('the result of await readItems(...)', (value) => {
   return typeof ids?.indexOf === 'function' && [titles, texts, categories].every((list) => list?.length === ids.size);
 });
 
+export const ID = rule('an item id', (value) => ['string', 'number', 'bigint'].includes(typeof value), {
+  type: ['string', 'number'],
+});
+
 export const IDS = rule(
   'a list of item ids',
   (value) => typeof value === 'object' && value !== null && Symbol.iterator in value,
+  { type: 'array', items: ID.schema },
 );
+
+export const TIME = rule(MOMENT.allowed, MOMENT.test, { type: ['string', 'number'] });
 
 export const HOLDOUT = rule('the valid or test part of a split, as from leaveOneOut', (value) =>
   ArrayBuffer.isView((value as Holdout | null)?.cut),

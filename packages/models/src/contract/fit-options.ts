@@ -54,7 +54,7 @@ export interface FitOptions {
 }
 
 export interface UpdateOptions extends FitOptions {
-  /** The time from which events are new. Earlier ones serve as history. By default every event is new. */
+  /** Earlier events are only history, where the model cannot tell whether it has learned them. It nearly always can. */
   since?: number | Date | string;
   /** For this update alone, as is `epochs`, which may be 0 to grow the catalogue. Any of the three makes a large update a gentle one. */
   learningRate?: number;

@@ -5,6 +5,7 @@ import type { DeviceOptions, HostTensors, Ranks } from '@rec/tensor-core';
 import { DEVICES } from '@rec/tensor-core/internal';
 import type { Catalogue } from './catalogue';
 import type { FitOptions, FitSummary } from './fit-options';
+import type { Ledger } from './ledger';
 import type { Scorer } from './scorer';
 
 /** Where a model runs. A model file does not record it. */
@@ -36,8 +37,9 @@ export interface Provenance {
   validatedOn?: string;
   /** Whether validation ranked the items of each history too. */
   validatedWithSeen?: boolean;
-  /** How many epochs `fit` ran until validation stopped it. Absent once an update has left earlier events out. */
+  /** How many epochs `fit` ran until validation stopped it. */
   fitEpochs?: number;
+  ledger?: Ledger;
 }
 
 /** All that a trained model holds. */
@@ -63,7 +65,9 @@ export interface WarmStart {
   weights: HostTensors;
   /** For each user, how many of their events were learned from before. */
   oldEvents: Int32Array;
-  /** Whether the data holds all that was learned before, so that a model may as well learn it all again. */
+  /** Whether the data holds all that was learned before, so that counts may as well be taken again. */
+  whole?: boolean;
+  /** Whether a network is to be trained afresh too. */
   refit?: boolean;
   /** Present if the update is large enough for a network to restart, as training/restart.ts explains. */
   restartEpochs?: number;

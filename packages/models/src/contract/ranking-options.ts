@@ -2,7 +2,7 @@ import { finite, flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal
 
 /** What a target is ranked against. */
 export interface RankingOptions {
-  /** Default true, except on the last basket. A target that repeats an item of its history is then a miss. */
+  /** By default as in the model's lists, and false on the last basket. A target that repeats an item of its history is then a miss. */
   excludeSeen?: boolean;
   /** Rank against this many sampled negatives rather than the whole catalogue. That gives much higher figures. */
   sampled?: number;

@@ -36,7 +36,7 @@ export interface Scorer {
   readonly backend: string;
   /** Whether its scores are only a means of ordering. A list then shows 1 / rank. */
   readonly ordinal?: boolean;
-  /** Whether a list leaves out the history's items, unless the request says. Default true. */
+  /** Whether a list leaves out the history's items, unless the request says. By default, unless people repeat. */
   readonly excludeSeen?: boolean;
   readonly inputs?: ExtraInputs;
   /** Whether it is quicker when the queries of one call end with the same item. */

@@ -8,7 +8,7 @@ import type { TrainedModel } from '../contract/scorer';
 import { queryFingerprint, recordsTrainingOn } from '../files/provenance';
 import { topK } from '../scorers/top-k';
 import { repeatsOf, slicesOf, varietyOf, type Repeats, type Slice, type Variety } from './details';
-import { describeProtocol, metricsOf, targetRanks } from './ranks';
+import { describeProtocol, excludesSeenIn, metricsOf, targetRanks } from './ranks';
 import type { SeenItems } from './seen-items';
 
 export interface EvaluateOptions extends RankingOptions {
@@ -55,8 +55,7 @@ export interface Evaluation {
   targetRanks?: { query: number; user: Id; ranks: number[] }[];
 }
 
-function warningsFor(provenance: Provenance, holdout: Holdout, ranking: RankingOptions): string[] {
-  const { excludeSeen = holdout.excludeSeen ?? true, sampled } = ranking;
+function warningsFor(provenance: Provenance, holdout: Holdout, { excludeSeen, sampled }: RankingOptions): string[] {
   const { data, user } = holdout;
   const repeats = excludeSeen ? repeatShare(holdout) : 0;
   const untouched = (u: number): number =>
@@ -117,7 +116,7 @@ export async function evaluateScorer(
     repeats: repeatsOf(results, cutoffs),
     variety: variety ? varietyOf(lists, targets, catalogue, cutoffs, items) : {},
     protocol: describeProtocol(trained, asked, options) + (reverseSteps ? `, ${reverseSteps} reverse steps` : ''),
-    warnings: warningsFor(provenance, holdout, options),
+    warnings: warningsFor(provenance, holdout, { ...options, excludeSeen: excludesSeenIn(trained, holdout, options) }),
   };
   if (options.targetRanks)
     evaluation.targetRanks = results.map(({ query, ranks }) => ({ query, user: userOf(query), ranks }));

@@ -11,12 +11,15 @@ export class SeenItems {
     return this.isSeen[item] === 1;
   }
 
-  reset(history: Int32Array): void {
+  reset(history: ArrayLike<number>, rejected: readonly number[] = []): void {
     for (const item of this.items) this.isSeen[item] = 0;
     this.items = [];
-    for (let i = 0; i < history.length; i++) {
-      if (!this.has(history[i])) this.items.push(history[i]);
-      this.isSeen[history[i]] = 1;
-    }
+    for (let i = 0; i < history.length; i++) this.add(history[i]);
+    for (const item of rejected) this.add(item);
+  }
+
+  private add(item: number): void {
+    if (!this.has(item)) this.items.push(item);
+    this.isSeen[item] = 1;
   }
 }

@@ -6,8 +6,8 @@ import crc32 from 'crc-32';
 /** Model files and checkpoints are both safetensors files with these entries in their metadata. */
 export type Format = 'rec-model' | 'rec-checkpoint';
 
-/** A file states the lowest version that holds it, so that earlier releases open all that they can read rightly. */
-const LATEST_VERSION: Record<Format, number> = { 'rec-model': 2, 'rec-checkpoint': 1 };
+/** A file is written in the latest version, and read in any. */
+const LATEST_VERSION: Record<Format, number> = { 'rec-model': 3, 'rec-checkpoint': 1 };
 const DESCRIPTIONS: Record<string, string> = { 'rec-model': 'a model file', 'rec-checkpoint': 'a training checkpoint' };
 
 export interface Contents {
@@ -44,8 +44,8 @@ export function checksumOf({ tensors, metadata }: Contents): string {
   return (crc >>> 0).toString(16).padStart(8, '0');
 }
 
-export function pack(format: Format, contents: Contents, version = 1): Uint8Array {
-  const metadata = { format, format_version: String(version), ...contents.metadata };
+export function pack(format: Format, contents: Contents): Uint8Array {
+  const metadata = { format, format_version: String(LATEST_VERSION[format]), ...contents.metadata };
   return encodeSafetensors(contents.tensors, { ...metadata, crc32: checksumOf({ ...contents, metadata }) });
 }
 

@@ -2,8 +2,10 @@ import { checkValue, oneOf, rule, type Rules } from '@rec/data/internal/options'
 import type { DataSummary, ModelState } from '../contract/model';
 import { decodeCatalogue, encodeCatalogue } from './catalogue-tensors';
 import { damaged, isRecord, pack, parseJson, storableOptions, underPrefix, unpack, withPrefix } from './container';
-import { dequantized, holdsQuantized, quantized } from './quantize';
-import { decodeServingParts, encodeServingParts } from './serving-tensors';
+import { decodeLedger, encodeLedger } from './ledger-tensors';
+import { dequantized, quantized } from './quantize';
+import { encodeServingParts, withServingParts } from './serving-tensors';
+import { checkFinite } from './stored-tensors';
 
 /** docs/model-file.md describes the format. */
 export interface ModelFile extends ModelState {
@@ -25,7 +27,9 @@ export function encodeModel(
     ...withPrefix('catalogue', { ...encodeCatalogue(catalogue), ...encodeServingParts(catalogue) }),
     ...withPrefix('weights', weights),
   };
-  const tensors = quantize ? quantized(exact) : exact;
+  checkFinite(exact);
+  // A quantized file is for serving, often in a browser, and so does without the ledger.
+  const tensors = quantize ? quantized(exact) : { ...exact, ...(provenance.ledger && encodeLedger(provenance.ledger)) };
   const metadata = {
     model,
     options: JSON.stringify(storableOptions(options)),
@@ -35,8 +39,7 @@ export function encodeModel(
     ...(provenance.validatedWithSeen && { validated_with_seen: 'true' }),
     ...(provenance.fitEpochs && { fit_epochs: String(provenance.fitEpochs) }),
   };
-  // A release that reads only version 1 would recommend the removed items, and miss the quantized tensors.
-  return pack('rec-model', { tensors, metadata }, catalogue.removed || holdsQuantized(tensors) ? 2 : 1);
+  return pack('rec-model', { tensors, metadata });
 }
 
 const BYTES = rule('a Uint8Array or an ArrayBuffer', (value) =>
@@ -64,8 +67,9 @@ export function decodeModel(bytes: Uint8Array | ArrayBuffer): ModelFile {
       fitEpochs: metadata.fit_epochs
         ? parseJson<number>('fit_epochs', metadata.fit_epochs, Number.isSafeInteger)
         : undefined,
+      ledger: decodeLedger(tensors),
     },
-    catalogue: { ...catalogue, ...decodeServingParts(tensors, catalogue.items.size) },
+    catalogue: withServingParts(catalogue, tensors),
     weights: underPrefix('weights', tensors),
   };
 }

@@ -5,7 +5,7 @@ import { vector } from './catalogue-tensors';
 import { damaged, underPrefix } from './container';
 import { storedFloats } from './stored-tensors';
 
-/** A number is (byte - ZERO) * its row's scale. The bytes are unsigned, as that is a type which every release reads far enough to ask for an upgrade. */
+/** A number is (byte - ZERO) * its row's scale. */
 const ZERO = 128;
 const LARGEST = 127;
 /** In a narrower matrix, the scales would take much of what is saved. */
@@ -46,8 +46,6 @@ export function quantized(tensors: HostTensors): HostTensors {
   });
   return Object.fromEntries(entries);
 }
-
-export const holdsQuantized = (tensors: HostTensors): boolean => Object.keys(underPrefix('int8', tensors)).length > 0;
 
 export function dequantized(tensors: HostTensors): HostTensors {
   const widened = Object.entries(underPrefix('int8', tensors)).map(([name, { shape, data }]) => {

@@ -1,25 +1,49 @@
 import type { AttributeValue } from '@rec/data';
+import type { Meaning } from '@rec/data/internal';
 import type { HostTensors } from '@rec/tensor-core';
 import { ATTRIBUTE_VALUE } from '../catalogue/attributes';
-import type { Catalogue, FieldNames } from '../contract/catalogue';
+import { withProducts } from '../catalogue/variants';
+import type { Catalogue, FieldNames, Trend } from '../contract/catalogue';
 import { jsonTensor, storedIds, vector } from './catalogue-tensors';
-import { parseJson } from './container';
-import { storedCounts, storedText } from './stored-tensors';
+import { isRecord } from './container';
+import { storedCounts, storedFloats, storedJson } from './stored-tensors';
 
 type StoredColumn = [name: string, values: (AttributeValue | null)[]];
 
 /** The parts of a catalogue that only serving reads. They are no part of what a checkpoint must match. */
-export function encodeServingParts({ attributes, removed, dislikes, fieldNames }: Catalogue): HostTensors {
+export function encodeServingParts(catalogue: Catalogue): HostTensors {
+  const { attributes, removed, retired, fees, dislikes, trend, meaning, repeats, products, fieldNames } = catalogue;
   return {
     ...(attributes && { attributes: jsonTensor([...attributes]) }),
     ...(removed && { removed: jsonTensor(removed.ids) }),
+    ...(retired && { retired: jsonTensor(retired.ids) }),
+    ...(fees && { fees: jsonTensor(fees.ids) }),
     ...(dislikes && { 'dislikes.below': jsonTensor(dislikes.below), 'dislikes.counts': vector(dislikes.counts) }),
+    ...(trend && { 'trend.clock': jsonTensor([trend.halfLife, trend.at]), 'trend.scores': vector(trend.scores) }),
+    ...(meaning && { meaning: jsonTensor(meaning) }),
+    ...(repeats && { repeats: jsonTensor(true) }),
+    ...(products && { products: jsonTensor(products) }),
     ...(fieldNames && { fieldNames: jsonTensor(fieldNames) }),
   };
 }
 
-function storedJson<T>(tensors: HostTensors, name: string, test: (value: T) => boolean): T {
-  return parseJson(name, storedText(tensors, name), test);
+function isMeaning(meaning: Meaning): boolean {
+  const { everyEvent = false, dislikedBelow = 0, feeNames = 'orders' } = meaning;
+  const holds = typeof everyEvent === 'boolean' && Number.isFinite(dislikedBelow);
+  return isRecord(meaning) && holds && ['orders', 'certain'].includes(feeNames);
+}
+
+function storedTrend(tensors: HostTensors, items: number): Trend {
+  const isClock = ([halfLife, at]: number[]): boolean =>
+    Number.isFinite(halfLife) && halfLife > 0 && Number.isFinite(at);
+  const [halfLife, at] = storedJson(tensors, 'catalogue.trend.clock', isClock);
+  return { halfLife, at, scores: storedFloats(tensors, 'catalogue.trend.scores', items) };
+}
+
+function storedProducts(tensors: HostTensors, items: number): Catalogue['products'] {
+  const areNames = (names: (string | null)[]): boolean =>
+    names.length === items && names.every((name) => name === null || typeof name === 'string');
+  return storedJson(tensors, 'catalogue.products', areNames).map((name) => name ?? undefined);
 }
 
 function isFieldNames({ profile, context }: FieldNames): boolean {
@@ -42,11 +66,19 @@ function storedAttributes(tensors: HostTensors, items: number): Catalogue['attri
   return new Map(columns.map(([name, values]) => [name, values.map((value) => Object.freeze(value) ?? undefined)]));
 }
 
-export function decodeServingParts(tensors: HostTensors, items: number): Partial<Catalogue> {
-  return {
-    ...('catalogue.attributes' in tensors && { attributes: storedAttributes(tensors, items) }),
-    ...('catalogue.removed' in tensors && { removed: storedIds(tensors, 'catalogue.removed') }),
-    ...('catalogue.dislikes.counts' in tensors && { dislikes: storedDislikes(tensors, items) }),
-    ...('catalogue.fieldNames' in tensors && { fieldNames: storedJson(tensors, 'catalogue.fieldNames', isFieldNames) }),
+export function withServingParts(catalogue: Catalogue, tensors: HostTensors): Catalogue {
+  const items = catalogue.items.size;
+  const has = (name: string): boolean => `catalogue.${name}` in tensors;
+  const parts: Partial<Catalogue> = {
+    ...(has('attributes') && { attributes: storedAttributes(tensors, items) }),
+    ...(has('removed') && { removed: storedIds(tensors, 'catalogue.removed') }),
+    ...(has('retired') && { retired: storedIds(tensors, 'catalogue.retired') }),
+    ...(has('fees') && { fees: storedIds(tensors, 'catalogue.fees') }),
+    ...(has('dislikes.counts') && { dislikes: storedDislikes(tensors, items) }),
+    ...(has('trend.scores') && { trend: storedTrend(tensors, items) }),
+    ...(has('meaning') && { meaning: storedJson(tensors, 'catalogue.meaning', isMeaning) }),
+    ...(has('repeats') && { repeats: storedJson<boolean>(tensors, 'catalogue.repeats', (value) => value === true) }),
+    ...(has('fieldNames') && { fieldNames: storedJson(tensors, 'catalogue.fieldNames', isFieldNames) }),
   };
+  return withProducts({ ...catalogue, ...parts }, has('products') ? storedProducts(tensors, items) : undefined);
 }

@@ -1,7 +1,7 @@
 // Checks on the tensors of a file. Its checksum proves nothing about them, since anyone can compute it again.
 import { show } from '@rec/data/internal/wording';
 import type { HostTensors, SparseMatrix } from '@rec/tensor-core';
-import { damaged } from './container';
+import { damaged, parseJson } from './container';
 
 /** A function of its own, so that the loop sees one kind of array. */
 function allFinite(values: Float32Array): boolean {
@@ -15,8 +15,26 @@ function stored(tensors: HostTensors, name: string, type: string, length?: numbe
   throw damaged(`the tensor ${show(name)} is missing, or has the wrong type or size`);
 }
 
+export function storedBytes(tensors: HostTensors, name: string, length?: number): Uint8Array {
+  return stored(tensors, name, 'Uint8Array', length) as Uint8Array;
+}
+
 export function storedText(tensors: HostTensors, name: string): string {
-  return new TextDecoder().decode(stored(tensors, name, 'Uint8Array') as Uint8Array);
+  return new TextDecoder().decode(storedBytes(tensors, name));
+}
+
+export function storedJson<T>(tensors: HostTensors, name: string, test: (value: T) => boolean): T {
+  return parseJson(name, storedText(tensors, name), test);
+}
+
+/** A file that held such a number could not be opened again. */
+export function checkFinite(tensors: HostTensors): void {
+  for (const [name, { data }] of Object.entries(tensors)) {
+    if (data[Symbol.toStringTag] === 'Float32Array' && !allFinite(data as Float32Array))
+      throw new RangeError(
+        `The model cannot be saved: ${show(name)} holds a number that is not finite. Train it again.`,
+      );
+  }
 }
 
 export function storedFloats(tensors: HostTensors, name: string, length?: number): Float32Array {

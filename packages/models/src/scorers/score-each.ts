@@ -1,7 +1,7 @@
 import { nextTurn } from '#platform';
-import { popularityOf } from '../catalogue/dislikes';
+import { popularNow } from '../catalogue/dislikes';
 import type { Query } from '../contract/query';
-import type { Scorer, TrainedModel } from '../contract/scorer';
+import type { Rescore, Scorer, TrainedModel } from '../contract/scorer';
 
 const MOST_SCORES_AT_ONCE = 2 ** 21;
 /** A score costs more in plain JavaScript, so smaller blocks keep the pauses of the event loop short. */
@@ -41,11 +41,28 @@ export async function scoreEach(
         indices.push(index);
         queries.push(query);
       } else {
-        popularity ??= popularityOf(catalogue);
+        popularity ??= popularNow(catalogue);
         use(index, query, popularity);
       }
     }
     if (queries.length === 0) continue;
     await scorer.score(queries, (scores, row) => use(indices[row], queries[row], scores));
   }
+}
+
+/** Lends the scores of one query. Unless they must be `exact`, they may be upper bounds, which come with `rescore`. */
+export function lendScores(
+  trained: TrainedModel,
+  query: Query,
+  use: (scores: Float32Array, rescore?: Rescore) => void,
+  { exact = false } = {},
+): Promise<void> {
+  const { scorer } = trained;
+  if (!exact && scorer.bound && canAnswer(scorer, query)) return scorer.bound(query, use);
+  return scoreEach(
+    trained,
+    1,
+    () => query,
+    (_, __, scores) => use(scores),
+  );
 }

@@ -1,3 +1,4 @@
+import { toSeconds } from '@rec/data/internal';
 import { show, showList } from '@rec/data/internal/wording';
 import type { AttributeColumn, Catalogue } from '../contract/catalogue';
 import { ItemSet } from './item-set';
@@ -26,6 +27,24 @@ function firstWhere(sorted: readonly number[], isPast: (value: number) => boolea
   return low;
 }
 
+const MOST_LEVELS = 16;
+const levelsOf = (path: string): string[] => path.split('>', MOST_LEVELS).map((level) => level.trim());
+
+/** For each path such as 'Wear' or 'Wear>Hats', the places of the keys that are that path or lie below it. */
+function groupsByPath(keys: readonly Scalar[]): Map<string, number[]> {
+  const groups = new Map<string, number[]>();
+  keys.forEach((key, group) => {
+    if (typeof key !== 'string' || !key.includes('>')) return;
+    const levels = levelsOf(key);
+    for (let depth = 1; depth <= levels.length; depth++) {
+      const path = levels.slice(0, depth).join('>');
+      if (!groups.has(path)) groups.set(path, []);
+      groups.get(path)!.push(group);
+    }
+  });
+  return groups;
+}
+
 /** The items that have each value of one attribute. Numbers are in rising order, so a range is one run of items. */
 export class AttributeIndex {
   /** Brings the spellings of a value together, such as 38 and '38', or true and 'yes'. */
@@ -42,6 +61,8 @@ export class AttributeIndex {
   /** Entry i holds the first `i * few` of `items`. They are made as ranges need them. */
   private readonly prefixes: ItemSet[];
   private readonly few: number;
+  /** Made on first use. */
+  private groupsBelow?: Map<string, number[]>;
 
   constructor(
     private readonly name: string,
@@ -83,14 +104,17 @@ export class AttributeIndex {
     return this.largeGroups.get(group)!;
   }
 
-  itemsWith(value: Scalar): Int32Array | ItemSet {
+  /** Adds the items that have this value, or one below it, as 'Wear > Hats' is below 'Wear'. */
+  addItemsWith(value: Scalar, items: ItemSet): void {
     const group = this.groupOfKey.get(this.keyOf(value));
-    return group === undefined ? new Int32Array(0) : this.itemsIn(group);
+    if (group !== undefined) items.add(this.itemsIn(group));
+    this.groupsBelow ??= groupsByPath(this.keys);
+    for (const below of this.groupsBelow.get(levelsOf(String(value)).join('>')) ?? []) items.add(this.itemsIn(below));
   }
 
   itemsBetween(min: number, max: number): ItemSet {
     const { numbers, keys } = this;
-    if (keys.length > 0 && (numbers.length === 0 || this.hasLists)) {
+    if (keys.length > 0 && numbers.length === 0) {
       const held = this.hasLists ? 'lists' : `values such as ${show(keys[0])}`;
       throw new RangeError(`min and max need numbers, but the attribute ${show(this.name)} has ${held}.`);
     }
@@ -109,17 +133,47 @@ export class AttributeIndex {
   }
 }
 
+export function columnOf({ attributes }: Catalogue, name: string): AttributeColumn {
+  const column = attributes?.get(name);
+  if (column) return column;
+  const known = attributes?.size
+    ? `The attributes are: ${showList([...attributes.keys()])}.`
+    : 'It has none: give it some with setAttributes, or with --items and --attributes.';
+  throw new RangeError(`The model has no attribute ${show(name)}. ${known}`);
+}
+
 const INDEXES = new WeakMap<AttributeColumn, AttributeIndex>();
+const DATE_INDEXES = new WeakMap<AttributeColumn, AttributeIndex>();
 
 /** An index is made when a rule first names its attribute, and lasts until the values change. */
-export function attributeIndex({ attributes }: Catalogue, name: string): AttributeIndex {
-  const column = attributes?.get(name);
-  if (!column) {
-    const known = attributes?.size
-      ? `The attributes are: ${showList([...attributes.keys()])}.`
-      : 'It has none: give it some with setAttributes, or with --items and --attributes.';
-    throw new RangeError(`The model has no attribute ${show(name)}. ${known}`);
-  }
+export function attributeIndex(catalogue: Catalogue, name: string): AttributeIndex {
+  const column = columnOf(catalogue, name);
   if (!INDEXES.has(column)) INDEXES.set(column, new AttributeIndex(name, column));
   return INDEXES.get(column)!;
+}
+
+/** In Unix seconds. It is NaN for anything but a date, and so for a number. */
+export function dateOf(value: unknown): number {
+  const isNumber = typeof value === 'number' || (typeof value === 'string' && !Number.isNaN(Number(value)));
+  return isNumber ? NaN : toSeconds(value);
+}
+
+/** An index of the attribute's dates, in seconds. An item whose value is no date has none there. */
+export function dateIndex(catalogue: Catalogue, name: string): AttributeIndex {
+  const column = columnOf(catalogue, name);
+  if (DATE_INDEXES.has(column)) return DATE_INDEXES.get(column)!;
+  const values = [...new Set(column)].filter((value) => value !== undefined);
+  const dates = new Map(
+    values.map((value) => [value, dateOf(value)] as const).filter(([, date]) => !Number.isNaN(date)),
+  );
+  if (values.length > 0 && dates.size === 0)
+    throw new RangeError(
+      `min and max are dates, but the attribute ${show(name)} has values such as ${show(values[0])}.`,
+    );
+  const index = new AttributeIndex(
+    name,
+    column.map((value) => dates.get(value!)),
+  );
+  DATE_INDEXES.set(column, index);
+  return index;
 }

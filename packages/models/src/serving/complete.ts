@@ -3,7 +3,8 @@ import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal
 import { Random } from '@rec/tensor-core';
 import type { TrainedModel } from '../contract/scorer';
 import { eventsOf, type History } from './history';
-import { RECOMMEND_RULES, recommendEach, type RecommendOptions } from './recommend';
+import { RECOMMEND_OPTIONS, type RecommendOptions } from './options';
+import { recommendEach } from './recommend';
 
 export interface CompleteOptions extends Pick<RecommendOptions, 'exclude' | 'only' | 'unknown'> {
   /** How many items to add. Default 1. */
@@ -14,7 +15,7 @@ export interface CompleteOptions extends Pick<RecommendOptions, 'exclude' | 'onl
   seed?: number;
 }
 
-const { exclude, only, unknown } = RECOMMEND_RULES;
+const { exclude, only, unknown } = RECOMMEND_OPTIONS;
 const RULES: Rules<CompleteOptions> = {
   count: wholeNumber(0),
   direction: oneOf(['after', 'before', 'both']),
@@ -28,7 +29,7 @@ const RULES: Rules<CompleteOptions> = {
 export async function completeSequence(trained: TrainedModel, items: History, options: CompleteOptions): Promise<Id[]> {
   checkOptions('complete', options, RULES);
   const { count = 1, direction = 'after', seed = 0, exclude = [], only, unknown } = options;
-  const choice = { k: 1, exclude: [...exclude], only: only && [...only], unknown };
+  const choice = { k: 1, exclude: [...exclude], only: only && [...only], unknown, excludeSeen: true };
   const sequence = eventsOf(items).map(({ item }) => item);
   const coin = new Random(seed);
   for (let added = 0; added < count; added++) {

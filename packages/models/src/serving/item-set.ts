@@ -46,6 +46,11 @@ export class ItemSet {
     return this;
   }
 
+  /** Leaves only those that are among `items`. */
+  keep(items: Int32Array): this {
+    return this.intersect(new ItemSet(new Int32Array(this.words.length)).add(items));
+  }
+
   /** The items in rising order, unless there are more than `most`. */
   list(most: number): Int32Array | undefined {
     const { words } = this;

@@ -1,4 +1,5 @@
 // Reasons for a scorer that gives none itself: score the history again without an item, and see what each entry loses.
+import { nextTurn } from '#platform';
 import type { Query } from '../contract/query';
 import type { Reason, TrainedModel } from '../contract/scorer';
 import { selectEventsOf } from '../inputs/queries';
@@ -7,6 +8,8 @@ import { topK } from '../scorers/top-k';
 
 /** How many of the latest distinct items are left out one at a time. The older ones are left out together. */
 const LATEST = 10;
+/** The event loop gets a turn after histories of about this many events in all have been scored again. */
+const EVENTS_IN_A_TURN = 1000;
 /** A change by less than this share of a score is rounding. */
 const ROUNDING = 1e-5;
 
@@ -48,19 +51,25 @@ async function reasonsByLeavingOut(trained: TrainedModel, query: Query, items: n
   const suspects = [...new Set(named)];
   const older = new Set(leads ? [] : [...history].slice(latest.length));
   const dropped = [...suspects.map((item) => new Set([item])), ...(older.size > 0 ? [older] : [])];
-  const queries = [query, ...dropped.map((some) => without(query, some))];
+  const queryAt = (index: number): Query => (index === 0 ? query : without(query, dropped[index - 1]));
 
   // Where scores only give an order, or nothing is left and the counts stand in for them, places are compared.
-  const byPlace = scorer.ordinal || !queries.every((one) => canAnswer(scorer, one));
+  const leavesNothing = (some: Set<number>, place: number): boolean =>
+    some.size >= history.size && !canAnswer(scorer, queryAt(place + 1));
+  const byPlace = scorer.ordinal || dropped.some(leavesNothing);
   const values: number[][] = [];
-  await scoreEach(
-    trained,
-    queries.length,
-    (index) => queries[index],
-    (index, _, scores) => {
-      values[index] = byPlace ? standings(scores, items, history) : items.map((item) => scores[item]);
-    },
-  );
+  const block = Math.ceil(EVENTS_IN_A_TURN / (query.items.length + items.length));
+  for (let first = 0; first <= dropped.length; first += block) {
+    if (first > 0) await nextTurn();
+    await scoreEach(
+      trained,
+      Math.min(block, dropped.length + 1 - first),
+      (index) => queryAt(first + index),
+      (index, _, scores) => {
+        values[first + index] = byPlace ? standings(scores, items, history) : items.map((item) => scores[item]);
+      },
+    );
+  }
 
   const [whole, ...partial] = values;
   return items.map((item, entry): Reason => {

@@ -1,17 +1,24 @@
 import type { Id } from '@rec/data';
-import { MOMENT } from '@rec/data/internal';
-import { checkOptions, flag, oneOf, rule, type Rules } from '@rec/data/internal/options';
+import { checkOptions } from '@rec/data/internal/options';
 import { nextTurn } from '#platform';
 import { popularityOf } from '../catalogue/dislikes';
-import { IDS } from '../contract/argument-rules';
+import { withVariants } from '../catalogue/variants';
 import type { Catalogue } from '../contract/catalogue';
 import type { Hints, Query } from '../contract/query';
 import type { Reason, Rescore, TrainedModel } from '../contract/scorer';
-import { canAnswer, scoreEach } from '../scorers/score-each';
-import { checkRequestFields } from './field-names';
-import { indexOf, toQuery, type History, type Request } from './history';
+import { canAnswer, lendScores, scoreEach } from '../scorers/score-each';
+import { excludesSeen } from '../scorers/seen-default';
+import { checkFields } from './field-names';
+import { cartOf, indexOf, readHistory, withCart, type History, type Past } from './history';
+import {
+  RECOMMEND_OPTIONS,
+  SIMILAR_OPTIONS,
+  type RecommendOptions,
+  type Request,
+  type SimilarOptions,
+} from './options';
 import { reasonsFor } from './reasons';
-import { pagerFor, SIMILAR_RULES, type Page, type Pager, type SimilarOptions } from './rules';
+import { pagerFor, type Page, type Pager } from './rules';
 
 export interface Recommendation {
   item: Id;
@@ -21,45 +28,34 @@ export interface Recommendation {
   reason?: Reason<Id>;
 }
 
-export interface RecommendOptions extends SimilarOptions, Request {
-  /** Default true, except for an Auto or a TopFreq that has learned that people come back to the same items. */
-  excludeSeen?: boolean;
-  /** Return each item's probability of being next, out of the whole catalogue. Only calibrated models can. */
-  probabilities?: boolean;
-}
-
 type BatchOptions = RecommendOptions | ((index: number) => RecommendOptions | undefined);
-
-const RECORD = rule('an object', (value) => typeof value === 'object' && value !== null);
-export const RECOMMEND_RULES: Rules<RecommendOptions> = {
-  ...SIMILAR_RULES,
-  excludeSeen: flag,
-  cart: IDS,
-  unknown: oneOf(['skip', 'error']),
-  probabilities: flag,
-  time: MOMENT,
-  context: RECORD,
-  profile: RECORD,
-};
 
 /** Options that have been checked, and can serve any number of histories. */
 interface Plan {
   request: RecommendOptions;
+  cart: number[];
   excludeSeen: boolean;
   pageOf: Pager;
 }
 
-function planFor({ catalogue, scorer }: TrainedModel, options: RecommendOptions): Plan {
-  checkOptions('recommend', options, RECOMMEND_RULES);
-  checkRequestFields(catalogue, options);
+export function checkRequest(catalogue: Catalogue, { profile, context }: Request): void {
+  checkFields(catalogue, 'profile', profile);
+  checkFields(catalogue, 'context', context);
+}
+
+function planFor(trained: TrainedModel, options: RecommendOptions): Plan {
+  const { catalogue, scorer } = trained;
+  checkOptions('recommend', options, RECOMMEND_OPTIONS);
+  checkRequest(catalogue, options);
   if (options.probabilities && !scorer.probability) {
     throw new RangeError(
       "This model is not calibrated, so it gives no probabilities. Train with loss: 'softmax', or with loss: 'gbce' and t: 1.",
     );
   }
   return {
-    request: { ...options, cart: options.cart && [...options.cart] },
-    excludeSeen: options.excludeSeen ?? scorer.excludeSeen ?? true,
+    request: { ...options },
+    cart: cartOf(catalogue, options),
+    excludeSeen: options.excludeSeen ?? excludesSeen(trained),
     pageOf: pagerFor(catalogue, options),
   };
 }
@@ -84,12 +80,21 @@ function shareOfTotal(counts: Float32Array): (count: number) => number {
   return (count) => count / total;
 }
 
-function entriesOf({ items: { ids } }: Catalogue, { items }: Page, scores: Float32Array): Recommendation[] {
-  return items.map((item) => ({ item: ids[item], score: scores[item] }));
+/** With `firstPlace`, the scores only give an order, and an entry shows 1 / its rank. */
+export function entriesOf(
+  { items: { ids } }: Catalogue,
+  { items }: Page,
+  scores: Float32Array,
+  firstPlace?: number,
+): Recommendation[] {
+  return items.map((item, place) => ({
+    item: ids[item],
+    score: firstPlace === undefined ? scores[item] : 1 / (firstPlace + place + 1),
+  }));
 }
 
 /** `reasons` are for the entries that follow the promoted ones. */
-function addReasons(
+export function addReasons(
   { items: { ids } }: Catalogue,
   list: Recommendation[],
   { promoted }: Page,
@@ -111,34 +116,36 @@ export async function recommendEach(
   const planAt = planner(trained, options);
   const lists = new Array<Recommendation[]>(histories.length);
   /** Of the histories that wait for their scores. */
-  const plans = new Map<number, Plan>();
+  const plans = new Map<number, Plan & { past: Past }>();
   const toExplain: { list: Recommendation[]; page: Page; query: Query }[] = [];
 
   const queryAt = (index: number): Query => {
     const plan = planAt(index);
-    plans.set(index, plan);
+    const past = readHistory(catalogue, histories[index], plan.request);
+    plans.set(index, { ...plan, past });
     const hints = { excludeSeen: plan.excludeSeen, ...hintsAt?.(index) };
-    return { ...toQuery(catalogue, histories[index], plan.request), hints };
+    return { ...withCart(catalogue, past.query, plan.cart), hints };
   };
   const makeList = (index: number, query: Query, scores: Float32Array, rescore?: Rescore): void => {
-    const { request, excludeSeen, pageOf } = plans.get(index)!;
+    const { request, cart, excludeSeen, pageOf, past } = plans.get(index)!;
     plans.delete(index);
-    const leftOut = query.items.subarray(excludeSeen ? 0 : query.items.length - query.cartSize!);
-    const page = pageOf(scores, leftOut, rescore);
-    const list = entriesOf(catalogue, page, scores);
+    const banned = [...withVariants(catalogue, cart), ...past.rejected];
+    const standing = excludeSeen ? { banned, taken: past.seen } : { banned, preferred: past.bought };
+    const page = pageOf({ bounds: scores, rescore }, standing);
+    const list = entriesOf(catalogue, page, scores, scorer.ordinal ? (request.offset ?? 0) : undefined);
     lists[index] = list;
     if (request.explain) toExplain.push({ list, page, query });
-    if (scorer.ordinal) list.forEach((entry, place) => (entry.score = 1 / ((request.offset ?? 0) + place + 1)));
     if (!request.probabilities) return;
     const probability = (canAnswer(scorer, query) ? scorer.probability! : shareOfTotal)(scores);
     for (const entry of list) entry.score = probability(entry.score);
   };
   // Several histories share one sweep of the item table, and a probability needs every score. Neither gains from bounds.
-  const single = histories.length === 1 ? queryAt(0) : undefined;
-  if (single && scorer.bound && canAnswer(scorer, single) && !plans.get(0)!.request.probabilities) {
-    await scorer.bound(single, (bounds, rescore) => makeList(0, single, bounds, rescore));
+  if (histories.length === 1) {
+    const query = queryAt(0);
+    const exact = plans.get(0)!.request.probabilities;
+    await lendScores(trained, query, (scores, rescore) => makeList(0, query, scores, rescore), { exact });
   } else {
-    await scoreEach(trained, histories.length, (index) => single ?? queryAt(index), makeList);
+    await scoreEach(trained, histories.length, queryAt, makeList);
   }
   for (const [done, { list, page, query }] of toExplain.entries()) {
     if (done > 0) await nextTurn();
@@ -147,23 +154,29 @@ export async function recommendEach(
   return lists;
 }
 
+/** The reasons for `items`, given how like the item at `index` every item is. */
+export function similarityReasons(
+  catalogue: Catalogue,
+  index: number,
+  items: number[],
+  scores: Float32Array,
+): Reason[] {
+  // A model that cannot compare items gives their counts.
+  const areCounts = popularityOf(catalogue).every((count, other) => count === scores[other]);
+  return items.map(() => (areCounts ? { kind: 'popular' } : { kind: 'similar', item: index }));
+}
+
 export async function similarItems(
   { catalogue, scorer }: TrainedModel,
   item: Id,
   options: SimilarOptions,
 ): Promise<Recommendation[]> {
-  checkOptions('similar', options, SIMILAR_RULES);
+  checkOptions('similar', options, SIMILAR_OPTIONS);
   const index = indexOf(catalogue, item, 'error');
   const pageOf = pagerFor(catalogue, options);
   const scores = await scorer.similarities(index);
-  const page = pageOf(scores, [index]);
+  const page = pageOf({ bounds: scores }, { banned: withVariants(catalogue, [index]) });
   const list = entriesOf(catalogue, page, scores);
-  if (options.explain) {
-    // A model that cannot compare items gives their counts.
-    const areCounts = popularityOf(catalogue).every((count, other) => count === scores[other]);
-    const reason: Reason = areCounts ? { kind: 'popular' } : { kind: 'similar', item: index };
-    const reasons = page.items.map(() => reason);
-    addReasons(catalogue, list, page, reasons);
-  }
+  if (options.explain) addReasons(catalogue, list, page, similarityReasons(catalogue, index, page.items, scores));
   return list;
 }

@@ -1,52 +1,15 @@
 // From one row of scores to a list that obeys a request's rules. No scorer knows of them.
-import type { Id } from '@rec/data';
-import { checkOptions, checkValue, flag, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { checkOptions, checkValue, wholeNumber } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
-import { IDS } from '../contract/argument-rules';
+import { withVariants } from '../catalogue/variants';
 import type { Catalogue } from '../contract/catalogue';
-import type { Rescore } from '../contract/scorer';
 import { topKFromBounds, type BoundedScores } from '../scorers/top-k';
-import { attributeIndex, type AttributeIndex } from './attribute-index';
+import { attributeIndex } from './attribute-index';
 import { knownItems } from './history';
 import { ItemSet } from './item-set';
-import { isPlainObject, matching, WHERE, type Where } from './where';
-
-export interface Promotion {
-  where: Where;
-  /** How many of the best items that match go to the head of the list. */
-  slots: number;
-}
-
-export interface SimilarOptions {
-  /** Default 10. The list is shorter if fewer items are allowed. */
-  k?: number;
-  /** How many entries to pass over, for a later page. Default 0. */
-  offset?: number;
-  exclude?: Iterable<Id>;
-  /** Rank these items alone. Those that the model does not know are left out. */
-  only?: Iterable<Id>;
-  /** Conditions on the items' attributes, such as `{ brand: ['acme', 'zed'], price: { max: 20 } }`. */
-  where?: Where;
-  /** The most items for each value of an attribute, such as `{ brand: 2 }`, counted over all pages. */
-  maxPer?: Readonly<Record<string, number | undefined>>;
-  /** Items to put first, in the order of the promotions. They obey the other rules, and keep their scores. */
-  promote?: readonly Promotion[];
-  /** Give each entry a `reason`. */
-  explain?: boolean;
-}
-
-const COUNT = wholeNumber(1);
-const PROMOTION_RULES: Rules<Promotion> = { where: WHERE, slots: wholeNumber(0) };
-export const SIMILAR_RULES: Rules<SimilarOptions> = {
-  k: COUNT,
-  offset: wholeNumber(0),
-  exclude: IDS,
-  only: IDS,
-  where: WHERE,
-  maxPer: rule('an object such as { brand: 2 }', isPlainObject),
-  promote: rule('a list such as [{ where: { sale: true }, slots: 2 }]', Array.isArray),
-  explain: flag,
-};
+import { ListBuilder, type Limit } from './list-builder';
+import { PROMOTION_OPTIONS, SIMILAR_OPTIONS, type Promotion, type SimilarOptions } from './options';
+import { matching } from './where';
 
 /** One page of a list. Its first `promoted` items are there by a promotion. */
 export interface Page {
@@ -54,123 +17,99 @@ export interface Page {
   promoted: number;
 }
 
-/**
- * Makes a page from a row of scores, and further items to leave out. With `rescore`, the row holds upper bounds, and
- * those of the page's items are replaced by their scores.
- */
-export type Pager = (scores: Float32Array, seen: Iterable<number>, rescore?: Rescore) => Page;
-
-interface Limit {
-  index: AttributeIndex;
-  most: number;
+/** What one person's past means for one list. */
+export interface Standing {
+  /** Never listed. */
+  banned: readonly number[];
+  /** Not listed, and nor are their other variants, unless the list may show several of a product. */
+  taken?: Iterable<number>;
+  /** Where one of these is allowed, it stands for its product. */
+  preferred?(): readonly number[];
+  /** If given, no other item is listed. */
+  among?: readonly number[];
+  admits?(item: number): boolean;
 }
 
-/** If under this share of the catalogue is allowed, it is quicker to list those items than to test the best of all. */
-const FEW = 1 / 16;
-/** How many items to fetch for each open place, where `maxPer` may turn some down. */
-const SPARES = 2;
+/** Makes a page from a row of scores. Where the row holds upper bounds, those of the page's items become their scores. */
+export type Pager = (row: BoundedScores, standing: Standing) => Page;
 
-/** Fills a list from its head. What it has placed never depends on how long the list will be, so pages join. */
-class ListBuilder {
-  readonly items: number[] = [];
-  private readonly placed = new Set<number>();
-  /** For each limit, how many items of each group are placed. */
-  private readonly counts: Map<number, number>[];
+type Filter = Pick<SimilarOptions, 'where' | 'exclude' | 'only'>;
 
-  /** `open` holds the items that may still be placed, and is changed. */
-  constructor(
-    private readonly row: BoundedScores,
-    private readonly open: ItemSet,
-    private readonly limits: readonly Limit[],
-    private readonly length: number,
-  ) {
-    this.counts = limits.map(() => new Map());
-  }
+const IN_USE = new WeakMap<Catalogue, ItemSet | undefined>();
 
-  /** Sees that the best `slots` items of `among` are placed. Those that an earlier promotion placed count. */
-  fill(slots: number, among?: ItemSet): void {
-    const counted = new Set<number>();
-    const isDone = (): boolean => counted.size === slots || this.items.length === this.length;
-    while (!isDone()) {
-      const pool = this.open.copy().add(Int32Array.from(this.placed)).remove(Int32Array.from(counted));
-      if (among) pool.intersect(among);
-      const wanted = Math.min(slots, this.length) * (this.limits.length > 0 ? SPARES : 1);
-      const best = topKFromBounds(this.row, wanted, (item) => !pool.has(item), pool.list(FEW * this.row.bounds.length));
-      for (const item of best) {
-        if (isDone()) return;
-        if (this.placed.has(item) || this.place(item)) counted.add(item);
-      }
-      if (best.length < wanted) return;
-    }
-  }
-
-  private place(item: number): boolean {
-    if (!this.open.has(item)) return false;
-    this.items.push(item);
-    this.placed.add(item);
-    this.limits.forEach(({ index, most }, limit) => {
-      for (const group of index.groupsOf(item)) {
-        const count = (this.counts[limit].get(group) ?? 0) + 1;
-        this.counts[limit].set(group, count);
-        if (count === most) this.open.remove(index.itemsIn(group));
-      }
-    });
-    return true;
-  }
-}
-
-const IN_USE = new WeakMap<Catalogue, ItemSet>();
-
-/** The items that were not removed. Callers must not change it. */
-function itemsInUse(catalogue: Catalogue): ItemSet {
+/** The items that are on offer, or nothing if all are. Callers must not change it. */
+function itemsInUse(catalogue: Catalogue): ItemSet | undefined {
   if (!IN_USE.has(catalogue)) {
-    const removed = Int32Array.from(knownItems(catalogue, catalogue.removed?.ids ?? []));
-    IN_USE.set(catalogue, ItemSet.full(catalogue.items.size).remove(removed));
+    const { items, removed, retired, fees } = catalogue;
+    const hidden = knownItems(
+      catalogue,
+      [removed, retired, fees].flatMap((list) => list?.ids ?? []),
+    );
+    IN_USE.set(catalogue, hidden.size > 0 ? ItemSet.full(items.size).remove(Int32Array.from(hidden)) : undefined);
   }
-  return IN_USE.get(catalogue)!;
+  return IN_USE.get(catalogue);
 }
 
 function limitsOf(catalogue: Catalogue, maxPer: SimilarOptions['maxPer'] = {}): Limit[] {
   return Object.entries(maxPer).flatMap(([name, most]) => {
     const index = attributeIndex(catalogue, name);
     if (most === undefined) return [];
-    checkValue(`maxPer of ${show(name)}`, most, COUNT);
+    checkValue(`maxPer of ${show(name)}`, most, wholeNumber(1));
     return { index, most };
   });
 }
 
 function promotionsOf(catalogue: Catalogue, promote: readonly Promotion[] = []): { among: ItemSet; slots: number }[] {
   return Array.from(promote, (promotion) => {
-    checkOptions('a promotion', promotion, PROMOTION_RULES);
-    checkValue('a promotion: where', promotion.where, PROMOTION_RULES.where);
-    checkValue('a promotion: slots', promotion.slots, PROMOTION_RULES.slots);
+    checkOptions('a promotion', promotion, PROMOTION_OPTIONS);
+    checkValue('a promotion: where', promotion.where, PROMOTION_OPTIONS.where);
+    checkValue('a promotion: slots', promotion.slots, PROMOTION_OPTIONS.slots);
     return { among: matching(catalogue, promotion.where), slots: promotion.slots };
   });
 }
 
-/** Checks the rules, and does the work that is the same for every history. */
-export function pagerFor(catalogue: Catalogue, options: SimilarOptions): Pager {
-  const { k = 10, offset = 0, exclude = [], only, where, maxPer, promote } = options;
+function allowedBy(catalogue: Catalogue, { where = {}, exclude = [], only }: Filter): ItemSet {
+  const allowed = matching(catalogue, where).remove(Int32Array.from(knownItems(catalogue, exclude)));
+  return only ? allowed.keep(Int32Array.from(knownItems(catalogue, only))) : allowed;
+}
+
+/** For a request whose only rules name items. */
+function plainPager(catalogue: Catalogue, { exclude = [], only }: Filter, offset: number, k: number): Pager {
   const excluded = knownItems(catalogue, exclude);
   const candidates = only && Int32Array.from(knownItems(catalogue, only)).sort();
-  if (!where && !maxPer && !promote && !catalogue.removed) {
-    return (bounds, seen, rescore) => {
-      const alsoExcluded = new Set(seen);
-      const banned = (item: number): boolean => excluded.has(item) || alsoExcluded.has(item);
-      const best = topKFromBounds({ bounds, rescore }, offset + k, banned, candidates);
-      return { items: best.slice(offset), promoted: 0 };
-    };
-  }
-  const allowed = matching(catalogue, where ?? {})
-    .intersect(itemsInUse(catalogue))
-    .remove(Int32Array.from(excluded));
-  if (candidates) allowed.intersect(ItemSet.empty(catalogue.items.size).add(candidates));
+  return (row, { banned, taken }) => {
+    const alsoExcluded = new Set(taken);
+    for (const item of banned) alsoExcluded.add(item);
+    const best = topKFromBounds(row, offset + k, (item) => excluded.has(item) || alsoExcluded.has(item), candidates);
+    return { items: best.slice(offset), promoted: 0 };
+  };
+}
+
+/** Checks the rules, and does the work that is the same for every history. A shelf also obeys the `common` rules of its page. */
+export function pagerFor(catalogue: Catalogue, options: SimilarOptions, common?: Filter): Pager {
+  const { k = SIMILAR_OPTIONS.k.default!, offset = 0, where, maxPer, promote, variety = true } = options;
+  const inUse = itemsInUse(catalogue);
+  const foldsVariants = variety && catalogue.groups !== undefined;
+  if (!(where ?? maxPer ?? promote ?? inUse ?? common) && !foldsVariants)
+    return plainPager(catalogue, options, offset, k);
+
+  const allowed = allowedBy(catalogue, options);
+  if (common) allowed.intersect(allowedBy(catalogue, common));
+  if (inUse) allowed.intersect(inUse);
   const limits = limitsOf(catalogue, maxPer);
   const promotions = promotionsOf(catalogue, promote);
-  return (bounds, seen, rescore) => {
-    const open = allowed.copy().remove(Int32Array.from(seen));
-    const list = new ListBuilder({ bounds, rescore }, open, limits, offset + k);
-    for (const { among, slots } of promotions) list.fill(slots, among);
+  const variantsOf = (items: Iterable<number>): Int32Array =>
+    Int32Array.from(foldsVariants ? withVariants(catalogue, items) : items);
+  const rivalsOf = foldsVariants ? (item: number): Int32Array => variantsOf([item]) : undefined;
+  return (row, { banned, taken = [], preferred, among, admits }) => {
+    const open = allowed.copy().remove(Int32Array.from(banned)).remove(variantsOf(taken));
+    if (among) open.keep(Int32Array.from(among));
+    if (foldsVariants && preferred) {
+      const own = Int32Array.from(preferred()).filter((item) => open.has(item));
+      open.remove(variantsOf(own)).add(own);
+    }
+    const list = new ListBuilder(row, open, { limits, rivalsOf, admits }, offset + k);
+    for (const promotion of promotions) list.fill(promotion.slots, promotion.among);
     const promoted = Math.max(0, list.items.length - offset);
     list.fill(Infinity);
     return { items: list.items.slice(offset), promoted };

@@ -12,8 +12,6 @@ const EPOCH_SHARE = 1 / 4;
 const FEWEST_EPOCHS = 4;
 /** With a smaller share of new events, a restart would cost far more than there is to learn. */
 const LEAST_NEW_SHARE = 0.1;
-/** A restart forgets what the data lacks, so the old events must be about as many as the model has learned from. */
-const LEAST_OLD_SHARE = 0.9;
 
 /** How many events of an update's data there are, and how many of them the model has learned from. */
 export interface EventCounts {
@@ -21,15 +19,11 @@ export interface EventCounts {
   old: number;
 }
 
-export function holdsEarlierEvents({ lastData }: Provenance, events: EventCounts): boolean {
-  return lastData !== undefined && events.old >= LEAST_OLD_SHARE * lastData.events;
-}
-
-/** The length of the restart, if this update calls for one. */
+/** The length of the restart, if this update calls for one. A restart forgets what the data lacks, so that must be whole. */
 export function restartEpochs(earlier: Provenance, events: EventCounts): number | undefined {
   const epochs = Math.ceil(EPOCH_SHARE * (earlier.fitEpochs ?? 0));
   const isLarge = events.all - events.old >= LEAST_NEW_SHARE * events.all;
-  return isLarge && epochs >= FEWEST_EPOCHS && holdsEarlierEvents(earlier, events) ? epochs : undefined;
+  return isLarge && epochs >= FEWEST_EPOCHS ? epochs : undefined;
 }
 
 /** The noise is uniform, and as large as the weights. Zeros, such as the rows of items without events, stay zeros. */

@@ -1,5 +1,5 @@
-import { holdBack, repeatShare, type Dataset, type Holdout } from '@rec/data';
-import { MANY_REPEATS } from '@rec/data/internal';
+import { holdBack, type Dataset, type Holdout } from '@rec/data';
+import { peopleRepeat } from '@rec/data/internal';
 import { checkOptions } from '@rec/data/internal/options';
 import { Random } from '@rec/tensor-core';
 import type { FitOptions } from '../contract/fit-options';
@@ -38,7 +38,7 @@ export function planValidation(data: Dataset, seed: number, options: FitOptions,
     ? { train: data, valid: options.valid }
     : heldBackSample(data, seed, oldEvents);
   if (!valid?.user.length) return { train, ranking };
-  const { excludeSeen = valid.excludeSeen ?? repeatShare(valid) <= MANY_REPEATS } = ranking;
+  const { excludeSeen = valid.excludeSeen ?? !peopleRepeat(data) } = ranking;
   const tolerance = options.valid ? 0 : NOISE / Math.sqrt(valid.user.length);
   return { train, valid, ranking: { ...ranking, excludeSeen }, tolerance };
 }

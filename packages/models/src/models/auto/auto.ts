@@ -96,6 +96,10 @@ export class Auto extends Recommender<AutoSettings> {
       throw new RangeError(`auto: network is a model with options of its own, so set ${shadowed} on that model.`);
   }
 
+  protected override boundsPeople(): boolean {
+    return true;
+  }
+
   /** Without an item file, the titles in the log describe the items. */
   protected override async prepareItems({
     data,

@@ -24,7 +24,8 @@ import type { Encoder } from '../../network/network';
 import { repeat } from '../../network/stack';
 import { TRANSFORMER_RULES } from '../../network/transformer-settings';
 import { eventsOf, type History } from '../../serving/history';
-import { RECOMMEND_RULES, recommendEach, type Recommendation, type RecommendOptions } from '../../serving/recommend';
+import { RECOMMEND_OPTIONS, type RecommendOptions } from '../../serving/options';
+import { recommendEach, type Recommendation } from '../../serving/recommend';
 import { BY_PREFIX, declareNetwork } from '../../settings/declare';
 import { recipe } from '../../settings/presets';
 import type { TrainingStep } from '../../training/step';
@@ -97,7 +98,7 @@ export class DiffuRec extends SequenceModel<DiffuRecSettings> {
 
   /** Several lists for one history, each from other noise. The same seed gives the same lists. */
   async sample(history: History, options: SampleOptions = {}): Promise<Recommendation[][]> {
-    checkOptions('sample', options, { ...RECOMMEND_RULES, ...DRAW_OPTIONS });
+    checkOptions('sample', options, { ...RECOMMEND_OPTIONS, ...DRAW_OPTIONS });
     const { draws, seed, reverseSteps, noiseScale, ...rest } = {
       ...defaultsOf(DRAW_OPTIONS),
       ...withoutUndefined(options),

@@ -143,9 +143,10 @@ export class TGH extends Recommender<TGHModelOptions> {
     const numbered = renumbered(data, catalogue.items);
     const { size } = catalogue.items;
     const options = (start?.options as TGHSettings) ?? this.settle(catalogue);
-    const graph = start
-      ? storedGraph(start.weights, size, newTransitionGraph(numbered, start.oldEvents))
-      : transitionGraph(numbered, size);
+    const graph =
+      start && !start.whole
+        ? storedGraph(start.weights, size, newTransitionGraph(numbered, start.oldEvents))
+        : transitionGraph(numbered, size);
     const lacksText = !start && !catalogue.features && !this.given.similarity;
     const summary = { ...untrained(), ...(lacksText && { findings: [NO_TEXT] }) };
     return { scorer: await this.createScorer(graph, catalogue, options), options, summary };

@@ -1,0 +1,4 @@
+// Shared with the other rec packages, which are released together with this one. Not a public API.
+export { EVENT_FIELDS } from './serving/history';
+export { RANK_OPTIONS, RECOMMEND_OPTIONS, SIMILAR_OPTIONS } from './serving/options';
+export { PAGE_OPTIONS } from './serving/page';
