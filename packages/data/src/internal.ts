@@ -24,3 +24,4 @@ export {
   type Meaning,
 } from './meaning/interest';
 export { signOf } from './meaning/signs';
+export { FILE_OPTIONS, ITEM_OPTIONS, READ_OPTIONS } from './read/options';

@@ -34,10 +34,15 @@ function exactIntegers(buffer: ArrayBuffer): Float64Array {
 const DTYPES = new Map<string, { bytes: number; read(buffer: ArrayBuffer): StoredTensor['data'] }>([
   ['F64', { bytes: 8, read: (buffer) => new Float64Array(buffer) }],
   ['F32', { bytes: 4, read: (buffer) => new Float32Array(buffer) }],
-  ['F16', { bytes: 2, read: (buffer) => widenFloat16(new Uint16Array(buffer)) }],
-  ['BF16', { bytes: 2, read: (buffer) => widenBfloat16(new Uint16Array(buffer)) }],
+  ['F16', { bytes: 2, read: widenFloat16 }],
+  ['BF16', { bytes: 2, read: widenBfloat16 }],
   ['I64', { bytes: 8, read: exactIntegers }],
   ['I32', { bytes: 4, read: (buffer) => new Int32Array(buffer) }],
+  ['U32', { bytes: 4, read: (buffer) => Float64Array.from(new Uint32Array(buffer)) }],
+  ['I16', { bytes: 2, read: (buffer) => Int32Array.from(new Int16Array(buffer)) }],
+  ['U16', { bytes: 2, read: (buffer) => Int32Array.from(new Uint16Array(buffer)) }],
+  ['I8', { bytes: 1, read: (buffer) => Int32Array.from(new Int8Array(buffer)) }],
+  ['BOOL', { bytes: 1, read: (buffer) => new Uint8Array(buffer) }],
   ['U8', { bytes: 1, read: (buffer) => new Uint8Array(buffer) }],
 ]);
 
@@ -113,21 +118,20 @@ function checkEntry([name, value]: [string, unknown]): [string, Entry] {
     throw damaged(`the tensor ${show(name)} lacks a type, a shape or a place`);
   }
   const type = DTYPES.get(dtype);
-  if (!type) {
-    throw new DataError(
-      `The tensor ${show(name)} has the type ${show(dtype)}. Supported: ${[...DTYPES.keys()].join(', ')}.`,
-    );
-  }
-  if (range[1] - range[0] !== sizeOf(shape) * type.bytes)
+  if (range[1] < range[0] || (type && range[1] - range[0] !== sizeOf(shape) * type.bytes))
     throw damaged(`the size of ${show(name)} is not that of its shape`);
   return [name, { dtype, shape, data_offsets: [range[0], range[1]] }];
 }
 
-/** Reads copies of all tensors. F16 and BF16 become Float32Array, and I64 becomes Float64Array. */
-export function decodeSafetensors(bytes: Uint8Array): {
-  tensors: Record<string, StoredTensor>;
+/** A file whose header has been checked. A tensor is decoded only when it is asked for. */
+export interface SafetensorsFile {
+  entries: ReadonlyMap<string, Pick<Entry, 'dtype' | 'shape'>>;
   metadata: Record<string, string>;
-} {
+  /** A copy of a tensor, in the narrowest array of a `StoredTensor` that holds its values. */
+  read(name: string): StoredTensor;
+}
+
+export function openSafetensors(bytes: Uint8Array): SafetensorsFile {
   if (!ArrayBuffer.isView(bytes))
     throw new DataError(`Expected the bytes of a file as a Uint8Array, not ${show(bytes)}.`);
   const { header, body } = readHeader(bytes);
@@ -146,9 +150,25 @@ export function decodeSafetensors(bytes: Uint8Array): {
   }
   if (body + size > bytes.length) throw truncated(body + size, bytes.length);
   if (body + size < bytes.length) throw damaged(`${bytes.length - body - size} bytes follow its last tensor`);
-  const tensors = entries.map(([name, { dtype, shape, data_offsets: range }]) => {
-    const copy = new Uint8Array(bytes.subarray(body + range[0], body + range[1]));
-    return [name, { shape, data: DTYPES.get(dtype)!.read(copy.buffer) }];
-  });
-  return { tensors: Object.fromEntries(tensors), metadata: metadata as Record<string, string> };
+  const places = new Map(entries);
+  const read = (name: string): StoredTensor => {
+    const { dtype, shape, data_offsets: range } = places.get(name)!;
+    const type = DTYPES.get(dtype);
+    if (!type) {
+      throw new DataError(
+        `The tensor ${show(name)} has the type ${show(dtype)}. Supported: ${[...DTYPES.keys()].join(', ')}.`,
+      );
+    }
+    return { shape, data: type.read(new Uint8Array(bytes.subarray(body + range[0], body + range[1])).buffer) };
+  };
+  return { entries: places, metadata: metadata as Record<string, string>, read };
+}
+
+/** Reads copies of all tensors. */
+export function decodeSafetensors(bytes: Uint8Array): {
+  tensors: Record<string, StoredTensor>;
+  metadata: Record<string, string>;
+} {
+  const { entries, metadata, read } = openSafetensors(bytes);
+  return { tensors: Object.fromEntries(Array.from(entries.keys(), (name) => [name, read(name)])), metadata };
 }

@@ -106,6 +106,13 @@ test.each([
   expect(times![0]).toBeCloseTo(Date.UTC(2024, 2, 15, 8, 26) / 1000 + offset, 3);
 });
 
+test.each(['utf8', 'win1252'])('the first accent of a file in %s may come late, or end a chunk', async (encoding) => {
+  for (const length of [65_535, 200_000]) {
+    const start = `user,item\nv,${'x'.repeat(length - 15)}\nu,`;
+    expect(histories(await read(iconv.encode(`${start}é€\n`, encoding))).u).toEqual(['é€']);
+  }
+});
+
 test('one late date settles the order for the whole column', async () => {
   const data = await read(`user,item,date\n${'1,a,01/02/2024\n'.repeat(30_000)}1,b,01/13/2024\n`);
   expect(data.times![0]).toBe(Date.UTC(2024, 0, 2) / 1000);

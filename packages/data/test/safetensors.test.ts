@@ -1,4 +1,6 @@
+import { readItems } from '@rec/data';
 import { decodeSafetensors, encodeSafetensors } from '@rec/data/internal/safetensors';
+import { save } from './helpers';
 
 function file(header: object, body: Uint8Array = new Uint8Array(0)) {
   const json = Buffer.from(JSON.stringify(header));
@@ -45,4 +47,16 @@ test.each([
 
 test('refuses a shape that is not the data', () => {
   expect(() => encodeSafetensors({ x: { shape: [2], data: Float32Array.of(1) } }, {})).toThrow(/1 values.*\[2\]/);
+});
+
+test('tensors of other types do not stand in the way of the one that is wanted', async () => {
+  const header = {
+    vectors: entry([1, 1], 0, 4, 'F32'),
+    mask: entry([1, 1], 4, 5, 'BOOL'),
+    codes: entry([1, 2], 5, 7, 'I8'),
+    scale: entry([1], 7, 8, 'F8_E4M3'),
+  };
+  const path = save(file(header, Uint8Array.of(0, 0, 0x20, 0x40, 1, 0xff, 3, 0)), 'mixed.safetensors');
+  expect([...(await readItems(path, { firstId: 0 })).vectors.data]).toEqual([2.5]);
+  expect([...(await readItems(path, { firstId: 0, tensor: 'codes' })).vectors.data]).toEqual([-1, 3]);
 });

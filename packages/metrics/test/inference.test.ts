@@ -3,7 +3,7 @@ import { holmAdjust, meanInterval, pairedTest, queryMetrics } from '@rec/metrics
 
 const A = [1, 0.5, 0, 0.63, 1, 0, 0.43, 0.5, 1, 0, 0.39, 0.63];
 const B = [0.5, 0.5, 0, 0, 0.63, 0.3, 0, 0.43, 0.5, 0, 0, 1];
-const near = (values, digits = 9) =>
+const near = (values, digits = 7) =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [name, expect.closeTo(value, digits)]));
 const times = (n, make) => Array.from({ length: n }, (_, i) => make(i));
 

@@ -1,5 +1,6 @@
 import { printable } from '@rec/data/internal/wording';
 import { once } from 'node:events';
+import stringWidth from 'string-width';
 
 /** Writes results to standard output. Ids and titles come from files, so control characters are spelled out. */
 export function print(lines: readonly string[]): Promise<void> {
@@ -25,11 +26,13 @@ export function note(line: string): void {
 export function table(rows: readonly (readonly string[])[]): string[] {
   const cells = rows.map((row) => row.map(printable));
   const columns = (cells[0] ?? []).map((_, c) => ({
-    width: cells.reduce((widest, row) => Math.max(widest, row[c].length), 0),
+    width: cells.reduce((widest, row) => Math.max(widest, stringWidth(row[c])), 0),
     numeric: cells.slice(1).every((row) => /^-?[\d.,]*$/.test(row[c])),
   }));
-  const align = (cell: string, c: number): string =>
-    columns[c].numeric ? cell.padStart(columns[c].width) : cell.padEnd(columns[c].width);
+  const align = (cell: string, c: number): string => {
+    const padding = ' '.repeat(columns[c].width - stringWidth(cell));
+    return columns[c].numeric ? padding + cell : cell + padding;
+  };
   return cells.map((row) => row.map(align).join('  ').trimEnd());
 }
 

@@ -9,12 +9,12 @@ import { applyLayout } from './events/layout';
 import { withLoss } from './events/loss';
 import { attachProfiles } from './items/profiles';
 import { readItems } from './items/read-items';
-import { COLUMN_RULES, EVENT_ROLES, READ_RULES, type ReadOptions } from './options';
+import { COLUMN_RULES, EVENT_ROLES, READ_OPTIONS, type ReadOptions } from './options';
 import { withTable, type ReadSource } from './source';
 
 /** Reads a log of events. The format and the columns are detected; `source` of the result says what was understood. */
 export async function readInteractions(source: ReadSource, options: ReadOptions = {}): Promise<Dataset> {
-  checkOptions('readInteractions', options, READ_RULES);
+  checkOptions('readInteractions', options, READ_OPTIONS);
   checkOptions('columns', options.columns ?? {}, COLUMN_RULES);
   return withTable(source, 'events', options, async (reading, opened) => {
     const settled = {

@@ -7,7 +7,7 @@ import type { StoredTensor } from '../../safetensors';
 export const isNpy = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 6) === '\x93NUMPY';
 
 const TYPES = {
-  2: { swap: 'swap16', read: (buffer: ArrayBuffer) => widenFloat16(new Uint16Array(buffer)) },
+  2: { swap: 'swap16', read: widenFloat16 },
   4: { swap: 'swap32', read: (buffer: ArrayBuffer) => new Float32Array(buffer) },
   8: { swap: 'swap64', read: (buffer: ArrayBuffer) => new Float64Array(buffer) },
 } as const;

@@ -94,4 +94,15 @@ export function refuseForeign(reading: Reading, head: Buffer): void {
   const known = FOREIGN.find(([magic]) => start.startsWith(magic));
   if (known) throw reading.error(`is ${known[1]}. ${known[2]}.`);
   if (start.startsWith('ustar', 257) && start.includes('\0')) throw reading.error(`is a tar archive. ${UNPACK}.`);
+  if (isBinary(head))
+    throw reading.error('is a binary file, not text. CSV, JSON, JSON Lines, Parquet, xlsx and TFRecord can be read.');
+}
+
+/** A tenth of random bytes are control characters. Text has white space, and at most a few others. */
+function isBinary(head: Buffer): boolean {
+  const isControl = (byte: number): boolean =>
+    byte > 1 && byte < 32 && !'\t\n\r\f\x1b'.includes(String.fromCharCode(byte));
+  // Half the bytes of UTF-16 can be anything.
+  if (/^(fffe|feff)/.test(head.toString('hex', 0, 2))) return false;
+  return head.filter(isControl).length > 0.04 * head.length || head.every((byte) => byte === 0);
 }

@@ -1,7 +1,7 @@
 import { MAX_RECORD } from '../limits';
 import type { Reading } from '../reading';
 import type { Bytes } from './bytes';
-import { decoderFor } from './decode';
+import { decode } from './decode';
 
 /** Whole lines, joined by \n. */
 export interface Block {
@@ -20,7 +20,6 @@ function countLineEnds(text: string): number {
 
 /** Decoded text in pieces, with every kind of line end as \n and without byte-order marks. */
 export async function* textPieces(reading: Reading, bytes: Bytes): AsyncGenerator<string> {
-  const decoder = decoderFor(reading, bytes);
   let line = 1;
   let afterReturn = false;
   const tidy = (decoded: string): string => {
@@ -31,11 +30,10 @@ export async function* textPieces(reading: Reading, bytes: Bytes): AsyncGenerato
     line += countLineEnds(text);
     return text.replaceAll('\ufeff', '');
   };
-  for await (const chunk of bytes.chunks) {
+  for await (const piece of decode(reading, bytes.chunks, (start) => reading.where(line + countLineEnds(start)))) {
     reading.options.signal?.throwIfAborted();
-    yield tidy(decoder.write(chunk, line));
+    yield tidy(piece);
   }
-  yield tidy(decoder.end(line));
 }
 
 export async function* textBlocks(reading: Reading, pieces: AsyncIterable<string>): AsyncGenerator<Block> {

@@ -1,8 +1,8 @@
 import type { Items } from '../../dataset/items';
 import { DataError } from '../../errors';
 import { printable } from '../../wording';
-import { checkOptions, rule, text, texts, wholeNumber, type Rules } from '../../options';
-import { COLUMN, FILE_RULES, OBJECT, type ColumnChoice, type FileOptions } from '../options';
+import { checkOptions } from '../../options';
+import { ITEM_COLUMN_RULES, ITEM_OPTIONS, type ItemOptions } from '../options';
 import type { Reading } from '../reading';
 import { withTable, type ReadSource } from '../source';
 import { isNumeric, toText } from '../table/cells';
@@ -12,36 +12,6 @@ import { findColumn, shareOf, valuesOf, type Row, type Table } from '../table/ta
 import { attributeReader } from './attributes';
 import { findIdColumn, readKeyedRows } from './keyed-rows';
 import { attachVectors, itemsOfVectors } from './vectors';
-
-export interface ItemOptions extends FileOptions {
-  columns?: {
-    item?: ColumnChoice;
-    title?: ColumnChoice;
-    text?: ColumnChoice | readonly ColumnChoice[];
-    categories?: ColumnChoice | readonly ColumnChoice[];
-  };
-  /** Columns to keep for business rules, such as `['brand', 'price']`. The categories need no naming. */
-  attributes?: readonly string[];
-  /** Further columns to keep where the file has them. One that it lacks is no error. */
-  optionalAttributes?: readonly string[];
-  /** A .npy or .safetensors file with one row for each item, in the order of the item file. */
-  vectors?: string;
-  /** The tensor to take from a safetensors file that has several. */
-  tensor?: string;
-  /** For vectors that go by number: row r belongs to the id `firstId + r`. */
-  firstId?: number;
-}
-
-const ITEM_RULES: Rules<ItemOptions> = {
-  columns: OBJECT,
-  attributes: texts,
-  optionalAttributes: texts,
-  vectors: text,
-  tensor: text,
-  firstId: wholeNumber(0),
-  ...FILE_RULES,
-};
-const COLUMNS = rule(`${COLUMN.allowed}, or an array of these`, (value) => [value].flat().every(COLUMN.test));
 
 /** MovieLens 100K has no header, and ends each row with a 0 or 1 for each of these. */
 const GENRE_FLAGS =
@@ -137,8 +107,8 @@ async function itemsOfTable(reading: Reading, table: Table, options: ItemOptions
 
 /** Reads titles, text, categories and attributes from a table of items, and vectors from a .npy or .safetensors file. */
 export async function readItems(source: ReadSource, options: ItemOptions = {}): Promise<Items> {
-  checkOptions('readItems', options, ITEM_RULES);
-  checkOptions('columns', options.columns ?? {}, { item: COLUMN, title: COLUMN, text: COLUMNS, categories: COLUMNS });
+  checkOptions('readItems', options, ITEM_OPTIONS);
+  checkOptions('columns', options.columns ?? {}, ITEM_COLUMN_RULES);
   if (typeof source === 'string' && /\.(npy|safetensors)$/i.test(source)) {
     if (options.attributes?.length) throw new DataError(`${printable(source)} holds vectors, and no attributes.`);
     return itemsOfVectors(source, options);

@@ -3,7 +3,7 @@ import { IdMap, type Id } from '../../dataset/id-map';
 import type { Items } from '../../dataset/items';
 import { DataError, needsOption } from '../../errors';
 import { fileProblem, printable, show } from '../../wording';
-import { decodeSafetensors, type StoredTensor } from '../../safetensors';
+import { openSafetensors, type StoredTensor } from '../../safetensors';
 import { decodeNpy, isNpy } from '../formats/npy';
 
 interface VectorOptions {
@@ -30,8 +30,11 @@ function parseIds(json: string): Id[] {
 }
 
 function fromSafetensors(bytes: Buffer, wanted: string | undefined): { matrix: StoredTensor; ids?: Id[] } {
-  const { tensors, metadata } = decodeSafetensors(bytes);
-  const matrices = Object.keys(tensors).filter((name) => tensors[name].shape.length === 2);
+  const { entries, metadata, read } = openSafetensors(bytes);
+  const flat = [...entries].filter(([, { shape }]) => shape.length === 2);
+  // Beside a matrix of floats, one of whole numbers is a mask or a table of tokens.
+  const floats = flat.filter(([, { dtype }]) => /^B?F/.test(dtype));
+  const matrices = (wanted === undefined && floats.length > 0 ? floats : flat).map(([name]) => name);
   if (matrices.length === 0) throw new DataError('The file has no tensor of the shape [items, dimensions].');
   if (wanted === undefined ? matrices.length > 1 : !matrices.includes(wanted)) {
     throw needsOption(
@@ -42,10 +45,10 @@ function fromSafetensors(bytes: Buffer, wanted: string | undefined): { matrix: S
   }
   const ids = metadata.ids
     ? parseIds(metadata.ids)
-    : tensors.ids?.shape.length === 1
-      ? Array.from(tensors.ids.data)
+    : entries.get('ids')?.shape.length === 1
+      ? Array.from(read('ids').data)
       : undefined;
-  return { matrix: tensors[wanted ?? matrices[0]], ids };
+  return { matrix: read(wanted ?? matrices[0]), ids };
 }
 
 function decodeMatrix(bytes: Buffer, { tensor, firstId }: VectorOptions): Matrix {

@@ -10,7 +10,7 @@ import type { Subject } from '../table/table';
 import { fileChunks } from '../input/bytes';
 import { openZip } from '../input/zip';
 import { MAX_DOWNLOAD } from '../limits';
-import { FILE_RULES, type DownloadProgress, type FileOptions } from '../options';
+import { FILE_OPTIONS, type DownloadProgress, type FileOptions } from '../options';
 import { Reading } from '../reading';
 import { cacheFolder } from './cache-folder';
 import type { PublicSet } from './catalogue';
@@ -60,7 +60,7 @@ async function* fetchChunks(
 
 async function download(set: PublicSet, path: string, options: FileOptions): Promise<void> {
   const base = options.mirror ?? (process.env.REC_MIRROR || set.origin);
-  checkValue('REC_MIRROR', base, FILE_RULES.mirror);
+  checkValue('REC_MIRROR', base, FILE_OPTIONS.mirror);
   const url = `${base.replace(/\/$/, '')}/${set.file}`;
   let progress: DownloadProgress = { name: set.name, url, path, terms: set.terms, received: 0, done: false };
   const report = (change: Partial<DownloadProgress>): void => {
