@@ -1,5 +1,13 @@
 import type { Holdout } from '@rec/data';
-import { checkOptions, checkValue, flag, rule, wholeNumber, type Rules } from '@rec/data/internal/options';
+import {
+  checkOptions,
+  checkValue,
+  flag,
+  option,
+  rule,
+  wholeNumber,
+  type Declarations,
+} from '@rec/data/internal/options';
 import { WITH_SCORER, type Recommender } from './base/recommender';
 import { HOLDOUT, ITEMS } from './contract/argument-rules';
 import { FIT_RULES } from './contract/fit-options';
@@ -13,15 +21,17 @@ const CUTOFFS = rule(
 
 const MODEL = rule('a rec model', (value) => WITH_SCORER in Object(value));
 
-const RULES: Rules<EvaluateOptions> = {
-  k: CUTOFFS,
+const RULES: Declarations<EvaluateOptions> = {
+  k: option(CUTOFFS, 'the cut-offs', { default: 10 }),
   ...RANKING_RULES,
-  items: ITEMS,
-  reverseSteps: wholeNumber(1),
-  variety: flag,
-  predictions: flag,
-  targetRanks: flag,
-  maxQueries: wholeNumber(1),
+  items: option(ITEMS, "gives the categories for the lists' diversity"),
+  reverseSteps: option(wholeNumber(1), 'for DiffuRec, in place of its option'),
+  variety: option(flag, "fill the result's `variety`, which needs a list for each query", { default: true }),
+  predictions: option(flag, "also return each query's list and true items", { default: false }),
+  targetRanks: option(flag, "also return the ranks of each query's targets, for intervals and paired tests", {
+    default: false,
+  }),
+  maxQueries: option(wholeNumber(1), 'rank at most this many queries, drawn at random by `seed`'),
   signal: FIT_RULES.signal,
 };
 

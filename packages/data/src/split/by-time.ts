@@ -4,31 +4,32 @@ import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { Dataset, DatasetInput, Holdout, Split } from '../dataset/types';
 import { DataError, needsOption } from '../errors';
-import { checkOptions, oneOf, share, type Rules } from '../options';
+import { checkOptions, oneOf, option, share, type Declarations } from '../options';
 import { MOMENT, toSeconds } from '../time/moment';
 import { Queries } from './holdout';
 
 const TARGETS = { last: 'last event', first: 'first event', each: 'each event', all: 'all events at once' };
 
 export interface TimeSplitOptions {
-  /** The first moment of the test period. By default the last `testShare` of the events are in it. */
   testFrom?: Date | number | string;
-  /** The first moment of the validation period. By default it has `validShare` of the events. */
   validFrom?: Date | number | string;
-  /** Default 0.1. */
   testShare?: number;
-  /** Default 0.1. */
   validShare?: number;
-  /** Which of a user's events in a period are predicted; whole baskets, if there are any. Default `'last'`. */
   targets?: keyof typeof TARGETS;
 }
 
-const RULES: Rules<TimeSplitOptions> = {
-  testFrom: MOMENT,
-  validFrom: MOMENT,
-  testShare: share,
-  validShare: share,
-  targets: oneOf(Object.keys(TARGETS)),
+const RULES: Declarations<TimeSplitOptions> = {
+  testFrom: option(MOMENT, 'the first moment of the test period', { defaultInWords: 'by `testShare`' }),
+  validFrom: option(MOMENT, 'the first moment of the validation period', { defaultInWords: 'by `validShare`' }),
+  testShare: option(share, 'the share of the events that the test period holds', { default: 0.1 }),
+  validShare: option(share, 'the share of the events that the validation period holds', { default: 0.1 }),
+  targets: option(
+    oneOf(Object.keys(TARGETS)),
+    "which of a user's events, or whole baskets, in a period are predicted",
+    {
+      default: 'last',
+    },
+  ),
 };
 
 /** The first index in `from..to` whose time is `time` or later. */

@@ -4,29 +4,29 @@ import { selectPrefixes } from '../dataset/select';
 import { toDataset } from '../dataset/to-dataset';
 import type { DatasetInput, Holdout, Split } from '../dataset/types';
 import { DataError } from '../errors';
-import { checkOptions, share, wholeNumber } from '../options';
+import { checkOptions, option, share, wholeNumber, type Declarations } from '../options';
 import { seededRandom, shuffledOrder } from '../random';
 import { Queries } from './holdout';
 
 export interface UserSplitOptions {
-  /** Of the users with two events, or baskets, or more. Default 0.1. */
   testShare?: number;
-  /** Default 0.1. */
   validShare?: number;
-  /** The part of a held-out user's events, rounded down to whole baskets, that is history. The rest are targets. Default 0.8. */
   historyShare?: number;
-  /** Default 0. */
   seed?: number;
 }
 
+const RULES: Declarations<UserSplitOptions> = {
+  testShare: option(share, 'of the users with two events, or baskets, or more', { default: 0.1 }),
+  validShare: option(share, 'of the same users', { default: 0.1 }),
+  historyShare: option(share, "the part of a held-out user's events, in whole baskets, that is history", {
+    default: 0.8,
+  }),
+  seed: option(wholeNumber(0), 'draws the users', { default: 0 }),
+};
+
 /** Holds out whole users, each with several targets, as MCLSR (CIKM 2022) does. They have no events in `train`. */
 export function splitByUser(input: DatasetInput, options: UserSplitOptions = {}): Split {
-  checkOptions('splitByUser', options, {
-    testShare: share,
-    validShare: share,
-    historyShare: share,
-    seed: wholeNumber(0),
-  });
+  checkOptions('splitByUser', options, RULES);
   const { testShare = 0.1, validShare = 0.1, historyShare = 0.8, seed = 0 } = options;
   const data = toDataset(input);
   refuseFragments(data);

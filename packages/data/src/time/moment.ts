@@ -13,6 +13,8 @@ export function toSeconds(time: unknown): number {
   return /^\d+(\.\d+)?$/.test(time) ? numberToSeconds(+time) : NaN;
 }
 
-export const MOMENT = rule("a Date, a Unix time or a date such as '2024-03-01'", (value) =>
-  Number.isFinite(toSeconds(value)),
+export const MOMENT = rule(
+  "a Date, a Unix time or a date such as '2024-03-01'",
+  (value) => Number.isFinite(toSeconds(value)),
+  { type: ['string', 'number'] },
 );

@@ -8,7 +8,7 @@ import {
   type Items,
 } from '@rec/data';
 import { checkOverlap, selectPrefixes } from '@rec/data/internal';
-import { checkOptions, checkValue, flag, type Rules } from '@rec/data/internal/options';
+import { checkOptions, checkValue, type Rules } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { withRanks, type Ranks } from '@rec/tensor-core';
 import { writeOnce } from '@rec/tensor-core/internal';
@@ -16,7 +16,7 @@ import { writeBytes } from '#platform';
 import { attributeEdit, attributesOf, removal, type AttributeRow } from '../catalogue/attributes';
 import { addToCatalogue, type Additions } from '../catalogue/catalogue';
 import { infoOf, type ModelInfo } from '../catalogue/info';
-import { itemFileEdit, type SetItemsOptions } from '../catalogue/item-file';
+import { itemFileEdit, SET_ITEMS_OPTIONS, type SetItemsOptions } from '../catalogue/item-file';
 import { checkReadsFeatures, warnOfBlankItems } from '../catalogue/new-items';
 import { emptyTrend } from '../catalogue/trend';
 import { ITEMS, withoutUndefined } from '../contract/argument-rules';
@@ -189,7 +189,7 @@ export abstract class Recommender<Options extends object = object> {
    */
   async setItems(items: Items, options: SetItemsOptions = {}): Promise<void> {
     checkValue('setItems: items', items, ITEMS);
-    checkOptions('setItems', options, { replace: flag });
+    checkOptions('setItems', options, SET_ITEMS_OPTIONS);
     const known = this.state.current.catalogue.items;
     if (options.replace) checkOverlap('item', known, items.ids);
     const edit = itemFileEdit(items, options);

@@ -12,6 +12,8 @@ export interface ModelInfo {
   features: { words: number; vectorSize: number };
   attributes: string[];
   removed: Id[];
+  /** The items that the latest whole item file lacked. */
+  retired: Id[];
   profileFields: string[];
   contextFields: string[];
   /** All the events that it learned from. */
@@ -23,7 +25,7 @@ export interface ModelInfo {
 }
 
 export function infoOf({ catalogue, provenance }: Pick<ModelState, 'catalogue' | 'provenance'>): ModelInfo {
-  const { items, titles = [], features, attributes, removed, fields = [], counts } = catalogue;
+  const { items, titles = [], features, attributes, removed, retired, fields = [], counts } = catalogue;
   const namesOf = (kind: Field['kind']): string[] =>
     fields.filter((field) => field.kind === kind).map(({ name }) => name);
   return {
@@ -32,6 +34,7 @@ export function infoOf({ catalogue, provenance }: Pick<ModelState, 'catalogue' |
     features: { words: features?.words.length ?? 0, vectorSize: features?.vectors?.mean.length ?? 0 },
     attributes: [...(attributes?.keys() ?? [])],
     removed: [...(removed?.ids ?? [])],
+    retired: [...(retired?.ids ?? [])],
     profileFields: namesOf('profile'),
     contextFields: namesOf('context'),
     events: counts.reduce((sum, count) => sum + count, 0),

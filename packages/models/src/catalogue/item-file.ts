@@ -1,14 +1,18 @@
 // What an item file changes in a catalogue with no training: titles, products, attributes, and which items are on offer.
 import { IdMap, type Id, type Items } from '@rec/data';
 import { findFees } from '@rec/data/internal';
+import { flag, option, type Declarations } from '@rec/data/internal/options';
 import type { Catalogue } from '../contract/catalogue';
 import { attributeEdit, type Edit } from './attributes';
 import { withProducts } from './variants';
 
 export interface SetItemsOptions {
-  /** Items that are not given are no longer listed, until they are given again. They still count in a history. */
   replace?: boolean;
 }
+
+export const SET_ITEMS_OPTIONS: Declarations<SetItemsOptions> = {
+  replace: option(flag, 'no longer list the items that are not given, until they are given again', { default: false }),
+};
 
 type TextColumn = readonly (string | undefined)[];
 

@@ -1,6 +1,5 @@
 // Checks on the arguments that several calls take.
 import type { Holdout, Items } from '@rec/data';
-import { MOMENT } from '@rec/data/internal';
 import { rule } from '@rec/data/internal/options';
 
 export const ITEMS = rule('the result of await readItems(...)', (value) => {
@@ -17,8 +16,6 @@ export const IDS = rule(
   (value) => typeof value === 'object' && value !== null && Symbol.iterator in value,
   { type: 'array', items: ID.schema },
 );
-
-export const TIME = rule(MOMENT.allowed, MOMENT.test, { type: ['string', 'number'] });
 
 export const HOLDOUT = rule('the valid or test part of a split, as from leaveOneOut', (value) =>
   ArrayBuffer.isView((value as Holdout | null)?.cut),

@@ -1,6 +1,6 @@
 import type { Holdout, Items } from '@rec/data';
 import { MOMENT } from '@rec/data/internal';
-import { callback, flag, rule, text, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { callback, flag, option, rule, text, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import type { Metrics } from '@rec/metrics';
 import { HOLDOUT, ITEMS } from './argument-rules';
 import type { RankingOptions } from './ranking-options';
@@ -33,39 +33,25 @@ export interface StepReport {
 }
 
 export interface FitOptions {
-  /** Titles, and the words, categories and vectors that items' vectors draw on. Its items join the catalogue. */
   items?: Items;
-  /** The queries that choose the epoch. By default a small sample is held back from the data. */
   valid?: Holdout;
-  /** How to rank them. By default seen items are excluded, unless many targets repeat an earlier item. */
   ranking?: RankingOptions;
-  /** The most to train. It overrides the model's option. */
   epochs?: number;
   onEpoch?: (report: EpochReport) => unknown;
   onStep?: (report: StepReport) => unknown;
   signal?: AbortSignal;
-  /**
-   * A file for the trainer's whole state, written after each epoch and on an abort. If it exists, training goes on from
-   * it. A model that has no epochs neither reads nor writes it.
-   */
   checkpoint?: string;
-  /** With false, training starts afresh and overwrites the checkpoint. */
   resume?: boolean;
 }
 
 export interface UpdateOptions extends FitOptions {
-  /** Earlier events are only history, where the model cannot tell whether it has learned them. It nearly always can. */
   since?: number | Date | string;
-  /** For this update alone, as is `epochs`, which may be 0 to grow the catalogue. Any of the three makes a large update a gentle one. */
   learningRate?: number;
-  /** For this update alone. */
   dropout?: number;
 }
 
 export interface RefitOptions extends Pick<FitOptions, 'onEpoch' | 'onStep' | 'signal'> {
-  /** The queries that `fit` was given. */
   valid: Holdout;
-  /** For a network, which is trained afresh. By default, as many as `fit` found best. */
   epochs?: number;
 }
 
@@ -86,25 +72,43 @@ export interface FitSummary {
 
 export const untrained = (): FitSummary => ({ epochs: 0, bestEpoch: 0, seconds: 0, epochSeconds: 0, history: [] });
 
-export const FIT_RULES: Rules<FitOptions> = {
-  items: ITEMS,
-  valid: HOLDOUT,
-  ranking: rule('an object', (value) => typeof value === 'object' && value !== null),
-  epochs: wholeNumber(1),
-  onEpoch: callback,
-  onStep: callback,
-  signal: rule('an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'),
-  checkpoint: text,
-  resume: flag,
+const OBJECT = rule('an object', (value) => typeof value === 'object' && value !== null);
+const SIGNAL = rule('an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function');
+
+export const FIT_RULES: Declarations<FitOptions> = {
+  items: option(
+    ITEMS,
+    "an item file: titles, variants, attributes, and the words and vectors that items' vectors draw on",
+  ),
+  valid: option(HOLDOUT, 'the queries that choose the epoch', { defaultInWords: 'a small sample of the data' }),
+  ranking: option(OBJECT, 'how to rank those queries'),
+  epochs: option(wholeNumber(1), 'the most epochs to train', { defaultInWords: "the model's option" }),
+  onEpoch: option(callback, 'is called after each epoch'),
+  onStep: option(callback, 'is called after each step'),
+  signal: option(SIGNAL, 'stops the work'),
+  checkpoint: option(
+    text,
+    "a file for the trainer's whole state, written after each epoch and on an abort, from which training goes on if it exists",
+  ),
+  resume: option(flag, 'go on from the checkpoint, where false starts afresh and overwrites it', { default: true }),
 };
 
-const { valid, epochs, onEpoch, onStep, signal } = FIT_RULES;
-export const REFIT_RULES: Rules<RefitOptions> = { valid, epochs, onEpoch, onStep, signal };
+const { onEpoch, onStep, signal } = FIT_RULES;
 
-export const UPDATE_RULES: Rules<UpdateOptions> = {
+export const REFIT_RULES: Declarations<RefitOptions> = {
+  valid: option(HOLDOUT, 'the queries that `fit` was given'),
+  epochs: option(wholeNumber(1), 'for a network, which is trained afresh', {
+    defaultInWords: 'as many as `fit` found best',
+  }),
+  onEpoch,
+  onStep,
+  signal,
+};
+
+export const UPDATE_RULES: Declarations<UpdateOptions> = {
   ...FIT_RULES,
-  epochs: wholeNumber(0),
-  since: MOMENT,
-  learningRate: SETTING_RULES.learningRate,
-  dropout: SETTING_RULES.dropout,
+  epochs: option(wholeNumber(0), 'for this update alone, where 0 only adds the new items'),
+  since: option(MOMENT, 'earlier events are only history, if the model cannot tell whether it has learned them'),
+  learningRate: option(SETTING_RULES.learningRate, 'for this update alone'),
+  dropout: option(SETTING_RULES.dropout, 'for this update alone'),
 };

@@ -1,26 +1,32 @@
-import { finite, flag, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { finite, flag, oneOf, option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 
 /** What a target is ranked against. */
 export interface RankingOptions {
-  /** By default as in the model's lists, and false on the last basket. A target that repeats an item of its history is then a miss. */
   excludeSeen?: boolean;
-  /** Rank against this many sampled negatives rather than the whole catalogue. That gives much higher figures. */
   sampled?: number;
-  /** Default 'uniform'. */
   sampleBy?: 'uniform' | 'popularity';
-  /** Of the sampling. Default 0. */
   seed?: number;
-  /** For a model that reads times: when each request is made. Default 'last-event'; 'target' gives away the true time. */
   requestTime?: 'last-event' | 'target';
-  /** Targets rated below this are left out. By default, the model's option of the same name. */
   dislikedBelow?: number;
 }
 
-export const RANKING_RULES: Rules<RankingOptions> = {
-  excludeSeen: flag,
-  sampled: wholeNumber(1),
-  sampleBy: oneOf(['uniform', 'popularity']),
-  seed: wholeNumber(0),
-  requestTime: oneOf(['last-event', 'target']),
-  dislikedBelow: finite,
+export const RANKING_RULES: Declarations<RankingOptions> = {
+  excludeSeen: option(flag, "leave out the history's items, which makes a target that repeats one a miss", {
+    defaultInWords: "as in the model's lists, and false on the last basket",
+  }),
+  sampled: option(wholeNumber(1), 'rank against this many sampled negatives, which gives much higher figures', {
+    defaultInWords: 'the whole catalogue',
+  }),
+  sampleBy: option(oneOf(['uniform', 'popularity']), 'how the negatives are drawn', { default: 'uniform' }),
+  seed: option(wholeNumber(0), 'of the sampling', { default: 0 }),
+  requestTime: option(
+    oneOf(['last-event', 'target']),
+    "when each request is made, where 'target' gives away the true time",
+    {
+      default: 'last-event',
+    },
+  ),
+  dislikedBelow: option(finite, 'targets rated below this are left out', {
+    defaultInWords: "the model's option, else what its training data's scale of ratings says",
+  }),
 };

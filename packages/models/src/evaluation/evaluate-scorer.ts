@@ -12,19 +12,12 @@ import { describeProtocol, excludesSeenIn, metricsOf, targetRanks } from './rank
 import type { SeenItems } from './seen-items';
 
 export interface EvaluateOptions extends RankingOptions {
-  /** The cut-offs. Default 10. */
   k?: number | readonly number[];
-  /** Gives the categories for the lists' diversity. */
   items?: Items;
-  /** Default true. With false the result's `variety` is empty, which saves making a list for each query. */
   variety?: boolean;
-  /** For DiffuRec, in place of its option. */
   reverseSteps?: number;
-  /** Also return each query's list and true items. */
   predictions?: boolean;
-  /** Also return the ranks of each query's targets, for intervals and paired tests. */
   targetRanks?: boolean;
-  /** Rank at most this many queries, drawn at random by `seed`. */
   maxQueries?: number;
   signal?: AbortSignal;
 }

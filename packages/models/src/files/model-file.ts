@@ -1,4 +1,4 @@
-import { checkValue, oneOf, rule, type Rules } from '@rec/data/internal/options';
+import { checkValue, oneOf, option, rule, type Declarations } from '@rec/data/internal/options';
 import type { DataSummary, ModelState } from '../contract/model';
 import { decodeCatalogue, encodeCatalogue } from './catalogue-tensors';
 import { damaged, isRecord, pack, parseJson, storableOptions, underPrefix, unpack, withPrefix } from './container';
@@ -13,11 +13,15 @@ export interface ModelFile extends ModelState {
 }
 
 export interface SaveOptions {
-  /** Store a network's weights in one byte each. The file is about a quarter of the size, and its lists differ a little. */
   quantize?: 'int8';
 }
 
-export const SAVE_RULES: Rules<SaveOptions> = { quantize: oneOf(['int8']) };
+export const SAVE_RULES: Declarations<SaveOptions> = {
+  quantize: option(
+    oneOf(['int8']),
+    "store a network's weights in a quarter of the size, for lists that differ a little",
+  ),
+};
 
 export function encodeModel(
   { model, options, provenance, catalogue, weights }: ModelFile,

@@ -1,5 +1,5 @@
 import type { Id } from '@rec/data';
-import { checkOptions, oneOf, wholeNumber, type Rules } from '@rec/data/internal/options';
+import { checkOptions, oneOf, option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import { Random } from '@rec/tensor-core';
 import type { TrainedModel } from '../contract/scorer';
 import { eventsOf, type History } from './history';
@@ -7,19 +7,18 @@ import { RECOMMEND_OPTIONS, type RecommendOptions } from './options';
 import { recommendEach } from './recommend';
 
 export interface CompleteOptions extends Pick<RecommendOptions, 'exclude' | 'only' | 'unknown'> {
-  /** How many items to add. Default 1. */
   count?: number;
-  /** Default 'after'. With 'both', a coin picks the end for each item. */
   direction?: 'after' | 'before' | 'both';
-  /** Of the coin. Default 0. */
   seed?: number;
 }
 
 const { exclude, only, unknown } = RECOMMEND_OPTIONS;
-const RULES: Rules<CompleteOptions> = {
-  count: wholeNumber(0),
-  direction: oneOf(['after', 'before', 'both']),
-  seed: wholeNumber(0),
+const RULES: Declarations<CompleteOptions> = {
+  count: option(wholeNumber(0), 'how many items to add', { default: 1 }),
+  direction: option(oneOf(['after', 'before', 'both']), "where they go: with 'both', a coin picks the end for each", {
+    default: 'after',
+  }),
+  seed: option(wholeNumber(0), 'of the coin', { default: 0 }),
   exclude,
   only,
   unknown,

@@ -1,9 +1,9 @@
 import type { Id } from '@rec/data';
-import { judge, signOf, toSeconds, withEvents } from '@rec/data/internal';
+import { judge, MOMENT, signOf, toSeconds, withEvents } from '@rec/data/internal';
 import { checkValue, finite, option, text, type Declarations } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { ownValue } from '../catalogue/fields';
-import { ID, IDS, TIME } from '../contract/argument-rules';
+import { ID, IDS } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';
 import type { FieldValue, Query } from '../contract/query';
 import { checkFields } from './field-names';
@@ -22,7 +22,7 @@ export interface HistoryEvent {
 
 export const EVENT_FIELDS: Declarations<HistoryEvent> = {
   item: option(ID, "the item's id"),
-  time: option(TIME, 'when it happened'),
+  time: option(MOMENT, 'when it happened'),
   rating: option(finite, 'a rating or a vote, on the scale of the training data'),
   basket: option(ID, 'the id of the order: neighbouring events with the same one were bought together'),
   quantity: option(finite, 'how many were bought or, below 0, returned'),
@@ -115,7 +115,7 @@ export function withCart({ counts }: Catalogue, query: Query, cart: readonly num
 
 function secondsOf({ time }: Partial<HistoryEvent>): number | undefined {
   if (time === undefined || time === null) return undefined;
-  checkValue('The time of an event', time, TIME);
+  checkValue('The time of an event', time, MOMENT);
   return toSeconds(time);
 }
 

@@ -1,7 +1,8 @@
 // The options of a request for a list. The server's schemas come from these declarations too.
 import type { Id } from '@rec/data';
+import { MOMENT } from '@rec/data/internal';
 import { flag, oneOf, option, rule, wholeNumber, type Declarations } from '@rec/data/internal/options';
-import { IDS, TIME } from '../contract/argument-rules';
+import { IDS } from '../contract/argument-rules';
 import type { FieldValue } from '../contract/query';
 import { isPlainObject, WHERE, type Where } from './where';
 
@@ -70,7 +71,7 @@ export const FIELDS = rule('an object', (value) => typeof value === 'object' && 
 
 export const REQUEST_OPTIONS: Declarations<Request> = {
   cart: option(IDS, 'the items of an order that is still open: the list goes with them, and never holds one'),
-  time: option(TIME, 'when the request is made', { defaultInWords: "the time of the history's last event" }),
+  time: option(MOMENT, 'when the request is made', { defaultInWords: "the time of the history's last event" }),
   context: option(FIELDS, 'the values of the context fields that are known before an item is chosen'),
   profile: option(FIELDS, "the person's profile, for a model that reads one"),
   unknown: option(oneOf(['skip', 'error']), 'what to do with an item that the model does not know', {
