@@ -1,7 +1,8 @@
 import type { Ranks } from '@rec/models';
 
-/** Read at the start, since joining the job changes the environment. */
-export const UNDER_MPIRUN = Number(process.env.OMPI_COMM_WORLD_SIZE) > 1 && process.env.REC_MPI !== '0';
+/** Or under Slurm's srun. Read at the start, since joining the job changes the environment. */
+export const UNDER_MPIRUN =
+  Number(process.env.OMPI_COMM_WORLD_SIZE ?? process.env.SLURM_STEP_NUM_TASKS) > 1 && process.env.REC_MPI !== '0';
 
 /** `withRanks`, which waits for tfjs to load. */
 export async function together<T>(work: (ranks: Ranks) => Promise<T>): Promise<T> {

@@ -1,4 +1,4 @@
-/** The processes that mpirun started. Every rank must make the same calls, in the same order. */
+/** The processes that mpirun or srun started. Every rank must make the same calls, in the same order. */
 export interface Ranks {
   /** From 0. */
   readonly rank: number;

@@ -12,7 +12,11 @@ tf.registerBackend('tensorflow', () => ({
 }));
 
 function startAs(localRank, localSize, listed = undefined) {
-  const env = { OMPI_COMM_WORLD_LOCAL_RANK: `${localRank}`, OMPI_COMM_WORLD_LOCAL_SIZE: `${localSize}` };
+  const env = {
+    OMPI_COMM_WORLD_SIZE: `${localSize}`,
+    OMPI_COMM_WORLD_LOCAL_RANK: `${localRank}`,
+    OMPI_COMM_WORLD_LOCAL_SIZE: `${localSize}`,
+  };
   jest.replaceProperty(process, 'env', { ...env, ...(listed && { CUDA_VISIBLE_DEVICES: listed }) });
 }
 

@@ -29,10 +29,22 @@ function isRank(): boolean {
   return false;
 }
 
+/** Each task would otherwise train a model of its own, and all would write the same file. */
+function unjoinedTasks(size: number): Error {
+  return new Error(
+    `srun started ${size} tasks, which cannot reach each other. Start them with srun --mpi=pmix or with mpirun, ` +
+      'or start one with srun --ntasks=1. To let each work by itself, set REC_MPI=0.',
+  );
+}
+
 function join(): Job {
+  const { launcher, size } = launch();
+  // Without PMIx, Open MPI 4 would end the process, and Open MPI 5 would make a job of each task.
+  if (launcher === 'srun' && process.env.PMIX_RANK === undefined) throw unjoinedTasks(size);
   const mpi = startMpi();
+  if (launcher === 'srun' && mpi.size !== size) throw unjoinedTasks(size);
   const context = new AsyncLocalStorage() as Context;
-  process.env.REC_MPI = '0'; // a child process inherits mpirun's variables, but is no rank
+  process.env.REC_MPI = '0'; // a child process inherits the launcher's variables, but is no rank
   // When a rank exits without leaving, mpirun ends the whole job with its status.
   process.on('exit', (status) => status === 0 && leave(mpi));
   return { context, outermost: new Section(mpi, context) };
@@ -44,7 +56,7 @@ function currentSection(): Section | undefined {
 }
 
 /**
- * Runs `work` together with the other ranks, if mpirun started any: an error on one is thrown on all, and an abort by
+ * Runs `work` together with the other ranks, if mpirun or srun started any: an error on one is thrown on all, and an abort by
  * `signal` as an AbortError. Otherwise there is one rank, and MPI is never loaded.
  */
 export async function withRanks<T>(work: (ranks: Ranks) => Promise<T>, signal?: AbortSignal): Promise<T> {

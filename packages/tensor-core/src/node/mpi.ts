@@ -47,7 +47,7 @@ function inPieces<T extends Float32Array | Uint8Array>(all: T, use: (piece: T) =
 
 /** Loads Open MPI and joins the job. No call's result is checked, since by default an MPI error ends the job. */
 export function startMpi(): Mpi {
-  const library = loadLibrary(loadOptionalPeer('koffi', 'Under mpirun, rec') as typeof Koffi);
+  const library = loadLibrary(loadOptionalPeer('koffi', 'Under mpirun or srun, rec') as typeof Koffi);
   const world = library.symbol('ompi_mpi_comm_world');
   const BYTE = library.symbol('ompi_mpi_byte');
   const FLOAT = library.symbol('ompi_mpi_float');

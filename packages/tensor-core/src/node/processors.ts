@@ -43,13 +43,17 @@ export function processorShare({ allowed, pool = allowed, quota }: Processors, l
   return Math.max(1, Math.floor(Math.min(allowed, Math.max(pool, allowed) / localRanks, quota / localRanks)));
 }
 
+function poolOf(launcher?: string): number | undefined {
+  return launcher === 'srun' ? Number(process.env.SLURM_CPUS_ON_NODE) || undefined : launcherProcessors();
+}
+
 let count: number | undefined;
 
 /** Node 20 itself obeys the affinity, but ignores the quota. */
 export function processorCount(): number {
   if (count === undefined) {
-    const { localSize } = launch();
-    const pool = localSize > 1 ? launcherProcessors() : undefined;
+    const { launcher, localSize } = launch();
+    const pool = localSize > 1 ? poolOf(launcher) : undefined;
     count = processorShare({ allowed: availableParallelism(), pool, quota: processorQuota() }, localSize);
   }
   return count;
