@@ -16,7 +16,13 @@ test('the stored file with attributes keeps them, its dislikes and what it was t
   expect((await model.recommend([])).at(-1)).toEqual({ item: 'i3', score: 0 });
   expect(model.info()).toEqual({
     ...{ items: 8, titles: 0, events: 48, features: { words: 0, vectorSize: 0 } },
-    ...{ attributes: ['category', 'brand', 'price', 'sale'], removed: [], profileFields: ['age'], contextFields: [] },
+    ...{
+      attributes: ['category', 'brand', 'price', 'sale'],
+      removed: [],
+      retired: [],
+      profileFields: ['age'],
+      contextFields: [],
+    },
     trainedOn: [expect.any(String)],
     data: { users: 12, events: 48, from: 1.7e9, to: 1.7e9 + 14 * 86400 },
   });
