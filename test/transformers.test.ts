@@ -73,6 +73,20 @@ function run(body) {
   },
 );
 
+(installed ? test : test.skip)('a loaded model embeds new items as it embedded the first ones', () => {
+  const { stdout, stderr } = run(`
+    const { embedItems, fromBytes } = await import('@rec/models');
+    const rows = ${JSON.stringify(expected.texts)}.map((title, item) => ({ item, title }));
+    const model = new TGH();
+    const prompted = await transformersEmbed(process.argv[1], { pooling: 'max', prompt: rows[1].title });
+    await model.fit([[0, 1, 2]], { items: await embedItems(await readItems(rows), prompted) });
+    const loaded = await fromBytes(await model.toBytes());
+    await loaded.update([[1, 'twin']], { items: await readItems([...rows, { item: 'twin', title: rows[0].title }]) });
+    console.log(JSON.stringify(await loaded.similar(0, { k: 1 })));`);
+  expect(stderr).toBe('');
+  expect(JSON.parse(stdout)).toEqual([{ item: 'twin', score: expect.closeTo(1, 5) }]);
+});
+
 (installed ? test.skip : test)('without transformers.js, the error says what to install', () => {
   expect(run('').stderr).toContain('npm install @huggingface/transformers');
 });

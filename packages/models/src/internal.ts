@@ -2,3 +2,4 @@
 export { EVENT_FIELDS } from './serving/history';
 export { RANK_OPTIONS, RECOMMEND_OPTIONS, SIMILAR_OPTIONS } from './serving/options';
 export { PAGE_OPTIONS } from './serving/page';
+export { EMBED_OPTIONS } from './text/transformers';

@@ -4,6 +4,8 @@ async function noFiles(path: string | URL): Promise<never> {
 
 export { noFiles as checkWritable, noFiles as makeFolder, noFiles as readBytes, noFiles as writeBytes };
 
+export const textModelCache = (): undefined => undefined;
+
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
 }

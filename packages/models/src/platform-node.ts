@@ -1,6 +1,8 @@
-import { writeOutput } from '@rec/data/internal/files';
+import { cacheFolder, writeOutput } from '@rec/data/internal/files';
 import { fileProblem, printable } from '@rec/data/internal/wording';
+import { existsSync } from 'node:fs';
 import { mkdir, open, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export { checkWritable } from '@rec/data/internal/files';
@@ -40,6 +42,12 @@ export function writeBytes(path: string | URL, bytes: Uint8Array): Promise<void>
 
 export async function makeFolder(path: string): Promise<void> {
   await mkdir(path, { recursive: true });
+}
+
+/** The folder into which the command downloads text models, if this one is there. */
+export function textModelCache(model: string): string | undefined {
+  const folder = join(cacheFolder({}), 'text-models');
+  return existsSync(join(folder, model)) ? folder : undefined;
 }
 
 export function nextTurn(): Promise<void> {

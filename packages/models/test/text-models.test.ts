@@ -1,7 +1,7 @@
-import { transformersEmbed } from '@rec/models';
+import { embedItems, fromBytes, SASRec, TGH, transformersEmbed } from '@rec/models';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { scratchFolder } from './support';
+import { describing, scratchFolder, THEMED } from './support';
 
 const path = scratchFolder();
 
@@ -74,4 +74,38 @@ test('a pooling that is not known asks for one', async () => {
   await expect(transformersEmbed(folder, { library: library() })).rejects.toThrow(
     "pools by 'cls and mean'. Set pooling",
   );
+});
+
+describe.each([
+  ['SASRec', () => new SASRec({ dim: 4, epochs: 1 })],
+  ['TGH', () => new TGH()],
+])('the file of %s', (_, create) => {
+  const NEW = describing({ fresh: 'a new thing' });
+  const embedWith = (options, weight) => transformersEmbed(modelFolder(), { library: library({ weight }), ...options });
+  const trainedOn = async (items) => {
+    const model = create();
+    await model.fit(THEMED.histories, { items });
+    return fromBytes(await model.toBytes());
+  };
+
+  test('records its encoder, takes that from any folder, and refuses another of the same width', async () => {
+    const embed = await embedWith({ prompt: 'passage: ' });
+    const model = await trainedOn(await embedItems(describing(THEMED.texts), embed));
+    const add = async (other) => model.addItems(await embedItems(NEW, await other));
+    expect(model.info().encoder).toEqual(embed.encoder);
+    await expect(add(embedWith({ prompt: 'passage: ' }, 2))).rejects.toThrow("and these from '");
+    await expect(add(embedWith({}))).rejects.toThrow("(pooling 'mean', no prompt)");
+    await expect(add((texts) => texts.map(() => [1, 2]))).rejects.toThrow('these from an unknown source');
+    await add(embedWith({ prompt: 'passage: ' }));
+    expect(model.items).toContain('fresh');
+  });
+
+  test('takes only a plain mean if it does not know its encoder', async () => {
+    const embed = await embedWith({});
+    const model = await trainedOn(await embedItems(describing(THEMED.texts), (texts) => embed(texts)));
+    await expect(model.addItems(await embedItems(NEW, await embedWith({ pooling: 'cls' })))).rejects.toThrow(
+      'does not record',
+    );
+    await model.addItems(await embedItems(NEW, embed));
+  });
 });

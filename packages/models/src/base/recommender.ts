@@ -50,6 +50,7 @@ import type { RankOptions, RecommendOptions, SimilarOptions } from '../serving/o
 import { pageFor, type PageOptions, type Shelf } from '../serving/page';
 import { rankItems } from '../serving/rank';
 import { recommendEach, similarItems, type Recommendation } from '../serving/recommend';
+import { withKnownEncoder } from '../text/reuse';
 import { freshStart } from '../training/fresh-start';
 import { identifyData } from '../training/identity';
 import { validationOf } from '../training/lesson';
@@ -282,7 +283,7 @@ export abstract class Recommender<Options extends object = object> {
     await this.state.change(itemFileEdit(items), async () => {
       const old = await this.state.snapshot();
       checkReadsFeatures(old.catalogue);
-      const prepared = (await this.prepareItems?.({ items }, old.catalogue)) ?? items;
+      const prepared = await this.descriptions(undefined, { items }, old.catalogue);
       const catalogue = addToCatalogue(old.catalogue, { items: prepared });
       warnOfBlankItems(old.catalogue, catalogue, items);
       return this.grow({ ...old, catalogue });
@@ -360,11 +361,12 @@ export abstract class Recommender<Options extends object = object> {
   }
 
   private async descriptions(
-    data: Dataset,
+    data: Dataset | undefined,
     { items, signal }: FitOptions,
     known?: Catalogue,
   ): Promise<Items | undefined> {
-    return (await this.prepareItems?.({ data, items }, known, signal)) ?? items;
+    const prepared = (await this.prepareItems?.({ data, items }, known, signal)) ?? items;
+    return prepared && known ? withKnownEncoder(prepared, known, signal) : prepared;
   }
 
   /** The present weights, under a larger catalogue. */

@@ -1,5 +1,7 @@
 import type { Id, Items } from '@rec/data';
 import type { ItemFeatures } from '../contract/catalogue';
+import type { TextEncoder } from '../contract/text-encoder';
+import { checkSameEncoder } from '../text/encoder';
 import { tfIdf, vocabularyOf, wordsOf } from './words';
 
 function meanVector({ dim, data }: NonNullable<Items['vectors']>): Float32Array {
@@ -8,8 +10,16 @@ function meanVector({ dim, data }: NonNullable<Items['vectors']>): Float32Array 
   return Float32Array.from(sums, (sum) => (sum * dim) / data.length);
 }
 
-function unitRows(mean: Float32Array, rows: number[], given: Items['vectors']): Float32Array {
+const encoderOf = ({ encoder }: NonNullable<Items['vectors']>): TextEncoder | undefined =>
+  encoder as TextEncoder | undefined;
+
+function unitRows(
+  { mean, encoder }: NonNullable<ItemFeatures['vectors']>,
+  rows: number[],
+  given: Items['vectors'],
+): Float32Array {
   const dim = mean.length;
+  if (given) checkSameEncoder(encoder, encoderOf(given));
   if (given && given.dim !== dim)
     throw new RangeError(
       `The item vectors have ${given.dim} numbers each, but the model was trained on vectors of ${dim}.`,
@@ -32,7 +42,8 @@ export function extendFeatures(features: ItemFeatures, ids: readonly Id[], items
   const kept = ids.map((_, item) => item < bags.offsets.length - 1 && isDescribed(features, item));
   const rows = ids.map((id, item) => (items && !kept[item] ? items.ids.indexOf(id) : -1));
   const added = tfIdf(features, rows.length, (item) => (rows[item] < 0 ? [] : wordsOf(items!, rows[item])));
-  const units = vectors && unitRows(vectors.mean, rows, items?.vectors);
+  const vectorRows = ids.map((id, item) => (items?.vectors && !hasVector(features, item) ? items.ids.indexOf(id) : -1));
+  const units = vectors && unitRows(vectors, vectorRows, items?.vectors);
 
   const size = bags.indices.length + added.indices.length;
   const offsets = new Int32Array(ids.length + 1);
@@ -45,7 +56,7 @@ export function extendFeatures(features: ItemFeatures, ids: readonly Id[], items
     indices.set(from.indices.subarray(start, end), offsets[item]);
     values.set(from.values.subarray(start, end), offsets[item]);
     offsets[item + 1] = offsets[item] + end - start;
-    if (isKept) units?.set(vectors!.rows.subarray(item * dim, (item + 1) * dim), item * dim);
+    if (hasVector(features, item)) units!.set(vectors!.rows.subarray(item * dim, (item + 1) * dim), item * dim);
   });
   return { ...features, bags: { offsets, indices, values }, vectors: vectors && { ...vectors, rows: units! } };
 }
@@ -55,7 +66,11 @@ export function learnFeatures(ids: readonly Id[], counts: Int32Array, items: Ite
   const wordsAt = (item: number): string[] => wordsOf(items, items.ids.indexOf(ids[item]));
   const vocabulary = vocabularyOf(ids.length, wordsAt, (item) => counts[item] > 0);
   if (vocabulary.words.length === 0 && !items.vectors) return undefined;
-  const vectors = items.vectors && { mean: meanVector(items.vectors), rows: new Float32Array(0) };
+  const vectors = items.vectors && {
+    mean: meanVector(items.vectors),
+    rows: new Float32Array(0),
+    encoder: encoderOf(items.vectors),
+  };
   return extendFeatures({ ...vocabulary, bags: tfIdf(vocabulary, 0, wordsAt), vectors }, ids, items);
 }
 
@@ -66,15 +81,18 @@ export function comparableFeatures(ids: readonly Id[], items: Items, byWords: bo
   const noWords = { words: [], idf: new Float32Array(0) };
   const noItems = {
     bags: tfIdf(noWords, 0, () => []),
-    vectors: { mean: new Float32Array(vectors.dim), rows: new Float32Array(0) },
+    vectors: { mean: new Float32Array(vectors.dim), rows: new Float32Array(0), encoder: encoderOf(vectors) },
   };
   return extendFeatures({ ...noWords, ...noItems }, ids, items);
 }
 
-export function isDescribed({ bags, vectors }: ItemFeatures, item: number): boolean {
-  const dim = vectors?.mean.length ?? 0;
-  return (
-    bags.offsets[item + 1] > bags.offsets[item] ||
-    Boolean(vectors?.rows.subarray(item * dim, (item + 1) * dim).some(Boolean))
-  );
+export function hasVector({ vectors }: ItemFeatures, item: number): boolean {
+  if (!vectors || item < 0) return false;
+  const dim = vectors.mean.length;
+  return vectors.rows.subarray(item * dim, (item + 1) * dim).some(Boolean);
+}
+
+export function isDescribed(features: ItemFeatures, item: number): boolean {
+  const { offsets } = features.bags;
+  return offsets[item + 1] > offsets[item] || hasVector(features, item);
 }

@@ -1,6 +1,7 @@
 import type { Id } from '@rec/data';
 import type { Field } from '../contract/catalogue';
 import type { DataSummary, ModelState } from '../contract/model';
+import type { TextEncoder } from '../contract/text-encoder';
 
 /** What a trained model holds, besides its options and weights. */
 export interface ModelInfo {
@@ -10,6 +11,8 @@ export interface ModelInfo {
   titles: number;
   /** The words, and the size of the vectors, that describe the items. Each is 0 if the model has none. */
   features: { words: number; vectorSize: number };
+  /** The text model that made those vectors, if the file records it. */
+  encoder?: TextEncoder;
   attributes: string[];
   removed: Id[];
   /** The items that the latest whole item file lacked. */
@@ -32,6 +35,7 @@ export function infoOf({ catalogue, provenance }: Pick<ModelState, 'catalogue' |
     items: items.size,
     titles: titles.filter(Boolean).length,
     features: { words: features?.words.length ?? 0, vectorSize: features?.vectors?.mean.length ?? 0 },
+    encoder: structuredClone(features?.vectors?.encoder),
     attributes: [...(attributes?.keys() ?? [])],
     removed: [...(removed?.ids ?? [])],
     retired: [...(retired?.ids ?? [])],

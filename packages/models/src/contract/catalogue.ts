@@ -2,6 +2,7 @@
 import type { AttributeValue, IdMap } from '@rec/data';
 import type { Meaning } from '@rec/data/internal';
 import type { SparseMatrix } from '@rec/tensor-core';
+import type { TextEncoder } from './text-encoder';
 
 /** What a model knows besides its weights. Inside the package an item is its index here. */
 export interface Catalogue {
@@ -58,7 +59,7 @@ export interface ItemFeatures extends Vocabulary {
   /** [items, words] */
   bags: SparseMatrix;
   /** `rows` [items, mean.length] holds the given vectors less their mean, at length 1; zeros for an item with none. */
-  vectors?: { mean: Float32Array; rows: Float32Array };
+  vectors?: { mean: Float32Array; rows: Float32Array; encoder?: TextEncoder };
 }
 
 /** A profile or context field. Its tokens are one for an unknown value, then one for each value or bucket. */

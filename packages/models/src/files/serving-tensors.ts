@@ -4,6 +4,7 @@ import type { HostTensors } from '@rec/tensor-core';
 import { ATTRIBUTE_VALUE } from '../catalogue/attributes';
 import { withProducts } from '../catalogue/variants';
 import type { Catalogue, FieldNames, Trend } from '../contract/catalogue';
+import { isTextEncoder } from '../text/encoder';
 import { jsonTensor, storedIds, vector } from './catalogue-tensors';
 import { isRecord } from './container';
 import { storedCounts, storedFloats, storedJson } from './stored-tensors';
@@ -13,6 +14,7 @@ type StoredColumn = [name: string, values: (AttributeValue | null)[]];
 /** The parts of a catalogue that only serving reads. They are no part of what a checkpoint must match. */
 export function encodeServingParts(catalogue: Catalogue): HostTensors {
   const { attributes, removed, retired, fees, dislikes, trend, meaning, repeats, products, fieldNames } = catalogue;
+  const encoder = catalogue.features?.vectors?.encoder;
   return {
     ...(attributes && { attributes: jsonTensor([...attributes]) }),
     ...(removed && { removed: jsonTensor(removed.ids) }),
@@ -24,6 +26,7 @@ export function encodeServingParts(catalogue: Catalogue): HostTensors {
     ...(repeats && { repeats: jsonTensor(true) }),
     ...(products && { products: jsonTensor(products) }),
     ...(fieldNames && { fieldNames: jsonTensor(fieldNames) }),
+    ...(encoder && { 'vectors.encoder': jsonTensor(encoder) }),
   };
 }
 
@@ -66,6 +69,11 @@ function storedAttributes(tensors: HostTensors, items: number): Catalogue['attri
   return new Map(columns.map(([name, values]) => [name, values.map((value) => Object.freeze(value) ?? undefined)]));
 }
 
+function withStoredEncoder({ features }: Catalogue, tensors: HostTensors): Catalogue['features'] {
+  const encoder = storedJson(tensors, 'catalogue.vectors.encoder', isTextEncoder);
+  return features?.vectors ? { ...features, vectors: { ...features.vectors, encoder } } : features;
+}
+
 export function withServingParts(catalogue: Catalogue, tensors: HostTensors): Catalogue {
   const items = catalogue.items.size;
   const has = (name: string): boolean => `catalogue.${name}` in tensors;
@@ -79,6 +87,7 @@ export function withServingParts(catalogue: Catalogue, tensors: HostTensors): Ca
     ...(has('meaning') && { meaning: storedJson(tensors, 'catalogue.meaning', isMeaning) }),
     ...(has('repeats') && { repeats: storedJson<boolean>(tensors, 'catalogue.repeats', (value) => value === true) }),
     ...(has('fieldNames') && { fieldNames: storedJson(tensors, 'catalogue.fieldNames', isFieldNames) }),
+    ...(has('vectors.encoder') && { features: withStoredEncoder(catalogue, tensors) }),
   };
   return withProducts({ ...catalogue, ...parts }, has('products') ? storedProducts(tensors, items) : undefined);
 }

@@ -122,7 +122,7 @@ export class TGH extends Recommender<TGHModelOptions> {
     if (!items || items.vectors || (known && !known.features?.vectors)) return items;
     const rows = items.ids.ids.map((_, row) => row).filter((row) => !known || !describes(known, items.ids.ids[row]));
     if (this.given.embed) return embedded(items, rows, this.given.embed, signal);
-    if (!known || rows.length === 0 || items.ids === data?.items) return items;
+    if (!known || known.features?.vectors?.encoder || rows.length === 0 || items.ids === data?.items) return items;
     throw new RangeError('This model compares vectors, so new items need them too: read the items with { vectors }.');
   }
 
