@@ -18,7 +18,7 @@ const workspaces: Record<string, { entry: string[]; ignoreDependencies?: string[
 };
 for (const pkg of packages)
   workspaces[`packages/${pkg.id}`] = { entry: entriesOf(pkg).map(({ module }) => `src/${module}.ts`) };
-workspaces['packages/cli'].entry.push('src/compare/side-worker.ts');
+workspaces['packages/workflow'].entry.push('src/compare/side-worker.ts');
 workspaces['packages/models'].entry.push('test/*.mjs');
 workspaces['packages/server'].entry.push('src/console/main.ts');
 workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts');

@@ -17,7 +17,7 @@ const licences: NonNullable<Options['esbuildPlugins']>[number] = {
 
 export default defineConfig([
   {
-    entry: { main: 'src/main.ts', 'side-worker': 'src/compare/side-worker.ts' },
+    entry: ['src/main.ts'],
     format: 'esm',
     target: 'node20',
     clean: ['!browser/**'],

@@ -5,7 +5,7 @@ import { folder, json, rec } from './support';
 
 const write = (name, lines) => writeFileSync(join(folder, name), `${lines.join('\n')}\n`);
 const read = (name) => readFileSync(join(folder, name));
-const SMALL = '--set dim=16 --set layers=1 --epochs 8 --threads 1';
+const SMALL = '--model sasrec --set dim=16 --set layers=1 --epochs 8 --threads 1';
 
 // 200 customers each buy 8 products in a row out of a ring of 40, one a day.
 const ORDERS = Array.from({ length: 1600 }, (_, i) => {
@@ -91,7 +91,7 @@ test.each([
 });
 
 test('evaluate warns when excluding seen items hides the targets', async () => {
-  expect((await rec('evaluate repeats.txt --model popularity')).err).toMatch(
+  expect((await rec('evaluate repeats.txt --model popularity --exclude-seen')).err).toMatch(
     /100% of the targets repeat.*--include-seen/,
   );
 });
@@ -153,6 +153,8 @@ test.each([
   ['evaluate orders.csv --from shop.safetensors', 'may have seen the test events'],
   ['evaluate orders.csv --test-from 2024-03-20', '--test-from needs --split time'],
   ['evaluate repeats.txt --split time', 'no times'],
+  ['evaluate repeats.txt --split replay', 'no times'],
+  ['evaluate orders.csv --split replay --refit', 'a refit needs another split'],
   ['split orders.csv --mode slide --out parts.txt', 'Set it with --window'],
 ])('rec %s fails with one clear message', async (args, message) => {
   const { out, err, status } = await rec(args);
@@ -176,20 +178,18 @@ test('train --from grows the catalogue and learns the new events', async () => {
 });
 
 test('evaluate says which time HSTU was given, and prints the details', async () => {
-  const { out } = await rec(`evaluate orders.csv --model hstu --request-time target --details ${SMALL}`);
+  const { out } = await rec(`evaluate orders.csv ${SMALL} --model hstu --request-time target --details`);
   expect(out).toMatch(/time of the target[^]*\nhead +\d+( +[\d.]+){4}\n[^]*\ncoverage@10 /);
 });
 
-test('the help names every model', async () => {
-  const names = (await rec('train orders.csv --model none --out x')).err.match(/The models are (.*)\./)[1];
-  const help = (await rec('train --help')).out.replace(/\s+/g, ' ');
-  expect(/one of (.*?);/.exec(help)[1].split(', ').sort()).toEqual(names.split(', ').sort());
+test("the help shows a shop's commands and flags first", async () => {
+  expect((await rec('--help')).out).toMatch(/\n {2}train [^]*\n {2}serve [^]*\n\nMore commands:\n[^]* {2}split /);
+  const [first] = /Usual options:\n[^]*?\n\n/.exec((await rec('evaluate --help')).out);
+  expect(first.match(/^ {2}--[\w-]+/gm).join('')).toBe('  --items  --report  --model');
 });
 
 test('evaluate writes the lists of TGH, which takes the options when no model trains', async () => {
-  const { out, err } = await rec(
-    'evaluate orders.csv --model tgh --set budgets=2,1 --k 3 --predictions lists.jsonl --json',
-  );
+  const { out } = await rec('evaluate orders.csv --model tgh --set budgets=2,1 --k 3 --predictions lists.jsonl --json');
   const { queries, results } = JSON.parse(out);
   const lines = readFileSync(join(folder, 'lists.jsonl'), 'utf8')
     .trimEnd()
@@ -206,7 +206,7 @@ test('evaluate writes the lists of TGH, which takes the options when no model tr
     items: Array(3).fill(expect.any(String)),
     targets: [expect.any(String)],
   });
-  expect(err).toContain('transition counts');
-  expect((await json(`evaluate orders.csv --model tgh,sasrec ${SMALL}`)).results).toHaveLength(4);
+  expect(results[0].findings.join()).toContain('transition counts');
+  expect((await json(`evaluate orders.csv ${SMALL} --model tgh,sasrec`)).results).toHaveLength(4);
   expect((await rec('evaluate orders.csv --model tgh --predictions orders.csv')).err).toContain('would replace');
 });

@@ -10,7 +10,8 @@ const leftovers = () => readdirSync(folder).filter((name) => name.endsWith('.tmp
 
 // So little data that much of the time goes into writing checkpoints.
 writeFileSync(join(folder, 'log.txt'), '1 a b c d\n2 b c d e\n3 c d e a\n4 d e a b\n');
-const train = (epochs, out) => `train log.txt --out ${out} --epochs ${epochs} --threads 1 --set dim=32 --set layers=1`;
+const train = (epochs, out) =>
+  `train log.txt --model sasrec --out ${out} --epochs ${epochs} --threads 1 --set dim=32 --set layers=1`;
 
 test(
   `${KILLS} kills at random moments each leave a good checkpoint, and change nothing`,
@@ -43,7 +44,8 @@ test('a model that learns in one pass leaves a checkpoint alone, and says so', a
 
 test('Ctrl-C during a search keeps the best trial', async () => {
   const watch = (err, child) => err.includes('trial 2/2 epoch') && !child.killed && child.kill('SIGINT');
-  const command = 'train log.txt --out searched --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
+  const command =
+    'train log.txt --model sasrec --out searched --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
   const { status, err } = await rec(command, { watch });
   expect([status, (await json('recommend searched a --k 2')).length]).toEqual([130, 2]);
   expect(err).toMatch('The best trial so far is in searched');
@@ -52,7 +54,8 @@ test('Ctrl-C during a search keeps the best trial', async () => {
 test('Ctrl-C during a repeated search leaves the model of the earlier run alone', async () => {
   for (const name of ['finished', 'finished.state']) writeFileSync(join(folder, name), 'earlier');
   const watch = (err, child) => err.includes('trial 2/2 epoch') && !child.killed && child.kill('SIGINT');
-  const command = 'train log.txt --out finished --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
+  const command =
+    'train log.txt --model sasrec --out finished --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
   const { status } = await rec(`${command} --checkpoint finished.state --resume`, { watch });
   expect([status, String(read('finished'))]).toEqual([130, 'earlier']);
 });
@@ -73,7 +76,7 @@ test('Ctrl-C never replaces a file: not a finished one, nor what an earlier run 
   const finished = read('live');
   writeFileSync(join(folder, 'copy'), finished);
   const interrupt = (mark) => ({ watch: (err, child) => err.includes(mark) && !child.killed && child.kill('SIGINT') });
-  const search = '--set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
+  const search = '--model sasrec --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
   const runs = [
     await rec(`${train(1e6, 'live')} --never b`, interrupt(' epoch ')),
     await rec('train log.txt --from copy --out live --epochs 1000000 --threads 1', interrupt(' epoch ')),

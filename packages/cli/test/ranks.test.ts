@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describeWithMpi, mpirun } from '../../../test/mpirun';
 import { folder } from './support';
 
-const SMALL = '--set dim=8 --set layers=1 --set batchSize=256 --set patience=99 --threads 1';
+const SMALL = '--model sasrec --set dim=8 --set layers=1 --set batchSize=256 --set patience=99 --threads 1';
 const read = (name) => readFileSync(join(folder, name));
 const run = (ranks, command, watch = undefined) =>
   mpirun(ranks, [join(__dirname, '../bin/rec.js'), ...command.split(' ')], { cwd: folder, watch });
@@ -30,7 +30,7 @@ describeWithMpi('under mpirun', () => {
   test("the ranks share Auto's network", async () => {
     const { status, out } = await run(
       2,
-      `train log.txt --model auto --out auto ${SMALL} --set network=sasrec --epochs 2 --json`,
+      `train log.txt --out auto ${SMALL} --model auto --set network=sasrec --epochs 2 --json`,
     );
     expect([status, JSON.parse(out)]).toMatchObject([0, { epochs: 2, options: { network: 'sasrec' } }]);
   });

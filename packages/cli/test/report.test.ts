@@ -28,7 +28,8 @@ test.each([
 });
 
 describeInChromium('the report', () => {
-  const FLAGS = '--items titles.csv --config search.json --epochs 3 --seeds 2 --threads 1 --report report.html --json';
+  const FLAGS =
+    '--model sasrec --items titles.csv --config search.json --epochs 3 --seeds 2 --threads 1 --report report.html --json';
   const requests = [];
   const problems = [];
   let browser, page, printed;
@@ -73,10 +74,10 @@ describeInChromium('the report', () => {
     expect(scaled(places)).toEqual(scaled(scores).map((share) => expect.closeTo(share, 3)));
   });
 
-  test('shows markup in titles, ids and file names as text', async () => {
+  test('shows markup in titles and file names as text, and no user id', async () => {
     expect(await page.locator('main img, main b, main i, main u').count()).toBe(0);
     expect(await page.innerText('.example li')).toContain(MARKUP);
-    expect(await page.innerText('.example h3')).toMatch(/^User <u>\d+$/);
+    expect(await page.content()).not.toMatch(/(<|&lt;)u(>|&gt;)\d/);
     expect(await page.title()).toContain(DATA);
   });
 

@@ -36,22 +36,24 @@ test.concurrent.each([
   ['--where brand=zed,bolt --where category!=jam', 'de'],
   ['--where price>3 --where price<=12', 'ad'],
   ['--max-per brand=1 --offset 1', 'ce'],
-  ['--items prices.csv --attributes price --where price=..5', 'bc'],
+  ['--items prices.csv --where price=..5', 'b'],
+  ['--items prices.csv', 'ab'],
+  ['--where brand=acme,zed --where brand=zed,bolt', 'cd'],
   ['--items prices.csv --where stock>0', 'b'],
 ])('recommend %s', async (flags, list) => expect(await ids(`recommend shop ${flags}`.trim())).toBe(list));
 
 test.each([
   [['price=5..20.5'], { price: { min: 5, max: 20.5 } }],
   [['in stock = true'], { 'in stock': ['true'] }],
-  [['price<5', 'price>=-1'], { price: { min: -1, max: 5, not: [5] } }],
+  [['price<5', 'price>=-1'], { price: { all: [{ max: 5, not: { min: 5, max: 5 } }, { min: -1 }] } }],
+  [['ends=2024-01-31..2024-05-01T12:00'], { ends: { min: '2024-01-31', max: '2024-05-01T12:00' } }],
   [['{"brand":"Smith, Inc."}', 'size==38'], { brand: 'Smith, Inc.', size: ['38'] }],
 ])('--where %j', (texts, where) => {
   expect(texts.reduce((earlier, text) => conditions(text, earlier), undefined)).toEqual(where);
 });
 
-test.each([['brand'], ['brand='], ['price=<5'], ['price<cheap'], ['{brand'], ['a=1', 'a=2'], ['a>1', 'a>2']])(
-  '--where %s is refused',
-  (...texts) => expect(() => texts.reduce((earlier, text) => conditions(text, earlier), {})).toThrow(/It |already/),
+test.each([['brand'], ['brand='], ['price=<5'], ['price<cheap'], ['{brand']])('--where %s is refused', (...texts) =>
+  expect(() => texts.reduce((earlier, text) => conditions(text, earlier), {})).toThrow(/^It /),
 );
 
 test('--explain gives reasons in words and in JSON, and places count on from --offset', async () => {

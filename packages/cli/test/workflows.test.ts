@@ -54,7 +54,7 @@ test('an option may name its model', async () => {
 
 test("rec split's file is trained on as written, and refused for a test", async () => {
   await json('split ring.txt --mode prefix --targets last --out cut.jsonl');
-  const { data, options } = await json(`train cut.jsonl --epochs 1 ${SMALL} --out cut`);
+  const { data, options } = await json(`train cut.jsonl --model sasrec --epochs 1 ${SMALL} --out cut`);
   // Six training events a user have five prefixes, of 20 events in all.
   expect(data).toMatchObject({ users: 750, interactions: 3000 });
   expect(options).toMatchObject({ subsequences: 'none', targets: 'last' });

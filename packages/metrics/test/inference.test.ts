@@ -37,10 +37,10 @@ test("where only seeds differ, the test is SciPy's Welch test over the seeds", (
   const seeds = [0.5, 0.6, 0.7].map((value) => times(40, () => value));
   const baseline = times(40, () => 0.3);
   expect(pairedTest(seeds, baseline)).toMatchObject(near({ low: 0.0515862288, high: 0.5484137712, p: 0.0350987186 }));
-  // Its 3.43 degrees of freedom are interpolated.
+  // It has 3.43 degrees of freedom.
   const rival = [0.3, 0.36, 0.24, 0.4].map((value) => times(40, () => value));
   const { low, p } = pairedTest(seeds, rival);
-  expect([low / 0.0746316855, p / 0.0206063065]).toEqual([expect.closeTo(1, 1), expect.closeTo(1, 1)]);
+  expect([low / 0.0746316855, p / 0.0206063065]).toEqual([expect.closeTo(1, 5), expect.closeTo(1, 5)]);
 });
 
 test("the interval is Wilson's", () => {

@@ -1,1 +1,18 @@
+export { checkComparison, compare, replay } from './compare/compare';
+export type { Failure } from './compare/line-up';
+export type { Comparison, Sample } from './compare/outcome';
+export type { Result, Versus } from './compare/statistics';
+export type { Verdict } from './compare/verdict';
+export { recommendAll, type UserList } from './every-user';
 export { readItemsFor } from './item-file';
+export type { Budget, CompareOptions, ModelChoice, ReplayOptions } from './options';
+export type { Progress, Watching } from './progress';
+export { windowDays } from './replay/calendar';
+export { eventsBefore } from './replay/past';
+export type { Answer, Question, Score } from './replay/questions';
+export type { Replay } from './replay/replay';
+export { scoreWindow, type WindowOptions, type WindowScores } from './replay/score-window';
+export type { Search } from './search/search';
+export { checkSearch, search, type SearchOptions } from './search/tune';
+export { findItems, type Found } from './titles';
+export { withTextVectors, type TextVectorOptions } from './vector-cache';

@@ -3,10 +3,9 @@ import { Option, type Command } from 'commander';
 import { addItemFlags } from '../flags/data';
 import { addPlacementFlags } from '../flags/model';
 import { lists, wholeNumber } from '../flags/parsers';
-import { openWithRules, type RuleFlags } from '../flags/rules';
+import { identify, openWithRules, type RuleFlags } from '../flags/rules';
 import { jsonId } from '../output/lists';
 import { counted, note, print, printJson, table } from '../output/text';
-import { identify } from '../titles';
 
 interface Flags extends RuleFlags, Pick<CompleteOptions, 'direction' | 'seed'> {
   count: number;
@@ -15,11 +14,11 @@ interface Flags extends RuleFlags, Pick<CompleteOptions, 'direction' | 'seed'> {
 
 async function complete(path: string, words: string[], flags: Flags): Promise<void> {
   const { count, direction, seed } = flags;
-  const { model, titles, rules } = await openWithRules(path, flags);
+  const { model, rules } = await openWithRules(path, flags);
   const { BERT4Rec } = await import('@rec/models');
   if (!(model instanceof BERT4Rec))
     throw new Error(`${path} holds ${model.name}, which reads one way only. Train with --model bert4rec.`);
-  const given = identify(words, titles);
+  const given = await identify(model, words);
   if (given.length === 0) throw new Error('The model knows none of these items, so there is nothing to complete.');
   const sequence = await model.complete(given, { count, direction, seed, exclude: rules.exclude, only: rules.only });
   const added = sequence.length - given.length;
@@ -27,8 +26,8 @@ async function complete(path: string, words: string[], flags: Flags): Promise<vo
 
   const entries = sequence.map((item) => ({
     item: jsonId(item),
-    title: titles.get(String(item)),
-    added: !given.includes(String(item)),
+    title: model.title(item),
+    added: !given.includes(item),
   }));
   if (flags.json) return printJson(entries);
   const rows = entries.map(({ item, title = '', added }, place) => [

@@ -1,27 +1,33 @@
+import { defaultText, helpText } from '@rec/data/internal/options';
+import type { MODELS } from '@rec/models';
 import type { Command } from 'commander';
-import { defaultOf } from '../guide/common-options';
-import { MODEL_GUIDES } from '../guide/models';
 import { print, printJson, table } from '../output/text';
 
-function asJson(name: string): object {
-  const { description, options } = MODEL_GUIDES[name];
-  return { name, description, options: Object.entries(options).map(([option, guide]) => ({ name: option, ...guide })) };
+function asJson([name, { declaration }]: [string, (typeof MODELS)[string]]): object {
+  const options = Object.entries(declaration.options).map(([option, declared]) => ({
+    name: option,
+    meaning: helpText(declared),
+    default: declared.default,
+    rule: declared.defaultInWords,
+  }));
+  return { name, description: declaration.summary, options };
 }
 
 async function showModels(name: string | undefined, { json }: { json?: boolean }): Promise<void> {
-  const names = Object.keys(MODEL_GUIDES);
+  const models = Object.entries((await import('@rec/models')).MODELS);
   if (name === undefined) {
-    if (json) return printJson(names.map(asJson));
-    const rows = names.map((model) => [model, MODEL_GUIDES[model].description]);
+    if (json) return printJson(models.map(asJson));
+    const rows = models.map(([model, { declaration }]) => [model, declaration.summary]);
     return print([...table(rows), '', "rec models NAME lists a model's options, with their defaults."]);
   }
-  const model = name.toLowerCase();
-  if (!names.includes(model)) throw new Error(`There is no model '${name}'. The models are ${names.join(', ')}.`);
-  if (json) return printJson(asJson(model));
-  const { description, options } = MODEL_GUIDES[model];
-  const rows = Object.entries(options).map(([option, guide]) => [option, defaultOf(guide), guide.meaning]);
+  const found = models.find(([model]) => model === name.toLowerCase());
+  if (!found)
+    throw new Error(`There is no model '${name}'. The models are ${models.map(([model]) => model).join(', ')}.`);
+  if (json) return printJson(asJson(found));
+  const { summary, options } = found[1].declaration;
+  const rows = Object.entries(options).map(([option, declared]) => [option, defaultText(declared), helpText(declared)]);
   await print([
-    `${model}: ${description}`,
+    `${found[0]}: ${summary}`,
     '',
     ...table([['option', 'default', 'meaning'], ...rows]),
     '',

@@ -1,14 +1,15 @@
+import { writeOutput } from '@rec/data/internal/files';
 import type { RecommendOptions, SampleOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
-import { forEveryUser } from '../every-user';
 import { addDataFlags, announce, readData } from '../flags/data';
 import { addPlacementFlags } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { assignments, list, number, wholeNumber } from '../flags/parsers';
-import { addRuleFlags, openWithRules, type RuleFlags } from '../flags/rules';
-import { FORMATS, printDraws, printList, userLines } from '../output/lists';
-import { counted, note } from '../output/text';
-import { identify } from '../titles';
+import { addRuleFlags, identify, openWithRules, type RuleFlags } from '../flags/rules';
+import { FORMATS, printDraws, printList, userText } from '../output/lists';
+import { showProgress } from '../output/progress';
+import { counted, note, printText } from '../output/text';
+import { together } from '../ranks';
 
 interface Flags extends RuleFlags, Pick<SampleOptions, 'draws' | 'seed' | 'noiseScale'> {
   input?: string;
@@ -38,7 +39,7 @@ async function checkFlags(path: string, words: string[], flags: Flags): Promise<
   }
 }
 
-function formatOf({ json, format, out }: Flags): Parameters<typeof userLines>[0] {
+function formatOf({ json, format, out }: Flags): Parameters<typeof userText>[1] {
   if (json) return 'json';
   if (format) return format;
   if (out === undefined || /\.tsv$/i.test(out)) return 'tsv';
@@ -48,35 +49,36 @@ function formatOf({ json, format, out }: Flags): Parameters<typeof userLines>[0]
 async function recommend(path: string, words: string[], flags: Flags): Promise<void> {
   const { input, out, includeSeen, probabilities, time, profile, json } = flags;
   await checkFlags(path, words, flags);
-  const { model, titles, rules } = await openWithRules(path, flags);
+  const { model, rules } = await openWithRules(path, flags);
   const excludeSeen = includeSeen ? false : flags.excludeSeen;
-  if (excludeSeen === undefined && model.validatedWithSeen && !('excludeSeen' in model.options)) {
-    note(
-      'This model was validated with the items of each history ranked too, but this list leaves them out. Pass --include-seen to allow them.',
-    );
-  }
   const readsProfile = profile !== undefined && model.info().profileFields.length > 0;
   if (profile && !readsProfile) note('warning: this model reads no profile, so --profile changes nothing.');
-  const cart = flags.cart && identify(flags.cart, titles);
+  const cart = flags.cart && (await identify(model, flags.cart));
   const options = { ...rules, excludeSeen, probabilities, time, ...(cart && { cart }), ...(profile && { profile }) };
 
   if (input === undefined) {
-    const history = identify(words, titles);
-    if (history.length === 0 && !cart?.length && !readsProfile)
-      note('With no known item to go on, these are the most popular ones.');
-    if (flags.draws === undefined) return printList(await model.recommend(history, options), titles, options, json);
+    const history = await identify(model, words);
+    if (words.length > 0 && history.length === 0 && !cart?.length && !readsProfile)
+      note("With no known item to go on, this is a new visitor's list.");
+    if (flags.draws === undefined) return printList(await model.recommend(history, options), model, options, json);
     const { DiffuRec } = await import('@rec/models');
     if (!(model instanceof DiffuRec))
       throw new Error(
         `${path} holds ${model.name}, which always gives one list. For --draws, train with --model diffurec.`,
       );
     const { draws, seed, noiseScale } = flags;
-    return printDraws(await model.sample(history, { ...options, draws, seed, noiseScale }), titles, options, json);
+    return printDraws(await model.sample(history, { ...options, draws, seed, noiseScale }), model, options, json);
   }
   const data = announce(await readData(input, flags));
-  const unknown = data.items.ids.filter((item) => !titles.has(String(item))).length;
-  if (unknown > 0) note(`warning: skipped ${counted(unknown, 'item')} that the model does not know.`);
-  await forEveryUser(model, data, options, await userLines(formatOf(flags), titles, options), out);
+  const { recommendAll } = await import('@rec/workflow');
+  const show = showProgress();
+  // A bar would get in the way of printed lists.
+  const onProgress: typeof show = (progress) => (out !== undefined || progress.kind !== 'share') && show(progress);
+  const text = userText(recommendAll(model, data, { ...options, onProgress }), formatOf(flags), model, options);
+  await together(async ({ rank }) => {
+    if (out !== undefined && rank === 0) return writeOutput(out, text);
+    for await (const piece of text) await printText(piece);
+  });
   if (out !== undefined) note(`Wrote the lists of ${counted(data.users.size, 'user')} to ${out}`);
 }
 
@@ -95,7 +97,7 @@ export function addRecommend(program: Command): void {
     .option('--out <file>', 'with --input: write the lists to this file, as CSV')
     .addOption(format.choices(FORMATS).conflicts('json'))
     .option('--cart <items>', 'an open order, as ids or titles with commas between: list what goes with it', list)
-    .option('--include-seen', 'allow items of the history; auto and topfreq do where people come back to them')
+    .option('--include-seen', 'allow items of the history; the default where people come back to them')
     .addOption(new Option('--exclude-seen', 'leave out items of the history').conflicts('includeSeen'))
     .option('--draws <n>', 'with diffurec: print n lists, each from other noise', wholeNumber(1))
     .option('--seed <n>', 'with --draws: of the noise; default: 0', wholeNumber(0))

@@ -2,15 +2,12 @@ import type { Command } from 'commander';
 import { addItemFlags } from '../flags/data';
 import { addPlacementFlags } from '../flags/model';
 import { wholeNumber } from '../flags/parsers';
-import { addRuleFlags, openWithRules, type RuleFlags } from '../flags/rules';
+import { addRuleFlags, identifyOne, openWithRules, type RuleFlags } from '../flags/rules';
 import { printList } from '../output/lists';
-import { lookUp } from '../titles';
 
 async function similar(path: string, word: string, flags: RuleFlags & { json?: boolean }): Promise<void> {
-  const { model, titles, rules } = await openWithRules(path, flags);
-  const { id, hint } = lookUp(word, titles);
-  if (id === undefined) throw new Error(`The model does not know the item '${word}'.${hint}`);
-  await printList(await model.similar(id, rules), titles, rules, flags.json);
+  const { model, rules } = await openWithRules(path, flags);
+  await printList(await model.similar(await identifyOne(model, word), rules), model, rules, flags.json);
 }
 
 export function addSimilar(program: Command): void {

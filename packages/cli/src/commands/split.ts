@@ -1,9 +1,11 @@
 import { writeSubsequences, type SubsequenceMode } from '@rec/data';
+import { defaultHoldout } from '@rec/workflow/internal';
 import { Option, type Command } from 'commander';
 import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
 import { checkOutput } from '../flags/output-file';
 import { boolean, wholeNumber } from '../flags/parsers';
-import { addSplitFlags, splitData, type SplitFlags } from '../flags/split';
+import { addSplitFlags, splitterOf, type SplitFlags } from '../flags/split';
+import { showProgress } from '../output/progress';
 import { counted, print, printJson } from '../output/text';
 
 interface Flags extends DataFlags, SplitFlags {
@@ -19,7 +21,9 @@ interface Flags extends DataFlags, SplitFlags {
 async function split(source: string[], flags: Flags): Promise<void> {
   const { mode, out, window, step, keepTail, targets } = flags;
   await checkOutput(out, source, flags);
-  const { train, test } = splitData(announce(await readData(source, flags, await readItemFile(flags))), flags);
+  const splitter = splitterOf(flags);
+  const data = announce(await readData(source, flags, await readItemFile(flags)));
+  const { train, test } = splitter?.(data) ?? defaultHoldout(data, { onProgress: showProgress() });
   const written = await writeSubsequences(train, out, { mode, window, step, keepTail, targets });
   if (flags.json) await printJson({ out, protocol: test.protocol, ...written });
   else
@@ -45,5 +49,5 @@ export function addSplit(program: Command): void {
       ]),
     )
     .option('--json', 'print the result as JSON');
-  addDataFlags(addSplitFlags(command)).action(split);
+  addDataFlags(addSplitFlags(command, { replays: false })).action(split);
 }

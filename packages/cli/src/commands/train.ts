@@ -1,31 +1,20 @@
 import { summarize, type Id } from '@rec/data';
 import { checkWritable } from '@rec/data/internal/files';
 import type { FitSummary, Recommender, SaveOptions, UpdateOptions } from '@rec/models';
+import type { Search, SearchOptions } from '@rec/workflow';
+import { DEFAULT_MODEL } from '@rec/workflow/internal';
 import { Option, type Command } from 'commander';
 import { existsSync } from 'node:fs';
-import { withEmbeddings } from '../embed';
 import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type DataFlags } from '../flags/data';
-import {
-  addModelFlags,
-  budgetFlag,
-  isTrainingFree,
-  MODEL_NAMES,
-  modelOptions,
-  planModels,
-  type ModelFlags,
-  type PlacementFlags,
-} from '../flags/model';
+import { addModelFlags, choiceOf, withEmbeddings, type ModelFlags } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
 import { lists } from '../flags/parsers';
 import { attributesFlag, checkAttributesFlag } from '../flags/rules';
 import { catchInterrupts, INTERRUPTED, isInterrupt } from '../interrupt';
-import { defaultModelWarning } from '../output/advice';
 import { explain } from '../output/errors';
-import { redraw, trainingProgress } from '../output/progress';
+import { redraw, showProgress, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
 import { onFirstRank } from '../ranks';
-import type { Plan } from '../search/plan';
-import { tune, type Search } from '../search/search';
 import { saveUnfinished } from '../unfinished';
 
 interface Flags extends DataFlags, ModelFlags, SaveOptions {
@@ -36,7 +25,6 @@ interface Flags extends DataFlags, ModelFlags, SaveOptions {
   checkpoint?: string;
   resume?: boolean;
   never?: string[];
-  keepFees?: boolean;
   json?: boolean;
 }
 
@@ -45,7 +33,9 @@ async function checkCheckpoint(model: string, { checkpoint, resume }: Flags): Pr
     if (resume) throw new Error('--resume needs --checkpoint FILE.');
     return;
   }
-  if (isTrainingFree(model)) return note(`${model} learns in one pass, so ${checkpoint} is neither read nor written.`);
+  const { MODELS } = await import('@rec/models');
+  if (!MODELS[model].declaration.trainsInEpochs)
+    return note(`${model} learns in one pass, so ${checkpoint} is neither read nor written.`);
   await checkWritable(checkpoint);
   if (!existsSync(checkpoint)) {
     if (resume) note(`There is no ${checkpoint} yet, so training starts from the beginning.`);
@@ -98,23 +88,27 @@ function warnOfUnknown(never: string[], catalogues: (readonly Id[])[]): void {
 
 /** A new model's options, some of which may be searched, or a saved model and the options of its update. */
 type Subject =
-  { plan: Plan; saved?: never; update?: never } | { plan?: never; saved: Recommender; update: UpdateOptions };
+  { plan: SearchOptions; saved?: never; update?: never } | { plan?: never; saved: Recommender; update: UpdateOptions };
 
 async function openSubject(flags: Flags): Promise<Subject> {
   const { from, since, model: name } = flags;
   if (from === undefined) {
     if (since !== undefined) throw new Error('--since needs --from FILE, the model to update.');
-    return { plan: (await planModels([name ?? 'sasrec'], flags))[0] };
+    const plan = { model: name, ...(await choiceOf(flags)) };
+    (await import('@rec/workflow')).checkSearch(plan);
+    return { plan };
   }
   if (flags.budget)
     throw new Error('With --from, the model keeps its options, so there is no search for --budget to limit.');
-  const { threads, device, epochs, learningRate, dropout, ...fixed } = (await modelOptions(flags)).all;
+  const { options, ...own } = await choiceOf(flags);
+  const given = Object.entries(own).filter(([, value]) => value !== undefined);
+  const { threads, device, epochs, learningRate, dropout, ...fixed } = { ...options, ...Object.fromEntries(given) };
   const [refused] = Object.keys(fixed);
   if (refused)
     throw new Error(
       `With --from, the model keeps its options: only epochs, learningRate and dropout can be set, not ${refused}.`,
     );
-  const model = await (await import('@rec/models')).load(from, { threads, device } as PlacementFlags);
+  const model = await (await import('@rec/models')).load(from, { threads, device } as ModelFlags);
   if (name !== undefined && name !== model.name)
     throw new Error(`${from} holds ${model.name}, not ${name}. Leave --model out.`);
   return { saved: model, update: { since, epochs, learningRate, dropout } as UpdateOptions };
@@ -127,13 +121,11 @@ async function train(source: string[], flags: Flags): Promise<void> {
   checkAttributesFlag(flags);
   const { plan, saved, update } = await openSubject(flags);
   await checkOutput(out, source, flags);
-  await onFirstRank(() => checkCheckpoint(plan ? plan.model : saved.name, flags));
+  await onFirstRank(() => checkCheckpoint(saved?.name ?? flags.model ?? DEFAULT_MODEL, flags));
   const itemFile = await readItemFile(flags);
   // An update's item file may list only items that are not in its events.
   const data = announce(await readData(source, flags, update ? undefined : itemFile));
   const items = await withEmbeddings(itemFile, data, flags);
-  const poorChoice = plan && flags.model === undefined ? defaultModelWarning(data) : undefined;
-  if (poorChoice) note(`warning: ${poorChoice}`);
   const known = saved?.items.length ?? 0;
   const trainings = saved?.info().trainedOn.length ?? 0;
   if (never.length > 0) warnOfUnknown(never, [data.items.ids, items?.ids.ids ?? [], saved?.items ?? []]);
@@ -148,7 +140,9 @@ async function train(source: string[], flags: Flags): Promise<void> {
   let summary: FitSummary;
   try {
     ({ model, search } = plan
-      ? await tune(plan, data, { items, signal, onTrial })
+      ? await (
+          await import('@rec/workflow')
+        ).search(data, { ...plan, items, signal, onTrial, onProgress: showProgress() })
       : { model: saved, search: undefined });
     const options = { ...trainingProgress(model.name), items, checkpoint, signal };
     summary = await (update ? saved.update(data, { ...options, ...update }) : model.fit(data, options)).finally(() =>
@@ -192,16 +186,17 @@ export function addTrain(program: Command): void {
     .description('train a model for production, on all the data')
     .argument('<data...>', DATA_ARGUMENT)
     .requiredOption('--out <file>', 'where to save the model')
-    .option('--model <name>', `one of ${MODEL_NAMES}; auto suits any log; default: sasrec`)
+    .option('--model <name>', `one that rec models lists; default: ${DEFAULT_MODEL}, which suits any log`)
     .option('--from <file>', 'go on from a saved model; the data holds whole histories')
-    .option('--since <date>', 'with --from: the time from which events are new; default: all are')
+    .option(
+      '--since <date>',
+      'with --from: the time from which events are new; default: those that the model has not learned',
+    )
     .option('--checkpoint <file>', "save the trainer's whole state after each epoch")
     .option('--resume', 'go on from the checkpoint')
     .addOption(attributesFlag())
     .option('--never <ids>', 'items never to recommend, such as POST,DISCOUNT (repeatable)', lists)
     .addOption(new Option('--quantize <type>', 'store the weights in a quarter of the size').choices(['int8']))
-    .option('--keep-fees', 'let auto recommend items that look like fees, such as postage')
-    .addOption(budgetFlag())
     .option('--json', 'print the result as JSON');
   addDataFlags(addModelFlags(command)).action(train);
 }

@@ -29,7 +29,7 @@ const fileFlags = (prefix: string): Option[] => [
   new Option(`--${prefix}max-unpacked-bytes <n>`, 'how far a compressed file may unpack').argParser(wholeNumber(1)),
 ];
 
-const DATA_FLAGS = [
+const dataFlags = (): Option[] => [
   ...fileFlags(''),
   new Option('--layout <kind>', 'what a line without a header holds: events, sequences or lists'),
   new Option('--fragments <true|false>', 'whether each line is a training fragment, as rec split writes').argParser(
@@ -45,14 +45,18 @@ const DATA_FLAGS = [
   new Option('--min-rating <x>', 'keep events rated this or higher').argParser(number),
   new Option('--event-types <names>', 'keep events of these types').argParser(list),
   new Option('--skip-returns', 'leave out rows with a negative quantity'),
-  new Option('--skip-cancelled', 'leave out cancelled and refunded orders'),
-  new Option('--skip-fees', 'leave out lines such as postage and discounts'),
+  new Option('--skip-cancelled', 'leave out cancelled orders; the default, except under --every-event'),
+  new Option('--skip-fees', 'leave out lines such as postage and discounts; the default, except under --every-event'),
+  new Option('--keep-cancelled', 'count cancelled, failed and refunded orders').conflicts('skipCancelled'),
+  new Option('--keep-fees', 'treat lines such as postage as products').conflicts('skipFees'),
+  new Option('--every-event', 'count every row as interest, as papers do; the default for a public data set'),
+  new Option('--no-every-event', 'judge the rows of a public data set as those of a shop'),
   new Option('--collapse-repeats', 'keep the first of each run of one item'),
   new Option('--k-core <k>', 'keep users and items with at least k events').argParser(wholeNumber(1)),
   new Option('--cache-dir <folder>', 'where public data sets, text models and their vectors are kept'),
   new Option('--mirror <address>', 'where to download public data sets from'),
 ];
-const ITEM_FLAGS = [
+const itemFlags = (): Option[] => [
   ...fileFlags('items-'),
   new Option('--items-vectors <file>', 'a .npy or .safetensors file with a vector for each item'),
   new Option('--items-tensor <name>', 'which tensor of a safetensors file holds them'),
@@ -71,23 +75,28 @@ export interface DataFlags {
 
 export function addDataFlags(command: Command): Command {
   command.optionsGroup('Reading the data:');
-  for (const flag of DATA_FLAGS) command.addOption(flag);
+  for (const flag of dataFlags()) command.addOption(flag);
   return addItemFlags(command);
 }
 
 export function addItemFlags(command: Command): Command {
   command.optionsGroup('Reading an item file:').option('--items <file>', 'titles, text and categories of the items');
-  for (const flag of ITEM_FLAGS) command.addOption(flag);
+  for (const flag of itemFlags()) command.addOption(flag);
   return command;
 }
 
 function readerOptions(flags: DataFlags, definitions: Option[], prefix: string): object {
-  const options = definitions.map((flag) => {
+  const options = definitions.flatMap((flag) => {
     const name = flag
       .attributeName()
       .slice(prefix.length)
       .replace(/^./, (letter) => letter.toLowerCase());
-    return [name === 'column' ? 'columns' : name, flags[flag.attributeName() as keyof DataFlags]];
+    const value = flags[flag.attributeName() as keyof DataFlags];
+    if (value === undefined) return [];
+    // --keep-fees is skipFees: false.
+    return [
+      name.startsWith('keep') ? [name.replace('keep', 'skip'), false] : [name === 'column' ? 'columns' : name, value],
+    ];
   });
   return { ...Object.fromEntries(options), cacheDir: flags.cacheDir, mirror: flags.mirror, onDownload: showDownload };
 }
@@ -100,21 +109,24 @@ function showDownload({ name, url, path, terms, received, total, done }: Downloa
 }
 
 export const itemOptionsOf = (flags: DataFlags): ItemOptions => ({
-  ...readerOptions(flags, ITEM_FLAGS, 'items'),
+  ...readerOptions(flags, itemFlags(), 'items'),
   attributes: flags.attributes,
 });
 
-export async function readItemFile(flags: DataFlags): Promise<Items | undefined> {
+export async function readItemFile(
+  flags: DataFlags,
+  read: (path: string, options: ItemOptions) => Promise<Items> = readItems,
+): Promise<Items | undefined> {
   if (flags.items === undefined) return undefined;
   const path = flags.items;
-  const items = await readWithPrompts([path], itemOptionsOf(flags), 'items-', (settled) => readItems(path, settled));
+  const items = await readWithPrompts([path], itemOptionsOf(flags), 'items-', (settled) => read(path, settled));
   note(`Read ${counted(items.ids.size, 'item')} from ${flags.items}. Columns: ${columnsOf(items) || 'none'}.`);
   for (const line of remarks(items)) note(line);
   return items;
 }
 
 export function readData(source: string | string[], flags: DataFlags, items?: Items): Promise<Dataset> {
-  const options: ReadOptions = { ...readerOptions(flags, DATA_FLAGS, ''), items };
+  const options: ReadOptions = { ...readerOptions(flags, dataFlags(), ''), items };
   return readWithPrompts([source].flat(), options, '', (settled) =>
     readInteractions(source, settled).finally(() => redraw()),
   );

@@ -1,5 +1,5 @@
+import type { Budget } from '@rec/workflow';
 import { InvalidArgumentError } from 'commander';
-import type { Budget } from '../search/plan';
 
 export function number(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');

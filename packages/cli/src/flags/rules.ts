@@ -1,7 +1,7 @@
+import type { Id } from '@rec/data';
 import type { Recommender, SimilarOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { note } from '../output/text';
-import { identify, titlesOf, type Titles } from '../titles';
 import { readItemFile, type DataFlags } from './data';
 import type { PlacementFlags } from './model';
 import { assignments, lists, wholeNumber } from './parsers';
@@ -28,49 +28,56 @@ export function checkAttributesFlag({ attributes, items }: DataFlags): void {
   if (attributes && items === undefined) throw new Error('--attributes needs --items FILE, whose columns it names.');
 }
 
-/** Those of --attributes, and any that a rule names and the model lacks. */
-function attributesToRead(
-  model: Recommender,
-  { items, attributes = [], where, maxPer }: RuleFlags,
-): string[] | undefined {
-  const stored = model.info().attributes;
-  const others = Object.keys({ ...where, ...maxPer }).filter((name) => !attributes.includes(name));
-  const stale = others.filter((name) => stored.includes(name) && name !== 'category');
-  if (items !== undefined && stale.length > 0)
-    note(`Using the model's own ${stale.join(', ')}. Pass --attributes ${stale.join(',')} to read them from ${items}.`);
-  const names = [...attributes, ...others.filter((name) => !stored.includes(name))];
-  return names.length > 0 ? names : undefined;
-}
-
-export function addRuleFlags(command: Command): Command {
-  return command
+export function addRuleFlags(command: Command, { paged = true } = {}): Command {
+  command
     .optionsGroup('Business rules:')
     .option('--exclude <items>', 'leave these out: ids or titles with commas between (repeatable)', lists)
     .option('--only <items>', 'rank these alone (repeatable)', lists)
     .option(
       '--where <condition>',
-      "such as brand=acme,zed or brand!=acme or price=5..20 or 'stock>0' (repeatable)",
+      "such as brand=acme,zed or brand!=acme or price=5..20 or 'stock>0' or 'ends>=2024-05-01'; all must hold (repeatable)",
       conditions,
     )
     .option('--max-per <attribute=n>', 'at most n items for each value, such as brand=2 (repeatable)', limits)
-    .option('--offset <n>', 'pass over n entries, for a later page', wholeNumber(0))
     .option('--explain', 'give the reason for each entry')
     .addOption(attributesFlag());
+  return paged ? command.option('--offset <n>', 'pass over n entries, for a later page', wholeNumber(0)) : command;
 }
 
-/** Loads a model, brings its titles and attributes up to date from --items, and turns the flags into its options. */
+const didYouMean = (near: string[]): string =>
+  near.length > 0 ? ` Did you mean ${near.map((title) => `'${title}'`).join(' or ')}?` : '';
+
+/** The items that ids or titles stand for. It warns of those that the model does not know. */
+export async function identify(model: Recommender, words: readonly string[]): Promise<Id[]> {
+  const { findItems } = await import('@rec/workflow');
+  return findItems(model, words).flatMap(({ item, near }, i) => {
+    if (item === undefined) note(`warning: skipped '${words[i]}', which the model does not know.${didYouMean(near)}`);
+    return item ?? [];
+  });
+}
+
+export async function identifyOne(model: Recommender, word: string): Promise<Id> {
+  const [{ item, near }] = (await import('@rec/workflow')).findItems(model, [word]);
+  if (item === undefined) throw new Error(`The model does not know the item '${word}'.${didYouMean(near)}`);
+  return item;
+}
+
+/** Loads a model, makes --items its catalogue, and turns the flags into its options. */
 export async function openWithRules(
   path: string,
   flags: RuleFlags,
-): Promise<{ model: Recommender; titles: Titles; rules: SimilarOptions }> {
+): Promise<{ model: Recommender; rules: SimilarOptions }> {
   const { k, offset, where, maxPer, explain, threads, device } = flags;
-  const { load } = await import('@rec/models');
-  const model = await load(path, { threads, device });
   checkAttributesFlag(flags);
-  const file = await readItemFile({ ...flags, attributes: attributesToRead(model, flags) });
-  if (file && (where || maxPer)) await model.setAttributes(file);
-  const titles = titlesOf(model, file);
-  const exclude = flags.exclude && identify(flags.exclude, titles);
-  const only = flags.only && identify(flags.only, titles);
-  return { model, titles, rules: { k, offset, where, maxPer, explain, exclude, only } };
+  const { load } = await import('@rec/models');
+  const { readItemsFor } = await import('@rec/workflow');
+  const model = await load(path, { threads, device });
+  const optionalAttributes = Object.keys({ ...where, ...maxPer });
+  const items = await readItemFile(flags, (file, options) =>
+    readItemsFor(model, file, { ...options, optionalAttributes }),
+  );
+  if (items) await model.setItems(items, { replace: true });
+  const exclude = flags.exclude && (await identify(model, flags.exclude));
+  const only = flags.only && (await identify(model, flags.only));
+  return { model, rules: { k, offset, where, maxPer, explain, exclude, only } };
 }

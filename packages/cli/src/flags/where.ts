@@ -2,35 +2,29 @@ import type { Condition, Where } from '@rec/models';
 import { InvalidArgumentError } from 'commander';
 import { list, number } from './parsers';
 
-type Bounds = { min?: number; max?: number; not?: (string | number)[] };
-
 const FORMS = "It must be such as brand=acme,zed or brand!=acme or price=5..20 or 'stock>0', or a JSON object.";
-const RANGE = /^(-?\d+(?:\.\d+)?)?\.\.(-?\d+(?:\.\d+)?)?$/;
+const DATE = String.raw`\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?(?:Z|[+-]\d\d:?\d\d)?)?`;
+const BOUND = String.raw`(${DATE}|-?\d+(?:\.\d+)?)?`;
+const RANGE = new RegExp(String.raw`^${BOUND}\.\.${BOUND}$`);
 
-function conditionOf(operator: string, value: string): string[] | Bounds {
+const boundOf = (text: string): string | number => (new RegExp(`^${DATE}$`).test(text) ? text : number(text));
+
+function conditionOf(operator: string, value: string): Condition {
   if (operator === '!=') return { not: list(value) };
   if (operator === '=') {
     const [, min, max] = RANGE.exec(value) ?? [];
     if (min === undefined && max === undefined) return list(value);
-    return { ...(min !== undefined && { min: Number(min) }), ...(max !== undefined && { max: Number(max) }) };
+    return { ...(min !== undefined && { min: boundOf(min) }), ...(max !== undefined && { max: boundOf(max) }) };
   }
-  const bound = number(value);
-  return { [operator.startsWith('<') ? 'max' : 'min']: bound, ...(!operator.endsWith('=') && { not: [bound] }) };
+  const bound = boundOf(value);
+  // The library's bounds include their ends, so a strict one takes its end out again.
+  const end = { not: { min: bound, max: bound } };
+  return { [operator.startsWith('<') ? 'max' : 'min']: bound, ...(!operator.endsWith('=') && end) };
 }
 
-/** Bounds and exclusions on one attribute add up. Two lists do not, as they could mean either "and" or "or". */
-function joined(name: string, earlier: Condition, later: Condition): Bounds {
-  const isBounds = (condition: Condition): boolean =>
-    typeof condition === 'object' && !Array.isArray(condition) && Array.isArray((condition as Bounds).not ?? []);
-  const [first, second] = [earlier, later] as Bounds[];
-  const repeatsBound = (['min', 'max'] as const).some(
-    (bound) => first[bound] !== undefined && second[bound] !== undefined,
-  );
-  if (!isBounds(earlier) || !isBounds(later) || repeatsBound)
-    throw new InvalidArgumentError(
-      `There is a condition on ${name} already. For any of several values, write ${name}=a,b.`,
-    );
-  return { ...first, ...second, not: [...(first.not ?? []), ...(second.not ?? [])] };
+function partsOf(condition: Condition): readonly Condition[] {
+  const { all, ...others } = Object(condition) as { all?: Condition[] };
+  return Array.isArray(all) ? [...all, others] : [condition];
 }
 
 function parse(text: string): [string, Condition][] {
@@ -51,7 +45,7 @@ export function conditions(text: string, earlier: Where = {}): Where {
   const where = new Map(Object.entries(earlier));
   for (const [name, condition] of parse(text)) {
     const before = where.get(name);
-    where.set(name, before && condition ? joined(name, before, condition) : condition);
+    where.set(name, before === undefined ? condition : { all: [before, condition].flatMap(partsOf) });
   }
   return Object.fromEntries(where);
 }

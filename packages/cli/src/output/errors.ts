@@ -16,6 +16,7 @@ export function flagFor({ option, choices }: Hint, choice: Choice, prefix = ''):
   const [name, role] = option.split('.');
   if (role) return `--${prefix}column ${quoted(`${role}=${choice}`)}`;
   if (name === 'attributes') return `--attributes ${quoted(String(choice))}`;
+  if (name.startsWith('skip') && choice === false) return `--${kebab(name.replace('skip', 'keep'))}`;
   const isSwitch = choices.length === 1 && choices[0] === true;
   return `--${prefix}${kebab(name)}${isSwitch ? '' : ` ${quoted(String(choice))}`}`;
 }

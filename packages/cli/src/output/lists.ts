@@ -1,8 +1,8 @@
 import type { Id } from '@rec/data';
 import { csvWriter } from '@rec/data/internal/files';
 import { printable } from '@rec/data/internal/wording';
-import type { Reason, Recommendation, RecommendOptions } from '@rec/models';
-import type { Titles } from '../titles';
+import type { Reason, Recommendation, Recommender, RecommendOptions } from '@rec/models';
+import type { UserList } from '@rec/workflow';
 import { note, print, printJson, table } from './text';
 
 type Shape = Pick<RecommendOptions, 'offset' | 'explain' | 'probabilities'>;
@@ -11,17 +11,17 @@ type Shape = Pick<RecommendOptions, 'offset' | 'explain' | 'probabilities'>;
 export const jsonId = (id: Id): Id => (typeof id === 'bigint' ? String(id) : id);
 
 /** A list as its JSON shows it. */
-function titled(list: Recommendation[], titles: Titles): (Recommendation & { title?: string })[] {
+export function titled(list: Recommendation[], model: Recommender): (Recommendation & { title?: string })[] {
   return list.map(({ item, score, reason }) => ({
     item: jsonId(item),
     score,
-    title: titles.get(String(item)),
+    title: model.title(item),
     reason: reason?.item === undefined ? reason : { ...reason, item: jsonId(reason.item) },
   }));
 }
 
-function inWords({ kind, item }: Reason<Id>, titles: Titles): string {
-  const named = item === undefined ? undefined : (titles.get(String(item)) ?? String(item));
+function inWords({ kind, item }: Reason<Id>, model: Recommender): string {
+  const named = item === undefined ? undefined : (model.title(item) ?? String(item));
   if (kind === 'again') return 'again';
   if (kind === 'follows') return `follows ${named ?? 'the history'}`;
   if (kind === 'with') return `goes with ${named ?? 'the others'}`;
@@ -29,16 +29,21 @@ function inWords({ kind, item }: Reason<Id>, titles: Titles): string {
 }
 
 /** Prints one list, as a table or as JSON. */
-export async function printList(list: Recommendation[], titles: Titles, shape: Shape, json?: boolean): Promise<void> {
+export async function printList(
+  list: Recommendation[],
+  model: Recommender,
+  shape: Shape,
+  json?: boolean,
+): Promise<void> {
   const { offset = 0, explain, probabilities } = shape;
   if (list.length === 0) note('The list is empty: no item is left that the rules allow.');
-  if (json) return printJson(titled(list, titles));
-  const rows = titled(list, titles).map(({ item, score, title = '', reason }, place) => [
+  if (json) return printJson(titled(list, model));
+  const rows = titled(list, model).map(({ item, score, title = '', reason }, place) => [
     String(offset + place + 1),
     String(item),
     score.toFixed(4),
     title,
-    ...(reason ? [inWords(reason, titles)] : []),
+    ...(reason ? [inWords(reason, model)] : []),
   ]);
   const titleColumn = rows.some((row) => row[3]) ? 'title' : '';
   const header = ['#', 'item', probabilities ? 'probability' : 'score', titleColumn, ...(explain ? ['reason'] : [])];
@@ -48,32 +53,32 @@ export async function printList(list: Recommendation[], titles: Titles, shape: S
 /** Prints several lists for one history. */
 export async function printDraws(
   lists: Recommendation[][],
-  titles: Titles,
+  model: Recommender,
   shape: Shape,
   json?: boolean,
 ): Promise<void> {
-  if (json) return printJson(lists.map((list) => titled(list, titles)));
+  if (json) return printJson(lists.map((list) => titled(list, model)));
   for (const [draw, list] of lists.entries()) {
     await print([...(draw > 0 ? [''] : []), `Draw ${draw + 1}`]);
-    await printList(list, titles, shape);
+    await printList(list, model, shape);
   }
 }
 
 export const FORMATS = ['tsv', 'csv'] as const;
 
 /** How the lists of many users become lines. */
-export interface UserLines {
+interface UserLines {
   header: string[];
   linesOf(user: Id, list: Recommendation[]): string[];
 }
 
-export async function userLines(
+async function userLines(
   format: (typeof FORMATS)[number] | 'json',
-  titles: Titles,
+  model: Recommender,
   { offset = 0, explain }: Shape,
 ): Promise<UserLines> {
   if (format === 'json') {
-    return { header: [], linesOf: (user, list) => [printable(JSON.stringify({ user, items: titled(list, titles) }))] };
+    return { header: [], linesOf: (user, list) => [printable(JSON.stringify({ user, items: titled(list, model) }))] };
   }
   const csvLine = await csvWriter();
   const lineOf = (cells: (string | number)[]): string => {
@@ -86,9 +91,26 @@ export async function userLines(
   return {
     header: [lineOf(['user', 'rank', 'item', 'score', 'title', ...(explain ? ['reason', 'reason_item'] : [])])],
     linesOf: (user, list) =>
-      titled(list, titles).map(({ item, score, title = '', reason }, place) => {
+      titled(list, model).map(({ item, score, title = '', reason }, place) => {
         const why = reason ? [reason.kind, String(reason.item ?? '')] : [];
         return lineOf([String(user), offset + place + 1, String(item), scoreCell(score), title, ...why]);
       }),
   };
+}
+
+const LINES_AT_ONCE = 4096;
+
+/** The text of every user's list, in pieces. Nothing comes before the first list, so a wrong rule prints nothing. */
+export async function* userText(
+  lists: AsyncIterable<UserList>,
+  ...format: Parameters<typeof userLines>
+): AsyncGenerator<string> {
+  const { header, linesOf } = await userLines(...format);
+  const lines = [...header];
+  const take = (): string => lines.splice(0).reduce((text, line) => `${text}${line}\n`, '');
+  for await (const { user, items } of lists) {
+    for (const line of linesOf(user, items)) lines.push(line);
+    if (lines.length >= LINES_AT_ONCE) yield take();
+  }
+  yield take();
 }

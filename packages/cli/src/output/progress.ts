@@ -1,4 +1,5 @@
 import type { EpochReport, FitOptions, StepReport } from '@rec/models';
+import type { Progress } from '@rec/workflow';
 import { duration, note } from './text';
 
 const BAR_WIDTH = 12;
@@ -50,5 +51,23 @@ export function trainingProgress(model: string): Required<Pick<FitOptions, 'onSt
       const best = valid && bestEpoch === epoch ? '  best so far' : '';
       if (!isTerminal()) note(`${model} epoch ${epoch}  loss ${loss.toFixed(4)}${score}  ${duration(seconds)}${best}`);
     },
+  };
+}
+
+/** A listener for the calls of @rec/workflow. */
+export function showProgress(): (progress: Progress) => void {
+  let training: ReturnType<typeof trainingProgress> | undefined;
+  return (progress) => {
+    if (progress.kind === 'step' || progress.kind === 'epoch') training ??= trainingProgress(progress.label);
+    if (progress.kind === 'step') training!.onStep(progress.report);
+    else if (progress.kind === 'epoch') training!.onEpoch(progress.report);
+    else if (progress.kind === 'share') redraw(`${progress.label} ${bar(progress.share)}`);
+    else redraw();
+    if (progress.kind === 'end') training = undefined;
+    if (progress.kind === 'note') note(progress.text);
+    if (progress.kind !== 'warning') return;
+    note(
+      `warning: ${progress.text}${progress.text.includes('seen items') ? ' Pass --include-seen to rank them.' : ''}`,
+    );
   };
 }

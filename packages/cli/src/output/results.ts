@@ -1,17 +1,17 @@
-import type { Holdout } from '@rec/data';
 import type { Metrics } from '@rec/metrics';
-import type { Comparison, Result } from '../compare/statistics';
-import { percent, pValue, score, table } from './text';
+import type { Answer, Comparison, Result, Score } from '@rec/workflow';
+import { QUESTION_NAMES } from '@rec/workflow/internal';
+import { count, counted, percent, pValue, score, table } from './text';
 
-/** Recall is the hit rate unless a query has several targets. */
-export function shownMetrics({ cut, end }: Holdout, k: number): (keyof Metrics)[] {
-  const severalTargets = end.some((last, query) => last - cut[query] > 1);
+/** Recall is shown where it differs from the hit rate, as it does if a case has several targets. */
+export function shownMetrics({ results }: Comparison, k: number): (keyof Metrics)[] {
+  const severalTargets = results.some(({ test }) => test[`recall@${k}`] !== test[`hr@${k}`]);
   return [`hr@${k}`, ...(severalTargets ? [`recall@${k}` as const] : []), `ndcg@${k}`, `mrr@${k}`];
 }
 
 /** The interval is not symmetric, and this gives its longer side. */
-function withMargin({ test, intervals }: Result, key: keyof Metrics): string {
-  return `${score(test[key])} ±${score(Math.max(intervals[key].high - test[key], test[key] - intervals[key].low))}`;
+function withMargin(value: number, { low, high }: Pick<Score, 'low' | 'high'>): string {
+  return `${score(value)} ±${score(Math.max(high - value, value - low))}`;
 }
 
 function testAndTraining({ versusBaseline: versus, bestEpoch, epochs, seconds, findings }: Result): string[] {
@@ -23,14 +23,15 @@ function testAndTraining({ versusBaseline: versus, bestEpoch, epochs, seconds, f
 }
 
 /** A table for each cut-off. That of the deciding metric also has the paired tests and the training. */
-export function resultTables({ metric, results, baseline }: Comparison, cutoffs: number[], test: Holdout): string[] {
+function resultTables(comparison: Comparison): string[] {
+  const { metric, results, baseline, cutoffs } = comparison;
   return cutoffs.flatMap((k) => {
-    const keys = shownMetrics(test, k);
+    const keys = shownMetrics(comparison, k);
     const decides = keys.includes(metric);
     const more = decides ? [`NDCG vs ${baseline.label}`, 'epoch', 'seconds'] : [];
     const rows = results.map((result) => [
       result.label,
-      ...keys.map((key) => withMargin(result, key)),
+      ...keys.map((key) => withMargin(result.test[key], result.intervals[key])),
       ...(decides ? testAndTraining(result) : []),
     ]);
     return ['', ...table([['model', ...keys.map((key) => key.toUpperCase()), ...more], ...rows])];
@@ -60,4 +61,36 @@ export function varietyRows({ results }: Comparison): string[][] {
   const measures = Object.keys(results[0].variety) as (keyof Result['variety'])[];
   const rows = measures.map((name) => [name, ...results.map(({ variety }) => variety[name]!.toFixed(3))]);
   return [['lists', ...results.map(({ label }) => label)], ...rows];
+}
+
+/** Of a replay: a column for each question. */
+export function questionRows({ metric, results }: Comparison, answers: Answer[]): string[][] {
+  const row = (name: string, cell: (answer: Answer) => string): string[] => [name, ...answers.map(cell)];
+  const shown = (figures: Score): string => withMargin(figures.ndcg, figures);
+  return [
+    row(metric.toUpperCase(), ({ question }) => QUESTION_NAMES[question]),
+    ...results.map(({ label }, place) => row(label, ({ scores }) => shown(scores[place]))),
+    row('best peer', ({ peer }) => shown(peer)),
+    row('which was', ({ peer }) => peer.label),
+    row('cases', ({ cases }) => count(cases)),
+  ];
+}
+
+/** What rec evaluate prints. */
+export function inWords(comparison: Comparison, details = false): string[] {
+  const { queries, protocol, remarks, verdict, questions, cutoffs, results } = comparison;
+  const spaced = (rows: string[][]): string[] => ['', ...table(rows)];
+  const tables = [...resultTables(comparison), ...(results[0].repeats.share > 0 ? spaced(repeatRows(comparison)) : [])];
+  const heading = questions
+    ? `A ${protocol}`
+    : `Test set of ${counted(queries, 'case')}: ${protocol}, epoch chosen on validation`;
+  return [
+    `${heading}. ± holds the 95% interval.`,
+    ...remarks,
+    ...(questions ? spaced(questionRows(comparison, questions)) : tables),
+    ...(questions && (details || cutoffs.length > 1) ? ['', 'The next order:', ...tables] : []),
+    ...(details ? [sliceRows, varietyRows].flatMap((rows) => spaced(rows(comparison))) : []),
+    '',
+    ...verdict.text,
+  ];
 }

@@ -2,6 +2,8 @@ import { printable } from '@rec/data/internal/wording';
 import { once } from 'node:events';
 import stringWidth from 'string-width';
 
+export { count, counted, percent, pValue, score, signed, spell } from '@rec/workflow/internal';
+
 /** Writes results to standard output. Ids and titles come from files, so control characters are spelled out. */
 export function print(lines: readonly string[]): Promise<void> {
   return printText(lines.map((line) => `${printable(line)}\n`).join(''));
@@ -36,15 +38,7 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   return cells.map((row) => row.map(align).join('  ').trimEnd());
 }
 
-export const count = (n: number): string => n.toLocaleString('en-US');
-export const counted = (n: number, noun: string): string => `${count(n)} ${noun}${n === 1 ? '' : 's'}`;
-
 export function duration(seconds: number): string {
   if (seconds < 100) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
-
-export const score = (value: number): string => value.toFixed(4);
-export const signed = (value: number): string => (value > 0 ? '+' : '') + score(value);
-export const percent = (share: number): string => `${Math.round(100 * share)}%`;
-export const pValue = (p: number): string => (p < 0.001 ? 'p < 0.001' : `p = ${p.toFixed(3)}`);

@@ -1,10 +1,6 @@
 import { itemCounts, type Dataset } from '@rec/data';
 import { historyLengths } from '@rec/data/internal';
-import { meanMetrics } from '@rec/metrics';
-import type { Experiment, Entry } from '../compare/assess';
-import type { Outcome } from '../compare/outcome';
-import { meanByKey } from '../compare/statistics';
-import { isTrainingFree } from '../flags/model';
+import type { Comparison } from '@rec/workflow';
 
 /** What the page's script draws. It holds numbers and the names of models, and no text from the data. */
 export interface ChartData {
@@ -25,13 +21,12 @@ export interface ChartData {
   lengths: { from: number; to: number; users: number }[];
   popularity: { rank: number; events: number }[];
   epochs: { model: string; run: string; epoch: number; loss: number; valid?: number; kept: boolean }[];
-  /** The best baseline's validation NDCG@10, where 10 is a cut-off. */
+  /** The best baseline's validation NDCG@10, where 10 is a cut-off and it met the cases that the epochs did. */
   baselineValid?: number;
-  byK: { model: string; k: number; hr: number; ndcg: number }[];
+  byK: Comparison['curves'];
   slices: { model: string; slice: string; value: number }[];
 }
 
-const CUTOFFS = [1, 2, 3, 5, 10, 15, 20, 30, 40, 50];
 const RANKS_PER_DECADE = 20;
 
 /** In bins that double in width, from the first that has a user. */
@@ -50,24 +45,13 @@ function popularityCurve(data: Dataset): ChartData['popularity'] {
   return [...new Set(ranks)].map((rank) => ({ rank, events: counts[rank - 1] }));
 }
 
-function curveOverK({ label, runs }: Entry, cutoffs: number[]): ChartData['byK'] {
-  const ranksBySeed = runs.map(({ test }) => test.targetRanks.map(({ ranks }) => ranks));
-  const metrics = meanByKey(ranksBySeed.map((ranks) => meanMetrics(ranks, cutoffs)));
-  return cutoffs.map((k) => ({ model: label, k, hr: metrics[`hr@${k}`], ndcg: metrics[`ndcg@${k}`] }));
-}
-
-export function chartData({ metric, ranked, baseline, entries }: Outcome, experiment: Experiment): ChartData {
-  const { data } = experiment.test;
-  const candidates = experiment.ranking.sampled ? experiment.ranking.sampled + 1 : data.items.size;
-  const cutoffs = [...new Set([...CUTOFFS.filter((k) => k <= candidates), ...experiment.cutoffs])].sort(
-    (a, b) => a - b,
-  );
+export function chartData({ metric, ranked, baseline, curves, questions }: Comparison, data: Dataset): ChartData {
   return {
     metric: metric.toUpperCase(),
     baseline: baseline.label,
-    models: ranked.map(({ label, model, valid, test, intervals, seconds, latencyMs }) => ({
+    models: ranked.map(({ label, onlyCounts, valid, test, intervals, seconds, latencyMs }) => ({
       model: label,
-      trained: !isTrainingFree(model),
+      trained: !onlyCounts,
       seconds,
       latencyMs,
       valid: valid[metric],
@@ -89,8 +73,8 @@ export function chartData({ metric, ranked, baseline, entries }: Outcome, experi
         })),
       ),
     ),
-    baselineValid: baseline.valid['ndcg@10'],
-    byK: entries.flatMap((entry) => curveOverK(entry, cutoffs)),
+    baselineValid: questions ? undefined : baseline.valid['ndcg@10'],
+    byK: curves,
     slices: ranked.flatMap(({ label, slices }) =>
       slices.map(({ name, metrics }) => ({ model: label, slice: name, value: metrics[metric] })),
     ),

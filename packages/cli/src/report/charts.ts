@@ -180,4 +180,5 @@ for (const holder of Array.from(document.querySelectorAll<HTMLElement>('[data-ch
   };
   draw();
   addEventListener('resize', draw);
+  matchMedia('print').addEventListener('change', draw);
 }

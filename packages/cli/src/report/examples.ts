@@ -1,44 +1,42 @@
-import { historiesOf, type Id } from '@rec/data';
-import type { Experiment } from '../compare/assess';
-import type { Outcome } from '../compare/outcome';
-import { counted } from '../output/text';
-import { html, type Html } from './html';
+import type { Id } from '@rec/data';
+import type { Comparison } from '@rec/workflow';
+import { folded, html, type Html } from './html';
+import type { Invocation } from './method';
 
-const SHOWN_EVENTS = 6;
-const SHOWN_TARGETS = 5;
+const SHOWN_ITEMS = 5;
 const LONGEST_TITLE = 200;
+const SHELF_NAMES: Record<string, string> = { again: 'Buy again', new: 'New to them', trending: 'Selling now' };
 
-/** Some test cases: the end of the history, what came next, and each model's list. */
-export function examples(
-  { entries, results, ranked }: Outcome,
-  { examples: cases, items, test: { data } }: Experiment,
-): Html[] {
+/** Some test cases: the end of the history, the chosen model's shelves, and what came next. They name nobody. */
+export function examples({ samples, ranked, verdict }: Comparison, { data, items }: Invocation): Html[] {
   const titleOf = (id: Id): Html => {
-    const title = data.titles?.[data.items.indexOf(id)] ?? items?.titles[items.ids.indexOf(id)] ?? String(id);
+    const title = items?.titles[items.ids.indexOf(id)] ?? data.titles?.[data.items.indexOf(id)] ?? String(id);
     return html`<bdi>${title.length > LONGEST_TITLE ? `${title.slice(0, LONGEST_TITLE)}…` : title}</bdi>`;
   };
-  const column = (heading: string, list: Html[], start = 1): Html =>
+  const column = (heading: string, list: Html[]): Html | false =>
+    list.length > 0 &&
     html`<div>
       <h4>${heading}</h4>
-      <ol start="${start}">
+      <ol>
         ${list.map((title) => html`<li>${title}</li>`)}
       </ol>
     </div>`;
 
-  return historiesOf(cases!).map((history, i) => {
-    const { user, targets } = entries[0].examples[i];
+  return samples.map(({ history, targets, lists, shelves }, place) => {
     const hits = new Set(targets.map(String));
     const marked = (id: Id): Html => (hits.has(String(id)) ? html`<mark>${titleOf(id)}</mark>` : titleOf(id));
-    const next = targets.slice(0, SHOWN_TARGETS).map((id, place) => [place > 0 && ' · ', marked(id)]);
-    const more = targets.length > SHOWN_TARGETS && ` and ${targets.length - SHOWN_TARGETS} more`;
-    const latest = history.slice(-SHOWN_EVENTS);
+    const some = (ids: Id[]): Html => {
+      const more = ids.length > SHOWN_ITEMS && ` and ${ids.length - SHOWN_ITEMS} more`;
+      return html`${ids.slice(0, SHOWN_ITEMS).map((id, i) => [i > 0 && ' · ', titleOf(id)])}${more}`;
+    };
     return html`<article class="example">
-      <h3>User <bdi>${String(user)}</bdi></h3>
-      <p>Next came ${next}${more}</p>
+      <h3>Sample ${place + 1}</h3>
+      <p><span class="aside">Had lately:</span> ${some([...new Set(history.toReversed())])}</p>
       <div class="lists">
-        ${column(`History of ${counted(history.length, 'event')}`, latest.map(titleOf), history.length - latest.length + 1)}
-        ${ranked.map((result) => column(result.label, entries[results.indexOf(result)].examples[i].items.map(marked)))}
+        ${shelves[verdict.use].map(({ kind, items: ids }) => column(SHELF_NAMES[kind], ids.map(marked)))}
       </div>
+      <p><span class="aside">Then chose:</span> ${some(targets)}</p>
+      ${folded("Each model's list", html`<div class="lists">${ranked.map(({ label }) => column(label, lists[label].map(marked)))}</div>`)}
     </article>`;
   });
 }

@@ -39,3 +39,10 @@ export function htmlTable([head, ...rows]: readonly (readonly Content[])[], kind
     </table>
   </div>`;
 }
+
+export function folded(summary: string, content: Html): Html {
+  return html`<details>
+    <summary>${summary}</summary>
+    ${content}
+  </details>`;
+}

@@ -1,13 +1,13 @@
+import type { Comparison } from '@rec/workflow';
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
-import type { Experiment } from '../compare/assess';
-import type { Outcome } from '../compare/outcome';
-import { repeatRows, sliceRows, varietyRows } from '../output/results';
+import { questionRows, repeatRows, sliceRows, varietyRows } from '../output/results';
 import { counted } from '../output/text';
 import { chartData } from './chart-data';
 import { examples } from './examples';
-import { html, Html, htmlTable, type Content } from './html';
+import { folded, html, Html, htmlTable, type Content } from './html';
 import { method, type Invocation } from './method';
+import { opening } from './opening';
 import { profile } from './profile';
 import { STYLE } from './style';
 import { costTable, everyMetricTable, rankingTable, trialTable } from './tables';
@@ -35,15 +35,9 @@ function section(heading: string, lead: string, ...content: Content[]): Html {
   </section>`;
 }
 
-const folded = (summary: string, content: Html): Html =>
-  html`<details>
-    <summary>${summary}</summary>
-    ${content}
-  </details>`;
-
-function sections(outcome: Outcome, experiment: Experiment, invocation: Invocation): Content {
-  const { ranked, baseline } = outcome;
-  const inOrder = { ...outcome, results: ranked };
+function sections(comparison: Comparison, invocation: Invocation): Content {
+  const { ranked, baseline, questions, queries, protocol, verdict, remarks } = comparison;
+  const inOrder = { ...comparison, results: ranked };
   const searches = ranked.flatMap(({ label, search }) =>
     search
       ? [
@@ -54,11 +48,26 @@ function sections(outcome: Outcome, experiment: Experiment, invocation: Invocati
   );
   return [
     section(
-      'Ranking',
+      'Sample shelves',
+      `What ${verdict.use} would have shown to a few people, drawn at random. What they then chose is marked.`,
+      examples(comparison, invocation),
+    ),
+    section(
+      'The verdict in full',
+      `${questions ? 'A' : `Test set of ${counted(queries, 'case')}:`} ${protocol}. NDCG, from 0 to 1, counts a hit for more the higher it stands in the list.`,
+      html`<div id="verdict">${verdict.text.map((line) => html`<p>${line}</p>`)}</div>`,
+      remarks.map((remark) => html`<p class="aside">${remark}</p>`),
+      questions && htmlTable(questionRows(comparison, questions)),
+      html`<noscript
+        ><p class="warning">The charts below need JavaScript. The text and the tables do not.</p></noscript
+      >`,
+    ),
+    section(
+      questions ? 'Ranking, for the next order' : 'Ranking',
       'Test scores with their 95% intervals, in the order of the validation scores. Grey models need no training. Two models are compared case by case, so a lead can be real although their intervals overlap.',
       charts({ ranking: 'Each model', gains: `Paired difference from ${baseline.label}, the best baseline` }),
-      rankingTable(outcome, experiment),
-      folded('Every metric', everyMetricTable(outcome)),
+      rankingTable(comparison),
+      folded('Every metric', everyMetricTable(comparison)),
     ),
     ranked[0].repeats.share > 0 &&
       section(
@@ -78,7 +87,7 @@ function sections(outcome: Outcome, experiment: Experiment, invocation: Invocati
     section(
       'The data',
       'The head is the most popular fifth of the items, with any ties, and the tail is the rest.',
-      profile(experiment),
+      profile(comparison, invocation.data),
       charts({ lengths: 'Length of the histories', popularity: 'Popularity of the items' }),
     ),
     ranked.some(({ epochs }) => epochs > 0) &&
@@ -105,22 +114,16 @@ function sections(outcome: Outcome, experiment: Experiment, invocation: Invocati
       'Quality against cost',
       'Higher and further left is better. Training is one run with its validation, and a request is the median time to recommend for one history, both on the machine that made this report.',
       charts({ time: 'Against training time', latency: 'Against latency' }),
-      costTable(outcome),
+      costTable(comparison),
     ),
-    section(
-      'Sample recommendations',
-      'Test cases drawn at random, with the end of the history and the list of each model. A hit is marked.',
-      examples(outcome, experiment),
-    ),
-    section('Protocol', 'How these figures came about.', method(outcome, experiment, invocation)),
+    section('Protocol', 'How these figures came about.', method(comparison, invocation)),
   ];
 }
 
 /** The whole report as one page, which needs no other file. */
-export async function reportPage(outcome: Outcome, experiment: Experiment, invocation: Invocation): Promise<string> {
-  const { queries, protocol, verdict, warnings, remarks } = outcome;
-  const title = `Next-item models on ${basename(invocation.source)}`;
-  const json = JSON.stringify(chartData(outcome, experiment)).replaceAll('<', '\\u003c');
+export async function reportPage(comparison: Comparison, invocation: Invocation): Promise<string> {
+  const title = `Recommendations from ${basename(invocation.source)}`;
+  const json = JSON.stringify(chartData(comparison, invocation.data)).replaceAll('<', '\\u003c');
   const style = new Html(`<style>${STYLE}</style>`);
   const scripts = new Html(
     `<script id="chart-data" type="application/json">${json}</script><script>${await readFile(SCRIPT, 'utf8')}</script>`,
@@ -138,12 +141,8 @@ export async function reportPage(outcome: Outcome, experiment: Experiment, invoc
       <body>
         <main>
           <h1>${title}</h1>
-          <p class="aside">Test set of ${counted(queries, 'case')}: ${protocol}.</p>
-          <div id="verdict">${verdict.text.map((line) => html`<p>${line}</p>`)}</div>
-          ${warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
-          ${remarks.map((remark) => html`<p class="aside">${remark}</p>`)}
-          <noscript><p class="warning">The charts need JavaScript. The text and the tables do not.</p></noscript>
-          ${sections(outcome, experiment, invocation)}
+          ${comparison.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}
+          ${opening(comparison, invocation.data)} ${sections(comparison, invocation)}
         </main>
         ${scripts}
       </body>

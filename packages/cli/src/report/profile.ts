@@ -1,13 +1,12 @@
-import { itemCounts, repeatShare, summarize } from '@rec/data';
+import { itemCounts, summarize, type Dataset } from '@rec/data';
 import { historyLengths } from '@rec/data/internal';
 import { headItems } from '@rec/metrics';
-import type { Experiment } from '../compare/assess';
+import type { Comparison } from '@rec/workflow';
 import { count, percent } from '../output/text';
 import { html, type Html } from './html';
 
 /** The figures that say what kind of data this is, and how it was split. */
-export function profile({ train, valid, test }: Experiment): Html {
-  const { data } = test;
+export function profile({ sizes, queries, results }: Comparison, data: Dataset): Html {
   const { users, items, interactions } = summarize(data);
   const lengths = historyLengths(data);
   const counts = itemCounts(data);
@@ -20,11 +19,11 @@ export function profile({ train, valid, test }: Experiment): Html {
     'Median events of a user': count((lengths[(users - 1) >> 1] + lengths[users >> 1]) / 2),
     'Mean events of an item': count(Math.round((10 * interactions) / items) / 10),
     'Events of head items': percent(inHead / interactions),
-    'Test targets seen before': percent(repeatShare(test)),
-    'Training events': count(train.events.length),
-    'Validation cases': count(valid.cut.length),
-    'Test cases': count(test.cut.length),
-    'Test users': count(new Set(test.user).size),
+    'Test targets seen before': percent(results[0].repeats.share),
+    'Training events': count(sizes.trainingEvents),
+    'Validation cases': count(sizes.validationCases),
+    'Test cases': count(queries),
+    'Test users': count(sizes.testUsers),
   };
   return html`<dl class="facts">
     ${Object.entries(facts).map(

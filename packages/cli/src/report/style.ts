@@ -11,8 +11,18 @@ small, dt, .aside { color: #57606a; }
 summary { margin: 8px 0; cursor: pointer; }
 pre { padding: 12px; border-radius: 6px; background: #f3f5f7; font-size: 0.85rem; white-space: pre-wrap; }
 
+#answers { display: grid; grid-template-columns: repeat(auto-fit, minmax(210px, 1fr)); gap: 12px; margin: 24px 0; }
+#answers > div { padding: 14px 16px 4px; border-radius: 6px; background: #f1f6fe; }
+#answers h2 { margin: 0; padding: 0; border: 0; color: #1b4c9e; font-size: 0.95rem; }
+.bars { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(max(300px, 40%), 100%), 1fr)); gap: 0 32px; }
+.bars h3 { margin-top: 12px; font-size: 0.9rem; }
+.bars dl { display: grid; grid-template-columns: 40% 1fr; gap: 4px 8px; align-items: center; margin: 0; font-size: 0.8rem; line-height: 1.2; }
+.bars dd { display: flex; gap: 6px; align-items: center; margin: 0; white-space: nowrap; }
+.bars span { height: 18px; border-radius: 0 3px 3px 0; background: #b6bcc5; }
+.bars .chosen { background: #2563c9; }
+.bars .peer { background: #6b727c; }
+
 #verdict { margin: 20px 0 12px; padding: 8px 16px 4px; border-left: 4px solid #2563c9; background: #f1f6fe; }
-#verdict p:first-child { font-size: 1.2rem; font-weight: 600; }
 .warning { padding: 8px 16px; border-left: 4px solid #e07b00; background: #fff6e8; margin-top: 12px; }
 
 .facts { display: grid; grid-template-columns: repeat(auto-fill, minmax(160px, 1fr)); gap: 12px 16px; }
@@ -43,6 +53,21 @@ td small { display: block; }
 .example { margin: 16px 0; padding: 0 16px 12px; border: 1px solid #d8dde3; border-radius: 6px; }
 .example h3 { margin-top: 12px; }
 .lists { display: grid; grid-template-columns: repeat(auto-fit, minmax(190px, 1fr)); gap: 16px; font-size: 0.85rem; }
-.lists ol { margin: 0; padding-left: 2.6em; }
+.example p, .example summary { font-size: 0.85rem; }
+.lists { margin-bottom: 12px; }
+.lists ol { margin: 0; padding-left: 1.6em; }
 mark { background: #c9f2d8; font-weight: 600; }
+
+@page { size: A4; margin: 16mm; }
+@media print {
+  html { font-size: 13px; print-color-adjust: exact; }
+  body { font-size: 1rem; }
+  main { padding: 0; }
+  h2, h3, h2 + p { break-after: avoid; }
+  figure, table, pre, .example, .facts { break-inside: avoid; }
+  details:not([open]) { display: none; }
+  .charts { grid-template-columns: 1fr 1fr; }
+  .scroll { overflow: visible; background: none; }
+  th, td { padding: 4px 6px; white-space: normal; }
+}
 `;

@@ -1,19 +1,16 @@
 import type { Metrics } from '@rec/metrics';
-import type { Experiment } from '../compare/assess';
-import type { Outcome } from '../compare/outcome';
-import type { Result } from '../compare/statistics';
+import type { Comparison, Result, Search } from '@rec/workflow';
 import { shownMetrics } from '../output/results';
-import { duration, pValue, score, signed } from '../output/text';
-import { spell } from '../search/plan';
-import type { Search } from '../search/search';
+import { duration, pValue, score, signed, spell } from '../output/text';
 import { html, htmlTable, type Content, type Html } from './html';
 
 function withInterval({ test, intervals }: Result, key: keyof Metrics): Html {
   return html`${score(test[key])} <small>${score(intervals[key].low)} to ${score(intervals[key].high)}</small>`;
 }
 
-export function rankingTable({ metric, ranked, baseline }: Outcome, { cutoffs, test }: Experiment): Html {
-  const keys = cutoffs.flatMap((k) => shownMetrics(test, k));
+export function rankingTable(comparison: Comparison): Html {
+  const { metric, ranked, baseline, cutoffs } = comparison;
+  const keys = cutoffs.flatMap((k) => shownMetrics(comparison, k));
   const gain = ({ versusBaseline: versus }: Result): Content =>
     versus ? html`${signed(versus.difference)} <small>${pValue(versus.adjustedP)}</small>` : 'best baseline';
   const name = metric.toUpperCase();
@@ -28,7 +25,7 @@ export function rankingTable({ metric, ranked, baseline }: Outcome, { cutoffs, t
   ]);
 }
 
-export function everyMetricTable({ ranked }: Outcome): Html {
+export function everyMetricTable({ ranked }: Comparison): Html {
   const keys = Object.keys(ranked[0].test) as (keyof Metrics)[];
   return htmlTable([
     ['Metric', ...ranked.map(({ label }) => label)],
@@ -36,7 +33,7 @@ export function everyMetricTable({ ranked }: Outcome): Html {
   ]);
 }
 
-export function costTable({ metric, ranked }: Outcome): Html {
+export function costTable({ metric, ranked }: Comparison): Html {
   return htmlTable([
     ['Model', 'Training', 'Request', 'Epoch kept', `Test ${metric.toUpperCase()} of each seed`],
     ...ranked.map(({ label, seconds, latencyMs, bestEpoch, epochs, runs }) => [

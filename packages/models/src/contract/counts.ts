@@ -16,6 +16,8 @@ export interface CountedHistory {
   cartSize?: number;
   /** Given an event's place. Neighbouring events for which this is defined and equal are one basket. */
   basket?(event: number): string | number | undefined;
+  /** Given an event's place: its time in Unix seconds, if it has one. */
+  time?(event: number): number | undefined;
 }
 
 /** Writes each item's score for a history into `scores`, which starts as zeros. Higher is better. */

@@ -34,7 +34,11 @@ export interface Repeats {
 export type Variety = Partial<Record<`${'coverage' | 'diversity' | 'novelty' | 'popularityBias'}@${number}`, number>>;
 
 /** Those that have a query. Lengths are grouped over all the held-out queries, so a sample has the same slices. */
-export function slicesOf(results: Ranked[], { data, start, end }: Holdout, cutoffs: number[]): Slice[] {
+export function slicesOf(
+  results: Ranked[],
+  { data, start, end }: Pick<Holdout, 'data' | 'start' | 'end'>,
+  cutoffs: number[],
+): Slice[] {
   const isHead = headItems(itemCounts(data));
   const allLengths = end.map((last, query) => last - start[query]);
   const groups = lengthGroups(allLengths);
@@ -80,7 +84,7 @@ export function repeatsOf(results: Ranked[], cutoffs: number[]): Repeats {
 export function varietyOf(
   lists: Id[][],
   targets: Id[][],
-  { items, counts }: Catalogue,
+  { items, counts }: Pick<Catalogue, 'items' | 'counts'>,
   cutoffs: number[],
   described?: Items,
 ): Variety {

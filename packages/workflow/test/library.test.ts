@@ -1,0 +1,81 @@
+import { historiesOf, IdMap, leaveLastBasketOut, splitByUser, toDataset } from '@rec/data';
+import { evaluate, PCTM, Popularity, TopFreq } from '@rec/models';
+import { compare, findItems, recommendAll, search } from '@rec/workflow';
+import { seasonalShop } from './shop';
+
+const data = toDataset(seasonalShop({ customers: 60 }));
+const itemsOf = (titles) => ({
+  ids: new IdMap(Object.keys(titles)),
+  titles: Object.values(titles),
+  texts: Object.values(titles),
+  categories: Object.values(titles).map(() => []),
+});
+
+test('compare takes names and models, and gives the figures of fit and evaluate', async () => {
+  const { train, valid, test } = leaveLastBasketOut(data);
+  const trained = new PCTM({ window: 3 });
+  await trained.fit(train, { valid });
+  const models = [trained, new PCTM({ window: 3 }), new PCTM({ window: 1 }), 'topfreq'];
+  const { results } = await compare(data, { models, split: 'last-basket' });
+  expect(results.map(({ label }) => label).slice(0, 4)).toEqual(['pctm (saved)', 'pctm', 'pctm 2', 'topfreq']);
+  const { metrics } = await evaluate(trained, test);
+  expect([results[0].test, results[1].test, results[2].options.window, trained.trained]).toEqual([
+    metrics,
+    metrics,
+    1,
+    true,
+  ]);
+  await expect(compare(data, { models: [trained], split: splitByUser })).rejects.toThrow(
+    'may have seen the test events',
+  );
+});
+
+test('beside a preset, every model sees every event', async () => {
+  const ratings = Array.from({ length: 160 }, (_, i) => ({
+    user: i >> 3,
+    item: (i + (i >> 3)) % 12,
+    rating: i % 16 === 7 ? 1 : 5,
+  }));
+  const small = { dim: 8, layers: 1, maxLength: 8 };
+  const casesWith = async (options) => {
+    const { results } = await compare(ratings, { models: ['sasrec'], options, epochs: 1, threads: 1 });
+    return [...new Set(results.map(({ queries }) => queries))];
+  };
+  // Every second user ends with one star.
+  expect([await casesWith(small), await casesWith({ ...small, preset: 'paper' })]).toEqual([[10], [20]]);
+});
+
+test('a fee that only the item file names is no target', async () => {
+  const items = itemsOf({ staple1: 'Postage', staple2: 'Green tea' });
+  const { predictions } = await compare(data, { models: ['topfreq'], split: 'last-basket', items, predictions: true });
+  const targets = predictions.flatMap((prediction) => prediction.targets);
+  expect([targets.includes('staple1'), targets.includes('staple2')]).toEqual([false, true]);
+});
+
+test('search gives an untrained model with the values that scored best', async () => {
+  const { model, search: found } = await search(data, { model: 'trending', options: { halfLife: [1000, 7] } });
+  expect([model.trained, model.options, found.trials.length]).toEqual([false, { halfLife: 7 }, 2]);
+});
+
+test('recommendAll gives the lists of recommendMany to more users than it holds at once', async () => {
+  const many = toDataset(Array.from({ length: 1100 }, (_, user) => [user % 9, user % 7, user % 9]));
+  const model = new TopFreq();
+  await model.fit(many);
+  const lists = [];
+  for await (const list of recommendAll(model, many, { k: 3, exclude: new Set([1]).values() })) lists.push(list);
+  expect(lists.map(({ user }) => user)).toEqual(many.users.ids);
+  expect(lists.map(({ items }) => items)).toEqual(await model.recommendMany(historiesOf(many), { k: 3, exclude: [1] }));
+});
+
+test('findItems takes an id before a title, and suggests titles', async () => {
+  const model = new Popularity();
+  const items = itemsOf({ 7: 'Green  Tea', mug: 'Black tea', c: 'mug', d: 'Spoon', e: 'spoon' });
+  await model.fit([[7, 'mug', 'c', 'd', 'e']], { items });
+  expect(findItems(model, ['7', 'green tea ', 'mug', 'tea'])).toEqual([
+    { item: 7, near: [] },
+    { item: 7, near: [] },
+    { item: 'mug', near: [] },
+    { near: ['Green  Tea', 'Black tea'] },
+  ]);
+  expect(() => findItems(model, ['SPOON'])).toThrow('Give one of their ids: d, e');
+});
