@@ -7,7 +7,7 @@ export { measureRepeats, peopleRepeat } from './dataset/repeats';
 export { mapEvents, selectEvents, selectPrefixes } from './dataset/select';
 export { Column } from './dataset/column';
 export { Queries } from './split/holdout';
-export { checkOverlap, titlesAsItems } from './dataset/items';
+export { checkOverlap, itemsFor, titlesAsItems } from './dataset/items';
 export { MANY_REPEATS } from './split/holdout';
 export { fingerprint, historyLengths } from './dataset/statistics';
 export { feesOf, findFees, withoutItems } from './meaning/fees';

@@ -52,7 +52,7 @@ test.each([
   [[[1], { user: 1, item: 2 }], /cannot be mixed/],
   [[{ user: 1, item: 2, time: 'soon' }], /'soon'/],
   [[{ user: 1, item: 2, time: '01/02/2024' }], /day or the month first/],
-  [[{ user: 1, item: 2, rating: '5' }], /rating must be/],
+  [[{ user: 1, item: 2, rating: 'good' }], /rating must be/],
   [
     [
       { user: 1, item: 2, time: 5 },

@@ -424,8 +424,8 @@ describe('rows that are no events', () => {
   test('negative events stay, with what marks them', async () => {
     const rows = ['u,a,purchase,1', 'u,a,refund,1', 'u,b,purchase,-2', 'u,c,payment_failed,1'];
     const data = await read(lines('user,item,event,qty', ...rows));
-    expect([data.eventTypes.values, [...data.quantities]]).toEqual([
-      ['purchase', 'refund'],
+    expect([Array.from(data.eventTypes.codes, (code) => data.eventTypes.values[code]), [...data.quantities]]).toEqual([
+      ['purchase', 'refund', 'purchase'],
       [1, 1, -2],
     ]);
     expect(data.source.hints).toBeUndefined();

@@ -47,7 +47,9 @@ describe('objects', () => {
     const early = Array.from({ length: 10_050 }, () => ({ user: 1, item: 2 }));
     const data = await readInteractions([...early, { user: 1, item: 3, rating: 4, context: { page: 'home' } }]);
     expect([data.ratings!.at(-1), data.context!.page.values]).toEqual([4, ['home']]);
-    await expect(readInteractions([...early, { user: 1, item: 3, time: 5 }])).rejects.toThrow(/'time'.*record 10051/);
+    await expect(readInteractions([...early, { user: 1, item: 3, time: 5 }])).rejects.toThrow(
+      /'time' has no readable time/,
+    );
   });
 
   test('a cursor is closed after an error or an abort, and its own error passes through', async () => {

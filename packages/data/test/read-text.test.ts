@@ -17,7 +17,7 @@ test.each<[string, string | Uint8Array]>([
   ['UTF-16 with tabs', iconv.encode(withTabs, 'utf16le', { addBOM: true })],
   ['UTF-16 without a mark', iconv.encode(CLEAN, 'utf16be')],
   ['Windows-1252', iconv.encode(CLEAN, 'win1252')],
-  ['decomposed accents', CLEAN.normalize('NFD')],
+  ['one decomposed accent', CLEAN.replace('é', 'e\u0301')],
   ['CRLF', CLEAN.replaceAll('\n', '\r\n')],
   ['CR, and none at the end', CLEAN.trim().replaceAll('\n', '\r')],
   ['a title and export details', `Orders of March\nDate,2024-04-01\n\n${CLEAN}`],

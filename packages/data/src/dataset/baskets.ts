@@ -1,5 +1,8 @@
 import type { Dataset, Holdout } from './types';
 
+/** Seconds that the lines of one order may lie apart, where an order has one time. */
+export const LONGEST_ORDER = 3600;
+
 /**
  * A 53-bit hash of a basket's id. Ids are only compared within one user's history, so this tells them apart without a
  * table of all the orders in a file.
@@ -17,21 +20,28 @@ export function basketKey(id: string): number {
 
 /**
  * Moves the lines of each basket next to its first line, in place, and numbers the baskets. `order` holds rows of the
- * input, grouped by user. A row whose key is NaN is a basket of its own.
+ * input, grouped by user. A row whose key is NaN is a basket of its own, and one that is apart from its basket's
+ * last line starts another.
  */
-export function groupBaskets(offsets: Int32Array, order: Int32Array, keyOf: (row: number) => number): Int32Array {
+export function groupBaskets(
+  offsets: Int32Array,
+  order: Int32Array,
+  keyOf: (row: number) => number,
+  areApart: (row: number, later: number) => boolean,
+): Int32Array {
   const baskets = new Int32Array(order.length);
-  const numberOfKey = new Map<number, number>();
+  const lastOfKey = new Map<number, number>();
   let count = 0;
   for (let user = 0; user + 1 < offsets.length; user++) {
     const start = offsets[user];
     const end = offsets[user + 1];
     let scattered = false;
-    numberOfKey.clear();
+    lastOfKey.clear();
     for (let event = start; event < end; event++) {
       const key = keyOf(order[event]);
-      baskets[event] = numberOfKey.get(key) ?? count++;
-      if (!Number.isNaN(key)) numberOfKey.set(key, baskets[event]);
+      const last = lastOfKey.get(key);
+      baskets[event] = last === undefined || areApart(order[last], order[event]) ? count++ : baskets[last];
+      if (!Number.isNaN(key)) lastOfKey.set(key, event);
       if (event > start && baskets[event] < baskets[event - 1]) scattered = true;
     }
     if (!scattered) continue;

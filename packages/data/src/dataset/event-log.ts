@@ -1,4 +1,4 @@
-import { basketKey, groupBaskets } from './baskets';
+import { basketKey, groupBaskets, LONGEST_ORDER } from './baskets';
 import { Column } from './column';
 import { detach, IdMap, type Id } from './id-map';
 import type { Dataset } from './types';
@@ -65,11 +65,17 @@ export class EventLog {
   /** Empty, or one entry per event; orders the events of one time and rank. */
   readonly tieBreaks = new Column(Float64Array);
   /** The user of each event. An event that still has -1 at the end is left out. */
-  userColumn = new Column(Int32Array);
+  readonly userColumn = new Column(Int32Array);
   private readonly itemColumn = new Column(Int32Array);
   private readonly ratings = new Column(Float32Array);
   private readonly quantities = new Column(Float32Array);
   private readonly basketKeys = new Column(Float64Array);
+  /** The first row of each run of rows that share a basket, and the id of its order. */
+  private readonly runStarts = new Column(Int32Array);
+  private readonly runIds: (string | undefined)[] = [];
+  private lastBasket = { name: '', key: NaN };
+  /** Once the log is finished: the row of each event of the data set. */
+  rows: Int32Array = new Int32Array(0);
   private readonly eventTypes = new CodedColumn();
   private readonly context = new Map<string, CodedColumn>();
   private lastUser: Id | undefined;
@@ -99,14 +105,14 @@ export class EventLog {
     return index;
   }
 
-  /** Takes the users away from all events so far, and returns them. */
-  disown(): Pick<EventLog, 'users' | 'userColumn'> {
-    const { users, userColumn } = this;
+  /** Gives each user a new id. Users who then have the same one become one. */
+  renameUsers(ids: readonly Id[]): void {
+    if (ids.every((id, user) => id === this.users.ids[user])) return;
+    const { userColumn } = this;
     this.users = new IdMap();
-    this.userColumn = new Column(Int32Array);
-    this.userColumn.padTo(this.length, -1);
+    const indices = ids.map((id) => this.users.add(id));
+    for (let row = 0; row < userColumn.length; row++) userColumn.set(row, indices[userColumn.get(row)] ?? -1);
     this.lastUserIndex = -1;
-    return { users, userColumn };
   }
 
   get hasBaskets(): boolean {
@@ -140,10 +146,15 @@ export class EventLog {
     this.context.get(name)!.set(this.length - 1, value);
   }
 
-  /** Puts the event added last in the basket with this id. An event in none is a basket of its own. */
-  setBasket(id: string): void {
+  /** Puts the event added last in the basket with this name, which is also its order's id unless that is given. */
+  setBasket(name: string, { id }: { id?: string } = { id: name }): void {
+    if (name !== this.lastBasket.name || this.runIds.length === 0) {
+      this.lastBasket = { name, key: basketKey(name) };
+      this.runStarts.push(this.length - 1);
+      this.runIds.push(id && detach(id));
+    }
     this.basketKeys.padTo(this.length - 1, NaN);
-    this.basketKeys.push(basketKey(id));
+    this.basketKeys.push(this.lastBasket.key);
   }
 
   /** Sets the quantity of the event added last. */
@@ -157,8 +168,11 @@ export class EventLog {
     this.eventTypes.set(this.length - 1, type);
   }
 
-  /** With `basketsByTime`, a user's events of one time are one basket. */
-  finish({ basketsByTime = false } = {}): Dataset {
+  /**
+   * With `basketsByTime`, a user's events of one time are one basket. With `ordersHaveOneTime`, an order's id at another
+   * time starts another basket.
+   */
+  finish({ basketsByTime = false, ordersHaveOneTime = false } = {}): Dataset {
     const rows = this.length;
     const { offsets, order } = groupRows(this.userColumn, this.users.size);
     this.userColumn.clear();
@@ -167,9 +181,13 @@ export class EventLog {
     const basketKeys = basketsByTime ? this.times : this.basketKeys;
     if (basketKeys.length > 0) {
       basketKeys.padTo(rows, NaN);
-      data.baskets = groupBaskets(offsets, order, (row) => basketKeys.get(row));
+      const areApart = (row: number, later: number): boolean =>
+        ordersHaveOneTime && this.times.get(later) - this.times.get(row) > LONGEST_ORDER;
+      data.baskets = groupBaskets(offsets, order, (row) => basketKeys.get(row), areApart);
+      if (this.runIds.some((id) => id !== undefined)) data.basketIds = this.basketIds(data.baskets, order);
       this.basketKeys.clear();
     }
+    this.rows = order;
     data.events = this.itemColumn.take(order);
     if (this.ratings.length > 0) data.ratings = takePadded(this.ratings, order, rows);
     if (this.quantities.length > 0) data.quantities = takePadded(this.quantities, order, rows);
@@ -181,6 +199,22 @@ export class EventLog {
       data.context = Object.fromEntries(fields);
     }
     return data;
+  }
+
+  private basketIds(baskets: Int32Array, order: Int32Array): (string | undefined)[] {
+    const runOfRow = new Int32Array(this.length);
+    for (let run = 0; run < this.runIds.length; run++)
+      runOfRow.fill(
+        run,
+        this.runStarts.get(run),
+        run + 1 < this.runIds.length ? this.runStarts.get(run + 1) : this.length,
+      );
+    const ids: (string | undefined)[] = [];
+    order.forEach((row, event) => {
+      if (baskets[event] < ids.length) return;
+      ids.push(Number.isNaN(this.basketKeys.get(row)) ? undefined : this.runIds[runOfRow[row]]);
+    });
+    return ids;
   }
 
   private sortHistories(offsets: Int32Array, order: Int32Array): void {

@@ -1,4 +1,5 @@
 import type { Hint } from '../errors';
+import type { ReadPlan } from '../read/plan/types';
 import type { Id, IdMap } from './id-map';
 
 /** One event of a log. */
@@ -40,6 +41,8 @@ export interface Source {
   format: string;
   /** The column chosen for each role, such as `{ user: 'CustomerID' }`. */
   columns: Record<string, string>;
+  /** All that was decided, as plain JSON. Pass it as the option `plan` to read another export in the same way. */
+  plan?: ReadPlan;
   skipped: Skipped[];
   /** Decisions and doubts, as sentences. */
   notes?: string[];
@@ -65,6 +68,8 @@ export interface Dataset {
   ratings?: Float32Array;
   /** By event: a number that the lines of one basket share, and no other event. They lie side by side. */
   baskets?: Int32Array;
+  /** By the number of a basket: the id of its order, where it has one. */
+  basketIds?: readonly (string | undefined)[];
   /** By event; NaN where there is none. */
   quantities?: Float32Array;
   eventTypes?: ContextColumn;
@@ -79,6 +84,8 @@ export interface Dataset {
   everyEvent?: boolean;
   /** Whether lines such as postage are products like any other. */
   keepsFees?: boolean;
+  /** The lines that a reader left out because their orders were no purchases. Times are Unix seconds. */
+  cancelled?: Interaction[];
   source?: Source;
 }
 

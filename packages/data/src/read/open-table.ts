@@ -5,6 +5,7 @@ import { fileProblem, show, showList } from '../wording';
 import { joinedTable, tablePaths } from './formats/parts';
 import { fileChunks, openBytes, refuseForeign, type Bytes } from './input/bytes';
 import { listFiles } from './input/folder';
+import { refuseOtherText } from './input/other-text';
 import { peek } from './input/peek';
 import type { Zip } from './input/zip';
 import { MAX_HELD_MEMBER } from './limits';
@@ -13,13 +14,15 @@ import type { Reading } from './reading';
 import type { Subject, Table } from './table/table';
 
 const SNIFF_CHARACTERS = 2 ** 18;
+const FEED_START = /^\s*(<\?[^>]*>\s*|<!--[^>]*>\s*){0,10}<(\w+:)?(rss|feed|RDF|products|items|catalog)\b/i;
 const JSON_START = /^\s*(```\w*\s+)?(\{\s*("|\}|$)|\[\s*([[{\]]|$|("[^"\n]*"|-?\d+)\s*[,\]]))/;
 
 async function textTable(reading: Reading, bytes: Bytes, subject: Subject): Promise<Table> {
   const { textBlocks, textPieces } = await import('./input/text');
   const { head, all } = await peek(reading, textPieces(reading, bytes), SNIFF_CHARACTERS, (piece) => piece.length);
   const start = head.join('');
-  if (/^\s*<(!doctype|html|\?xml|table)/i.test(start)) {
+  if (subject === 'items' && FEED_START.test(start)) return (await import('./formats/feed')).feedTable(reading, all);
+  if (/^\s*<(!doctype|html|\?xml|table|rss|feed)/i.test(start)) {
     throw reading.error('is an HTML or XML document, such as a download page. Save the data itself, as CSV or JSON.');
   }
   if (
@@ -29,6 +32,7 @@ async function textTable(reading: Reading, bytes: Bytes, subject: Subject): Prom
   ) {
     return (await import('./formats/json')).jsonTable(reading, all, start, subject);
   }
+  refuseOtherText(reading, start);
   return (await import('./formats/delimited')).delimitedTable(reading, textBlocks(reading, all));
 }
 
@@ -48,13 +52,15 @@ async function streamTable(
     if (path !== undefined && (bytes.gzipped || !(await stat(path)).isFile())) {
       throw reading.error('is a Parquet or zip file that is gzipped or piped. Save it as a plain file first.');
     }
-    const file = path ?? (await wholeMember(reading, bytes));
+    const file = path ?? (await wholeBytes(reading, bytes));
     if (isParquet) return (await import('./formats/parquet')).parquetTable(reading, file, subject);
     const zip = await (await import('./input/zip')).openZip(reading, file);
     if (zip.names.includes('xl/workbook.xml')) return (await import('./formats/xlsx')).xlsxTable(reading, zip);
     if (path === undefined) throw reading.error('is a zip archive inside another. Unpack the outer one.');
     return archiveTable(reading, zip, subject);
   }
+  if ((head[0] === 0x80 && head[1] >= 2 && head[1] <= 5) || /\.(pkl|pickle)(\.gz)?$/i.test(reading.name))
+    return (await import('./formats/pickle')).pickleTable(reading, await wholeBytes(reading, bytes), subject);
   // A TFRecord starts with a 64-bit length, whose upper half is zero.
   if (head.length >= 12 && head.readUInt32LE(4) === 0 && head.readUInt32LE(8) !== 0 && head.readUInt32LE(0) !== 0) {
     if ((await import('./formats/tfrecord')).isTfRecord(head)) {
@@ -65,13 +71,15 @@ async function streamTable(
   return textTable(reading, bytes, subject);
 }
 
-async function wholeMember(reading: Reading, bytes: Bytes): Promise<Buffer> {
+async function wholeBytes(reading: Reading, bytes: Bytes): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of bytes.chunks) {
     size += chunk.length;
     if (size > MAX_HELD_MEMBER)
-      throw reading.error(`is larger than the ${MAX_HELD_MEMBER} bytes that can be read inside a zip. Unpack it.`);
+      throw reading.error(
+        `is larger than the ${MAX_HELD_MEMBER} bytes that a pickle, or a file inside a zip, may have.`,
+      );
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

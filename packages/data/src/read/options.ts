@@ -13,6 +13,7 @@ import {
   type Declarations,
   type Rules,
 } from '../options';
+import type { ReadPlan } from './plan/types';
 import { DATE_ORDERS, TIME_UNITS, type TimeOptions } from '../time/time-column';
 
 export interface DownloadProgress {
@@ -58,15 +59,17 @@ export const EVENT_ROLES = [
   'basket',
   'orderNumber',
   'visitor',
+  'alias',
   'click',
   'status',
 ] as const;
 export type EventRole = (typeof EVENT_ROLES)[number];
 
-const LAYOUTS = ['events', 'sequences', 'lists'] as const;
+export const LAYOUTS = ['events', 'sequences', 'lists'] as const;
 
 export interface ReadOptions extends FileOptions, TimeOptions {
   columns?: Partial<Record<EventRole, ColumnChoice>>;
+  plan?: ReadPlan;
   layout?: (typeof LAYOUTS)[number];
   fragments?: boolean;
   context?: readonly string[];
@@ -84,10 +87,12 @@ export interface ReadOptions extends FileOptions, TimeOptions {
   kCore?: number;
 }
 
-export interface ItemOptions extends FileOptions {
+export interface ItemOptions extends FileOptions, Pick<TimeOptions, 'dateOrder'> {
+  plan?: ReadPlan;
   columns?: {
     item?: ColumnChoice;
     title?: ColumnChoice;
+    group?: ColumnChoice;
     text?: ColumnChoice | readonly ColumnChoice[];
     categories?: ColumnChoice | readonly ColumnChoice[];
   };
@@ -152,6 +157,7 @@ export const FILE_OPTIONS: Declarations<FileOptions> = {
 
 export const READ_OPTIONS: Declarations<ReadOptions> = {
   columns: option(OBJECT, 'the column of a role, by name or by position from 1, or false for none', DETECTED),
+  plan: option(OBJECT, 'the source.plan of an earlier reading, to read this input in the same way'),
   layout: option(
     oneOf(LAYOUTS),
     "what a line holds: one event, a user and that user's items, or items alone",
@@ -164,6 +170,7 @@ export const READ_OPTIONS: Declarations<ReadOptions> = {
   guests: option(
     flag,
     'keep each order without a customer as a history of its own; false takes ids such as 0 for people',
+    { defaultInWords: 'true for the orders of Shopify, WooCommerce and Etsy' },
   ),
   newestFirst: option(flag, 'whether later rows are earlier events, where their times are equal or absent', DETECTED),
   dateOrder: option(oneOf(DATE_ORDERS), 'how to read a date such as 01/02/2024', DETECTED),
@@ -187,6 +194,8 @@ export const READ_OPTIONS: Declarations<ReadOptions> = {
 
 export const ITEM_OPTIONS: Declarations<ItemOptions> = {
   columns: option(OBJECT, 'the column of a role, by name or by position from 1, or false for none', DETECTED),
+  plan: option(OBJECT, 'the source.plan of an earlier reading, to read this input in the same way'),
+  dateOrder: option(oneOf(DATE_ORDERS), 'how to read a date such as 01/02/2024', DETECTED),
   attributes: option(texts, 'columns to keep for rules, such as brand and price; the categories need no naming'),
   optionalAttributes: option(texts, 'further columns to keep, where the file has them'),
   vectors: option(text, 'a .npy or .safetensors file with a vector for each item'),
@@ -202,6 +211,7 @@ export const COLUMN_RULES = Object.fromEntries(EVENT_ROLES.map((role) => [role, 
 export const ITEM_COLUMN_RULES: Rules<NonNullable<ItemOptions['columns']>> = {
   item: COLUMN,
   title: COLUMN,
+  group: COLUMN,
   text: COLUMNS,
   categories: COLUMNS,
 };

@@ -2,10 +2,13 @@ import type { Skipped, Source } from '../dataset/types';
 import { DataError, makeHint, spellHint, type Hint } from '../errors';
 import { printable } from '../wording';
 import type { FileOptions } from './options';
+import type { ReadPlan } from './plan/types';
 
 const LINES_KEPT = 5;
 /** Where several files are one input, line n of part p is numbered p × PART_STRIDE + n, and parts count from 1. */
 const PART_STRIDE = 2 ** 32;
+
+export const partNumberOf = (line: number): number => Math.floor(line / PART_STRIDE);
 
 /** An input without rows, which is no error if it is one of several files. */
 export class EmptyInput extends DataError {}
@@ -28,10 +31,10 @@ export class Reading {
 
   private constructor(
     name: string,
-    readonly options: FileOptions & { columns?: object },
+    readonly options: FileOptions & { columns?: object; plan?: ReadPlan },
   ) {
     this.name = printable(name);
-    const chosen = Object.values(options.columns ?? {}).flat();
+    const chosen = options.plan?.table.named ?? Object.values(options.columns ?? {}).flat();
     this.expected = chosen.filter((column) => typeof column === 'string' && !/^\d+$/.test(column));
   }
 
@@ -44,6 +47,22 @@ export class Reading {
     } finally {
       await reading.close();
     }
+  }
+
+  /** Whether a stored plan is applied, so that an input which does not fit it has changed. */
+  get followsPlan(): boolean {
+    return this.options.plan !== undefined;
+  }
+
+  /** A reading with the same notes and counts so far, to which more can be added without changing this one. */
+  copy(): Reading {
+    const copy = new Reading(this.name, this.options);
+    copy.unit = this.unit;
+    for (const part of this.parts) copy.parts.push(part);
+    for (const note of this.notes) copy.notes.add(note);
+    for (const [problem, hint] of this.hints) copy.hints.set(problem, hint);
+    for (const [reason, entry] of this.skipped) copy.skipped.set(reason, { ...entry, lines: [...entry.lines] });
+    return copy;
   }
 
   /** The reading of one of the files that make up this input. */
@@ -84,7 +103,7 @@ export class Reading {
   }
 
   private partOf(line: number): Reading | undefined {
-    return this.whole.parts[Math.floor(line / PART_STRIDE) - 1];
+    return this.whole.parts[partNumberOf(line) - 1];
   }
 
   /** An error whose sentence starts with the input's name. */

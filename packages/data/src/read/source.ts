@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { isIterable } from '../dataset/to-dataset';
 import { DataError } from '../errors';
@@ -24,6 +25,14 @@ function pathOf(source: unknown): string | undefined {
 function pathsOf(source: unknown): string[] {
   const entries: unknown[] = Array.isArray(source) ? source : [source];
   return entries.every((entry) => pathOf(entry) !== undefined) ? entries.map((entry) => pathOf(entry)!) : [];
+}
+
+/** A cursor and a pipe give their rows only once. */
+export async function canBeReadAgain(source: ReadSource): Promise<boolean> {
+  const paths = pathsOf(source);
+  if (paths.length === 0) return Array.isArray(source);
+  const found = await Promise.all(paths.map((path) => stat(path).catch(() => undefined)));
+  return found.every((entry) => !entry || entry.isFile() || entry.isDirectory());
 }
 
 /** Opens a source as a table, passes it to `read`, and closes it. */

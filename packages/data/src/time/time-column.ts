@@ -7,14 +7,14 @@ import { secondsOf } from './precise-date';
 export const DATE_ORDERS = ['day-first', 'month-first'] as const;
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'excel'] as const;
 
+export const NUMBER_UNITS = [...TIME_UNITS, 'yyyymmdd', 'yyyymmddhhmmss'] as const;
+
 export interface TimeOptions {
-  /** How to read 01/02/2024. By default the whole column settles it. */
   dateOrder?: (typeof DATE_ORDERS)[number];
-  /** The unit of times that are numbers; `'excel'` is days since 1900. By default their size settles it. */
   timeUnit?: (typeof TIME_UNITS)[number];
 }
 
-type Unit = NonNullable<TimeOptions['timeUnit']> | 'yyyymmdd' | 'yyyymmddhhmmss';
+type Unit = (typeof NUMBER_UNITS)[number];
 
 const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
 const UNIT_NAMES = {
@@ -52,6 +52,8 @@ export function numberToSeconds(value: number, unit: Unit = unitBySize(Math.abs(
 
 /** Fills a column with Unix seconds. The unit of numbers and the order of day and month are settled at the end. */
 export class TimeColumn {
+  /** What the values themselves have shown. */
+  readonly found: { dateOrder?: TimeOptions['dateOrder']; unit?: Unit } = {};
   private readonly numbers = { count: 0, min: Infinity, max: -Infinity, place: 0 };
   /** Rows that hold dates, kept from the first number on; all rows before `firstNumber` hold dates. */
   private readonly dateRows = new Column(Int32Array);
@@ -147,6 +149,7 @@ export class TimeColumn {
       throw new DataError(`The date ${evidence} can only be ${order}, but ${against}. Write all dates one way.`);
     }
     this.order = order;
+    this.found.dateOrder = order;
     this.evidence = evidence;
     if (order === 'month-first') {
       for (let i = 0; i < this.openRows.length; i++) this.times.set(this.openRows.get(i), this.openSwapped.get(i));
@@ -187,6 +190,7 @@ export class TimeColumn {
     const unit = this.options.timeUnit ?? this.detectUnit(name);
     if (unit !== 's') this.everyNumber((value, row) => this.times.set(row, numberToSeconds(value, unit)));
     if (this.options.timeUnit) return [];
+    this.found.unit = unit;
     if (unit !== 's') return [`Times were read as ${UNIT_NAMES[unit]}.`];
     const { min, max, place } = this.numbers;
     if (max < 1e8)

@@ -1,9 +1,7 @@
 import { needsOption } from '../../errors';
 import { show, showList } from '../../wording';
-import type { Reading } from '../reading';
 import { isMissing } from '../table/cells';
-import type { Table } from '../table/table';
-import type { Plan } from '../plan/plan';
+import type { Applied } from './applied';
 
 const MAX_EVENT_TYPES = 20;
 
@@ -30,15 +28,13 @@ export class Audit {
   readonly times = new Tally();
   readonly roundedTimes = new Tally();
   readonly ratings = new Tally();
+  readonly quantities = new Tally();
   readonly joined = new Tally();
   private readonly wantedTypes?: Set<string>;
   private readonly seenTypes = new Set<string>();
 
-  constructor(
-    private readonly reading: Reading,
-    private readonly table: Table,
-    eventTypes?: readonly string[],
-  ) {
+  constructor(private readonly applied: Applied) {
+    const { eventTypes } = applied.options;
     this.wantedTypes = eventTypes && new Set(eventTypes.map((type) => type.toLowerCase()));
   }
 
@@ -48,8 +44,9 @@ export class Audit {
     return wanted ?? true;
   }
 
-  refuseIfMisunderstood(plan: Plan, rows: number, events: number): void {
-    const { reading, table, misfits, times } = this;
+  refuseIfMisunderstood(rows: number, events: number): void {
+    const { misfits, times } = this;
+    const { reading, table, at, plan } = this.applied;
     if (tooMany(misfits.count, rows)) {
       const problem =
         `${misfits.count} of the ${rows} rows of ${reading.name} do not have its ${table.names.length} columns, ` +
@@ -58,17 +55,27 @@ export class Audit {
     }
     if (tooMany(times.count, times.count + events)) {
       const problem =
-        `The column ${show(table.names[plan.time])} has no readable time in ${times.count} rows: ` +
+        `The column ${show(table.names[at.time])} has no readable time in ${times.count} rows: ` +
         `${reading.where(times.line)} has ${isMissing(times.value) ? 'nothing' : show(times.value)}. ` +
         'Write times like 2024-03-01 14:30, or choose another column, or none to keep the order of the rows.';
       throw needsOption(problem, 'columns.time', [false]);
     }
+    const unreadable = { rating: this.ratings, quantity: this.quantities };
+    for (const [role, { count, line, value }] of Object.entries(unreadable)) {
+      if (!reading.followsPlan || count <= events / 2) continue;
+      const column = show(plan.columns[role as keyof typeof unreadable]);
+      throw reading.error(
+        `has no ${role} in the column ${column} any more: ${reading.place(line)} has ${show(value)}.`,
+      );
+    }
     if (events > 0) return;
-    throw reading.error(`has no usable rows.${reading.explainSkipped()} ${this.absentTypes() ?? ''}`.trimEnd());
+    const items = `The user is read from ${show(table.names[at.user] ?? 'no column')}, and the item from ${show(table.names[at.item < 0 ? at.items : at.item])}.`;
+    throw reading.error(`has no usable rows.${reading.explainSkipped()} ${this.absentTypes() ?? items}`);
   }
 
-  note(plan: Plan, isBackwards: boolean, completedLines: number): void {
-    const { reading, seenTypes } = this;
+  note(completedLines: number): void {
+    const { seenTypes } = this;
+    const { reading } = this.applied;
     const tell = ({ count, line, value }: Tally, what: string, outcome: string): void => {
       const example = value === undefined ? '' : `: ${show(value)}`;
       if (count > 0) reading.note(`${what}: ${count} (first at ${reading.place(line)}${example}). ${outcome}`);
@@ -76,18 +83,10 @@ export class Audit {
     tell(this.shortRows, 'Rows with fewer cells than columns', 'Their last cells were taken as empty.');
     tell(this.roundedTimes, 'Times in exponent form', 'A spreadsheet may have rounded them.');
     tell(this.ratings, 'Ratings that cannot be read', 'Their events were kept without a rating.');
+    tell(this.quantities, 'Quantities that cannot be read', 'Their events were kept without a quantity.');
     tell(this.joined, 'Lists whose user already had one', 'They were joined in the order of the input.');
     if (completedLines > 0)
       reading.note(`Rows that took their user from the first line of their order: ${completedLines}.`);
-    if (isBackwards) {
-      reading.suggest(
-        'The rows run newest first, and were read so where their times leave it open. That can be turned off.',
-        'newestFirst',
-        [false],
-      );
-    } else if (plan.time < 0 && plan.order < 0 && plan.orderNumber < 0 && plan.item >= 0) {
-      reading.note('There is no time column, so the order of the rows is the order of the events.');
-    }
     if (!this.wantedTypes && seenTypes.size > 1)
       reading.note(`Events of all types were kept: ${showList([...seenTypes])}.`);
     const absent = this.absentTypes();

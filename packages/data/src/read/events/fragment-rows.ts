@@ -1,10 +1,6 @@
 import { fragmentId } from '../../dataset/fragments';
 import type { Id } from '../../dataset/id-map';
-import type { Dataset } from '../../dataset/types';
-import type { Plan } from '../plan/plan';
-import { toText } from '../table/cells';
-import { listSplitter } from '../table/lists';
-import { shareOf, type Row, type Table } from '../table/table';
+import { shareOf } from '../table/table';
 
 /** A line's user, if it has one, and its items. */
 export type Line = [user: string | undefined, items: unknown[]];
@@ -41,7 +37,7 @@ function overlapAsLists(a: unknown[], b: unknown[]): boolean {
 }
 
 /** Each line's items beside those of the same user's line before it. */
-function neighbours(lines: Line[]): [unknown[], unknown[]][] {
+export function neighbours(lines: Line[]): [unknown[], unknown[]][] {
   const latest = new Map<string | undefined, unknown[]>();
   const pairs: [unknown[], unknown[]][] = [];
   for (const [user, items] of lines) {
@@ -66,31 +62,7 @@ export class FragmentRows {
   private previous: unknown[] = [];
   private histories = 0;
 
-  private constructor(
-    private readonly hasUsers: boolean,
-    readonly targets: NonNullable<Dataset['fragments']>,
-  ) {}
-
-  /**
-   * Undefined unless the caller says so, or the rows overlap and have no time, order or quantity. A table in which a
-   * user's list only grows is a log of whole histories, unless it names its `targets`.
-   */
-  static detect(
-    table: Table,
-    plan: Plan,
-    itemsOf: (row: Row) => unknown[],
-    { chosen, listsGrow }: { chosen?: boolean; listsGrow: boolean },
-  ): FragmentRows | undefined {
-    if (chosen === false || plan.item >= 0 || plan.items < 0) return undefined;
-    if (!chosen && Math.max(plan.time, plan.basket, plan.quantity) >= 0) return undefined;
-    const lines = table.sample.map((row): Line => [toText(row[plan.user]), itemsOf(row)]);
-    const targets = countTargets(table);
-    const isLog = listsGrow && !targets && table.format !== 'sequences';
-    const isMarked = targets && plan.user >= 0 && neighbours(lines).length > 0;
-    if (!chosen && !isMarked && (isLog || !looksLikeFragments(lines))) return undefined;
-    const lastOnly = targets?.every((count) => count === 1) && lines.some(([, items]) => items.length > 2);
-    return new FragmentRows(plan.user >= 0, lastOnly ? 'last' : 'all');
-  }
+  constructor(private readonly hasUsers: boolean) {}
 
   /** The user id for the next row. Without users, the rows of one history are those that overlap. */
   idOf(user: Id, items: unknown[], line: Id): string {
@@ -99,12 +71,4 @@ export class FragmentRows {
     this.previous = items;
     return fragmentId(this.histories, line);
   }
-}
-
-/** How many targets each sampled row lists, if the table has such a column. */
-function countTargets(table: Table): number[] | undefined {
-  const column = table.names.findIndex((name) => /^targets$/i.test(name));
-  if (column < 0) return undefined;
-  const split = listSplitter(table, column, { spaces: true });
-  return table.sample.map((row) => split(row[column]).length);
 }

@@ -1,29 +1,24 @@
-import type { Plan } from '../plan/plan';
-import { hasDigit, isMissing } from '../table/cells';
+import type { ListFormat } from '../plan/types';
+import { isMissing } from '../table/cells';
 import { idText } from '../table/ids';
-import { listSplitter } from '../table/lists';
-import { valuesOf, type Row, type Table } from '../table/table';
+import { splitList } from '../table/lists';
+import type { Row } from '../table/table';
 
-/** In an `items` column, `whole milk` is one item if users have several rows and the words are not ids. */
-function spacesSeparateItems(table: Table, plan: Plan, column: number): boolean {
-  if (column === plan.item) return false;
-  const users = valuesOf(table, plan.user);
-  const words = valuesOf(table, column)
-    .slice(0, 100)
-    .flatMap((cell) => (typeof cell === 'string' ? cell.trim().split(/\s+/) : []));
-  return new Set(users).size === users.length || words.every(hasDigit);
+/** A column from which a row can take several items. `split` is false if each cell is one id. */
+export interface ListColumn extends ListFormat {
+  column: number;
+  split: boolean;
 }
 
-/** Gives a row's item, or an array if the row lists its items. */
-export function itemsReader(table: Table, plan: Plan): (row: Row) => unknown {
-  const { item } = plan;
-  if (plan.lists.length === 0) return (row) => (Array.isArray(row[item]) ? row[item].flat() : row[item]);
-  const lists = plan.lists.map(({ column, split }) => {
-    if (!split) return (row: Row) => (isMissing(row[column]) ? [] : [row[column]].flat());
-    const splitList = listSplitter(table, column, { spaces: spacesSeparateItems(table, plan, column) });
-    return (row: Row) => (isMissing(row[column]) ? [] : splitList(row[column]));
+/** Gives a row's item, or an array if the row lists its items. `item` is -1 if only lists hold them. */
+export function itemsReader(item: number, columns: readonly ListColumn[]): (row: Row) => unknown {
+  if (columns.length === 0) return (row) => (Array.isArray(row[item]) ? row[item].flat() : row[item]);
+  const lists = columns.map((list) => (row: Row): unknown[] => {
+    const cell = row[list.column];
+    if (isMissing(cell)) return [];
+    return list.split ? splitList(cell, list) : [cell].flat();
   });
-  const itemIsList = plan.lists[0].column === item;
+  const itemIsList = columns[0].column === item;
   return (row) => {
     if (item >= 0 && idText(row[item]) !== undefined) return itemIsList ? lists[0](row) : row[item];
     return lists.length === 1 ? lists[0](row) : lists.flatMap((list) => list(row));

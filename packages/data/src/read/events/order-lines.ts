@@ -1,11 +1,8 @@
-import { valuesByKey } from '../plan/draft';
 import { orderNumberOf } from '../plan/orders';
-import type { Plan } from '../plan/plan';
-import { isMissing } from '../table/cells';
-import { idsOf, idText } from '../table/ids';
-import { shareOf, type Row, type Table } from '../table/table';
-
-const STAND_INS = ['0', '-1'];
+import { areFarApart, isMissing } from '../table/cells';
+import { idText } from '../table/ids';
+import type { Row } from '../table/table';
+import type { Applied } from './applied';
 
 /** The id of an order that no column names, from the line on which it starts. */
 const unnamed = (line: number): string => `\0${line}`;
@@ -17,67 +14,71 @@ export class OrderLines {
   readonly steps = { up: 0, down: 0 };
   /** Later lines that had no user of their own. */
   completed = 0;
-  private plan!: Plan;
-  private sharedColumns: number[] = [];
-  /** Ids that many people's rows have, such as 0 for the events that are no purchase. */
-  private standIns: string[] = [];
+  /** How many orders have started. */
+  started = 0;
+  private readonly sharedColumns: number[];
   private current?: { id: string; first: Row };
   /** Every order's first line, kept only if an order's lines are not side by side. */
-  private firstLines?: Map<string, Row>;
+  private readonly firstLines?: Map<string, Row>;
   private lastNumber = NaN;
+  private lastCell: unknown;
+  private lastId: string | undefined;
 
-  constructor(private readonly table: Table) {}
-
-  follow(plan: Plan): void {
-    const { sample } = this.table;
-    this.plan = plan;
-    this.sharedColumns = [plan.user, plan.visitor, plan.time, plan.clock, plan.orderNumber, ...plan.statuses].filter(
+  constructor(private readonly applied: Applied) {
+    const { at, plan, planned } = applied;
+    const statuses = plan.orders.statuses.map(({ column }) => planned.at(column));
+    this.sharedColumns = [at.user, at.visitor, at.time, at.clock, at.orderNumber, ...statuses].filter(
       (column) => column >= 0,
     );
-    if (plan.basket < 0 || plan.basket === plan.time) return;
-    const ids = idsOf(this.table, plan.basket);
-    const users = valuesByKey(ids, idsOf(this.table, plan.user));
-    const isShared = (id: string): boolean => (users.get(id)?.size ?? 0) > 1;
-    const realIds = [...users.keys()].filter((id) => !STAND_INS.includes(id));
-    const areUnique = shareOf(realIds, isShared) < 0.1;
-    this.standIns = STAND_INS.filter((id) => isShared(id) && areUnique && plan.basket !== plan.orderNumber);
-    const isScattered = ids.some(
-      (id, row) => id !== ids[row - 1] && users.has(id!) && isMissing(sample[row][plan.user]),
-    );
-    if (isScattered && areUnique) this.firstLines ??= new Map();
+    if (plan.orders.areScattered) this.firstLines = new Map();
   }
 
   /** Completes the row in place, and returns the id of its order if it has one. */
   complete(row: Row, line: number): string | undefined {
-    const { plan } = this;
-    if (plan.basket < 0 ? !plan.continuesWithoutId : plan.basket === plan.time)
-      return plan.listsAreOrders ? unnamed(line) : undefined;
-    let id = idText(row[plan.basket]);
-    if (id !== undefined && this.standIns.includes(id)) id = undefined;
-    if (id === undefined && plan.listsAreOrders) return unnamed(line);
-    const lacksUser = isMissing(row[plan.user]);
-    if (id === undefined && lacksUser && isMissing(row[plan.time]) && !plan.isEventLog) id = this.current?.id;
-    else if (plan.continuesWithoutId) id = unnamed(line);
+    const { at, plan } = this.applied;
+    const { orders } = plan;
+    if (at.basket < 0 ? !orders.continueWithoutId : at.basket === at.time)
+      return orders.areLists ? unnamed(line) : undefined;
+    let id = this.idIn(row[at.basket]);
+    if (id === undefined && orders.areLists) return unnamed(line);
+    const lacksUser = isMissing(row[at.user]);
+    if (id === undefined && lacksUser && isMissing(row[at.time]) && !plan.events.areMixed) id = this.current?.id;
+    else if (orders.continueWithoutId) id = unnamed(line);
     if (id === undefined) {
       this.current = undefined;
       return undefined;
     }
 
     const first = id === this.current?.id ? this.current.first : this.firstLines?.get(id);
-    // Each customer may count orders from 1, so the same id under another customer starts another order.
-    if (!first || (!lacksUser && row[plan.user] !== first[plan.user])) this.start(id, row);
+    // Each customer or each shop may count orders from 1, so the same id can start another order.
+    const isAnother =
+      !first ||
+      (!lacksUser && row[at.user] !== first[at.user]) ||
+      (orders.haveOneTime && areFarApart(row[at.time], first[at.time]));
+    if (isAnother) this.start(id, row);
     else {
-      if (lacksUser && !isMissing(first[plan.user])) this.completed++;
-      for (const column of this.sharedColumns) if (isMissing(row[column])) row[column] = first[column];
+      if (lacksUser && !isMissing(first[at.user])) this.completed++;
+      for (const column of this.sharedColumns)
+        if (row[column] !== first[column] && isMissing(row[column])) row[column] = first[column];
       if (id !== this.current?.id) this.current = { id, first };
     }
     return id;
   }
 
+  private idIn(cell: unknown): string | undefined {
+    if (cell !== this.lastCell) {
+      const id = idText(cell);
+      this.lastCell = cell;
+      this.lastId = id !== undefined && this.applied.plan.orders.standIns.includes(id) ? undefined : id;
+    }
+    return this.lastId;
+  }
+
   private start(id: string, first: Row): void {
+    this.started++;
     this.current = { id, first };
     this.firstLines?.set(id, first);
-    const number = this.plan.basket < 0 ? NaN : orderNumberOf(id);
+    const number = this.applied.at.basket < 0 ? NaN : orderNumberOf(id);
     if (number > this.lastNumber) this.steps.up++;
     if (number < this.lastNumber) this.steps.down++;
     this.lastNumber = number;

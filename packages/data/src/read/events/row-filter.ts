@@ -1,88 +1,81 @@
-import type { ReadOptions } from '../options';
-import type { Plan } from '../plan/plan';
 import { isTime, toFlag, toNumber, toText } from '../table/cells';
-import { idText } from '../table/ids';
-import { plainName, ROLE_NAMES } from '../table/names';
-import { fateOf } from '../table/statuses';
-import type { Row, Table } from '../table/table';
+import { plainName } from '../table/names';
+import { fateOf, type Fate } from '../table/statuses';
+import type { Row } from '../table/table';
+import type { Applied } from './applied';
 import type { Audit } from './audit';
 
 /** Event types that say a product was put before somebody, who did nothing with it. */
 const SHOWN =
   /impression|exposure|^(view(ed)?(item|product)list|(item|product)list(view(ed)?|filtered)|viewpromotion|promotionviewed|shown?|expose|曝光)$/;
 
-const NO_PURCHASE = 'an order that was cancelled, refunded or never completed';
+/** A column of types has few values, so the answers are remembered. */
+const answers = new Map<string, boolean>();
 
-/** Tests a cell's plain text, and remembers the answers, since such columns have few values. */
-function matcher(pattern: RegExp): (cell: unknown) => boolean {
-  const answers = new Map<unknown, boolean>();
-  return (cell) => {
-    if (answers.size > 1000) answers.clear();
-    if (!answers.has(cell))
-      answers.set(cell, typeof cell === 'string' && cell.length < 50 && pattern.test(plainName(cell)));
-    return answers.get(cell)!;
-  };
+export function isShown(type: unknown): boolean {
+  if (typeof type !== 'string' || type.length >= 50) return false;
+  if (answers.size > 1000) answers.clear();
+  if (!answers.has(type)) answers.set(type, SHOWN.test(plainName(type)));
+  return answers.get(type)!;
 }
 
 /** Decides which rows with an item are no event, or none that the caller wants. */
 export class RowFilter {
-  private readonly isShown = matcher(SHOWN);
-  private readonly dropsShownTypes: boolean;
-  private readonly statuses: { column: number; marks?: 'cancelled' | 'refunded' }[];
+  private readonly dropsImpressions: boolean;
+  private readonly statuses: { column: number; marks?: Fate }[];
+  private readonly actions: number[];
 
   constructor(
-    table: Table,
-    private readonly plan: Plan,
-    private readonly options: ReadOptions,
+    private readonly applied: Applied,
     private readonly audit: Audit,
   ) {
-    const hasItem = (row: Row): boolean => idText(row[plan.item] ?? row[plan.items]) !== undefined;
-    this.dropsShownTypes =
-      plan.event >= 0 &&
-      !options.eventTypes &&
-      table.sample.some((row) => hasItem(row) && !this.isShown(row[plan.event]));
-    this.statuses = plan.statuses.map((column) => {
-      const name = plainName(table.names[column]);
-      if (!ROLE_NAMES.status[1].test(name)) return { column };
-      return { column, marks: name.includes('refund') ? 'refunded' : 'cancelled' };
-    });
+    const { plan, planned, options } = applied;
+    this.dropsImpressions = plan.events.dropImpressions && !options.eventTypes;
+    this.statuses = plan.orders.statuses.map(({ column, marks }) => ({ column: planned.at(column), marks }));
+    this.actions = plan.events.actions.map(planned.at);
   }
 
   /** The reason to leave a row out, if there is one. */
   reject(row: Row, rating: number, quantity: number): string | undefined {
-    const { plan, options } = this;
-    if (plan.event >= 0) {
-      if (this.dropsShownTypes && this.isShown(row[plan.event])) return 'only shown (an impression)';
-      if (!this.audit.admitsType(toText(row[plan.event]) ?? '')) return 'another event type';
+    const { at, options } = this.applied;
+    if (at.event >= 0) {
+      if (this.dropsImpressions && isShown(row[at.event])) return 'only shown (an impression)';
+      if (!this.audit.admitsType(toText(row[at.event]) ?? '')) return 'another event type';
     }
-    if (plan.click >= 0 && this.wasOnlyShown(row)) return 'only shown (no click)';
+    if (at.click >= 0 && this.wasOnlyShown(row)) return 'only shown (no click)';
     if (options.minRating !== undefined && !(rating >= options.minRating))
       return Number.isNaN(rating) ? 'no readable rating' : `rated below ${options.minRating}`;
     if (quantity < 0 && options.skipReturns) return 'a return (negative quantity)';
-    if ((options.skipCancelled ?? !options.everyEvent) && this.isNoPurchase(row)) return NO_PURCHASE;
     return undefined;
   }
 
-  private isNoPurchase(row: Row): boolean {
-    if (this.plan.event >= 0 && fateOf(row[this.plan.event]) === 'unfinished') return true;
+  /** Why the row's order was no purchase, if it was none. */
+  failureOf(row: Row): Fate | undefined {
+    const { at, plan } = this.applied;
+    if (at.event >= 0 && fateOf(row[at.event]) === 'unfinished') return 'unfinished';
     let hasRefund = false;
     let stands = false;
     for (const { column, marks } of this.statuses) {
       const cell = row[column];
+      if (cell === '' || cell === undefined) continue;
       if (marks) {
         // A column such as `Cancelled at` says so by a date or a yes. An amount may be a part of the order's.
-        if (cell === '' || !(toFlag(cell) ?? isTime(cell))) continue;
-        if (marks === 'cancelled') return true;
+        if (!(toFlag(cell) ?? isTime(cell))) continue;
+        if (marks === 'cancelled') return marks;
         hasRefund = true;
-      } else if (fateOf(cell) === 'stands') stands = true;
-      else if (fateOf(cell)) return true;
+        continue;
+      }
+      const fate = fateOf(cell);
+      if (fate === 'stands') stands = true;
+      else if (fate) return fate;
+      else if (plan.orders.refundWords.some((word) => word === toText(cell)?.toLowerCase())) return 'refunded';
     }
-    return hasRefund && !stands;
+    return hasRefund && !stands ? 'refunded' : undefined;
   }
 
   private wasOnlyShown(row: Row): boolean {
-    const cell = row[this.plan.click];
+    const cell = row[this.applied.at.click];
     if (toNumber(cell) !== 0 && toFlag(cell) !== false) return false;
-    return !this.plan.actions.some((column) => toFlag(row[column]));
+    return !this.actions.some((column) => toFlag(row[column]));
   }
 }

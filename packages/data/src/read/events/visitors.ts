@@ -7,8 +7,8 @@ const MAX_LINKED = 2 ** 23;
 
 /** Remembers the anonymous id of each row of a log, and in the end gives the anonymous events their users. */
 export class Visitors {
-  private ids = new IdMap();
-  private visitorOf = new Column(Int32Array);
+  private readonly ids = new IdMap();
+  private readonly visitorOf = new Column(Int32Array);
   /** Who logged in, for the rows that only hold the place of a login. */
   private readonly people = new IdMap();
   private readonly loginOf = new Column(Int32Array);
@@ -17,14 +17,6 @@ export class Visitors {
   private anonymousEvents = 0;
 
   constructor(private readonly log: EventLog) {}
-
-  /** For a log whose user field turns up late: all users so far were visitors. */
-  takeOverUsers(): void {
-    const { users, userColumn } = this.log.disown();
-    this.ids = users;
-    this.visitorOf = userColumn;
-    this.anonymousEvents = userColumn.length;
-  }
 
   /** Notes the visitor of the row added last, and returns the visitor's number, or -1. */
   add(id: Id, isAnonymous: boolean): number {
@@ -57,9 +49,10 @@ export class Visitors {
 
   /**
    * Gives each anonymous event to the person who next logged in with its visitor id, or failing that to the one who last
-   * did. A visitor who never logged in becomes a user, whose id gets `prefix` if it could be taken for a person's.
+   * did. A visitor who never logged in is the person whom `aliasOf` gives, or else becomes a user, whose id gets
+   * `prefix` if it could be taken for a person's.
    */
-  assign(prefix: string): { joined: number; strangers: number } {
+  assign(prefix: string, aliasOf?: (visitor: Id) => Id | undefined): { joined: number; strangers: number } {
     const { log, ids } = this;
     const counts = { joined: 0, strangers: 0 };
     if (this.anonymousEvents === 0) return counts;
@@ -71,7 +64,11 @@ export class Visitors {
     for (let visitor = 0; visitor < ids.size; visitor++) {
       const rows = rowsOf(visitor);
       const known = rows.reduce((count, row) => count + Number(this.personOf(row) !== undefined), 0);
-      if (known === 0) strangers.push(visitor);
+      const alias = known === 0 ? aliasOf?.(ids.ids[visitor]) : undefined;
+      if (alias !== undefined) {
+        for (const row of rows) log.userColumn.set(row, log.users.add(alias));
+        counts.joined += rows.length;
+      } else if (known === 0) strangers.push(visitor);
       else if (known < rows.length) counts.joined += this.giveToPeople(rows.sort(compare));
     }
     const collides = strangers.some((visitor) => log.users.indexOf(ids.ids[visitor]) >= 0);
@@ -91,15 +88,19 @@ export class Visitors {
 
   /** `rows` are one visitor's, oldest first. Returns how many were anonymous. */
   private giveToPeople(rows: Int32Array): number {
-    let person = this.personOf(rows.findLast((row) => this.personOf(row) !== undefined)!)!;
-    let given = 0;
-    for (const row of rows.reverse()) {
-      const own = this.personOf(row);
-      person = own ?? person;
-      if (own !== undefined) continue;
-      this.log.userColumn.set(row, this.log.users.add(person));
-      given++;
-    }
-    return given;
+    const known = Array.from(rows, (row) => this.personOf(row));
+    const owners = ownersOf(known);
+    const anonymous = [...known.keys()].filter((i) => known[i] === undefined).reverse();
+    for (const i of anonymous) this.log.userColumn.set(rows[i], this.log.users.add(owners[i]!));
+    return anonymous.length;
   }
+}
+
+/** For one visitor's rows, oldest first: each row's own user, else the next who logged in, else the last who did. */
+export function ownersOf<User>(users: readonly (User | undefined)[]): (User | undefined)[] {
+  let owner = users.findLast((user) => user !== undefined);
+  return users
+    .toReversed()
+    .map((user) => (owner = user ?? owner))
+    .reverse();
 }

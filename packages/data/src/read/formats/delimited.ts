@@ -70,7 +70,9 @@ export async function delimitedTable(reading: Reading, blocks: AsyncIterable<Blo
     .filter((text) => text.trim() !== '')
     .join('\n');
   const given = reading.options.delimiter?.replace(/^(\\t|tab)$/, '\t');
-  const delimiter = given ?? SEPARATOR_LINE.exec(start)?.[1] ?? sniff(start, reading.expected);
+  const delimiter =
+    given ?? SEPARATOR_LINE.exec(start)?.[1] ?? reading.options.plan?.table.delimiter ?? sniff(start, reading.expected);
   const table = await gridTable(reading, FORMATS[delimiter] ?? 'csv', rowsOf(reading, all, splitterFor(delimiter)));
-  return table.names.some((name) => /:token(_seq)?$/.test(name)) ? { ...table, format: 'recbole' } : table;
+  const format = table.names.some((name) => /:token(_seq)?$/.test(name)) ? 'recbole' : table.format;
+  return { ...table, format, found: { ...table.found, delimiter } };
 }

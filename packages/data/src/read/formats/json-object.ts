@@ -1,8 +1,8 @@
+import { isPlainObject } from '../../dataset/plain-value';
 import { showList } from '../../wording';
 import type { Reading } from '../reading';
 import { columnsFor } from '../table/names';
 import type { Subject } from '../table/table';
-import { isPlainObject } from './records';
 
 type Fields = Record<string, unknown>;
 

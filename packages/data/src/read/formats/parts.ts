@@ -149,7 +149,7 @@ class Joiner {
 export async function joinedTable(reading: Reading, parts: readonly Part[]): Promise<Table> {
   if (parts.length > MAX_FILES) throw reading.error(`has more than ${MAX_FILES} files, which is the limit.`);
   const joiner = new Joiner(reading);
-  const rows = await sampleRows(reading, joiner.batches(parts));
+  const { hasMore, ...rows } = await sampleRows(reading, joiner.batches(parts));
   if (!joiner.first) throw reading.empty('is empty: none of its files has a row.');
   if (parts.length > 1)
     reading.note(
@@ -157,5 +157,14 @@ export async function joinedTable(reading: Reading, parts: readonly Part[]): Pro
     );
   const { format, headed, kind } = joiner.first.table;
   const { names, innerColumns } = joiner;
-  return { format, headed, kind, names, innerColumns, ...rows, readOnly: (columns) => joiner.readOnly(columns) };
+  return {
+    format,
+    headed,
+    kind,
+    names,
+    innerColumns,
+    mayGrow: hasMore,
+    ...rows,
+    readOnly: (columns) => joiner.readOnly(columns),
+  };
 }

@@ -1,10 +1,11 @@
+import { isBytes, isPlainObject, plainValue } from '../../dataset/plain-value';
 import { isIterable } from '../../dataset/to-dataset';
 import { DataError } from '../../errors';
-import { show } from '../../wording';
+import { isDate, show } from '../../wording';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';
 import { idText } from '../table/ids';
-import { columnsAtAnyDepth, WRAPPER } from '../table/names';
+import { columnsAtAnyDepth, columnsFor, WRAPPER } from '../table/names';
 import { sampleRows, type Row, type Rows, type Table } from '../table/table';
 
 /** Some records, and the number of each in the input. */
@@ -28,18 +29,12 @@ interface EventList {
   events: unknown[];
 }
 
-/** Not an array, a Date or an instance of a class, such as a database's id type. */
-export function isPlainObject(value: unknown): value is Fields {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
 /** Turns records into rows. `{ user: { id } }` gives a column `user.id`, and a list of events gives a row for each. */
 class Flattener {
   readonly names: string[] = [];
   private readonly columns = new Map<string, number>();
   readonly innerColumns = new Set<number>();
+  readonly nullFields = new Set<string>();
   private readonly eventLists = new Map<string, boolean>();
   private readonly itemNames = new Map<string, boolean>();
   private inList = false;
@@ -47,6 +42,7 @@ class Flattener {
   constructor(
     private readonly reading: Reading,
     private readonly unnest: boolean,
+    private readonly mayHoldInstances: boolean,
   ) {}
 
   add(record: unknown, line: number, out: Rows): void {
@@ -56,9 +52,10 @@ class Flattener {
     if (ArrayBuffer.isView(record) && (record as Uint8Array).BYTES_PER_ELEMENT === 1) {
       throw new DataError(`${this.reading.name} is a stream of bytes, not of events. Pass the file's path instead.`);
     }
-    const fields = (isIterable(record) ? { items: [...record] } : record) as Fields;
+    const given = (isIterable(record) ? { items: [...record] } : record) as Fields;
+    const fields = this.mayHoldInstances ? plainRecord(given, 1) : given;
     const parent: Row = [];
-    const list = this.unnest ? this.findEvents(fields) : undefined;
+    const list = this.unnest ? this.findEvents(fields) : findVariants(fields);
     for (const key of Object.keys(fields)) this.put(parent, key, fields[key], 1, list?.events);
     if (!list?.events.length) return push(out, parent, line);
     for (const event of list.events) {
@@ -125,6 +122,7 @@ class Flattener {
   }
 
   private put(row: Row, name: string, value: unknown, level: number, except?: unknown): void {
+    if (value === null && level === 1 && this.nullFields.size < MAX_COLUMNS) this.nullFields.add(name);
     if (value === undefined || value === null || value === except) return;
     if (this.unnest && Array.isArray(value) && value[0]?.key !== undefined) this.putPairs(row, name, value);
     if (isPlainObject(value) && level < FLATTENED_LEVELS) {
@@ -148,6 +146,29 @@ class Flattener {
   }
 }
 
+/** A product's variants, where it lists them whole. */
+function findVariants(fields: Fields): EventList | undefined {
+  const name = ['variants', 'variations'].find((key) => Array.isArray(fields[key]) && isPlainObject(fields[key][0]));
+  return name === undefined ? undefined : { name, events: fields[name] as unknown[] };
+}
+
+/** A program's own record, without the classes of its database driver. Bytes are an id, unless they list items. */
+function plainRecord(record: Fields, level: number): Fields {
+  const inner = (value: unknown): unknown =>
+    isPlainObject(value) && level <= FLATTENED_LEVELS ? plainRecord(value, level + 1) : value;
+  const source = typeof record.toJSON === 'function' ? (record.toJSON as () => Fields)() : record;
+  let fields = source;
+  for (const key of Object.keys(source)) {
+    const value = source[key];
+    if (typeof value !== 'object' || value === null || isDate(value)) continue;
+    const listsItems = isBytes(value) && !Buffer.isBuffer(value) && columnsFor('items', [key]).length > 0;
+    const plain = listsItems ? Array.from(value) : plainValue(value);
+    if (fields === source) fields = { ...source };
+    fields[key] = Array.isArray(plain) ? plain.map(inner) : inner(plain);
+  }
+  return fields;
+}
+
 function push(out: Rows, row: Row, line: number): void {
   out.rows.push(row);
   out.lines.push(line);
@@ -158,7 +179,7 @@ function push(out: Rows, row: Row, line: number): void {
  * field of an event that names one product.
  */
 function childName(list: string, key: string): string {
-  if (key === 'id' || key === 'name') return `${list}.${key}`;
+  if (key === 'id' || key === 'name' || (key === 'title' && list.startsWith('varia'))) return `${list}.${key}`;
   return list.includes('.') ? (WRAPPER.exec(list)?.[0] ?? '') + key : key;
 }
 
@@ -168,7 +189,7 @@ export async function recordTable(
   records: AsyncIterable<Records>,
   { format, kind, unnest }: Pick<Table, 'format' | 'kind'> & { unnest: boolean },
 ): Promise<Table> {
-  const flattener = new Flattener(reading, unnest);
+  const flattener = new Flattener(reading, unnest, kind === 'objects');
   async function* flatten(): AsyncGenerator<Rows> {
     for await (const { values, lines } of records) {
       reading.options.signal?.throwIfAborted();
@@ -177,9 +198,10 @@ export async function recordTable(
       yield out;
     }
   }
-  const { sample, batches } = await sampleRows(reading, flatten());
+  const { sample, batches, hasMore } = await sampleRows(reading, flatten());
   if (sample.length === 0) throw reading.empty(`is empty: it has no records.${reading.explainSkipped()}`);
-  return { format, names: flattener.names, innerColumns: flattener.innerColumns, headed: true, kind, sample, batches };
+  const { names, innerColumns, nullFields } = flattener;
+  return { format, names, innerColumns, nullFields, headed: true, kind, mayGrow: hasMore, sample, batches };
 }
 
 /** A table over a program's own objects. Each is read as it arrives, since a cursor may reuse one object. */

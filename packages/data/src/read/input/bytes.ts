@@ -77,7 +77,6 @@ const FOREIGN: [start: string, what: string, advice: string][] = [
   ['SQLite format 3', 'a SQLite database', EXPORT],
   ['ARROW1', 'an Arrow file', EXPORT],
   ['Obj\x01', 'an Avro file', EXPORT],
-  ['\x80\x04\x95', 'a Python pickle', EXPORT],
   ['\x93NUMPY', 'a NumPy array', 'It can serve as item vectors only'],
   ['%PDF-', 'a PDF document', EXPORT],
   ['\x89PNG', 'an image', EXPORT],

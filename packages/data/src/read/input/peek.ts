@@ -6,7 +6,7 @@ export async function peek<T>(
   stream: AsyncIterable<T>,
   wanted: number,
   sizeOf: (piece: T) => number,
-): Promise<{ head: T[]; all: AsyncIterable<T> }> {
+): Promise<{ head: T[]; all: AsyncIterable<T>; ended: boolean }> {
   const iterator = stream[Symbol.asyncIterator]();
   reading.onClose(() => iterator.return?.());
   const head: T[] = [];
@@ -20,5 +20,5 @@ export async function peek<T>(
     yield* head;
     if (!ended) yield* { [Symbol.asyncIterator]: () => iterator };
   }
-  return { head, all: replay() };
+  return { head, all: replay(), ended };
 }

@@ -1,117 +1,170 @@
-import { detach, type IdMap } from '../../dataset/id-map';
-import type { AttributeValue, Items } from '../../dataset/items';
-import { needsOption, type DataError } from '../../errors';
-import { show } from '../../wording';
+// The values of one attribute: what type its column has, and each cell as that type.
+import type { AttributeValue } from '../../dataset/items';
+import { DataError, needsOption } from '../../errors';
+import { parseDate } from '../../time/parse-date';
+import { DATE_ORDERS } from '../../time/time-column';
+import { isDate, show } from '../../wording';
+import type { AttributePlan } from '../plan/types';
 import type { Reading } from '../reading';
-import { isMissing, toText } from '../table/cells';
-import { listSplitter } from '../table/lists';
+import { isNumeric, toText } from '../table/cells';
+import { findSeparator, memberName, splitList } from '../table/lists';
 import { columnsFor } from '../table/names';
-import { findColumn, type Row, type Table } from '../table/table';
+import { shareOf } from '../table/table';
+import { categoryFormat } from './infer';
 
-type Values = (AttributeValue | undefined)[];
-type Mark = '.' | ',';
+export type Values = (AttributeValue | undefined)[];
+type Mark = NonNullable<AttributePlan['decimalMark']>;
+type Format = Pick<AttributePlan, 'type' | 'decimalMark' | 'dateOrder' | 'separator' | 'betweenPaths'>;
 
-const CURRENCY = /^(?:[A-Z]{0,2}\p{Sc}|(?:USD|EUR|GBP|CHF) ) ?| ?\p{Sc}$| (?:USD|EUR|GBP|CHF)$/u;
+/** One column of a catalogue. `cells` holds undefined where a value is missing. */
+export interface AttributeColumn {
+  header: string;
+  cells: unknown[];
+  /** The id of a row's item, for messages. */
+  itemOf(row: number): unknown;
+  /** The decimal mark that the file's other numbers show. */
+  usualMark?: Mark;
+}
+
+const CODES = `${Intl.supportedValuesOf('currency').join('|')}|kr\\.?|zł|Kč|Ft|lei|руб\\.?|円|元|원`;
+const CURRENCY = new RegExp(`^(?:[A-Z]{0,2}\\p{Sc}|(?:${CODES}) ) ?|(?<=\\d) ?(?:\\p{Sc}|${CODES})$`, 'u');
 /** A leading zero, or more digits than a number holds, marks a code. */
 const CODE = /^(?:0\d+|\d{16,})$/;
+const PLAIN_NUMBER = /^-?\d{1,15}$/;
 const WITH_POINT = /^[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:[,'’ ]\d{3})+)(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 const WITH_COMMA = /^[-+]?(?:\d+|[1-9]\d{0,2}(?:[.'’ ]\d{3})+)(?:,\d+)?(?:e[-+]?\d+)?$/i;
+const DATE_NAME = /date|day|until|from|start|end|expir|(_| )(at|on)$/i;
 
 /** A cell as a number, with this decimal mark and perhaps a currency; NaN if it is none. */
 function amountOf(cell: unknown, mark: Mark): number {
   if (typeof cell === 'number') return Number.isFinite(cell) ? cell : NaN;
-  const text = toText(cell)!.normalize('NFKC').replace('−', '-').replace(CURRENCY, '');
+  if (typeof cell === 'string' && PLAIN_NUMBER.test(cell)) return Number(cell);
+  if (typeof cell === 'object') return NaN;
+  const text = toText(cell)!.normalize('NFKC').replace('−', '-').replace(/^'/, '').replace(CURRENCY, '');
   if (!(mark === '.' ? WITH_POINT : WITH_COMMA).test(text)) return NaN;
   const amount = Number(text.replace(mark === '.' ? /[,'’ ]/g : /[.'’ ]/g, '').replace(',', '.'));
   return Number.isFinite(amount) ? amount : NaN;
 }
 
-/** The decimal mark that more of the file's cells show beyond doubt, if either does. */
-function usualMark({ sample }: Table): Mark | undefined {
-  const cells = sample.flat().filter((cell) => typeof cell === 'string');
-  const points = cells.filter((cell) => /^\D{0,4}\d+\.\d\d?\D{0,4}$/.test(cell)).length;
-  const commas = cells.filter((cell) => /^\D{0,4}\d+,\d\d?\D{0,4}$/.test(cell)).length;
+/** The decimal mark that more of these cells show beyond doubt, if either does. */
+export function usualMarkOf(cells: unknown[]): Mark | undefined {
+  const texts = cells.filter((cell) => typeof cell === 'string');
+  const points = texts.filter((cell) => /^\D{0,4}\d+\.\d\d?\D{0,4}$/.test(cell)).length;
+  const commas = texts.filter((cell) => /^\D{0,4}\d+,\d\d?\D{0,4}$/.test(cell)).length;
   if (points === commas) return undefined;
   return points > commas ? '.' : ',';
 }
 
-/**
- * The column as numbers, by the decimal mark that fits more of it, if most of it is numbers. The other cells stay text.
- * `cells` holds undefined where a value is missing.
- */
-function asNumbers(reading: Reading, table: Table, name: string, cells: unknown[], ids: IdMap): Values | undefined {
-  if (cells.some((cell) => typeof cell !== 'number' && CODE.test(toText(cell) ?? ''))) return undefined;
-  const read = (mark: Mark): (number | undefined)[] =>
-    cells.map((cell) => (cell === undefined ? undefined : amountOf(cell, mark)));
-  const amounts = { '.': read('.'), ',': read(',') };
-  const failures = (mark: Mark): number => amounts[mark].filter(Number.isNaN).length;
-  let mark: Mark = failures(',') < failures('.') ? ',' : '.';
-  if (2 * failures(mark) >= cells.filter((cell) => cell !== undefined).length) return undefined;
-
-  const doubtful = amounts['.'].findIndex((amount, row) => !Object.is(amount, amounts[','][row]));
-  if (doubtful >= 0 && failures('.') === failures(',')) {
-    mark = usualMark(table) ?? '.';
-    reading.note(
-      `In ${show(name)}, the decimal mark is taken to be '${mark}'. Check values such as ${show(cells[doubtful])}.`,
-    );
-  }
-  const word = amounts[mark].findIndex(Number.isNaN);
-  if (word >= 0) {
-    reading.note(
-      `${failures(mark)} of the values of ${show(name)} are not numbers, and meet no min or max. The first is ${show(cells[word])}, of the item ${show(ids.ids[word])}.`,
-    );
-  }
-  return amounts[mark].map((amount, row) => (Number.isNaN(amount) ? toText(cells[row]) : amount));
+/** PostgreSQL writes t and f. A capital T or F is rather a size or a gender. */
+function booleanOf(cell: unknown): boolean | undefined {
+  const text = typeof cell === 'object' ? '' : toText(cell)!;
+  return /^(true|false)$/i.test(text) || text === 't' || text === 'f' ? /^t/i.test(text) : undefined;
 }
 
 /** A comma alone makes no list, as 'Smith, Inc.' is one brand. */
 const isList = (cell: unknown): boolean =>
-  Array.isArray(cell) || (typeof cell === 'string' && /\||^\s*\[.*\]\s*$/s.test(cell));
+  Array.isArray(cell) || (typeof cell === 'string' && /\||^\s*(\[.*\]|\{(?!\s*"[^"]*"\s*:).*\})\s*$/s.test(cell));
 
-/** A column as a whole is read as lists, booleans, numbers, or else text. */
-function typedColumn(reading: Reading, table: Table, column: number, cells: unknown[], ids: IdMap): Values {
-  const name = table.names[column];
+const writtenDate = (cell: unknown): ReturnType<typeof parseDate> =>
+  typeof cell === 'string' && !isNumeric(cell) ? parseDate(toText(cell)!) : undefined;
+
+/** A day as 2024-03-01, and a moment as 2024-03-01T14:30:00.000Z. */
+function isoOf(cell: unknown, order: Format['dateOrder']): string | undefined {
+  const written = writtenDate(cell);
+  const seconds = order === 'month-first' ? (written?.swapped ?? written?.seconds) : written?.seconds;
+  const date = isDate(cell) ? cell : new Date(Math.round(1000 * (seconds ?? NaN)));
+  const iso: string | null = date.toJSON();
+  const isDay = iso?.endsWith('T00:00:00.000Z') && !(typeof cell === 'string' && cell.includes(':'));
+  return isDay ? iso.slice(0, -14) : (iso ?? undefined);
+}
+
+export function membersOf(cell: unknown, format: Format): string[] {
+  const names = splitList(cell, format).flatMap((member) => toText(memberName(member)) ?? []);
+  return [...new Set(names.map((name) => name.replace(/(?<=[^\s>=-]) ?> ?(?=[^\s>=])/g, ' > ')))];
+}
+
+function numberFormat(reading: Reading, column: AttributeColumn, present: unknown[]): Format | undefined {
+  const byPoint = present.map((cell) => amountOf(cell, '.'));
+  const byComma = present.map((cell) => amountOf(cell, ','));
+  const [pointFailures, commaFailures] = [byPoint, byComma].map((amounts) => amounts.filter(Number.isNaN).length);
+  if (2 * Math.min(pointFailures, commaFailures) >= present.length) return undefined;
+  if (pointFailures !== commaFailures)
+    return { type: 'number', decimalMark: commaFailures < pointFailures ? ',' : '.' };
+  const doubtful = byPoint.findIndex((amount, row) => !Object.is(amount, byComma[row]));
+  if (doubtful < 0) return { type: 'number' };
+  const decimalMark = column.usualMark ?? '.';
+  reading.note(
+    `In ${show(column.header)}, the decimal mark is taken to be '${decimalMark}'. Check values such as ${show(present[doubtful])}.`,
+  );
+  return { type: 'number', decimalMark };
+}
+
+function dateFormat(reading: Reading, { header }: AttributeColumn, present: unknown[]): Format {
+  const dates = present.map(writtenDate);
+  const monthFirst = dates.filter((date) => date && Number.isNaN(date.seconds)).length;
+  const dayFirst = dates.filter((date) => Number.isNaN(date?.swapped)).length;
+  if (dayFirst !== monthFirst) return { type: 'date', dateOrder: dayFirst > monthFirst ? 'day-first' : 'month-first' };
+  const open = dates.findIndex((date) => date?.swapped !== undefined && date.swapped !== date.seconds);
+  if (open < 0) return { type: 'date' };
+  const problem = `The dates in ${show(header)} of ${reading.name} could have the day or the month first, such as ${show(present[open])}.`;
+  throw needsOption(problem, 'dateOrder', DATE_ORDERS);
+}
+
+/** The plan with what the whole column shows, where the plan leaves it open. Most cells decide, never one. */
+export function settleType(reading: Reading, plan: AttributePlan, column: AttributeColumn): AttributePlan {
+  const { header, cells } = column;
   const present = cells.filter((cell) => cell !== undefined);
-  const each = (read: (cell: unknown) => AttributeValue): Values =>
-    cells.map((cell) => (cell === undefined ? undefined : read(cell)));
-  const spaced = name.endsWith(':token_seq');
-  if (spaced || present.some(isList) || columnsFor('categories', [name]).flat().length > 0) {
-    const split = listSplitter({ ...table, sample: present.map((cell) => [cell]) }, 0, { spaces: spaced });
-    return each((cell) => [...new Set(split(cell).flatMap((member) => toText(member) ?? []))]);
-  }
-  if (present.every((cell) => /^(true|false)$/i.test(toText(cell)!))) return each((cell) => /^t/i.test(toText(cell)!));
-  return asNumbers(reading, table, name, cells, ids) ?? each((cell) => toText(cell)!);
+  const mostly = (test: (cell: unknown) => boolean): boolean => shareOf(present, test) > 0.5;
+  const asDates = (): Format => (plan.dateOrder ? { type: 'date' } : dateFormat(reading, column, present));
+  if (plan.type === 'number' && !plan.decimalMark) return { ...plan, ...numberFormat(reading, column, present) };
+  if (plan.type === 'date') return { ...plan, ...asDates() };
+  if (plan.type === 'list') return { separator: findSeparator(present, { spaces: false }), ...plan };
+  if (plan.type || present.length === 0) return plan;
+
+  const isCategories = columnsFor('categories', [header]).length > 0 && !/type(name)?$/i.test(header);
+  if (isCategories || header.endsWith(':token_seq'))
+    return { ...plan, type: 'list', ...categoryFormat(header, present) };
+  if (mostly((cell) => booleanOf(cell) !== undefined) && !/gender|sex/i.test(header))
+    return { ...plan, type: 'boolean' };
+  const hasCodes =
+    plan.combine === 'all' &&
+    present.some((cell) => typeof cell !== 'number' && CODE.test(`${cell}`.replace(/^'/, '')));
+  const numbers = hasCodes ? undefined : numberFormat(reading, column, present);
+  if (numbers) return { ...plan, ...numbers };
+  // 1.2.10 is rather a version or a size.
+  const isDated = (cell: unknown): boolean =>
+    isDate(cell) || (writtenDate(cell) !== undefined && (/\d{4}/.test(`${cell}`) || DATE_NAME.test(header)));
+  if (mostly(isDated)) return { ...plan, ...asDates() };
+  if (present.some(isList)) return { ...plan, type: 'list', separator: findSeparator(present, { spaces: false }) };
+  return { ...plan, type: 'text' };
 }
 
-/** The error of `findColumn` ends by offering other columns, but none can stand in for an attribute. */
-function attributeColumn(reading: Reading, table: Table, name: string): number {
-  try {
-    return findColumn(reading, table, name, 'attributes');
-  } catch (error) {
-    throw needsOption((error as DataError).hint!.problem, 'attributes', []);
-  }
+function typedValue(cell: unknown, plan: AttributePlan): AttributeValue | undefined {
+  if (plan.type === 'list') return membersOf(cell, plan);
+  if (plan.type === 'boolean') return booleanOf(cell);
+  if (plan.type === 'date') return isoOf(cell, plan.dateOrder);
+  if (plan.type !== 'number') return toText(cell)?.replace(/^'(?=\d+$)/, '');
+  const amount = amountOf(cell, plan.decimalMark ?? '.');
+  return Number.isNaN(amount) ? undefined : amount;
 }
 
-/** Collects the named columns from the rows of an item file. */
-export function attributeReader(
-  reading: Reading,
-  table: Table,
-  names: readonly string[],
-): { add(row: Row): void; finish(ids: IdMap): Items['attributes'] } {
-  const rows: Row[] = [];
-  const columns = names.map((name) => attributeColumn(reading, table, name));
-  const kept = (cell: unknown): unknown => {
-    if (isMissing(cell) || (!Array.isArray(cell) && toText(cell) === undefined)) return undefined;
-    return typeof cell === 'string' ? detach(cell) : cell;
-  };
-  return {
-    add: (row) => rows.push(columns.map((column) => kept(row[column]))),
-    finish(ids) {
-      const typed = columns.map((column, i) => {
-        const cells = rows.map((row) => row[i]);
-        return typedColumn(reading, table, column, cells, ids);
-      });
-      return Object.fromEntries(names.map((name, i) => [name, typed[i]]));
-    },
-  };
+/** Each cell as the plan's type. One that is not of it stays text, and affects its own item alone. */
+export function typedValues(reading: Reading, plan: AttributePlan, column: AttributeColumn): Values {
+  const { header, cells } = column;
+  const odd: number[] = [];
+  let present = 0;
+  const values = cells.map((cell, row) => {
+    if (cell === undefined) return undefined;
+    present++;
+    const value = typedValue(cell, plan);
+    if (value === undefined) odd.push(row);
+    return value ?? toText(cell);
+  });
+  if (odd.length === 0) return values;
+  const first = `The first is ${show(cells[odd[0]])}, of the item ${show(column.itemOf(odd[0]))}.`;
+  const problem = `${odd.length} of the values of ${show(header)} are not ${plan.type}s`;
+  if (reading.followsPlan && odd.length > present / 2)
+    throw new DataError(`${problem} in ${reading.name}, as the plan says they are. ${first}`);
+  reading.note(`${problem}${plan.type === 'boolean' ? '' : ', and meet no min or max'}. ${first}`);
+  return values;
 }

@@ -1,108 +1,108 @@
-import type { Items } from '../../dataset/items';
+import { withKeyings, type ItemKeying, type Items } from '../../dataset/items';
 import { DataError } from '../../errors';
-import { printable } from '../../wording';
 import { checkOptions } from '../../options';
+import { printable } from '../../wording';
 import { ITEM_COLUMN_RULES, ITEM_OPTIONS, type ItemOptions } from '../options';
+import { PlannedTable, type Wanted } from '../plan/columns';
+import type { ColumnName, ItemKey, ItemPlan } from '../plan/types';
+import { asJson, readByPlan, withDriverDates } from '../planned';
 import type { Reading } from '../reading';
-import { withTable, type ReadSource } from '../source';
-import { isNumeric, toText } from '../table/cells';
-import { listSplitter } from '../table/lists';
-import { columnsFor, plainName } from '../table/names';
-import { findColumn, shareOf, valuesOf, type Row, type Table } from '../table/table';
-import { attributeReader } from './attributes';
-import { findIdColumn, readKeyedRows } from './keyed-rows';
+import type { ReadSource } from '../source';
+import type { Table } from '../table/table';
+import { settleType, typedValues, usualMarkOf, type AttributeColumn } from './attributes';
+import { Catalogue, type Keyed } from './catalogue';
+import { cellColumnsOf, idColumnsOf, readRows } from './catalogue-rows';
+import { inferItemPlan, matters, withAttributes } from './infer';
 import { attachVectors, itemsOfVectors } from './vectors';
 
-/** MovieLens 100K has no header, and ends each row with a 0 or 1 for each of these. */
-const GENRE_FLAGS =
-  "unknown Action Adventure Animation Children's Comedy Crime Documentary Drama Fantasy Film-Noir Horror Musical Mystery Romance Sci-Fi Thriller War Western".split(
-    ' ',
-  );
-
-interface ItemPlan {
-  item: number;
-  title: number;
-  text: number[];
-  categories: number[];
+function once<Value>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= make());
 }
 
-function endsInGenreFlags(table: Table): boolean {
-  const isFlag = (cell: unknown): boolean => cell === '0' || cell === '1';
-  const first = table.names.length - GENRE_FLAGS.length;
-  return !table.headed && first === 5 && shareOf(table.sample, (row) => row.slice(first).every(isFlag)) > 0.99;
-}
-
-function planItems(reading: Reading, table: Table, { columns = {} }: ItemOptions): ItemPlan {
-  const chosen = (role: keyof typeof columns): number[] | undefined =>
-    columns[role] === undefined
-      ? undefined
-      : [columns[role]]
-          .flat()
-          .map((choice) => findColumn(reading, table, choice, `columns.${role}`))
-          .filter((column) => column >= 0);
-  const item = chosen('item')?.[0] ?? findIdColumn(reading, table, 'item');
-  const named = (role: 'ownTitle' | 'text' | 'categories'): number[] =>
-    columnsFor(role, table.names)
-      .flat()
-      .filter((column) => column !== item);
-  // Without a header: id, title and perhaps categories.
-  const words = table.headed
-    ? []
-    : [...table.names.keys()].filter((column) => column !== item && shareOf(valuesOf(table, column), isNumeric) < 0.5);
-  const descriptions = named('text').filter((column) => /desc|bezeichnung|text/i.test(table.names[column]));
-  const [title = -1] = chosen('title') ?? [...named('ownTitle'), ...descriptions, ...words];
-  const categories =
-    chosen('categories') ?? (table.headed ? named('categories') : table.names.length === 3 ? words.slice(1) : []);
-  return { item, title, categories, text: chosen('text') ?? named('text').filter((column) => column !== title) };
-}
-
-async function itemsOfTable(reading: Reading, table: Table, options: ItemOptions): Promise<Items> {
-  const plan = planItems(reading, table, options);
-  const splitters = plan.categories.map((column) =>
-    listSplitter(table, column, { spaces: table.names[column].endsWith(':token_seq') }),
-  );
-  const flagged = options.columns?.categories === undefined && endsInGenreFlags(table);
-  const categoriesOf = (row: Row): string[] => {
-    if (flagged) return GENRE_FLAGS.filter((_, i) => row[row.length - GENRE_FLAGS.length + i] === '1');
-    const values = plan.categories.flatMap((column, i) => splitters[i](row[column])).map(toText);
-    return [...new Set(values)].filter(
-      (value): value is string => value !== undefined && value !== '(no genres listed)',
-    );
-  };
-  const hasCategories = flagged || plan.categories.length > 0;
-  const has = (name: string): boolean => table.names.some((own) => plainName(own) === plainName(name));
-  const present = options.optionalAttributes?.filter(has);
-  const named = (options.attributes ?? present) && [...new Set([...(options.attributes ?? []), ...(present ?? [])])];
-  const wanted = named?.filter((name) => !(name === 'category' && hasCategories));
-  const attributes = wanted && attributeReader(reading, table, wanted);
-  const titles: (string | undefined)[] = [];
-  const texts: string[] = [];
-  const categories: string[][] = [];
-  const ids = await readKeyedRows(reading, table, plan.item, (row) => {
-    const title = toText(row[plan.title]);
-    const own = categoriesOf(row);
-    attributes?.add(row);
-    titles.push(title);
-    categories.push(own);
-    texts.push([title, ...plan.text.map((column) => toText(row[column])), own.join(', ')].filter(Boolean).join('; '));
-  });
-  if (!attributes && texts.every((text) => text === '')) reading.note('No column gives a title, a text or a category.');
-  const used = Object.entries(plan).map(([role, columns]) => [
-    role,
-    [columns]
-      .flat()
-      .filter((column) => column >= 0)
-      .map((column) => table.names[column])
-      .join(', '),
-  ]);
+function rolesOf(plan: ItemPlan): Record<string, ColumnName[]> {
+  const listed = (column?: ColumnName): ColumnName[] => (column === undefined ? [] : [column]);
   return {
-    ids,
-    titles,
-    texts,
-    categories,
-    ...(attributes && { attributes: attributes.finish(ids) }),
-    source: reading.source(table.format, Object.fromEntries(used.filter(([, names]) => names))),
+    item: [plan.ids[0].column],
+    title: listed(plan.title),
+    group: listed(plan.variants.group),
+    text: plan.text,
+    categories: plan.categories.filter(({ flagOf }) => flagOf === undefined).map(({ column }) => column),
   };
+}
+
+function wantedColumns(plan: ItemPlan): Wanted[] {
+  const described = { ...plan, attributes: [] };
+  const { options, marks } = plan.variants;
+  const others = [...idColumnsOf(plan), ...cellColumnsOf(described), ...options, ...marks];
+  return [
+    { column: plan.ids[0].column, need: plan.ids[0].orElse === undefined ? 'always' : undefined },
+    { column: plan.title, role: 'ownTitle' },
+    ...others.map((column) => ({ column })),
+    ...plan.attributes.map(({ column, optional }): Wanted => ({ column, need: optional ? 'never' : 'always' })),
+  ];
+}
+
+function noteColumns(reading: Reading, columns: Record<string, string>, hasAttributes: boolean, items: Items): void {
+  const { title, text, categories, group } = columns;
+  const uses = [
+    title && `titles from ${title}`,
+    text && `text from ${text}`,
+    categories && `categories from ${categories}`,
+    group && `the product of each variant from ${group}`,
+  ].filter(Boolean);
+  if (items.texts.some((own) => own !== '')) reading.note(printable(`Read ${uses.join('; ')}.`));
+  else if (!hasAttributes) reading.note('No column gives a title, a text or a category.');
+}
+
+async function applyItemPlan(reading: Reading, table: Table, given: ItemPlan, options: ItemOptions): Promise<Items> {
+  const asked = withAttributes(reading, table, given, options);
+  const planned = new PlannedTable(reading, table, wantedColumns(asked), asked.sparse);
+  const { names } = planned.table;
+  const header = (column: ColumnName): string => names[planned.at(column)];
+  const rows = await readRows(reading, planned, asked);
+  const catalogue = new Catalogue(rows, asked);
+  // A driver writes its decimals with a point.
+  const usualMark =
+    table.kind === 'objects' || asked.attributes.length === 0 ? undefined : usualMarkOf(table.sample.flat());
+  const attributes = asked.attributes
+    .filter(({ column }) => planned.has(column))
+    .map((attribute) => {
+      const cells = rows.cells.get(attribute.column)!;
+      const column: AttributeColumn = {
+        header: header(attribute.column),
+        cells: cells.map((cell) => (asked.variants.asParent.includes(cell as string) ? undefined : cell)),
+        itemOf: (row) => catalogue.idOf(asked.ids[0], row),
+        usualMark,
+      };
+      const settled = settleType(
+        reading,
+        { ...attribute, dateOrder: options.dateOrder ?? attribute.dateOrder },
+        column,
+      );
+      catalogue.addAttribute(settled, typedValues(reading, settled, column));
+      return settled;
+    });
+
+  const { format } = table;
+  const keepsAttributes = (options.attributes ?? options.optionalAttributes) !== undefined;
+  const itemsBy = (key: ItemKey, keyed: Keyed): Items => {
+    const own = reading.copy();
+    const plan = asJson({ ...asked, attributes, ids: [key, ...asked.ids.filter((other) => other !== key)] });
+    const used = Object.entries(rolesOf(plan)).filter(([, columns]) => columns.length > 0);
+    const columns = Object.fromEntries(used.map(([role, named]) => [role, named.map(header).join(', ')]));
+    catalogue.reportSkipped(own, key, keyed);
+    const items = catalogue.itemsOf(key, keyed);
+    noteColumns(own, columns, attributes.length > 0, items);
+    return { ...(keepsAttributes && { attributes: {} }), ...items, source: { ...own.source(format, columns), plan } };
+  };
+  const keyings = asked.ids.map((key): ItemKeying => {
+    const keyed = once(() => catalogue.keyBy(key));
+    // With one way to name the items, nothing needs to keep the rows.
+    const items = once(() => withKeyings(itemsBy(key, keyed()), asked.ids.length > 1 ? keyings : []));
+    return { ids: () => keyed().ids, rows: () => keyed().rows, items };
+  });
+  return keyings[0].items();
 }
 
 /** Reads titles, text, categories and attributes from a table of items, and vectors from a .npy or .safetensors file. */
@@ -113,6 +113,13 @@ export async function readItems(source: ReadSource, options: ItemOptions = {}): 
     if (options.attributes?.length) throw new DataError(`${printable(source)} holds vectors, and no attributes.`);
     return itemsOfVectors(source, options);
   }
-  const items = await withTable(source, 'items', options, (reading, table) => itemsOfTable(reading, table, options));
+  const items = await readByPlan<ItemPlan, ItemOptions, Items>(source, options, {
+    kind: 'items',
+    matters,
+    prepare: async (_, table, { plan }) => withDriverDates(table, plan),
+    infer: inferItemPlan,
+    rolesOf,
+    apply: applyItemPlan,
+  });
   return options.vectors === undefined ? items : attachVectors(items, options.vectors, options);
 }

@@ -1,5 +1,6 @@
 import { makeHint, type Hint } from '../../errors';
 import { show, showList } from '../../wording';
+import type { LogExporter } from '../exporters/exporter';
 import type { EventRole, ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { idsOf } from '../table/ids';
@@ -55,6 +56,7 @@ export class Draft {
     readonly reading: Reading,
     readonly table: Table,
     readonly options: ReadOptions,
+    readonly exporter?: LogExporter,
   ) {}
 
   /** The column of a role, or -1. */

@@ -1,14 +1,10 @@
 // The columns from which one row takes several items.
-import { isNumeric } from '../table/cells';
+import type { ListColumn } from '../events/item-cells';
+import { hasDigit, isNumeric } from '../table/cells';
+import { findSeparator } from '../table/lists';
 import { columnsFor } from '../table/names';
-import { shareOf } from '../table/table';
+import { shareOf, valuesOf } from '../table/table';
 import type { Draft } from './draft';
-
-/** A column from which a row can take several items. `split` is false if each cell is one id. */
-export interface ListColumn {
-  column: number;
-  split: boolean;
-}
 
 /** Whether no row has both columns filled, as when views have `product_id` and orders have `products.id`. */
 export function areComplements(draft: Draft, column: number, other: number): boolean {
@@ -88,20 +84,30 @@ function holdsLists(draft: Draft, column: number): boolean {
   return shareOf(parts.filter((list) => !isGroupedNumber(list)).flat(), (part) => alone.has(part)) > 0.5;
 }
 
+/** In an `items` column, `whole milk` is one item if users have several rows and the words are not ids. */
+function separatorOf(draft: Draft, column: number): string | undefined {
+  const cells = valuesOf(draft.table, column);
+  const users = valuesOf(draft.table, draft.column('user'));
+  const words = cells.slice(0, 100).flatMap((cell) => (typeof cell === 'string' ? cell.trim().split(/\s+/) : []));
+  const spaces = column !== draft.column('item') && (new Set(users).size === users.length || words.every(hasDigit));
+  return findSeparator(cells, { spaces });
+}
+
 /** The columns that give a row's items where the item column is absent, empty, or a list itself. */
 export function listColumns(draft: Draft): ListColumn[] {
   const item = draft.column('item');
   const items = draft.column('items');
   const lists: ListColumn[] = [];
   if (item >= 0 && draft.options.columns?.items !== false && holdsLists(draft, item)) {
-    lists.push({ column: item, split: true });
+    lists.push({ column: item, split: true, separator: separatorOf(draft, item) });
     const problem = `Some cells of ${draft.shown(item)} were read as lists of items. Text can be kept whole instead.`;
     if (draft.share(item, (cell) => /[|;,]/.test(`${cell}`)) > 0)
       draft.reading.suggest(problem, 'columns.items', [false]);
   }
   if (items >= 0) {
     const columns = numberedLike(draft, items);
-    lists.push(...columns.map((column) => ({ column, split: columns.length === 1 })));
+    if (columns.length === 1) lists.push({ column: items, split: true, separator: separatorOf(draft, items) });
+    else lists.push(...columns.map((column) => ({ column, split: false })));
   }
   const [complement] = item < 0 ? [] : draft.candidates('item', (column) => areComplements(draft, item, column)).flat();
   if (complement === undefined) return lists;

@@ -46,10 +46,11 @@ function isOrderKey(draft: Draft, column: number, later: number[]): boolean {
   if (!isOwnKey && later.length === 0) return false;
   const ids = draft.ids(column);
   if (!nearlyAll(ids, hasDigit)) return false;
+  // Two shops may both have an order #1001.
+  if (isOwnKey && nearlyAll(ids, (id) => id?.[0] === '#')) return true;
   const users = valuesByKey(ids, draft.ids(draft.column('user')));
   const times = valuesByKey(ids, draft.ids(draft.column('time')));
   if ([...users.values(), ...times.values()].some((group) => group.size > 1)) return false;
-  if (isOwnKey && nearlyAll(ids, (id) => id?.[0] === '#')) return true;
   if (times.size === 0 || countDistinct(ids) === draft.filled(column)) return false;
   if (!isOwnKey) return later.every((row) => times.has(ids[row]!));
   // The id of a record that holds a whole history has one user and one time as well.
@@ -65,6 +66,7 @@ function basketColumn(draft: Draft): number {
     return draft.column('time');
   }
   if (choice !== undefined) return findColumn(reading, table, choice, 'columns.basket');
+  if (draft.column('basket') >= 0 && !isSession(draft)) return draft.column('basket');
   if (!table.headed || isSession(draft) || (draft.column('user') < 0 && draft.column('item') < 0)) return -1;
   const isId = (column: number): boolean => {
     const name = draft.plainName(column);

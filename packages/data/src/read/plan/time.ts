@@ -4,6 +4,7 @@ import { DataError } from '../../errors';
 import { showList } from '../../wording';
 import { TimeColumn } from '../../time/time-column';
 import { isClock, isDayOnly, isTime, toNumber } from '../table/cells';
+import { isDatedClock } from '../table/driver-dates';
 import { names } from '../table/names';
 import { shareOf } from '../table/table';
 import { DATE, TIME, TIMESTAMP, ZONE } from '../table/vocabulary';
@@ -58,9 +59,16 @@ function belongsToUserOrItem(draft: Draft, column: number): boolean {
   return (['user', 'item'] as const).some((role) => dependence(draft.ids(draft.column(role)), draft.ids(column)) === 1);
 }
 
+/** Times on the first day of 1970 are times of day, if another column has the days. */
+function isClockColumn(draft: Draft, column: number): boolean {
+  if (draft.share(column, isClock) > 0.5) return true;
+  const holdsDays = (other: number): boolean => other !== column && draft.share(other, isDayOnly) > 0.5;
+  return draft.share(column, isDatedClock) === 1 && [...draft.table.names.keys()].some(holdsDays);
+}
+
 /** The time of day that goes with a column of days. */
 function planClock(draft: Draft): void {
-  const holdsClock = (column: number): boolean => draft.share(column, isClock) > 0.5;
+  const holdsClock = (column: number): boolean => isClockColumn(draft, column);
   const holdsHours = (column: number): boolean =>
     /hour|hr|hora|heure|ora|saat/.test(draft.plainName(column)) &&
     draft.share(column, (cell) => /^([01]?\d|2[0-3])$/.test(`${cell}`)) === 1;
@@ -83,8 +91,8 @@ function planClock(draft: Draft): void {
 /** Real dates are preferred, since a column called `time` may hold durations. */
 export function planTime(draft: Draft): void {
   const { roles, table, reading } = draft;
-  const isDated = (column: number): boolean => draft.share(column, isTime) > 0.5;
-  const holdsClock = (column: number): boolean => draft.share(column, isClock) > 0.5;
+  const isDated = (column: number): boolean => draft.share(column, isTime) > 0.5 && !isClockColumn(draft, column);
+  const holdsClock = (column: number): boolean => isClockColumn(draft, column);
   const dated = draft
     .free()
     .filter(

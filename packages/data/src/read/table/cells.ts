@@ -1,3 +1,6 @@
+import { LONGEST_ORDER } from '../../dataset/baskets';
+import { plainSpelling } from '../../dataset/spellings';
+import { numberToSeconds } from '../../time/time-column';
 import { isDate } from '../../wording';
 import { parseDate } from '../../time/parse-date';
 
@@ -13,14 +16,14 @@ const DECIMAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
 const DECIMAL_COMMA = /^(?![-+]?[1-9]\d{0,2},\d{3}$)[-+]?\d+,\d+(?:e[-+]?\d+)?$/i;
 const GROUPED = /^\d{1,3}([,.' ])\d{3}(?:\1\d{3})+$/;
 
-/** Text without padding, NULs or no-break spaces, and with accents composed. */
+/** Text without padding or NULs. */
+export function trimmed(text: string): string {
+  return PLAIN.test(text) ? text : text.replaceAll('\0', '').trim();
+}
+
+/** Trimmed text without no-break spaces, and with accents composed. */
 export function cleanText(text: string): string {
-  if (PLAIN.test(text)) return text;
-  return text
-    .replaceAll('\0', '')
-    .replace(/[\u00a0\u202f]/g, ' ')
-    .trim()
-    .normalize();
+  return PLAIN.test(text) ? text : plainSpelling(trimmed(text));
 }
 
 export function isMissing(cell: unknown): boolean {
@@ -117,4 +120,17 @@ export const isTime = (cell: unknown): boolean => isWrittenDate(cell) || isUnixT
 export function isUnixTime(cell: unknown): boolean {
   const value = toNumber(cell);
   return [1, 1e3, 1e6, 1e9].some((perSecond) => value / perSecond > 6.3e8 && value / perSecond < 2.2e9);
+}
+
+/** Whether two cells hold times that are too far apart for the lines of one order, however their dates are read. */
+export function areFarApart(first: unknown, second: unknown): boolean {
+  if (first === second) return false;
+  const readings = (cell: unknown): number[] => {
+    if (isDate(cell)) return [cell.getTime() / 1000];
+    if (isNumeric(cell)) return [numberToSeconds(toNumber(cell))];
+    const date = typeof cell === 'string' ? parseDate(cell) : undefined;
+    return [date?.seconds ?? NaN, date?.swapped ?? NaN].filter((seconds) => !Number.isNaN(seconds));
+  };
+  const gaps = readings(first).flatMap((a) => readings(second).map((b) => Math.abs(a - b)));
+  return gaps.length > 0 && gaps.every((gap) => gap > LONGEST_ORDER);
 }

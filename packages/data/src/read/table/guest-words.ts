@@ -9,3 +9,5 @@ const GUEST_WORD = names(
 
 /** Whether an id is a word for "guest", in one of many languages. */
 export const isGuestWord = (id: string): boolean => id.length < 30 && !hasDigit(id) && GUEST_WORD.test(plainName(id));
+
+export const NOBODY_NUMBER = /^(0+|-1)$/;

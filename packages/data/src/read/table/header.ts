@@ -58,15 +58,16 @@ function countTitleRows(sample: Row[]): number {
 
 /** The index of the first row of the table, and whether that row names the columns. */
 function findStart(reading: Reading, sample: Row[]): { start: number; headed: boolean } {
-  const { header } = reading.options;
-  if (header === false) return { start: 0, headed: false };
-  const { index } = bestHeader(sample, reading.expected);
-  if (index >= 0) return { start: index, headed: true };
+  if (reading.options.header === false) return { start: 0, headed: false };
+  const header = reading.options.header ?? reading.options.plan?.table.header;
+  const { index, known } = bestHeader(sample, reading.expected);
+  if (index >= 0 && (header !== false || known > 1)) return { start: index, headed: true };
 
   const start = countTitleRows(sample);
   const first = sample[start];
   const below = sample.slice(start + 1, start + 200);
-  if (header || standsOut(first, below)) return { start, headed: true };
+  if (header !== undefined) return { start, headed: header };
+  if (standsOut(first, below)) return { start, headed: true };
   if (usualWidth(sample).share > 0.9 && isLoneRow(first, below)) {
     const problem = `The first row of ${reading.name} (${showList(first.map(String))}) could be column names or data.`;
     throw needsOption(problem, 'header', [true, false]);
@@ -96,5 +97,13 @@ export async function gridTable(reading: Reading, format: string, rows: AsyncIte
     { length: Math.min(width, MAX_COLUMNS) },
     (_, column) => (headed && toText(top[start][column])) || `column ${column + 1}`,
   );
-  return { format, names, headed, kind: 'grid', sample, batches: dropRows(batches, dropped) };
+  return {
+    format,
+    names,
+    headed,
+    kind: 'grid',
+    found: { header: headed },
+    sample,
+    batches: dropRows(batches, dropped),
+  };
 }

@@ -2,7 +2,7 @@ import type { Id } from '../../dataset/id-map';
 import { DataError } from '../../errors';
 import { show } from '../../wording';
 import type { Reading } from '../reading';
-import { cleanText, isMissing, toText } from './cells';
+import { isMissing, toText, trimmed } from './cells';
 import { valuesOf, type Table } from './table';
 
 /** Gives the id in a cell, or undefined if there is none. */
@@ -12,6 +12,8 @@ const DIGITS = /^\d+$/;
 const FULL_WIDTH_DIGITS = /^[０-９]+$/;
 /** Not 1,000 or 1.000, which may be a thousand. */
 const WHOLE_WITH_POINT = /^(?!\d{1,3}[.,]000$)(-?\d+)[.,]0+$/;
+/** Exports keep a spreadsheet from taking an id for a number or a formula: `'007`, `'-A`, `="007"`. */
+const GUARDED = /^'(\d[\d.]*|[-+=@].*)$|^="(.*)"$/;
 const FRACTION = /^\d+[.,]0*[1-9]\d*$/;
 const EXPONENT = /^(\d)(?:[.,](\d+))?e\+(\d\d?)$/i;
 /** Spreadsheets round numbers to exponent form from twelve digits on. */
@@ -38,20 +40,25 @@ export function idText(cell: unknown): string | undefined {
 export const idsOf = (table: Table, column: number): (string | undefined)[] =>
   table.sample.map((row) => idText(row[column]));
 
-/** Reads one column's ids. Those of a file become strings, and lose what a spreadsheet or pandas did to them. */
-export function idReader(reading: Reading, table: Table, column: number): IdReader {
+/** Beside ids such as 1.5, the id 1.0 is meant as it is written. */
+export function hasDecimalIds(table: Table, column: number): boolean {
+  return valuesOf(table, column).some((cell) => typeof cell === 'string' && FRACTION.test(cell));
+}
+
+/** Reads one column's ids. Those of a file become strings, and lose only what a spreadsheet or pandas did to them. */
+export function idReader(reading: Reading, table: Table, decimalIds: boolean): IdReader {
   const lostDigits = (cell: unknown, line: number): DataError =>
     new DataError(
       `The id ${show(cell)} on ${reading.where(line)} was stored as a rounded number and has lost digits. ` +
         'Export the data again with this column as text.',
     );
-  // Beside ids such as 1.5, the id 1.0 is meant as it is written.
-  const decimalIds = valuesOf(table, column).some((cell) => typeof cell === 'string' && FRACTION.test(cell));
 
   const fromText = (cell: string, line: number): string | undefined => {
     if (DIGITS.test(cell)) return cell;
     if (isMissing(cell)) return undefined;
-    const text = cleanText(cell);
+    const text = trimmed(cell);
+    const guarded = text[0] === "'" || text[0] === '=' ? GUARDED.exec(text) : null;
+    if (guarded) return guarded[1] ?? (guarded[2] || undefined);
     if (isPlaceholder(text)) return undefined;
     if (FULL_WIDTH_DIGITS.test(text)) return text.normalize('NFKC');
     const whole = decimalIds ? null : WHOLE_WITH_POINT.exec(text);

@@ -26,6 +26,7 @@ export function plainName(name: string): string {
   return name
     .replace(/:(token|float)(_seq)?\s*$/, '')
     .replace(WRAPPER, '')
+    .replace(/^g:/, '')
     .normalize('NFKD')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, '');
@@ -59,6 +60,8 @@ export const ROLE_NAMES = {
     names(`${idOf('(?:device|设备)', KEY)}|device|fingerprint`),
     names(`(?:full|ga)?(?:visitor|client)${KEY}|visitor|distinctid`),
   ],
+  /** An id that the row's user had before, as in Segment's `alias` calls. */
+  alias: [names('previous(?:user|anonymous)?id')],
   session: [
     names(
       `${idOf('(?:user|ga|domain)?(?:session|visit|sequence|playlist|sesion|sessao|sitzungs?|会话|セッション|세션|сессии)')}|(?:user)?session|sid`,
@@ -87,6 +90,10 @@ export const ROLE_NAMES = {
   clock: [names(`(?:${VERB})?(?:${TIME}|hour)(?:ofday)?|${TIME}${OF}${VERB}|timestamp|clock|hr`)],
   order: [
     names('timeframe|addtocartorder|step|seq|pos|position|order|(?:seq|sequence|event|line)(?:no|num|number|index)'),
+  ],
+  /** A counter that orders the events of one moment. */
+  tieBreak: [
+    names('(?:batch)?event(?:index|idx|seq|sequence)(?:no|number|id)?|hitnumber|seq(?:uence)?(?:no|num|number)'),
   ],
   rating: [names(`ratings?|stars|overall|(?:user|book|star|review)rating|${RATING}`), names('(?:review)?score')],
   /** Under a name of the second tier, 0 or false may only mean that nothing was said. */
@@ -119,11 +126,31 @@ export const ROLE_NAMES = {
   /** In a file of items or of users. */
   ownId: [names('id')],
   ownTitle: [names(`title|${nameOf(THING)}`), names(`${NAME}|label`), names(THING)],
-  text: [names(`(?:${THING})?(?:description|desc|text)|brand|summary|overview|features|author|bezeichnung`)],
+  text: [
+    names(
+      `(?:${THING})?(?:short|long|full|detail)?(?:description|desc|text)(?:short|long|html)?|body(?:html)?|` +
+        '(?:brand|vendor|manufacturer)(?:name)?|summary|overview|features|author|bezeichnung|beschreibung|descripcion|descricao|descrizione|marke|marca|marque|hersteller',
+    ),
+  ],
   categories: [
-    names(`(?:${THING}|main|sub)?(?:category|categories)(?:id|name|code)?|genres?|class|tags|attributes|department`),
+    names(
+      `(?:${THING}|main|sub|master|googleproduct|fbproduct)?(?:category|categories)(?:id|name|code|path|\\d)?|genres?|class|tags|attributes|` +
+        `(?:${THING})?type(?:name)?|(?:department|(?:product|garment)group)(?:name)?|collections?|kategorien?|categorias?|categorie|warengruppe`,
+    ),
+  ],
+  /** The product of a variant. A name of the second tier may also mean something else. */
+  group: [
+    names(
+      '(?:item|variant)group(?:id)?|parent(?:sku|asin|(?:product|item)(?:id|sku|code)?)|(?:master|base)(?:sku|product|item)(?:id)?|productparent(?:id)?',
+    ),
+    names('parent(?:id)?|(?:url)?handle|(?:product|style|model)(?:id|code|no|number)|group(?:id)?'),
+  ],
+  option: [
+    names('size|colou?r(?:group)?(?:name)?|option\\d?(?:value)?|variants?(?:title|name)?|große|farbe|taille|talla'),
   ],
 };
+
+export const isSku = (name: string): boolean => /sku(id|code)?$/.test(plainName(name));
 
 export type NamedRole = keyof typeof ROLE_NAMES;
 
@@ -150,7 +177,7 @@ export function columnsAtAnyDepth(role: NamedRole, columnNames: readonly string[
 
 /** Words such as `status` and `label` are also common as values, so they are no sign of a header. */
 const HEADER_NAMES = Object.entries(ROLE_NAMES).flatMap(([role, tiers]) =>
-  /^(click|vote|status|visitor|basket)$/.test(role) ? [] : tiers,
+  /^(click|vote|status|visitor|basket|group|option|alias|tieBreak)$/.test(role) ? [] : tiers,
 );
 
 /** How many cells of a row are usual column names, or among those that the caller expects. */

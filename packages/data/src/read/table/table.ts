@@ -1,7 +1,7 @@
 import { needsOption } from '../../errors';
 import { printable, show, showList } from '../../wording';
 import { peek } from '../input/peek';
-import type { ColumnChoice } from '../options';
+import type { ColumnChoice, ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { isMissing } from './cells';
 import { plainName } from './names';
@@ -32,6 +32,16 @@ export interface Table {
   hasItems?: boolean;
   /** `grid`: cells are known by position, so a row can be out of line. `objects`: a program's own values, kept as they are. */
   kind: 'grid' | 'records' | 'objects';
+  /** What was found out about a single file of text, for the plan to hold. */
+  found?: { delimiter?: string; header?: boolean };
+  /** How the table was reshaped: its lines gathered into lists, the JSON in its cells parsed, a driver's days moved. */
+  layout?: ReadOptions['layout'];
+  jsonColumns?: string[];
+  localDays?: string[];
+  /** Whether rows after the sample can add columns. */
+  mayGrow?: boolean;
+  /** Fields that the records name, but have only ever set to null. */
+  nullFields?: ReadonlySet<string>;
   /** The first rows. */
   sample: Row[];
   /** All rows, the sample included. */
@@ -49,11 +59,15 @@ const SAMPLE_CELLS = 500_000;
 export async function sampleRows(
   reading: Reading,
   batches: AsyncIterable<Rows>,
-): Promise<{ sample: Row[]; batches: AsyncIterable<Rows> }> {
+): Promise<{ sample: Row[]; batches: AsyncIterable<Rows>; hasMore: boolean }> {
   const weight = ({ rows }: Rows): number =>
     rows.reduce((sum, row) => sum + Math.max(row.length, SAMPLE_CELLS / SAMPLE_ROWS), 0);
-  const { head, all } = await peek(reading, batches, SAMPLE_CELLS, weight);
-  return { sample: head.flatMap(({ rows }) => rows).slice(0, SAMPLE_ROWS), batches: all };
+  const { head, all, ended } = await peek(reading, batches, SAMPLE_CELLS, weight);
+  const rows = head.flatMap((batch) => batch.rows);
+  // A field that the last batch brings must have its rows in the sample.
+  const widest = rows.slice(0, SAMPLE_ROWS).reduce((width, row) => Math.max(width, row.length), 0);
+  const wider = rows.slice(SAMPLE_ROWS).filter((row) => row.length > widest);
+  return { sample: [...rows.slice(0, SAMPLE_ROWS), ...wider.slice(0, 100)], batches: all, hasMore: !ended };
 }
 
 /** The sample's values in one column, without the missing ones. */

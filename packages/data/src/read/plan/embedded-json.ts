@@ -1,9 +1,12 @@
 // Warehouses export an event's properties, or an order's lines, as JSON text in one cell.
-import { isPlainObject, recordTable, type Records } from '../formats/records';
+import { isPlainObject } from '../../dataset/plain-value';
+import { show } from '../../wording';
+import { recordTable, type Records } from '../formats/records';
 import { MAX_DEPTH } from '../limits';
 import type { Reading } from '../reading';
 import { idText } from '../table/ids';
 import { columnsAtAnyDepth, columnsFor } from '../table/names';
+import { indexOfColumn } from './columns';
 import { misfit, type Table } from '../table/table';
 
 const startsAsRecord = (cell: unknown): cell is string =>
@@ -14,13 +17,18 @@ function fieldPaths(value: unknown, path: string): string[] {
   return isPlainObject(value) ? Object.keys(value).flatMap((key) => fieldPaths(value[key], `${path}.${key}`)) : [path];
 }
 
-/** The table with its JSON cells parsed, if they hold items that its columns lack or a field that the caller chose. */
-export async function expandJsonCells(reading: Reading, table: Table): Promise<Table> {
+/**
+ * The table with the JSON in the `planned` columns parsed. Without a plan, those are the columns that hold items which
+ * the others lack, or a field that the caller chose.
+ */
+export async function expandJsonCells(reading: Reading, table: Table, planned?: readonly string[]): Promise<Table> {
   const { names, sample } = table;
-  const candidates = [...names.keys()].filter(
-    (column) => table.headed && sample.some((row) => startsAsRecord(row[column])),
-  );
+  const candidates =
+    planned?.map((name) => indexOfColumn(table, name)) ??
+    [...names.keys()].filter((column) => table.headed && sample.some((row) => startsAsRecord(row[column])));
   if (candidates.length === 0) return table;
+  if (candidates.includes(-1))
+    throw reading.error(`has no column ${show(planned![candidates.indexOf(-1)])}, from which the plan reads JSON.`);
   const { parseLine, SyntaxProblem, TooDeep } = await import('../formats/json-parser');
   const parse = (cell: unknown): unknown => {
     if (typeof cell !== 'string') return cell;
@@ -45,7 +53,7 @@ export async function expandJsonCells(reading: Reading, table: Table): Promise<T
     if (absent.some((name) => paths.some((path) => path === name || path.endsWith(`.${name}`)))) return true;
     return lacksItems && columnsAtAnyDepth('item', paths).length > 0;
   };
-  const parsed = new Set(candidates.filter(isWanted));
+  const parsed = new Set(planned ? candidates : candidates.filter(isWanted));
   if (parsed.size === 0) return table;
 
   async function* records(): AsyncGenerator<Records> {
@@ -64,9 +72,8 @@ export async function expandJsonCells(reading: Reading, table: Table): Promise<T
       yield out;
     }
   }
-  return recordTable(reading, records(), {
-    format: table.format,
-    kind: table.kind === 'grid' ? 'records' : table.kind,
-    unnest: true,
-  });
+  const { format, found } = table;
+  const kind = table.kind === 'grid' ? 'records' : table.kind;
+  const jsonColumns = Array.from(parsed, (column) => names[column]);
+  return { ...(await recordTable(reading, records(), { format, kind, unnest: true })), found, jsonColumns };
 }

@@ -5,7 +5,7 @@ import type { Reading } from '../reading';
 import { hasDigit, isBlank, isUnixTime, isWrittenDate } from '../table/cells';
 import { columnsFor } from '../table/names';
 import { shareOf, usualWidth, type Row, type Rows, type Table } from '../table/table';
-import { looksLikeFragments } from './fragment-rows';
+import { looksLikeFragments } from '../events/fragment-rows';
 
 type Layout = NonNullable<ReadOptions['layout']>;
 
@@ -80,8 +80,19 @@ function historyTable(
       yield { rows: rows.map(convert), lines };
     }
   }
-  const [format, names] = hasUser ? ['sequences', ['user', 'items']] : ['lists', ['items']];
-  return { format, names, headed: true, kind: 'records', sample: table.sample.map(convert), batches: batches() };
+  const layout = hasUser ? 'sequences' : 'lists';
+  const names = hasUser ? ['user', 'items'] : ['items'];
+  return {
+    ...table,
+    format: layout,
+    layout,
+    names,
+    mayGrow: false,
+    headed: true,
+    kind: 'records',
+    sample: table.sample.map(convert),
+    batches: batches(),
+  };
 }
 
 /** The table as it is if its rows are events, and otherwise with each line's items gathered in one cell. */

@@ -1,36 +1,17 @@
 import { DataError, needsOptions } from '../../errors';
 import { showList } from '../../wording';
-import { EVENT_ROLES, type EventRole, type ReadOptions } from '../options';
-import type { Reading } from '../reading';
+import { columnsNamed } from '../exporters/exporter';
+import { EVENT_ROLES, type EventRole } from '../options';
 import { isNumeric, isTime, toFlag, toRating } from '../table/cells';
-import { columnsAtAnyDepth, ROLE_NAMES } from '../table/names';
-import { findColumn, type Table } from '../table/table';
-import { Draft } from './draft';
+import { ROLE_NAMES } from '../table/names';
+import { findColumn } from '../table/table';
+import type { Draft } from './draft';
 import { planByContent } from './headerless';
 import { planItem, planTitle } from './item';
-import { listColumns, type ListColumn } from './item-lists';
 import { couldBeUser, likeliestFirst } from './likely';
-import { holdsOrders, isEventLog, laterLines, planOrders } from './orders';
+import { planOrders } from './orders';
 import { askAboutTimes, planTime } from './time';
-import { namesOrder, planUser } from './user';
-
-/** The column of each role, or -1, and what else the first rows show. */
-export interface Plan extends Record<EventRole, number> {
-  context: [name: string, column: number][];
-  lists: ListColumn[];
-  /** Every column that can mark an order as cancelled. */
-  statuses: number[];
-  /** Flags such as `is_bought`, which make a row an event even without a click. */
-  actions: number[];
-  /** The list in a row, or in a record, is one order. */
-  listsAreOrders: boolean;
-  /** A row without a user and a time belongs to the row above, although no column names the order. */
-  continuesWithoutId: boolean;
-  /** Rows are events of several kinds, so one order can occur as a purchase and again as a refund. */
-  isEventLog: boolean;
-  /** The user column holds the ids of orders. */
-  userIsOrder: boolean;
-}
+import { planUser } from './user';
 
 /** Roles that are only looked for where an option uses them, with that option. */
 const NEEDED_BY = {
@@ -38,7 +19,6 @@ const NEEDED_BY = {
   event: 'eventTypes',
   quantity: 'skipReturns',
 } as const;
-const ACTION = /^(is|has)?(buy|bought|purchased?|ordered|(addto)?cart|liked?|converted|conversion|paid)$/;
 
 const isNeeded = ({ options }: Draft, role: keyof typeof NEEDED_BY): boolean =>
   options[NEEDED_BY[role]] !== undefined && options[NEEDED_BY[role]] !== false;
@@ -66,6 +46,7 @@ function planByName(draft: Draft): void {
   planItem(draft);
   planUser(draft);
   if (draft.column('item') < 0 && draft.column('items') >= 0) draft.assign('user', () => draft.named('ownId'));
+  if (draft.column('user') >= 0) draft.assign('alias', () => draft.named('alias').slice(0, 1));
   planTime(draft);
   const holdsRatings = (column: number): boolean =>
     draft.filled(column) === 0 || draft.share(column, (cell) => !Number.isNaN(toRating(cell))) > 0.5;
@@ -111,10 +92,10 @@ function askForNeeded(draft: Draft): void {
 
 /**
  * Gives columns their roles: first as the caller chose, then by name and content, or by content alone in a table without
- * a header. Everything that stays open is asked in one error.
+ * a header. Everything that stays open is asked in one error. Returns the context columns.
  */
-export function planColumns(reading: Reading, table: Table, options: ReadOptions): Plan {
-  const draft = new Draft(reading, table, options);
+export function assignRoles(draft: Draft): number[] {
+  const { reading, table, options, exporter } = draft;
   for (const role of EVENT_ROLES) {
     const choice = options.columns?.[role];
     if (choice === undefined || (role === 'basket' && choice === 'time')) continue;
@@ -124,6 +105,8 @@ export function planColumns(reading: Reading, table: Table, options: ReadOptions
     if (!mayHaveTwoRoles) draft.roles[role] = column;
   }
   const context = (options.context ?? []).map((name) => findColumn(reading, table, name, 'context'));
+  for (const [role, names] of Object.entries(exporter?.columns ?? {}))
+    draft.assign(role as EventRole, () => draft.free(columnsNamed(table, names)).slice(0, 1));
   if (table.headed) planByName(draft);
   else planByContent(draft, context);
   askForMissing(draft);
@@ -140,39 +123,5 @@ export function planColumns(reading: Reading, table: Table, options: ReadOptions
     throw new DataError(`The column ${draft.shown(roles.user)} cannot hold both the user and the item.`);
   if (roles.item >= 0 && roles.item === roles.items)
     throw new DataError('Choose an item column or an items column, not both.');
-  const own = [...table.names.keys()].filter((column) => table.names[column].startsWith('context.'));
-  const kept = table.kind === 'objects' ? [...context, ...own] : context;
-  const lists = listColumns(draft);
-  const hasLists = lists.length > 0 || Boolean(table.innerColumns?.has(roles.item));
-  const later = roles.time < 0 || table.kind !== 'grid' ? 0 : laterLines(draft).length;
-  return {
-    ...roles,
-    context: [...new Set(kept)].map((column) => [table.names[column].replace(/^context\./, ''), column]),
-    lists,
-    statuses: [roles.status, ...(draft.isChosen('status') ? [] : draft.candidates('status').flat())].filter(
-      (column) => column >= 0,
-    ),
-    actions: roles.click < 0 ? [] : draft.free().filter((column) => ACTION.test(draft.plainName(column))),
-    listsAreOrders: hasLists && options.columns?.basket !== false && holdsOrders(draft),
-    continuesWithoutId:
-      draft.filled(roles.basket) === 0 &&
-      roles.visitor < 0 &&
-      !draft.isChosen('basket') &&
-      later >= Math.max(2, 0.05 * table.sample.length),
-    isEventLog: isEventLog(draft),
-    userIsOrder: namesOrder(draft, roles.user),
-  };
-}
-
-/** Whether a field's name could give it a place in a plan. */
-export function mayHaveRole(name: string): boolean {
-  const roles = [...EVENT_ROLES, 'session'] as const;
-  return name.startsWith('context.') || roles.some((role) => columnsAtAnyDepth(role, [name]).length > 0);
-}
-
-/** Every column that a plan uses. */
-export function usedColumns(plan: Plan): number[] {
-  const context = plan.context.map(([, column]) => column);
-  const lists = plan.lists.map(({ column }) => column);
-  return [...EVENT_ROLES.map((role) => plan[role]), ...context, ...lists, ...plan.statuses, ...plan.actions];
+  return context;
 }

@@ -1,0 +1,19 @@
+import { ETSY_LISTINGS, ETSY_ORDERS } from './etsy';
+import { GA4 } from './ga4';
+import { MAGENTO_ORDERS } from './magento';
+import { PRODUCT_FEED } from './product-feed';
+import { SEGMENT } from './segment';
+import { SHOPIFY_API_ORDERS, SHOPIFY_ORDERS, SHOPIFY_PRODUCTS } from './shopify';
+import { WOOCOMMERCE_LINES, WOOCOMMERCE_ORDERS, WOOCOMMERCE_PRODUCTS } from './woocommerce';
+
+export const LOG_EXPORTERS = [
+  SHOPIFY_ORDERS,
+  SHOPIFY_API_ORDERS,
+  WOOCOMMERCE_ORDERS,
+  WOOCOMMERCE_LINES,
+  ETSY_ORDERS,
+  MAGENTO_ORDERS,
+  GA4,
+  SEGMENT,
+];
+export const CATALOGUE_EXPORTERS = [SHOPIFY_PRODUCTS, WOOCOMMERCE_PRODUCTS, ETSY_LISTINGS, PRODUCT_FEED];

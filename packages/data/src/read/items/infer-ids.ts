@@ -1,0 +1,107 @@
+// Which columns of a catalogue name its items, and which one puts variants into products.
+import { needsOption } from '../../errors';
+import { showList } from '../../wording';
+import { columnsNamed, type CatalogueExporter } from '../exporters/exporter';
+import { countDistinct } from '../plan/draft';
+import type { Reading } from '../reading';
+import { toText } from '../table/cells';
+import { idsOf } from '../table/ids';
+import { columnsFor, isSku, plainName, ROLE_NAMES } from '../table/names';
+import { choicesOf, shareOf, type Table } from '../table/table';
+
+/** Each further way to name the items costs memory, and a pass when a log is matched. */
+const MOST_IDS = 6;
+const CODE = /^(variants?id|handle|slug|mpn|code|ref|reference|(style|model|part)(id|code|no|number))$/;
+
+function recurs(table: Table, column: number): boolean {
+  const ids = idsOf(table, column).filter((id) => id !== undefined);
+  return countDistinct(ids) < 0.9 * ids.length;
+}
+
+const isFull = (table: Table, column: number): boolean => !idsOf(table, column).includes(undefined);
+
+/** Whether the same ids stand in both columns, but for other items, so that no log could tell which is meant. */
+function areConfusable(table: Table, column: number, other: number): boolean {
+  const ids = idsOf(table, column);
+  const otherIds = idsOf(table, other);
+  const known = new Set(otherIds);
+  return (
+    shareOf([...ids.keys()], (row) => ids[row] !== undefined && ids[row] !== otherIds[row] && known.has(ids[row])) > 0.9
+  );
+}
+
+/** The columns by which a log may name the items, the likeliest first. */
+export function idColumns(reading: Reading, table: Table, title: number, exporter?: CatalogueExporter): number[] {
+  if (!table.headed) return [0];
+  const tiers = columnsFor('item', table.names);
+  const own = columnsFor('ownId', table.names).flat();
+  const codes = (tiers[0] ?? []).filter((column) => ROLE_NAMES.item[0].test(plainName(table.names[column])));
+  const named = (tiers[0] ?? []).filter((column) => /id\W*(:token)?$/i.test(table.names[column]));
+  const known = columnsNamed(table, exporter?.ids);
+  if (named.length === 0 && own.length > 0 && codes.length > 0 && areConfusable(table, own[0], codes[0])) {
+    const both = [own[0], codes[0]];
+    const problem = `${reading.name} has several columns that could be the id that the events use: ${showList(both.map((column) => table.names[column]))}.`;
+    throw needsOption(problem, 'columns.item', choicesOf(table, both));
+  }
+  const coded = [...table.names.keys()].filter((column) => CODE.test(plainName(table.names[column])));
+  const likely = exporter?.ids ? known : [...named, ...codes, ...own, ...(tiers[0] ?? [])];
+  if (likely.length === 0 && !exporter) {
+    const problem = `${reading.name} has no item id column (found: ${showList(table.names)}).`;
+    throw needsOption(problem, 'columns.item', choicesOf(table));
+  }
+  // A SKU that some rows lack gives way to an id that all have, and a product's id to that of its variants.
+  const variantIds = coded.filter((column) => /^variant/.test(plainName(table.names[column])));
+  const isOwnId = (column: number): boolean => column !== title && isFull(table, column) && !recurs(table, column);
+  const keepsFirst = exporter?.titlesAddOptions || (named.includes(likely[0]) && !recurs(table, likely[0]));
+  const usable = [...likely, ...variantIds].filter(
+    (column) => !exporter || isSku(table.names[column]) || /id$/.test(plainName(table.names[column])),
+  );
+  const best = (keepsFirst ? undefined : usable.find(isOwnId)) ?? likely[0];
+  const others = [...likely, ...tiers.slice(0, 3).flat(), ...coded].filter((column) => column !== title);
+  return [...new Set(best === undefined ? others : [best, ...others])].slice(0, MOST_IDS);
+}
+
+/** Whether rows with the same value have titles that start alike, as the variants of one product do. */
+function joinsVariants(table: Table, column: number, title: number): boolean {
+  const firstWords = new Map<string, string>();
+  const agreements: boolean[] = [];
+  idsOf(table, column).forEach((id, row) => {
+    const word = toText(table.sample[row][title])?.split(/[\s,]/)[0];
+    if (id === undefined || id === '0' || word === undefined) return;
+    if (firstWords.has(id)) agreements.push(firstWords.get(id) === word);
+    else firstWords.set(id, word);
+  });
+  return agreements.length === 0 || shareOf(agreements, Boolean) >= 0.5;
+}
+
+/** The columns in which the group's value is looked up, if it names a parent row. */
+export function parentIdColumns(table: Table, group: number, ids: number[]): number[] {
+  const name = plainName(table.names[group] ?? '');
+  if (!name.includes('parent')) return [];
+  const skuLast = ids
+    .filter((column) => column !== group)
+    .sort((a, b) => +isSku(table.names[a]) - +isSku(table.names[b]));
+  const skus = skuLast.filter((column) => isSku(table.names[column]));
+  if (name.endsWith('id')) return skuLast.slice(0, 1);
+  return [...skus.slice(0, 1), ...skuLast.slice(0, 1)];
+}
+
+/** The column that names each variant's product, or -1. */
+export function groupColumn(table: Table, ids: number[], title: number, options: number[]): number {
+  const [item] = ids;
+  const plain = table.names.map(plainName);
+  const inTier = (tier: number): number[] =>
+    [...plain.keys()].filter((column) => ROLE_NAMES.group[tier].test(plain[column]));
+  const [certain] = inTier(0).filter((column) => column !== item);
+  if (certain !== undefined) return certain;
+  // Without an id of their own, the rows of one product are told apart by their sizes or colours.
+  if (recurs(table, item) && options.length > 0) return item;
+  const distinct = countDistinct(idsOf(table, item));
+  const isFiner = /^(article|variant)/.test(plain[item]);
+  const suits = (column: number): boolean =>
+    column !== item &&
+    (isFiner || countDistinct(idsOf(table, column)) < distinct) &&
+    (title < 0 ? !/^(group|model)/.test(plain[column]) : joinsVariants(table, column, title));
+  const hasVariantList = table.innerColumns?.has(item) && plain.includes('id');
+  return hasVariantList ? plain.indexOf('id') : (inTier(1).find(suits) ?? -1);
+}
