@@ -25,3 +25,5 @@ export {
 } from './meaning/interest';
 export { signOf } from './meaning/signs';
 export { FILE_OPTIONS, ITEM_OPTIONS, READ_OPTIONS } from './read/options';
+export { EventLog } from './dataset/event-log';
+export { ownersOf, Visitors } from './read/events/visitors';

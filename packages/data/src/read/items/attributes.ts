@@ -86,7 +86,8 @@ export function membersOf(cell: unknown, format: Format): string[] {
 function numberFormat(reading: Reading, column: AttributeColumn, present: unknown[]): Format | undefined {
   const byPoint = present.map((cell) => amountOf(cell, '.'));
   const byComma = present.map((cell) => amountOf(cell, ','));
-  const [pointFailures, commaFailures] = [byPoint, byComma].map((amounts) => amounts.filter(Number.isNaN).length);
+  const pointFailures = byPoint.filter(Number.isNaN).length;
+  const commaFailures = byComma.filter(Number.isNaN).length;
   if (2 * Math.min(pointFailures, commaFailures) >= present.length) return undefined;
   if (pointFailures !== commaFailures)
     return { type: 'number', decimalMark: commaFailures < pointFailures ? ',' : '.' };
