@@ -69,7 +69,6 @@ export interface ModelClass<Model extends Recommender = Recommender> {
 
 /** Keys of the methods that only this package calls. */
 export const WITH_SCORER = Symbol.for('rec.withScorer');
-export const AS_PART = Symbol.for('rec.asPart');
 const RESTORE = Symbol.for('rec.restore');
 
 export async function restoreModel<Model extends Recommender>(
@@ -128,6 +127,17 @@ export abstract class Recommender<Options extends object = object> {
       );
     }
     return restoreModel(this, file, placement);
+  }
+
+  /** @internal The hooks by which one model trains and serves another as a part of itself. */
+  protected static partOf(model: Recommender): ModelPart {
+    return {
+      name: model.name,
+      options: model.options,
+      extendCatalogue: (catalogue, source) => model.extendCatalogue?.(catalogue, source) ?? catalogue,
+      learn: (input, options) => model.learn(input, options),
+      rebuild: (state) => model.rebuild(state),
+    };
   }
 
   get name(): string {
@@ -340,15 +350,6 @@ export abstract class Recommender<Options extends object = object> {
   /** @internal */
   [WITH_SCORER]<T>(work: (trained: ModelVersion) => Promise<T>): Promise<T> {
     return this.state.use(work);
-  }
-
-  /** @internal */
-  [AS_PART](): ModelPart {
-    return {
-      extendCatalogue: (catalogue, source) => this.extendCatalogue?.(catalogue, source) ?? catalogue,
-      learn: (input, options) => this.learn(input, options),
-      rebuild: (state) => this.rebuild(state),
-    };
   }
 
   /** @internal */

@@ -98,6 +98,8 @@ export interface TrainingResult {
 
 /** The hooks of a model that serves as a part of another, whose catalogue it shares. */
 export interface ModelPart {
+  name: string;
+  options: Record<string, unknown>;
   extendCatalogue(catalogue: Catalogue, source: CatalogueSource): Catalogue;
   learn(input: TrainingInput, options: FitOptions): Promise<TrainingResult>;
   rebuild(state: ModelState): Promise<Scorer>;

@@ -143,9 +143,9 @@ export class EASE extends Recommender<Partial<EASESettings>> {
     const options = start ? { ...DEFAULTS, ...start.options } : this.settle(data);
     const { lambda, halfLife, trendHalfLife, maxItems, neighbours }: EASESettings = options;
     const earlier =
-      start && !start.refit ? { ...restore(start.weights, catalogue), oldEvents: start.oldEvents } : undefined;
+      start && !start.whole ? { ...restore(start.weights, catalogue), oldEvents: start.oldEvents } : undefined;
     const present = presentAfter(data, earlier?.present);
-    const fewestPeople = data.everyEvent ? 1 : SEVERAL;
+    const fewestPeople = catalogue.meaning?.everyEvent ? 1 : SEVERAL;
     const settings = { present, halfLife: secondsOf(halfLife), lambda, maxItems, rowLength: neighbours, fewestPeople };
     const linear = await onProcessor(this.placement, signal, (workplace) =>
       earlier ? updateLinear(data, settings, workplace, earlier) : fitLinear(data, settings, workplace),

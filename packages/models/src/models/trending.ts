@@ -74,7 +74,7 @@ export class Trending extends Recommender<TrendingSettings> {
       ...(dates && { halfLife: dates.pace / 2 / DAY }),
       ...this.given,
     };
-    const earlier = start && !start.refit ? { ...restore(start.weights, catalogue), ...start } : undefined;
+    const earlier = start && !start.whole ? { ...restore(start.weights, catalogue), ...start } : undefined;
     const present = presentAfter(data, earlier?.present);
     const count = { present, halfLife: secondsOf(options.halfLife) };
     const buyers = countBuyers(renumbered(data, catalogue.items), count, earlier);

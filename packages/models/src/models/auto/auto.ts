@@ -2,19 +2,18 @@
 //
 // For one history:
 //
-//   counts = each item's totals and neighbours                               ./counts
-//   shortlist = the likely items, by every source   [candidates]             ./features
-//   f = what is known of each candidate             [candidates, features]   ./features
+//   counts = what each signal has counted                                    ./tables
+//   shortlist = the likely items, by every source   [candidates]             ./sources
+//   f = what each signal says of each candidate     [candidates, features]   ./signals
 //   scores = log softmax(ranker(f))                 [candidates]             ./ranker
 //
-// ./fit.ts puts the steps of training together, and ./scorer.ts those of a request.
+// Each of ./purposes has a ranker. ./fit.ts puts the steps of training together, and ./scorer.ts those of a request.
 import type { Dataset, Items } from '@rec/data';
 import { peopleRepeat, titlesAsItems } from '@rec/data/internal';
 import { oneOf, rule, type Option } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
-import { openIsolatedDevice } from '@rec/tensor-core/internal';
 import { constructStored, modelName } from '../../base/model-class';
-import { AS_PART, Recommender } from '../../base/recommender';
+import { Recommender } from '../../base/recommender';
 import { SequenceModel } from '../../base/sequence-model';
 import { withFeatures } from '../../catalogue/catalogue';
 import type { Catalogue } from '../../contract/catalogue';
@@ -22,6 +21,7 @@ import type { ModelDeclaration } from '../../contract/declaration';
 import type { FitOptions } from '../../contract/fit-options';
 import type {
   CatalogueSource,
+  ModelPart,
   ModelState,
   Placement,
   TrainingInput,
@@ -31,23 +31,26 @@ import type {
 import type { Scorer } from '../../contract/scorer';
 import { checkCombination, SETTING_RULES } from '../../contract/setting-rules';
 import type { Settings } from '../../contract/settings';
-import { pauser } from '../../training/pause';
+import { withValidationEvents } from '../../training/refit';
+import { onProcessor } from '../counting/linear';
 import { NETWORKS } from '../networks';
-import { withoutReturns } from './counts/counts';
+import { Candidates } from './candidates';
 import { declareAuto } from './declaration';
-import { CandidateGenerator } from './features/candidate-generator';
 import { decodeAuto, type StoredAuto } from './file';
 import { describeFindings } from './findings';
 import { fitAuto, type AutoJob, type FittedAuto } from './fit';
-import { defaultSettings, restoreNetwork } from './network';
+import { shapeOf } from './log/shape';
+import { defaultSettings, hasSequences, restoreNetwork } from './network';
 import { AutoScorer } from './scorer';
 import { updateAuto } from './update';
+import { asProducts, countVariants, ofProducts, type Variants } from './variants/products';
+import { VariantScorer } from './variants/scorer';
 
 /** The options common to the trained models, such as `dim` and `epochs`, are passed on to the network. */
 interface AutoSettings extends Partial<Settings> {
   /**
-   * With 'auto', the default, a SASRec is trained, and kept if it helps on validation. With false, none is trained.
-   * A model's name, or an untrained model with options of its own, is always kept.
+   * With 'auto', the default, a SASRec is tried on a log of sequences, and kept if it helps. With false, none is
+   * trained. A model's name, or an untrained model with options of its own, is always kept.
    */
   network?: string | false | Recommender;
   /** Whether a list leaves out the history's items, unless the request says. By default, unless people often repeat. */
@@ -61,14 +64,16 @@ const CUSTOM = 'custom';
 const isNetwork = (value: unknown): boolean => value instanceof SequenceModel;
 
 /** What training leaves, before it is made ready to serve. */
-type Outcome = Omit<FittedAuto, 'findings'> & { options: AutoSettings };
+type Outcome = Omit<FittedAuto, 'findings'> & { options: AutoSettings; variants?: Variants };
 
 function createScorer(
-  { counts, rankers, network }: Pick<FittedAuto, 'counts' | 'rankers' | 'network'>,
+  { counts, rankers, network, variants }: Pick<Outcome, 'counts' | 'rankers' | 'network' | 'variants'>,
   catalogue: Catalogue,
   { excludeSeen = true }: AutoSettings,
 ): Scorer {
-  return new AutoScorer(new CandidateGenerator(counts, catalogue), rankers, excludeSeen, network);
+  const candidates = new Candidates(counts, ofProducts(catalogue, variants?.products));
+  const scorer = new AutoScorer(candidates, rankers, excludeSeen, network);
+  return variants ? new VariantScorer(scorer, variants, catalogue) : scorer;
 }
 
 /** One model for any log of orders, clicks or ratings. docs/auto.md describes it. */
@@ -112,7 +117,7 @@ export class Auto extends Recommender<AutoSettings> {
   }
 
   protected override extendCatalogue(plain: Catalogue, { data, items }: CatalogueSource): Catalogue {
-    const network = this.chooseNetwork(plain)?.model[AS_PART]();
+    const network = this.chooseNetwork(plain)?.model;
     const catalogue = network?.extendCatalogue(plain, { data }) ?? plain;
     return items && this.given.features !== false ? withFeatures(catalogue, items) : catalogue;
   }
@@ -129,47 +134,62 @@ export class Auto extends Recommender<AutoSettings> {
   }
 
   protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {
-    const { counts, rankers, network: stored } = decodeAuto(weights, catalogue.items.size);
+    const { network: stored, ...parts } = decodeAuto(weights, catalogue);
+    const products = ofProducts(catalogue, parts.variants?.products);
     const network =
-      stored && (await restoreNetwork(this.storedNetwork(stored), stored.options, stored.weights, catalogue));
-    return createScorer({ counts, rankers, network }, catalogue, options);
+      stored && (await restoreNetwork(this.storedNetwork(stored), stored.options, stored.weights, products));
+    return createScorer({ ...parts, network }, catalogue, options);
   }
 
   private async learnAll({ data: given, catalogue, ranks }: TrainingInput, options: FitOptions): Promise<Outcome> {
-    const { data } = withoutReturns(given);
-    const repeats = peopleRepeat(data);
+    const { groups } = catalogue;
+    const data = asProducts(given, catalogue, groups);
+    const valid = options.valid && { ...options.valid, data: asProducts(options.valid.data, catalogue, groups) };
+    // With few orders a customer, only the validation events show that people buy again.
+    const known = valid?.data.users.size === data.users.size ? withValidationEvents(data, valid) : data;
+    const repeats = peopleRepeat(known);
+    const shape = shapeOf(known, !catalogue.meaning?.everyEvent);
     const { seed = 0, excludeSeen = !repeats } = this.given;
-    // The ranker is too small to gain from a GPU.
-    const placement = { ...this.placement, device: this.placement.device === 'wasm' ? 'wasm' : 'auto' } as const;
-    const device = await openIsolatedDevice(placement);
-    const context = { device, seed, pause: pauser(options.signal) };
-    const job = { data, catalogue, ranks, context, repeats, network: this.chooseNetwork(catalogue) };
-    const fitted = await fitAuto(job, options).finally(() => device.trim());
-    const findings = describeFindings({ ...fitted.findings, shape: fitted.counts.shape, excludeSeen });
-    const network = fitted.network ? storedName(fitted.network.model) : false;
+    const chosen = this.chooseNetwork(catalogue);
+    const isAskedFor = !chosen?.optional || Object.keys(this.networkSettings()).some((name) => name !== 'seed');
+    const skippedNetwork = !isAskedFor && !hasSequences(shape);
+    const network = skippedNetwork ? undefined : chosen;
+    const job = { data, catalogue: ofProducts(catalogue, groups), ranks, shape, repeats, network };
+    const fitted = await onProcessor(this.placement, options.signal, (workplace) =>
+      fitAuto({ ...job, context: { ...workplace, seed } }, { ...options, valid }),
+    );
+    const findings = describeFindings({ ...fitted.findings, shape, excludeSeen, skippedNetwork });
     return {
       ...fitted,
-      options: { ...this.given, network, excludeSeen, seed },
+      variants: groups && countVariants(given, catalogue, groups, fitted.counts),
+      options: { ...this.given, network: fitted.network ? storedName(fitted.network.model) : false, excludeSeen, seed },
       summary: { ...fitted.summary, findings },
     };
   }
 
   private async learnMore(input: TrainingInput, start: WarmStart, options: FitOptions): Promise<Outcome> {
-    const stored = decodeAuto(start.weights, input.catalogue.items.size);
+    const stored = decodeAuto(start.weights, input.catalogue);
     const model = stored.network && this.storedNetwork(stored.network);
-    return { ...(await updateAuto({ ...input, start, stored, model }, options)), options: start.options };
+    const updated = await onProcessor(this.placement, options.signal, (workplace) =>
+      updateAuto({ ...input, start, stored, model, workplace }, options),
+    );
+    return { ...updated, options: start.options };
+  }
+
+  private networkSettings(): Partial<Settings> {
+    return Object.fromEntries(Object.entries(this.given).filter(([name]) => name in SETTING_RULES));
   }
 
   private chooseNetwork(catalogue: Catalogue): AutoJob['network'] {
     const { network = 'auto' } = this.given;
-    if (this.ownNetwork) return { model: this.ownNetwork, optional: false };
+    if (this.ownNetwork) return { model: Auto.partOf(this.ownNetwork), optional: false };
     if (network === false) return undefined;
     if (network === CUSTOM)
       throw new Error(
         'This Auto has a network of your own class. To train it afresh, construct it anew with that model.',
       );
     const optional = network === 'auto';
-    const given = Object.fromEntries(Object.entries(this.given).filter(([name]) => name in SETTING_RULES));
+    const given = this.networkSettings();
     const Network = NETWORKS[optional ? 'sasrec' : (network as string)];
     // The ranker learns how often people repeat.
     const settings = {
@@ -178,21 +198,21 @@ export class Auto extends Recommender<AutoSettings> {
       ...given,
       ...this.placement,
     };
-    return { model: new Network(settings as never), optional };
+    return { model: Auto.partOf(new Network(settings as never)), optional };
   }
 
-  private storedNetwork({ model, options }: NonNullable<StoredAuto['network']>): Recommender {
-    if (this.ownNetwork) return this.ownNetwork;
+  private storedNetwork({ model, options }: NonNullable<StoredAuto['network']>): ModelPart {
+    if (this.ownNetwork) return Auto.partOf(this.ownNetwork);
     const Network = [...this.userClasses, ...Object.values(NETWORKS)].find((Class) => modelName(Class) === model);
     const network = Network && constructStored(Network, options, this.placement);
     if (!isNetwork(network))
       throw new Error(
         `The file holds a network named ${show(model)}, which is not built in. Pass its class in { models }.`,
       );
-    return network!;
+    return Auto.partOf(network!);
   }
 }
 
-function storedName(network: Recommender): string {
-  return Object.hasOwn(NETWORKS, network.name) ? network.name : CUSTOM;
+function storedName({ name }: { name: string }): string {
+  return Object.hasOwn(NETWORKS, name) ? name : CUSTOM;
 }

@@ -28,7 +28,7 @@ export function declareAuto(network: Rule): ModelDeclaration {
     options: {
       network: option(
         network,
-        "auto trains a SASRec and keeps it if it helps; a model's name always keeps that one; false trains none",
+        "auto tries a SASRec on a log of sequences, and keeps it if it helps; a model's name always keeps that one; false trains none",
         { defaultInWords: 'auto' },
       ),
       excludeSeen: COUNTING_OPTIONS.excludeSeen,

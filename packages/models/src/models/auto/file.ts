@@ -1,39 +1,50 @@
 // How Auto lies among the weights of a model file. docs/model-file.md describes it.
 import type { HostTensors } from '@rec/tensor-core';
+import type { Catalogue } from '../../contract/catalogue';
 import { jsonTensor, vector } from '../../files/catalogue-tensors';
 import { damaged, isRecord, parseJson, storableOptions, underPrefix, withPrefix } from '../../files/container';
-import { storedCounts, storedFloats, storedOffsets, storedText } from '../../files/stored-tensors';
-import type { Counts } from './counts/counts';
-import { TOTAL_NAMES, type ItemTotals } from './counts/item-totals';
-import { LINKS, type Neighbours } from './counts/neighbours';
-import { MOST_EVENT_TYPES, type LogShape } from './counts/shape';
-import { SIGNAL_OF, type Feature } from './features/columns';
-import { UNITS_AT_ONCE, unitsOf, type RankerWeights } from './ranker/ranker';
-import { readsNetwork, type Rankers } from './rankers';
+import { storedFloats, storedText } from '../../files/stored-tensors';
+import { countTensors, restoreCounts } from './counts';
+import { MOST_EVENT_TYPES, type LogShape } from './log/shape';
+import { migrated } from './migration';
+import { readsNetwork, UNITS_AT_ONCE, unitsOf, type RankerWeights } from './ranker/ranker';
+import type { Rankers } from './rankers';
+import { CAPACITY } from './shortlist';
+import { columns } from './signals/list';
+import { SOURCES } from './sources/list';
+import type { Counts } from './tables/table';
+import { TOTALS } from './tables/totals';
+import { restoreVariants, type Variants } from './variants/products';
 
 export interface StoredAuto {
   counts: Counts;
   rankers: Rankers;
   network?: { model: string; options: object; weights: HostTensors };
+  variants?: Variants;
 }
 
-/** What is stored as JSON. Each ranker is given by the names of its features. */
+type RankerLayout = Pick<RankerWeights, 'quotas' | 'features'>;
+
+/** What is stored as JSON. */
 interface Layout {
   shape: LogShape;
-  rankers: Record<string, Feature[]>;
+  rankers: Record<string, RankerLayout>;
   network?: { model: string; options: object };
 }
 
+const FOLD_NAMES = ['fold0', 'fold1'];
+const unknownPart = (part: string): Error =>
+  new Error(`The file is damaged, or comes from a later release of rec: it has an unknown ${part}.`);
+
+/** The variants' scorer adds their tensors. */
 export function encodeAuto({ counts, rankers: { next, cart, folds }, network }: StoredAuto): HostTensors {
-  const { shape, totals, neighbours } = counts;
-  const { offsets, indices, codes } = neighbours;
   const rankers: [string, RankerWeights][] = [
     ...Object.entries({ next, ...(cart && { cart }) }),
-    ...folds.map((weights, fold): [string, RankerWeights] => [`fold${fold}`, weights]),
+    ...folds.map((weights, fold): [string, RankerWeights] => [FOLD_NAMES[fold], weights]),
   ];
   const layout: Layout = {
-    shape,
-    rankers: Object.fromEntries(rankers.map(([name, { features }]) => [name, features])),
+    shape: counts.shape,
+    rankers: Object.fromEntries(rankers.map(([name, { quotas, features }]) => [name, { quotas, features }])),
     network: network && { model: network.model, options: storableOptions(network.options) },
   };
   const rankerTensors = rankers.flatMap(([name, { input, output }]) => [
@@ -42,10 +53,7 @@ export function encodeAuto({ counts, rankers: { next, cart, folds }, network }: 
   ]);
   return {
     layout: jsonTensor(layout),
-    ...Object.fromEntries(TOTAL_NAMES.map((name) => [`totals.${name}`, vector(totals[name])])),
-    'neighbours.offsets': vector(offsets),
-    'neighbours.indices': vector(indices),
-    'neighbours.codes': vector(new Int32Array(codes.buffer, codes.byteOffset, codes.length / 2)),
+    ...countTensors(counts),
     ...Object.fromEntries(rankerTensors),
     ...withPrefix('network', network?.weights ?? {}),
   };
@@ -53,62 +61,61 @@ export function encodeAuto({ counts, rankers: { next, cart, folds }, network }: 
 
 const isPositive = (value: number): boolean => Number.isFinite(value) && value > 0;
 
-function isShape({ basketSize = 1, repeatShare, clock, eventTypes, meanRating = 0 }: LogShape): boolean {
+function isShape({
+  basketSize = 1,
+  repeatShare,
+  clock,
+  dates,
+  guarded,
+  eventTypes,
+  meanRating = 0,
+}: LogShape): boolean {
   const scales = clock ? [clock.shortHalfLife, clock.longHalfLife, clock.typicalGap] : [];
+  const spans = dates ? [dates.pace, dates.memory] : [];
   const weights = eventTypes.map(({ weight }) => weight);
   return (
-    [basketSize, ...scales].every(isPositive) &&
+    [basketSize, ...scales, ...spans].every(isPositive) &&
     [repeatShare, meanRating, clock ? clock.end : 0, ...weights].every(Number.isFinite) &&
+    typeof guarded === 'boolean' &&
     eventTypes.length <= MOST_EVENT_TYPES
   );
+}
+
+function isRanker({ quotas, features }: RankerLayout): boolean {
+  const isQuota = (quota: number): boolean => Number.isInteger(quota) && quota >= 0 && quota <= CAPACITY;
+  return Array.isArray(features) && isRecord(quotas) && Object.values(quotas).every(isQuota);
 }
 
 function isLayout({ shape, rankers, network }: Layout): boolean {
   return (
     isShape(shape) &&
     'next' in rankers &&
-    Object.values(rankers).every((features) => Array.isArray(features)) &&
+    Object.values(rankers).every(isRanker) &&
     (network === undefined || (typeof network.model === 'string' && isRecord(network.options)))
   );
 }
 
-function decodeRanker(tensors: HostTensors, name: string, features: Feature[]): RankerWeights {
-  if (!features.every((feature) => Object.hasOwn(SIGNAL_OF, feature)))
-    throw new Error('The file is damaged, or comes from a later release of rec: its ranker reads an unknown feature.');
+function decodeRanker(tensors: HostTensors, name: string, { quotas, features }: RankerLayout): RankerWeights {
+  if (!['next', 'cart', ...FOLD_NAMES].includes(name)) throw unknownPart('ranker');
+  if (!features.every((feature) => columns().has(feature))) throw unknownPart('feature');
+  if (!Object.keys(quotas).every((source) => Object.hasOwn(SOURCES, source))) throw unknownPart('source');
   const output = storedFloats(tensors, `rankers.${name}.output`);
   if (output.length % UNITS_AT_ONCE !== 0) throw damaged('a ranker has a wrong number of units');
   const input = storedFloats(tensors, `rankers.${name}.input`, (features.length + 1) * unitsOf({ output }));
-  return { features, input, output };
+  return { quotas, features, input, output };
 }
 
-function decodeTotals(tensors: HostTensors, catalogueSize: number): ItemTotals {
-  const size = storedFloats(tensors, 'totals.baskets').length;
-  const entries = TOTAL_NAMES.map((name) => [name, storedFloats(tensors, `totals.${name}`, size)] as const);
-  const isSigned = (name: string): boolean => name === 'ratings' || name === 'logQuantities';
-  if (size > catalogueSize || entries.some(([name, values]) => !isSigned(name) && values.some((value) => value < 0)))
-    throw damaged('its totals do not fit its catalogue');
-  return Object.fromEntries(entries) as ItemTotals;
-}
-
-function decodeNeighbours(tensors: HostTensors, size: number): Neighbours {
-  const offsets = storedOffsets(tensors, 'neighbours.offsets', size);
-  const indices = storedCounts(tensors, 'neighbours.indices', offsets[size], size);
-  const pairs = tensors['neighbours.codes']?.data;
-  if (pairs?.[Symbol.toStringTag] !== 'Int32Array' || 2 * pairs.length !== indices.length * LINKS)
-    throw damaged("the tensor 'neighbours.codes' is missing, or has the wrong type or size");
-  return { offsets, indices, codes: new Uint16Array(pairs.buffer, pairs.byteOffset, 2 * pairs.length) };
-}
-
-export function decodeAuto(tensors: HostTensors, catalogueSize: number): StoredAuto {
+export function decodeAuto(stored: HostTensors, catalogue: Catalogue): StoredAuto {
+  const tensors = migrated(stored);
   const { shape, rankers, network } = parseJson('layout', storedText(tensors, 'layout'), isLayout);
-  const totals = decodeTotals(tensors, catalogueSize);
-  const neighbours = decodeNeighbours(tensors, totals.baskets.length);
-  const decoded = Object.entries(rankers).map(([name, features]) => [name, decodeRanker(tensors, name, features)]);
-  const { next, cart, ...folds }: Record<string, RankerWeights> = Object.fromEntries(decoded);
+  const counts = restoreCounts(tensors, catalogue.items.size, shape);
+  const decoded = new Map(Object.entries(rankers).map(([name, layout]) => [name, decodeRanker(tensors, name, layout)]));
+  const next = decoded.get('next')!;
   if (!network && readsNetwork(next)) throw damaged('its network is missing');
   return {
-    counts: { shape, totals, neighbours },
-    rankers: { next, cart, folds: Object.values(folds) },
+    counts,
+    rankers: { next, cart: decoded.get('cart'), folds: FOLD_NAMES.flatMap((name) => decoded.get(name) ?? []) },
     network: network && { ...network, weights: underPrefix('network', tensors) },
+    variants: restoreVariants(tensors, catalogue, counts.of(TOTALS).baskets),
   };
 }

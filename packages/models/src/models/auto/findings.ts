@@ -1,7 +1,7 @@
 // What a fit found, in sentences for someone who does not know the field.
-import type { LogShape } from './counts/shape';
-import type { Signal } from './features/columns';
+import type { LogShape } from './log/shape';
 import type { CrossFit } from './ranker/selection';
+import type { Evidence } from './signals/signal';
 
 export interface Findings {
   shape: LogShape;
@@ -9,17 +9,19 @@ export interface Findings {
   /** The chosen ranker for what comes next, unless there was too little to learn one from. */
   next?: CrossFit;
   learnedCarts: boolean;
-  /** If one was trained. A gain is the share by which it raised the score. */
-  network?: { name: string; kept: boolean; nextGain?: number; cartGain?: number };
+  /** If one was trained, with the share by which it raised the score. */
+  network?: { name: string; kept: boolean; gain?: number };
+  /** Whether a network was not worth trying. */
+  skippedNetwork?: boolean;
 }
 
-const SIGNAL_NAMES: Record<Signal, string> = {
+const SIGNAL_NAMES: Record<Evidence, string> = {
   again: 'what the person has had before',
   neighbours: 'which items go together',
   text: "the items' descriptions",
   network: 'the network',
   popularity: 'popularity',
-  times: 'times',
+  times: 'times and what sells now',
   quantities: 'quantities',
   events: 'event types',
   ratings: 'ratings',
@@ -43,7 +45,7 @@ function describeLog({ shape: { basketSize, repeatShare }, excludeSeen }: Findin
 }
 
 function describeSignals({ worth }: CrossFit): string {
-  const entries = Object.entries(worth) as [Signal, number][];
+  const entries = Object.entries(worth) as [Evidence, number][];
   const total = entries.reduce((sum, [, value]) => sum + value, 0);
   const named = entries
     .filter(([, value]) => value > Math.max(LEAST_WORTH, LEAST_SHARE * total))
@@ -54,13 +56,9 @@ function describeSignals({ worth }: CrossFit): string {
     : 'No signal stands out: the log may hold little to predict.';
 }
 
-function describeNetwork({ name, kept, nextGain, cartGain }: NonNullable<Findings['network']>): string {
-  const spell = (gain: number): string => `${gain < 0 ? '' : '+'}${(100 * gain).toFixed(1)}%`;
-  const gains = [
-    ...(nextGain === undefined ? [] : [`${spell(nextGain)} for what comes next`]),
-    ...(cartGain === undefined ? [] : [`${spell(cartGain)} for carts`]),
-  ];
-  const measured = gains.length > 0 ? ` gave ${gains.join(' and ')}, and` : '';
+function describeNetwork({ name, kept, gain }: NonNullable<Findings['network']>): string {
+  const measured =
+    gain === undefined ? '' : ` gave ${gain < 0 ? '' : '+'}${(100 * gain).toFixed(1)}% for what comes next, and`;
   return `A ${name} network${measured} ${kept ? 'is part of the model' : 'was left out. With network=false, training skips it'}.`;
 }
 
@@ -76,6 +74,9 @@ export function describeFindings(findings: Findings): string[] {
     describeLog(findings),
     ...ranker,
     ...(network ? [describeNetwork(network)] : []),
+    ...(findings.skippedNetwork
+      ? ['No network was trained: the lines of an order have no sequence for it to learn.']
+      : []),
     ...(shape.basketSize !== undefined && learnedCarts ? ['It has also learned what completes a cart.'] : []),
   ];
 }

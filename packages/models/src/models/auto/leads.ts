@@ -1,10 +1,11 @@
 import type { Query } from '../../contract/query';
 import type { Reason } from '../../contract/scorer';
-import type { CandidateGenerator } from './features/candidate-generator';
-import { summarizeHistory, type HistoryItem } from './features/history-summary';
+import type { Candidates } from './candidates';
+import type { HistoryItem } from './log/history-summary';
+import { ANCHORS, LINKED } from './signals/neighbours';
+import { likenessTo } from './similar';
 
-/** How many of the history's weightiest items are looked at, and how many of each kind are passed on. */
-const ANCHORS = 50;
+/** How many of the history's items are passed on, for each kind of reason. */
 const OF_EACH_KIND = 2;
 /** Below this cosine, a reader would not call two items alike. */
 const LEAST_LIKENESS = 0.25;
@@ -20,22 +21,20 @@ function strongest(anchors: HistoryItem[], evidenceOf: (anchor: HistoryItem) => 
 }
 
 /** For each item, the reasons that Auto's evidence suggests. Each is then tested by scoring without its item. */
-export function leadsFor(
-  { counts, neighbours, text }: CandidateGenerator,
-  query: Query,
-  items: number[],
-): Required<Reason>[][] {
-  const { historyItems } = summarizeHistory(query, counts.shape);
+export function leadsFor(candidates: Candidates, query: Query, items: number[]): Required<Reason>[][] {
+  const { counts, catalogue } = candidates;
+  const links = candidates.readerOf(LINKED)!;
+  const request = candidates.requestFor(query);
   const cart = query.items.subarray(query.items.length - (query.cartSize ?? 0));
   const linkedAs = (anchor: HistoryItem): Required<Reason> => ({
     kind: counts.shape.basketSize !== undefined || cart.includes(anchor.item) ? 'with' : 'follows',
     item: anchor.item,
   });
   return items.map((item) => {
-    const anchors = historyItems.slice(0, ANCHORS).filter((anchor) => anchor.item !== item);
-    const likeness = text?.likenessTo(item);
+    const anchors = request.historyItems.slice(0, ANCHORS).filter((anchor) => anchor.item !== item);
+    const likeness = catalogue.features && likenessTo(catalogue.features, item);
     const linked = strongest(anchors, (anchor) => {
-      const { indices, strengths } = neighbours.row(anchor.item);
+      const { indices, strengths } = links.row(anchor.item, request);
       return strengths[indices.indexOf(item)] ?? 0;
     });
     const alike = strongest(anchors, (anchor) => {

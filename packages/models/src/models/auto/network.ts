@@ -1,24 +1,26 @@
 // Auto's network: any sequence model, trained and served through Auto's catalogue.
 import { itemCounts, shuffledOrder, type Dataset, type Holdout } from '@rec/data';
-import { basketEnd, hasBaskets } from '@rec/data/internal';
+import { basketEnd, hasBaskets, keepToCrowd, selectEvents } from '@rec/data/internal';
 import { Random, type HostTensors, type Ranks } from '@rec/tensor-core';
-import { AS_PART, type Recommender } from '../../base/recommender';
 import { renumbered } from '../../catalogue/catalogue';
 import type { Catalogue } from '../../contract/catalogue';
 import type { FitOptions } from '../../contract/fit-options';
-import type { TrainingResult, WarmStart } from '../../contract/model';
+import type { ModelPart, TrainingResult, WarmStart } from '../../contract/model';
 import type { Query } from '../../contract/query';
 import { STREAMS } from '../../contract/random-streams';
 import type { Scorer } from '../../contract/scorer';
 import type { Settings } from '../../contract/settings';
 import { selectEventsOf } from '../../inputs/queries';
 import { withNewRows } from '../../network/new-rows';
-import type { LogShape } from './counts/shape';
-import { basketsOf } from './features/history-summary';
+import { newTransitions } from '../../training/new-events';
+import { noValidation } from '../../training/refit';
+import { SEVERAL } from '../counting/dates';
+import { basketsOf } from './log/history-summary';
+import type { LogShape } from './log/shape';
 
 export interface TrainedNetwork {
   /** An untrained model of its class, whose hooks go on training it. */
-  model: Recommender;
+  model: ModelPart;
   options: object;
   scorer: Scorer;
 }
@@ -48,6 +50,14 @@ export function defaultSettings({ items, counts, features }: Catalogue, given: P
   const isDense = counts.reduce((sum, count) => sum + count, 0) > DENSE_LOG * items.size;
   if (items.size <= LARGE_CATALOGUE) return { ...(isDense && { dim: 96 }), ...patience };
   return { ...(given.loss === undefined && given.sampler === undefined && SAMPLED_SOFTMAX), ...patience };
+}
+
+/** From this many lines a basket on, most steps of a history lie within a basket, where the order means nothing. */
+const UNORDERED_BASKETS = 2;
+
+/** Whether a log has enough of a sequence for a network to add to the counts, which already know what goes together. */
+export function hasSequences({ basketSize = 1 }: LogShape): boolean {
+  return basketSize < UNORDERED_BASKETS;
 }
 
 /** The lines of each basket in random order, so that a network cannot learn how the export sorted them. */
@@ -100,43 +110,87 @@ export interface NetworkInput {
   data: Dataset;
   catalogue: Catalogue;
   ranks: Ranks;
+  guarded: boolean;
   /** For an update: the network so far, and which events it has learned from. */
   earlier?: { options: object; weights: HostTensors } & Pick<WarmStart, 'oldEvents' | 'overrides'>;
 }
 
+/** The events that a network may learn from: no person's endless repeats, and no item that hardly anybody had. */
+function ofCrowd({ data, catalogue, guarded, earlier }: NetworkInput): { data: Dataset; oldEvents?: Int32Array } {
+  const { offsets, items } = data;
+  const keep = new Uint8Array(data.events.length).fill(1);
+  const inData = itemCounts(data);
+  const isKnown = (item: number): boolean =>
+    catalogue.counts[catalogue.items.indexOf(items.ids[item])] - inData[item] >= SEVERAL;
+  if (guarded) keepToCrowd(data, keep, earlier && isKnown);
+  if (!keep.includes(0)) return { data, oldEvents: earlier?.oldEvents };
+  const keptAmongOld = (count: number, user: number): number =>
+    keep.subarray(offsets[user], offsets[user] + count).reduce((sum, kept) => sum + kept, 0);
+  return { data: selectEvents(data, keep), oldEvents: earlier?.oldEvents.map(keptAmongOld) };
+}
+
+/** Whether some of the events after `earlier.oldEvents` can teach a network anything. */
+export function hasLessons(input: NetworkInput): boolean {
+  const { data, oldEvents } = ofCrowd(input);
+  return newTransitions(data, oldEvents) > 0;
+}
+
 export async function trainNetwork(
-  model: Recommender,
-  { data, catalogue, ranks, earlier }: NetworkInput,
+  model: ModelPart,
+  input: NetworkInput,
   options: FitOptions,
 ): Promise<TrainedNetwork & TrainingResult> {
+  const { catalogue, ranks, earlier } = input;
+  const { data, oldEvents } = ofCrowd(input);
   // The catalogue's counts include the held-back events, and an item with none but those must count as cold.
   const counts = earlier ? catalogue.counts : itemCounts(renumbered(data, catalogue.items));
   const own = catalogueFor(earlier?.options ?? model.options, { ...catalogue, counts });
-  const start = earlier && { ...earlier, weights: withNewRows(earlier.weights, own) };
+  const start = earlier && { ...earlier, oldEvents: oldEvents!, weights: withNewRows(earlier.weights, own) };
   const valid = options.valid && epochQueries(options.valid, catalogue.items.size);
-  const input = { data: withShuffledLines(data), catalogue: own, start, ranks };
-  return { model, ...(await model[AS_PART]().learn(input, { ...options, valid })) };
+  const lesson = { data: withShuffledLines(data), catalogue: own, start, ranks };
+  return { model, ...(await model.learn(lesson, { ...options, valid })) };
+}
+
+/** The epochs in which a network learns the events that were held back from it. */
+const CATCH_UP_EPOCHS = 2;
+
+/** Teaches a network the events after `oldEvents`. It disposes of the one that it was, also if that fails. */
+export async function catchUp(
+  network: TrainedNetwork,
+  given: Omit<NetworkInput, 'earlier'>,
+  oldEvents: Int32Array,
+  signal?: AbortSignal,
+): Promise<TrainedNetwork> {
+  const weights = await network.scorer.weights();
+  const input = { ...given, earlier: { options: network.options, weights, oldEvents, overrides: {} } };
+  if (!hasLessons(input)) return network;
+  network.scorer.dispose();
+  const options = { valid: noValidation(input.data), epochs: CATCH_UP_EPOCHS, signal };
+  const trained = await trainNetwork(network.model, input, options);
+  if (!trained.stopped) return trained;
+  trained.scorer.dispose();
+  throw trained.stopped.reason;
 }
 
 export async function restoreNetwork(
-  model: Recommender,
+  model: ModelPart,
   options: object,
   weights: HostTensors,
   catalogue: Catalogue,
 ): Promise<TrainedNetwork> {
   const own = catalogueFor(options, catalogue);
   const state = { options, catalogue: own, weights: withNewRows(weights, own), provenance: { trainedOn: [] } };
-  return { model, options, scorer: await model[AS_PART]().rebuild(state) };
+  return { model, options, scorer: await model.rebuild(state) };
 }
 
 /** A fixed order of items that has nothing to do with their numbers. */
 const scatter = (item: number): number => Math.imul(item + 1, 0x9e3779b1) >>> 0;
 
-/** What the network is asked: the history without its returns, and each basket's lines in one fixed order. */
+/** What the network is asked: the history, with each basket's lines in one fixed order. */
 export function networkQuery(query: Query, shape: LogShape): Query {
-  if (shape.basketSize === undefined && !shape.quantities) return query;
+  if (shape.basketSize === undefined) return query;
   const { items } = query;
   const { baskets } = basketsOf(query, shape, MOST_READ);
   const places = baskets.reverse().flatMap((events) => events.sort((a, b) => scatter(items[a]) - scatter(items[b])));
-  return places.length > 0 ? selectEventsOf(query, places) : query;
+  return selectEventsOf(query, places);
 }

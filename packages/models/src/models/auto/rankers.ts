@@ -1,31 +1,37 @@
+// From the rounds of held-back queries to the examples that a purpose's ranker learns from.
 import type { Scorer } from '../../contract/scorer';
-import type { CandidateGenerator } from './features/candidate-generator';
-import { SIGNAL_OF } from './features/columns';
+import type { Candidates } from './candidates';
+import type { LogShape } from './log/shape';
 import { networkQuery } from './network';
+import { NEXT } from './purposes/next';
+import type { Purpose, TrainingQuery } from './purposes/purpose';
 import { Examples } from './ranker/examples';
 import { linearWeights, type RankerWeights } from './ranker/ranker';
-import { crossFit, type CrossFit, type TrainingContext } from './ranker/selection';
-import type { TrainingQuery } from './training-queries';
 
 export interface Rankers {
   /** For what comes next. */
   next: RankerWeights;
-  /** For what completes a cart, if the log had enough baskets to learn it from. */
+  /** For what completes a cart, unless `next` does that too. */
   cart?: RankerWeights;
   /** If `fit` was given validation queries: those that stand in for `next` on them. See `CrossFit`. */
   folds: RankerWeights[];
 }
 
-const SCORES_AT_ONCE = 2 ** 21;
-const QUESTIONS_AT_ONCE = 64;
-
-export function readsNetwork({ features }: RankerWeights): boolean {
-  return features.some((name) => SIGNAL_OF[name] === 'network');
+/** The queries of one round, with the counts that answer them. */
+export interface Exercise {
+  candidates: Candidates;
+  queries: TrainingQuery[];
 }
 
+const SCORES_AT_ONCE = 2 ** 21;
+const QUERIES_AT_ONCE = 32;
+
 /** For data that is too small to learn a ranker from. */
-export function fixedRanker({ repeats, hasNetwork }: { repeats: boolean; hasNetwork: boolean }): RankerWeights {
-  return linearWeights({
+export function fixedRanker(
+  shape: LogShape,
+  { repeats, hasNetwork }: { repeats: boolean; hasNetwork: boolean },
+): RankerWeights {
+  return linearWeights(NEXT.quotas(shape), {
     popularity: 0.3,
     lastAdjacent: 0.6,
     shortAdjacent: 0.4,
@@ -34,43 +40,48 @@ export function fixedRanker({ repeats, hasNetwork }: { repeats: boolean; hasNetw
     shortStrength: 1,
     shortWords: 1.5,
     shortVector: 1.5,
+    ...(shape.dates && { popularity: 0.15, buyersOfMonth: 0.4 }),
     ...(repeats && { seen: 1, seenShare: 3, seenLong: 1 }),
     ...(hasNetwork && { networkScore: 0.5 }),
   });
 }
 
-async function examplesOf(
-  trainingQueries: TrainingQuery[],
-  generator: CandidateGenerator,
-  { pause }: TrainingContext,
+async function addExamples(
+  examples: Examples,
+  { candidates, queries }: Exercise,
+  pause: () => Promise<void>,
   network?: Scorer,
-): Promise<Examples> {
-  const examples = new Examples(generator.signals(network !== undefined));
-  const size = generator.catalogueSize;
-  const block = Math.min(QUESTIONS_AT_ONCE, Math.max(16, Math.floor(SCORES_AT_ONCE / size)));
-  for (let first = 0; first < trainingQueries.length; first += block) {
+): Promise<void> {
+  const { counts, catalogue } = candidates;
+  const block = Math.min(QUERIES_AT_ONCE, Math.max(16, Math.floor(SCORES_AT_ONCE / catalogue.items.size)));
+  for (let first = 0; first < queries.length; first += block) {
     await pause();
-    const asked = trainingQueries
+    const asked = queries
       .slice(first, first + block)
-      .map((trainingQuery) => ({ ...trainingQuery, query: trainingQuery.ask() }))
+      .map((trainingQuery) => ({ trainingQuery, query: trainingQuery.ask() }))
       .filter(({ query }) => query.items.length > 0);
     const addExample = (scores: Float32Array | undefined, index: number): void => {
-      const { query, targets, user, measured } = asked[index];
-      examples.add(generator.shortlist(query, scores), targets, user, measured);
+      const { trainingQuery, query } = asked[index];
+      examples.add(
+        candidates.shortlist(candidates.requestFor(query, scores), examples.quotas),
+        trainingQuery,
+        query.items,
+      );
     };
-    const queries = network && asked.map(({ query }) => networkQuery(query, generator.counts.shape));
-    if (queries?.length) await network!.score(queries, addExample);
+    const forNetwork = network && asked.map(({ query }) => networkQuery(query, counts.shape));
+    if (forNetwork?.length) await network!.score(forNetwork, addExample);
     else asked.forEach((_, index) => addExample(undefined, index));
   }
-  return examples;
 }
 
-/** Tries rankers on the queries. Nothing if they are too few. */
-export async function tryRankers(
-  trainingQueries: TrainingQuery[],
-  generator: CandidateGenerator,
-  context: TrainingContext,
+export async function examplesOf(
+  purpose: Purpose,
+  exercises: readonly Exercise[],
+  pause: () => Promise<void>,
   network?: Scorer,
-): Promise<CrossFit | undefined> {
-  return crossFit(await examplesOf(trainingQueries, generator, context, network), context);
+): Promise<Examples> {
+  const [{ candidates }] = exercises;
+  const examples = new Examples(candidates.columns(network !== undefined), purpose.quotas(candidates.counts.shape));
+  for (const exercise of exercises) await addExamples(examples, exercise, pause, network);
+  return examples;
 }

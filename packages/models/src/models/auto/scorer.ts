@@ -1,14 +1,21 @@
 import type { HostTensors } from '@rec/tensor-core';
 import type { Query } from '../../contract/query';
 import type { Reason, Scorer, UseScores } from '../../contract/scorer';
-import type { CandidateGenerator } from './features/candidate-generator';
-import { CAPACITY, type Shortlist } from './features/shortlist';
+import { newcomerScores, popularityOf } from './best-now';
+import type { Candidates } from './candidates';
 import { encodeAuto } from './file';
 import { leadsFor } from './leads';
 import { networkQuery, type TrainedNetwork } from './network';
 import { Ranker } from './ranker/ranker';
 import { foldOf } from './ranker/selection';
-import { readsNetwork, type Rankers } from './rankers';
+import type { Rankers } from './rankers';
+import { CAPACITY, type Shortlist } from './shortlist';
+import { LINKED } from './signals/neighbours';
+import { NETWORK } from './signals/network';
+import { SALES } from './signals/sales';
+import type { Request } from './signals/signal';
+import { likenessesOf } from './similar';
+import { TOTALS } from './tables/totals';
 
 /**
  * A shortlisted item scores the logarithm of its share of the shortlist, and no less than the first of these. The other
@@ -17,6 +24,8 @@ import { readsNetwork, type Rankers } from './rankers';
 const LOWEST_SHORTLISTED = -40;
 const OTHER_SEEN = -50;
 const OTHERS = -100;
+/** In a cart's list and among similar items, one that no longer sells loses this much, which puts it after the rest. */
+const STALE = 200;
 /** Of items that the ranker cannot tell apart, the more popular comes first. */
 const TIE_BREAK = 1e-4;
 const NETWORK_LEADS = 3;
@@ -28,40 +37,47 @@ export class AutoScorer implements Scorer {
   private readonly next: Ranker;
   private readonly cart?: Ranker;
   private readonly folds: Ranker[];
-  /** The scores of items that nothing speaks for. */
+  /** The scores of items that nothing speaks for, and those for an empty history. */
   private readonly byPopularity: Float32Array;
-  private readonly logits: Float64Array;
+  private readonly forNewcomers?: Float32Array;
+  private readonly staleItems: Int32Array;
+  private readonly logits = new Float64Array(CAPACITY);
   private readonly scores: Float32Array;
 
   constructor(
-    private readonly generator: CandidateGenerator,
+    private readonly candidates: Candidates,
     private readonly rankers: Rankers,
     readonly excludeSeen: boolean,
     private readonly network?: TrainedNetwork,
   ) {
-    const { totals, shape } = generator.counts;
-    this.backend = network?.scorer.backend ?? 'javascript';
     const { readsTimes, dislikedBelow, knownBefore } = network?.scorer.inputs ?? {};
-    this.inputs = { readsTimes: readsTimes || shape.clock !== undefined, dislikedBelow, knownBefore };
+    const stale = candidates.readerOf(SALES)?.stale ?? [];
+    this.backend = network?.scorer.backend ?? 'javascript';
     this.next = new Ranker(rankers.next);
     this.cart = rankers.cart && new Ranker(rankers.cart);
     this.folds = rankers.folds.map((weights) => new Ranker(weights));
-    this.byPopularity = new Float32Array(generator.catalogueSize).map(
-      (_, item) => OTHERS + 0.1 * Math.log1p(totals.baskets[item] ?? 0),
-    );
-    this.logits = new Float64Array(CAPACITY);
-    this.scores = new Float32Array(generator.catalogueSize);
+    this.byPopularity = popularityOf(candidates).map((sales) => OTHERS + 0.1 * Math.log1p(sales));
+    this.forNewcomers = newcomerScores(candidates);
+    this.staleItems = Int32Array.from(stale.keys()).filter((item) => stale[item]);
+    this.scores = new Float32Array(this.byPopularity.length);
+    this.inputs = {
+      readsTimes: readsTimes || candidates.counts.shape.clock !== undefined,
+      dislikedBelow,
+      knownBefore,
+      answers: () => this.forNewcomers !== undefined,
+    };
   }
 
   async score(queries: readonly Query[], use: UseScores): Promise<void> {
-    const { network, generator } = this;
+    const { network, candidates } = this;
     const forNetwork: number[] = [];
     queries.forEach((query, index) => {
-      if (network && readsNetwork(this.rankerFor(query).weights)) forNetwork.push(index);
+      if (query.items.length === 0) use(this.forNewcomers!, index);
+      else if (this.readsNetwork(query)) forNetwork.push(index);
       else use(this.scoreOne(query), index);
     });
     if (!network || forNetwork.length === 0) return;
-    const asked = forNetwork.map((index) => networkQuery(queries[index], generator.counts.shape));
+    const asked = forNetwork.map((index) => networkQuery(queries[index], candidates.counts.shape));
     await network.scorer.score(asked, (networkScores, row) => {
       const index = forNetwork[row];
       use(this.scoreOne(queries[index], networkScores), index);
@@ -70,8 +86,8 @@ export class AutoScorer implements Scorer {
 
   /** A network shows no evidence item by item, so the newest items stand for it. */
   leads(query: Query, items: number[]): Required<Reason>[][] {
-    const leads = leadsFor(this.generator, query, items);
-    if (!readsNetwork(this.rankerFor(query).weights)) return leads;
+    const leads = leadsFor(this.candidates, query, items);
+    if (!this.readsNetwork(query)) return leads;
     const cartStart = query.items.length - (query.cartSize ?? 0);
     const newest = Array.from(
       query.items,
@@ -80,17 +96,10 @@ export class AutoScorer implements Scorer {
     return leads.map((own) => [...own, ...newest.slice(-NETWORK_LEADS)]);
   }
 
-  /** The sum of three likenesses, each at most 1: who has both items, what they are called, and the network's. */
   async similarities(item: number): Promise<Float32Array> {
-    const { neighbours, text, catalogueSize } = this.generator;
-    const likeness = (await this.network?.scorer.similarities(item)) ?? new Float32Array(catalogueSize);
-    const { indices, strengths } = neighbours.row(item);
-    const strongest = strengths.reduce((a, b) => Math.max(a, b), 1e-6);
-    indices.forEach((other, entry) => (likeness[other] += strengths[entry] / strongest));
-    const byText = text?.likenessTo(item);
-    return likeness.map(
-      (value, other) => value + (byText?.(other) ?? 0) + TIE_BREAK * (this.byPopularity[other] - OTHERS),
-    );
+    const likenesses = likenessesOf(this.candidates, item, await this.network?.scorer.similarities(item));
+    for (const other of this.staleItems) likenesses[other] -= STALE;
+    return likenesses.map((likeness, other) => likeness + TIE_BREAK * (this.byPopularity[other] - OTHERS));
   }
 
   async weights(): Promise<HostTensors> {
@@ -100,7 +109,7 @@ export class AutoScorer implements Scorer {
       options: network.options,
       weights: await network.scorer.weights(),
     };
-    return encodeAuto({ counts: this.generator.counts, rankers: this.rankers, network: stored });
+    return encodeAuto({ counts: this.candidates.counts, rankers: this.rankers, network: stored });
   }
 
   dispose(): void {
@@ -112,38 +121,62 @@ export class AutoScorer implements Scorer {
     return hints?.validationUser === undefined ? this.next : (this.folds[foldOf(hints.validationUser)] ?? this.next);
   }
 
+  private readsNetwork(query: Query): boolean {
+    return this.network !== undefined && this.rankerFor(query).readsNetwork;
+  }
+
   /** The next call overwrites the array that this returns. */
   private scoreOne(query: Query, networkScores?: Float32Array): Float32Array {
-    const { generator, logits, byPopularity, scores } = this;
-    const list = generator.shortlist(query, networkScores);
-    if (networkScores) this.fillFromNetwork(scores, networkScores, list);
-    else this.fillFromCounts(scores);
+    const { candidates, logits, byPopularity, scores } = this;
+    const ranker = this.rankerFor(query);
+    const request = candidates.requestFor(query, networkScores);
+    const list = candidates.shortlist(request, ranker.weights.quotas);
+    if (networkScores) this.fillFromNetwork(networkScores);
+    else this.fillFromCounts();
     if (!this.excludeSeen)
       query.items.forEach((item, event) => (scores[item] = OTHER_SEEN + event / query.items.length));
 
-    this.rankerFor(query).score(list, logits);
-    // Items without events take no part in the sum, so that adding one changes no other score.
-    let best = -Infinity;
-    for (let place = 0; place < list.size; place++) {
-      logits[place] += TIE_BREAK * (byPopularity[list.items[place]] - OTHERS);
-      if (generator.isWarm(list.items[place])) best = Math.max(best, logits[place]);
-    }
-    let total = 0;
+    ranker.score(list, logits);
     for (let place = 0; place < list.size; place++)
-      if (generator.isWarm(list.items[place])) total += Math.exp(logits[place] - best);
-    const logTotal = total > 0 ? best + Math.log(total) : 0;
+      logits[place] += TIE_BREAK * (byPopularity[list.items[place]] - OTHERS);
+    const logTotal = this.logTotalOf(list);
     for (let place = 0; place < list.size; place++)
       scores[list.items[place]] = Math.max(LOWEST_SHORTLISTED, logits[place] - logTotal);
+    if (query.cartSize) this.demoteStale(request);
     return scores;
   }
 
-  private fillFromNetwork(scores: Float32Array, networkScores: Float32Array, list: Shortlist): void {
-    const shift = OTHERS - list.bestNetworkScore;
+  /** Items without events take no part in the sum, so that adding one changes no other score. */
+  private logTotalOf({ items, size }: Shortlist): number {
+    const { logits } = this;
+    const { baskets } = this.candidates.counts.of(TOTALS);
+    let best = -Infinity;
+    for (let place = 0; place < size; place++) if (baskets[items[place]] > 0) best = Math.max(best, logits[place]);
+    let total = 0;
+    for (let place = 0; place < size; place++) if (baskets[items[place]] > 0) total += Math.exp(logits[place] - best);
+    return total > 0 ? best + Math.log(total) : 0;
+  }
+
+  /** The person's own items keep their scores, and so does one that had not stopped selling by the time of the request. */
+  private demoteStale({ historyItems, requestTime }: Request): void {
+    const { scores, staleItems } = this;
+    const { counts } = this.candidates;
+    const { age } = counts.of(TOTALS);
+    const own = historyItems.map(({ item }) => scores[item]);
+    const requestAge = counts.present - requestTime || 0;
+    for (const item of staleItems) if (age[item] > requestAge) scores[item] -= STALE;
+    historyItems.forEach(({ item }, place) => (scores[item] = own[place]));
+  }
+
+  private fillFromNetwork(networkScores: Float32Array): void {
+    const { scores } = this;
+    const shift = OTHERS - (this.candidates.readerOf(NETWORK)!.best[0] ?? 0);
     for (let item = 0; item < scores.length; item++) scores[item] = networkScores[item] + shift;
   }
 
-  private fillFromCounts(scores: Float32Array): void {
-    const { keys, sums, count } = this.generator.neighbours.pull;
+  private fillFromCounts(): void {
+    const { scores } = this;
+    const { keys, sums, count } = this.candidates.readerOf(LINKED)!.pull;
     scores.set(this.byPopularity);
     for (let i = 0; i < count; i++)
       if (sums[keys[i]] > 0) scores[keys[i]] += Math.min(20, 10 * Math.sqrt(sums[keys[i]]));

@@ -2,7 +2,8 @@
 import { shuffledOrder } from '@rec/data';
 import { activate, AdamW, learningRateAt, parameter, type Device, type Random } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
-import type { Example } from './examples';
+import { CAPACITY } from '../shortlist';
+import type { Answers, Example } from './examples';
 import { unitsOf, type RankerWeights } from './ranker';
 
 /** As `RankerWeights`, but over standardised features. */
@@ -79,23 +80,33 @@ export function scoreBatch(device: Device, batch: Batch, parameters: Parameters)
   return values;
 }
 
-/**
- * The cross-entropy of a softmax over one shortlist. It turns the scores into the loss's gradient, in place. Each line
- * of a large basket counts for less than that of a small one, as it does in the metrics.
- */
-export function softmaxLoss({ hits, targets }: Example, scores: Float32Array): number {
+/** The exponentials of the scores of the shortlist at hand. */
+const exponentials = new Float64Array(CAPACITY);
+
+/** Adds to `slopes` the gradient of one softmax, and returns its cross-entropy. */
+function addSoftmax({ from, hits, targets }: Answers, slopes: Float32Array): number {
+  if (hits.length === 0) return 0;
   const weight = targets ** -TARGET_POWER;
-  let best = -Infinity;
-  for (let place = 0; place < scores.length; place++) best = Math.max(best, scores[place]);
-  const hitScores = hits.reduce((sum, place) => sum + scores[place] - best, 0);
   let total = 0;
+  for (let place = from; place < slopes.length; place++) total += exponentials[place];
+  const scale = (weight * hits.length) / total;
+  for (let place = from; place < slopes.length; place++) slopes[place] += scale * exponentials[place];
+  for (const hit of hits) slopes[from + hit] -= weight;
+  return hits.reduce((loss, hit) => loss - weight * Math.log(exponentials[from + hit] / total), 0);
+}
+
+/**
+ * The cross-entropy of a softmax over the shortlist, for each kind of answer. It turns the scores into the loss's
+ * gradient, in place. Each line of a large basket counts for less than that of a small one, as it does in the metrics.
+ */
+export function softmaxLoss({ answers }: Pick<Example, 'answers'>, scores: Float32Array): number {
+  let best = -Infinity;
+  for (let place = 0; place < scores.length; place++) if (scores[place] > best) best = scores[place];
   for (let place = 0; place < scores.length; place++) {
-    scores[place] = Math.exp(scores[place] - best);
-    total += scores[place];
+    exponentials[place] = Math.exp(scores[place] - best) + 1e-300;
+    scores[place] = 0;
   }
-  for (let place = 0; place < scores.length; place++) scores[place] *= (weight * hits.length) / total;
-  for (const place of hits) scores[place] -= weight;
-  return weight * (hits.length * Math.log(total) - hitScores);
+  return answers.reduce((loss, kind) => loss + addSoftmax(kind, scores), 0);
 }
 
 /** A number whose gradient is that of the batch's loss: the scores, each times the loss's slope at it. */

@@ -1,62 +1,80 @@
-import { COLUMN, FEATURES, REQUEST, ROW_WIDTH, SIGNAL_OF, type Feature, type Signal } from '../features/columns';
-import type { Shortlist } from '../features/shortlist';
+import type { TrainingQuery } from '../purposes/purpose';
+import type { Shortlist } from '../shortlist';
+import type { Column } from '../signals/list';
+import type { Quotas } from '../sources/list';
 
-/** One shortlist that holds a target. */
+/** The right answers among the candidates from the place `from` on. */
+export interface Answers {
+  from: number;
+  /** Their places, counted from there. */
+  hits: number[];
+  /** How many there are, on the shortlist or not. */
+  targets: number;
+}
+
+/** One shortlist that holds a right answer. */
 export interface Example {
   /** [candidates, features + 1]. The last column is all ones. */
   rows: Float32Array;
-  /** The places of its targets. */
-  hits: number[];
-  /** How many targets the query has, on the shortlist or not. */
-  targets: number;
+  /** The query's targets, and perhaps what the person went on to find among the items that were new to them. */
+  answers: [Answers, ...Answers[]];
   user: number;
   /** Whether it is a held-back query as evaluation asks it, rather than a variation on one. Only these are measured. */
   measured: boolean;
 }
 
+/** Means and variances are taken over about this many shortlists. */
+const SAMPLED_EXAMPLES = 1000;
+
+function answersIn({ rowOf, width }: Shortlist, targets: readonly number[], from: number): Answers {
+  const hits = targets.map((item) => rowOf[item] / width - from).filter((place) => place >= 0);
+  return { from, hits, targets: targets.length };
+}
+
 /** What a ranker learns from. */
 export class Examples {
-  readonly features: Feature[];
   readonly list: Example[] = [];
   /** The measured queries, with those whose shortlist missed every target. */
   measuredQueries = 0;
   /** After `standardize`, a column holds (feature - mean) × scale. The scale of a constant feature is 0. */
-  means = new Float64Array(0);
-  scales = new Float64Array(0);
-  private readonly columns: number[];
+  means = new Float32Array(0);
+  scales = new Float32Array(0);
+  private readonly places: Int32Array;
   private readonly requestPlaces: number[];
 
-  constructor(readonly signals: readonly Signal[]) {
-    this.features = FEATURES.filter((name) => signals.includes(SIGNAL_OF[name]));
-    this.columns = this.features.flatMap((name) => COLUMN[name as keyof typeof COLUMN] ?? []);
-    this.requestPlaces = this.features.flatMap((name) => REQUEST[name as keyof typeof REQUEST] ?? []);
+  /** The `columns` of a candidate come before those of the request. */
+  constructor(
+    readonly columns: readonly Column[],
+    readonly quotas: Quotas,
+  ) {
+    this.places = Int32Array.from(columns.flatMap(({ place, isOfRequest }) => (isOfRequest ? [] : place)));
+    this.requestPlaces = columns.flatMap(({ place, isOfRequest }) => (isOfRequest ? place : []));
   }
 
   get width(): number {
-    return this.features.length + 1;
+    return this.columns.length + 1;
   }
 
-  add(shortlist: Shortlist, targets: readonly number[], user: number, measured: boolean): void {
-    const { columns, width } = this;
+  add(shortlist: Shortlist, { targets, later, user, measured }: TrainingQuery, history: Int32Array): void {
     if (measured) this.measuredQueries++;
-    const starts = targets.map((item) => shortlist.rowOf[item]).filter((start) => start >= 0);
-    if (starts.length === 0) return;
-    const request = Float32Array.from([...this.requestPlaces.map((place) => shortlist.request[place]), 1]);
-    const rows = new Float32Array(shortlist.size * width);
-    for (let place = 0; place < shortlist.size; place++) {
-      for (let i = 0; i < columns.length; i++) rows[place * width + i] = shortlist.rows[place * ROW_WIDTH + columns[i]];
-      rows.set(request, place * width + columns.length);
+    const answers: Example['answers'] = [answersIn(shortlist, targets, 0)];
+    if (later) {
+      const seen = new Set(history);
+      const found = later.filter((item) => !seen.has(item));
+      answers.push(answersIn(shortlist, found, shortlist.seen));
     }
-    this.list.push({ rows, hits: starts.map((start) => start / ROW_WIDTH), targets: targets.length, user, measured });
+    if (answers.every(({ hits }) => hits.length === 0)) return;
+    this.list.push({ rows: this.rowsOf(shortlist), answers, user, measured });
   }
 
-  /** Gives each feature a mean of 0 and a variance of 1. Call it once, after the last `add`. */
+  /** Gives each feature a mean of about 0 and a variance of about 1. Call it once, after the last `add`. */
   standardize(): void {
-    const { width } = this;
+    const { width, list } = this;
     const sums = new Float64Array(width - 1);
     const squares = new Float64Array(width - 1);
     let count = 0;
-    for (const { rows } of this.list) {
+    for (let example = 0; example < list.length; example += Math.ceil(list.length / SAMPLED_EXAMPLES)) {
+      const { rows } = list[example];
       for (let row = 0; row < rows.length; row += width) {
         count++;
         for (let column = 0; column < sums.length; column++) {
@@ -65,13 +83,13 @@ export class Examples {
         }
       }
     }
-    const means = sums.map((sum) => sum / Math.max(1, count));
-    const scales = squares.map((square, column) => {
-      const variance = square / Math.max(1, count) - means[column] ** 2;
+    const means = Float32Array.from(sums, (sum) => sum / count);
+    const scales = Float32Array.from(squares, (square, column) => {
+      const variance = square / count - (sums[column] / count) ** 2;
       // The addend keeps a feature that is nearly always 0 from being blown up where it is not.
       return variance > 1e-8 ? 1 / Math.sqrt(variance + 1e-3) : 0;
     });
-    for (const { rows } of this.list) {
+    for (const { rows } of list) {
       for (let row = 0; row < rows.length; row += width) {
         for (let column = 0; column < means.length; column++)
           rows[row + column] = (rows[row + column] - means[column]) * scales[column];
@@ -79,5 +97,16 @@ export class Examples {
     }
     this.means = means;
     this.scales = scales;
+  }
+
+  private rowsOf({ rows: all, request, size, width: stride }: Shortlist): Float32Array {
+    const { places, width } = this;
+    const shared = Float32Array.from([...this.requestPlaces.map((place) => request[place]), 1]);
+    const rows = new Float32Array(size * width);
+    for (let place = 0; place < size; place++) {
+      for (let i = 0; i < places.length; i++) rows[place * width + i] = all[place * stride + places[i]];
+      rows.set(shared, place * width + places.length);
+    }
+    return rows;
   }
 }

@@ -1,12 +1,16 @@
-import { COLUMN, REQUEST, ROW_WIDTH, type Feature } from '../features/columns';
-import type { Shortlist } from '../features/shortlist';
+import type { Shortlist } from '../shortlist';
+import { columns as allColumns } from '../signals/list';
+import type { Quotas } from '../sources/list';
 
 /**
  * score = relu(x W + b) · v for a candidate's features x or, with no hidden units, x W + b.
  * It has no weight for any one item, so it holds for items and counts that it has never met.
  */
 export interface RankerWeights {
-  features: Feature[];
+  /** The shortlist that it has learned to order. */
+  quotas: Quotas;
+  /** The names of the columns that it reads. */
+  features: string[];
   /** W: [features + 1, hidden or else 1]. The last row is the bias b. */
   input: Float32Array;
   /** v: [hidden], a multiple of 8. */
@@ -21,13 +25,18 @@ export function unitsOf({ output }: Pick<RankerWeights, 'output'>): number {
 }
 
 /** A linear ranker, from each feature's weight. */
-export function linearWeights(weights: Partial<Record<Feature, number>>): RankerWeights {
-  const features = Object.keys(weights) as Feature[];
-  return { features, input: Float32Array.of(...Object.values(weights), 0), output: new Float32Array(0) };
+export function linearWeights(quotas: Quotas, weights: Record<string, number>): RankerWeights {
+  const input = Float32Array.of(...Object.values(weights), 0);
+  return { quotas, features: Object.keys(weights), input, output: new Float32Array(0) };
+}
+
+export function readsNetwork({ features }: RankerWeights): boolean {
+  return features.some((name) => allColumns().get(name)!.evidence === 'network');
 }
 
 /** Scores shortlists in plain JavaScript, so that a list is the same on every device and in any batch. */
 export class Ranker {
+  readonly readsNetwork: boolean;
   private readonly input: Float64Array;
   /** The columns that it reads in a candidate's row, and where the weights of each start in `input`. */
   private readonly columns: Int32Array;
@@ -43,24 +52,26 @@ export class Ranker {
   constructor(readonly weights: RankerWeights) {
     const { features, input } = weights;
     const width = unitsOf(weights);
-    const ofCandidate = features.filter((name) => name in COLUMN);
+    const read = features.map((name) => allColumns().get(name)!);
+    const ofCandidate = read.filter(({ isOfRequest }) => !isOfRequest);
+    this.readsNetwork = readsNetwork(weights);
     this.input = Float64Array.from(input);
-    this.columns = Int32Array.from(ofCandidate, (name) => COLUMN[name as keyof typeof COLUMN]);
-    this.starts = Int32Array.from(ofCandidate, (name) => features.indexOf(name) * width);
-    this.requestPlaces = Int32Array.from(features, (name) => REQUEST[name as keyof typeof REQUEST] ?? -1);
+    this.columns = Int32Array.from(ofCandidate, ({ place }) => place);
+    this.starts = Int32Array.from(ofCandidate, (column) => read.indexOf(column) * width);
+    this.requestPlaces = Int32Array.from(read, ({ place, isOfRequest }) => (isOfRequest ? place : -1));
     this.shared = new Float64Array(width);
     this.values = new Float64Array(ofCandidate.length);
     this.valueStarts = new Int32Array(ofCandidate.length);
   }
 
   /** Writes a score for each candidate. */
-  score({ rows, request, size }: Shortlist, scores: Float64Array): void {
+  score({ rows, request, size, width }: Shortlist, scores: Float64Array): void {
     const { columns, starts, values, valueStarts } = this;
     this.sumShared(request);
     for (let place = 0; place < size; place++) {
       let count = 0;
       for (let feature = 0; feature < columns.length; feature++) {
-        const value = rows[place * ROW_WIDTH + columns[feature]];
+        const value = rows[place * width + columns[feature]];
         values[count] = value;
         valueStarts[count] = starts[feature];
         count += Number(value !== 0);

@@ -1,13 +1,13 @@
 import { shuffledOrder, type Dataset, type Holdout } from '@rec/data';
 import { basketEnd, basketStart, countBaskets, Queries, selectPrefixes } from '@rec/data/internal';
 import type { Random } from '@rec/tensor-core';
-import { timeRange } from './counts/shape';
+import { timeRange } from '../log/shape';
 
 export const MOST_QUERIES = 25_000;
 /** The share of the baskets that may be held back. The counts and the network learn from the rest. */
 const HELD_BACK_SHARE = 0.15;
 /** No history gives more queries than this, so that a few long ones do not speak for all. */
-const MOST_OF_ONE_USER = 5;
+export const MOST_OF_ONE_USER = 5;
 /** Histories are visits, not customers, if nine in ten last less than this share of the log. */
 const SHORT_LIFE = 0.01;
 

@@ -1,6 +1,4 @@
-import { REQUEST_WIDTH, ROW_WIDTH } from './columns';
-
-/** No source adds more than its quota, and the quotas sum to less than this. */
+/** It takes no more candidates than this, whatever the quotas. */
 export const CAPACITY = 400;
 const OPEN = -1;
 const BARRED = -2;
@@ -8,17 +6,24 @@ const BARRED = -2;
 /** The candidates of one request, and their features. It is filled anew for each request. */
 export class Shortlist {
   readonly items = new Int32Array(CAPACITY);
-  /** [candidates, ROW_WIDTH] */
-  readonly rows = new Float32Array(CAPACITY * ROW_WIDTH);
-  readonly request = new Float32Array(REQUEST_WIDTH);
+  /** [candidates, width] */
+  readonly rows: Float32Array;
+  /** The features that all candidates share. */
+  readonly request: Float32Array;
   /** For each item of the catalogue, where its row starts in `rows`, or a negative number if it has none. */
   readonly rowOf: Int32Array;
   size = 0;
-  /** The network's highest score among the new items that have events. */
-  bestNetworkScore = 0;
+  /** How many of the first candidates are the history's own items. */
+  seen = 0;
   private barred: number[] = [];
 
-  constructor(catalogueSize: number) {
+  constructor(
+    catalogueSize: number,
+    readonly width: number,
+    requestWidth: number,
+  ) {
+    this.rows = new Float32Array(CAPACITY * width);
+    this.request = new Float32Array(requestWidth);
     this.rowOf = new Int32Array(catalogueSize).fill(OPEN);
   }
 
@@ -35,18 +40,24 @@ export class Shortlist {
   }
 
   add(item: number): void {
-    if (!this.isOpen(item)) return;
-    this.rowOf[item] = this.size * ROW_WIDTH;
+    if (!this.isOpen(item) || this.size === CAPACITY) return;
+    this.rowOf[item] = this.size * this.width;
     this.items[this.size++] = item;
+  }
+
+  /** Adds the first `count` of the items that are still open. */
+  addFirst(items: readonly number[], count: number): void {
+    const full = this.size + count;
+    for (let place = 0; place < items.length && this.size < full; place++) this.add(items[place]);
   }
 
   clear(): void {
     for (let place = 0; place < this.size; place++) this.rowOf[this.items[place]] = OPEN;
     for (const item of this.barred) this.rowOf[item] = OPEN;
-    this.rows.fill(0, 0, this.size * ROW_WIDTH);
+    this.rows.fill(0, 0, this.size * this.width);
     this.request.fill(0);
     this.size = 0;
-    this.bestNetworkScore = 0;
+    this.seen = 0;
     this.barred = [];
   }
 }

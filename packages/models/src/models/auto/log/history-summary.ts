@@ -1,5 +1,6 @@
 import type { Query } from '../../../contract/query';
-import { MOST_EVENT_TYPES, type LogShape } from '../counts/shape';
+import { DAY } from '../../counting/dates';
+import { bounded, MOST_EVENT_TYPES, type LogShape } from './shape';
 
 /** What a history holds of one item. Ages count baskets back from the newest, which is 0. */
 export interface HistoryItem {
@@ -41,12 +42,15 @@ export interface HistorySummary {
   requestTime: number;
   lastTime: number;
   previousTime: number;
+  /** The time of the request or else of the newest basket. */
+  now: number;
 }
 
 /** Older events change nothing, which bounds the time of a request. */
 const MOST_EVENTS = 2000;
 const SHORT_DECAY = 0.6;
 const LONG_DECAY = 0.95;
+const YEAR = 365 * DAY;
 
 /**
  * Returns a function from the end of a basket to its start. A history that names no baskets is cut where its time
@@ -72,7 +76,7 @@ function basketFinder(query: Query, { basketSize }: LogShape): { startOf(end: nu
   return { startOf: keyOf ? startByKey : startByGuess, guessed: !keyOf };
 }
 
-/** The places of a query's events, as baskets from the newest back. A cart is the newest. Returns are left out, and so is a line that was later returned whole. */
+/** The places of a query's events, as baskets from the newest back. A cart is the newest. */
 export function basketsOf(
   query: Query,
   shape: LogShape,
@@ -81,21 +85,11 @@ export function basketsOf(
   const { length } = query.items;
   const { startOf, guessed } = basketFinder(query, shape);
   const baskets: number[][] = [];
-  const returned = new Map<number, number>();
-  const wasKept = (event: number): boolean => {
-    const item = query.items[event];
-    const quantity = query.quantity?.(event) ?? NaN;
-    if (!(quantity < 0) && !returned.has(item)) return true;
-    const outstanding = (returned.get(item) ?? 0) - quantity;
-    if (outstanding > 0) returned.set(item, outstanding);
-    else returned.delete(item);
-    return !(outstanding >= 0);
-  };
   for (let end = length; end > 0 && length - end < mostEvents;) {
     const start = end === length && query.cartSize ? end - query.cartSize : startOf(end);
     const events: number[] = [];
-    for (let event = start; event < end; event++) if (wasKept(event)) events.push(event);
-    if (events.length > 0) baskets.push(events);
+    for (let event = start; event < end; event++) events.push(event);
+    baskets.push(events);
     end = start;
   }
   return { baskets, guessed };
@@ -124,11 +118,11 @@ function newHistoryItem(item: number, age: number, time: number): HistoryItem {
 /** Adds what the log knows of an event besides its item and its time. */
 function addDetails(historyItem: HistoryItem, query: Query, event: number, age: number, shape: LogShape): void {
   if (shape.quantities && age === historyItem.age) {
-    const quantity = Number(query.quantity?.(event));
-    if (quantity > 0 && quantity < Infinity) historyItem.quantity = (historyItem.quantity || 0) + quantity;
+    const quantity = bounded(Number(query.quantity?.(event)));
+    if (quantity > 0) historyItem.quantity = (historyItem.quantity || 0) + quantity;
   }
   if (shape.meanRating !== undefined && age === historyItem.age)
-    historyItem.rating = (query.rating?.(event) ?? NaN) - shape.meanRating || 0;
+    historyItem.rating = bounded(query.rating?.(event) ?? NaN) - shape.meanRating || 0;
   if (shape.eventTypes.length === 0) return;
   const name = query.eventType?.(event);
   const type = shape.eventTypes.findIndex((known) => known.name === name);
@@ -153,13 +147,22 @@ function normalizeViews(historyItems: HistoryItem[]): void {
   }
 }
 
+/** A basket dated over a year after both the log and the request takes the time of the latest one that is not. */
+function withoutStrayTimes(newestFirst: number[], requestTime: number, { clock, dates }: LogShape): number[] {
+  if (!clock || !dates) return newestFirst;
+  const horizon = Math.max(clock.end, requestTime || 0) + YEAR;
+  const latest = newestFirst.find((time) => time <= horizon);
+  return latest === undefined ? newestFirst : newestFirst.map((time) => (time > horizon ? latest : time));
+}
+
 export function summarizeHistory(query: Query, shape: LogShape): HistorySummary {
   const { baskets, guessed } = basketsOf(query, shape);
   const timeAt = (event: number): number => (shape.clock ? (query.time?.(event) ?? NaN) : NaN);
-  const times = baskets.map(([first]) => timeAt(first));
+  const requestTime = timeAt(query.items.length);
+  const stated = baskets.map(([first]) => timeAt(first));
+  const times = withoutStrayTimes(stated, requestTime, shape);
   // A cart has the time of the request, so the times that count are those of the baskets before it.
   const [lastTime = NaN, previousTime = NaN] = times.slice(query.cartSize ? 1 : 0);
-  const requestTime = timeAt(query.items.length);
   const now = Number.isNaN(requestTime) ? lastTime : requestTime;
   const byItem = new Map<number, HistoryItem>();
   let lines = 0;
@@ -205,5 +208,16 @@ export function summarizeHistory(query: Query, shape: LogShape): HistorySummary 
     requestTime,
     lastTime,
     previousTime,
+    now,
   };
+}
+
+/** A span of time on a logarithmic scale. It is 0 if it is unknown or negative. */
+export function logSpan(seconds: number, unit: number): number {
+  return seconds > 0 ? Math.log1p(seconds / unit) : 0;
+}
+
+/** The weight of the rarest type of event that the item had. */
+export function typeWeight({ byType }: HistoryItem, types: LogShape['eventTypes']): number {
+  return byType ? types[byType.findLastIndex((count) => count > 0)].weight : 0;
 }

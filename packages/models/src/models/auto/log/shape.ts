@@ -1,5 +1,6 @@
 import type { Dataset } from '@rec/data';
 import { countBaskets, hasBaskets, measureRepeats } from '@rec/data/internal';
+import { datesOf, DAY, presentAfter, type Dates } from '../../counting/dates';
 
 /** The scales on which times are read, in seconds. */
 export interface Clock {
@@ -11,13 +12,19 @@ export interface Clock {
   typicalGap: number;
 }
 
-/** What kind of log a model was fitted on. An update changes nothing here but the end of the clock. */
+/** What kind of log a model was fitted on. An update changes only the end of the clock, `guarded` and `tiny`. */
 export interface LogShape {
   /** The mean number of lines, if the log has baskets. */
   basketSize?: number;
   /** The share of events, after each user's first basket, whose item the user has had before. */
   repeatShare: number;
+  /** Present if the log has times of any kind, and `dates` if they are real ones. */
   clock?: Clock;
+  dates?: Omit<Dates, 'present'>;
+  /** Whether what only one or two people did is kept from everybody else. */
+  guarded: boolean;
+  /** With so few people, nearly every item is rare, and a history must be able to lead to one. */
+  tiny?: boolean;
   quantities: boolean;
   /** The commonest ones, if there are several. A rarer type, such as a purchase among clicks, has a higher weight. */
   eventTypes: { name: string; weight: number }[];
@@ -25,7 +32,6 @@ export interface LogShape {
 }
 
 export const MOST_EVENT_TYPES = 4;
-const DAY = 86_400;
 const SAMPLED_TIMES = 100_000;
 
 /** The first and the last time of a log, without the few that a wrong clock may have put far outside. */
@@ -36,15 +42,17 @@ export function timeRange(times: Float64Array): { start: number; end: number } {
   return { start: sample[outliers], end: sample[sample.length - 1 - outliers] };
 }
 
-function clockOf({ times, offsets, baskets }: Dataset): Clock | undefined {
+function clockOf(data: Dataset): Clock | undefined {
+  const { times, offsets, baskets } = data;
   if (!times) return undefined;
-  const { start, end } = timeRange(times);
+  const { start } = timeRange(times);
+  const end = presentAfter(data);
   if (!(end > start)) return undefined;
   let logGaps = 0;
   let gaps = 0;
   for (let user = 0; user + 1 < offsets.length; user++) {
     for (let event = offsets[user] + 1; event < offsets[user + 1]; event++) {
-      if (times[event] === times[event - 1] || (baskets && baskets[event] === baskets[event - 1])) continue;
+      if (times[event] <= times[event - 1] || (baskets && baskets[event] === baskets[event - 1])) continue;
       logGaps += Math.log(times[event] - times[event - 1]);
       gaps++;
     }
@@ -74,13 +82,27 @@ function meanOfKnown(values: Float32Array | undefined): number | undefined {
   return known?.length ? known.reduce((sum, value) => sum + value, 0) / known.length : undefined;
 }
 
-export function shapeOf(data: Dataset): LogShape {
+export function shapeOf(data: Dataset, guarded: boolean): LogShape {
+  const dates = datesOf(data);
+  const clock = clockOf(data);
   return {
     basketSize: hasBaskets(data) ? data.events.length / countBaskets(data) : undefined,
     repeatShare: measureRepeats(data).share,
-    clock: clockOf(data),
+    clock,
+    dates: clock && dates && { pace: dates.pace, memory: dates.memory },
+    guarded,
     quantities: data.quantities?.some((quantity) => quantity > 1) ?? false,
     eventTypes: commonEventTypes(data),
     meanRating: meanOfKnown(data.ratings),
   };
 }
+
+/** Below this share of repeats, the history's own items are not worth a place on the shortlist. */
+const RARE_REPEATS = 0.002;
+
+export const hasRepeats = ({ repeatShare }: LogShape): boolean => repeatShare >= RARE_REPEATS;
+
+/** A quantity or a rating is read up to this size, so that one absurd line cannot swamp a sum. */
+const LARGEST_AMOUNT = 1e6;
+
+export const bounded = (amount: number): number => Math.max(-LARGEST_AMOUNT, Math.min(LARGEST_AMOUNT, amount));

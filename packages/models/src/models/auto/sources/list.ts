@@ -1,0 +1,19 @@
+import { bestSellers, recentBestSellers } from './best-sellers';
+import { byLinearModel, byNeighbours } from './linked-items';
+import { byNetwork } from './network';
+import { ownItems } from './own-items';
+import { byText } from './text';
+
+/** Every source, in the order in which they fill a shortlist. The history's own items come first. */
+export const SOURCES = {
+  own: ownItems,
+  network: byNetwork,
+  neighbours: byNeighbours,
+  linear: byLinearModel,
+  text: byText,
+  popular: bestSellers,
+  recent: recentBestSellers,
+};
+
+/** How many candidates each source adds. One that is not named adds none. */
+export type Quotas = Partial<Record<keyof typeof SOURCES, number>>;

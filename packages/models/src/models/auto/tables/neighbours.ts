@@ -1,0 +1,124 @@
+import { Column } from '@rec/data/internal';
+import { vector } from '../../../files/catalogue-tensors';
+import { damaged } from '../../../files/container';
+import { storedCounts, storedOffsets } from '../../../files/stored-tensors';
+import { SparseSums } from '../../counting/sparse-sums';
+import { withEmptyRows } from '../../counting/stored';
+import { SHARED } from '../log/people';
+import { LINKS, RowCounter } from './row-counter';
+import type { Earlier, Log, Table } from './table';
+import { establishedIn, TOTALS } from './totals';
+
+/**
+ * For each item, the items that it meets most. Row a is the entries from `offsets[a]` up to `offsets[a + 1]`. In a
+ * guarded model it starts with the pairs that several people had, and ends with the items that few have had at all.
+ */
+export interface Neighbours {
+  offsets: Int32Array;
+  indices: Int32Array;
+  /** [entries, LINKS]: the counts, as `encodeCount` gives them. */
+  codes: Uint16Array;
+  /** For each entry, the tally of the people who had the pair. */
+  people: Uint16Array;
+}
+
+const COUNT_GAIN = 4;
+export const CODES_PER_UNIT = 2048;
+
+/** A count on a logarithmic scale, which is how the ranker reads it. It keeps three digits in half the space. */
+function encodeCount(count: number): number {
+  return count === 0 ? 0 : Math.min(0xffff, Math.round(CODES_PER_UNIT * Math.log1p(COUNT_GAIN * count)));
+}
+
+/** For each code that occurs, its count. */
+export function countsByCode(codes: Uint16Array): Float32Array {
+  let largest = 0;
+  for (let at = 0; at < codes.length; at++) largest = Math.max(largest, codes[at]);
+  return new Float32Array(largest + 1).map((_, code) => Math.expm1(code / CODES_PER_UNIT) / COUNT_GAIN);
+}
+
+/** What each link counts for when neighbours are chosen. */
+export const LINK_WEIGHTS = [1, 1, 0.5, 0.5];
+/** When neighbours are chosen, a pair that few people had counts for this much. */
+const UNSHARED = 0.5;
+const ROWS_BETWEEN_PAUSES = 32;
+
+/** A larger catalogue keeps fewer neighbours for each item, so that the table grows only as its square root. */
+function rowLimit(items: number): number {
+  return Math.max(20, Math.round(20_000 / Math.sqrt(items)));
+}
+
+async function countNeighbours(log: Log, earlier?: Earlier<Neighbours>): Promise<Neighbours> {
+  const { baskets } = log.counts.of(TOTALS);
+  const { guarded } = log.counts.shape;
+  const isEstablished = establishedIn(log.counts);
+  const size = baskets.length;
+  const limit = rowLimit(size);
+  const row = new RowCounter(log);
+  const strengths = new SparseSums(size);
+  // Everything meets a best-seller, so a meeting with one says less.
+  const discounts = baskets.map((count, item) => (count + 5) ** -0.3 * (isEstablished(item) ? 1 : UNSHARED));
+  const old = earlier?.state;
+  const oldCounts = old && countsByCode(old.codes);
+  const offsets = new Int32Array(size + 1);
+  const indices = new Column(Int32Array);
+  const codePairs = new Column(Int32Array);
+  const people = new Column(Int32Array);
+  const standingOf = (other: number): number => (row.people(other) === SHARED ? 0 : isEstablished(other) ? 1 : 2);
+
+  for (let item = 0; item < size; item++) {
+    if (item % ROWS_BETWEEN_PAUSES === 0) await log.workplace.pause();
+    for (let entry = old?.offsets[item] ?? 0; old && entry < old.offsets[item + 1]; entry++)
+      row.resume(old.indices[entry], old.people[entry], (link) => oldCounts![old.codes[entry * LINKS + link]]);
+    row.countRow(item);
+    for (let i = 0; i < row.size; i++) {
+      const other = row.met[i];
+      let strength = 0;
+      for (let link = 0; link < LINKS; link++) strength += LINK_WEIGHTS[link] * row.count(other, link);
+      strengths.add(other, strength * discounts[other] * (guarded && row.people(other) !== SHARED ? UNSHARED : 1));
+    }
+    const chosen = strengths.largest(limit);
+    for (let standing = 0; standing < 3; standing++) {
+      for (const other of chosen) {
+        if (standingOf(other) !== standing) continue;
+        indices.push(other);
+        people.push(row.people(other));
+        for (let link = 0; link < LINKS; link += 2)
+          codePairs.push(encodeCount(row.count(other, link)) | (encodeCount(row.count(other, link + 1)) << 16));
+      }
+    }
+    offsets[item + 1] = indices.length;
+    strengths.clear();
+    row.clear();
+  }
+  const codes = new Uint16Array(codePairs.take().buffer);
+  return { offsets, indices: indices.take(), codes, people: new Uint16Array(people.take()) };
+}
+
+export const NEIGHBOURS: Table<Neighbours> = {
+  count: countNeighbours,
+  tensors: ({ offsets, indices, codes, people }) => ({
+    'neighbours.offsets': vector(offsets),
+    'neighbours.indices': vector(indices),
+    'neighbours.codes': vector(new Int32Array(codes.buffer, codes.byteOffset, codes.length / 2)),
+    'neighbours.people': vector(new Uint8Array(people.buffer, people.byteOffset, people.byteLength)),
+  }),
+  restore(tensors, size) {
+    const counted = tensors['totals.baskets'].data.length;
+    const offsets = storedOffsets(tensors, 'neighbours.offsets', counted);
+    const indices = storedCounts(tensors, 'neighbours.indices', offsets[counted], counted);
+    const halfWords = (name: string, type: string, length: number): Uint16Array => {
+      const data = tensors[name]?.data;
+      if (data?.[Symbol.toStringTag] !== type || data.byteLength !== 2 * length)
+        throw damaged(`the tensor '${name}' is missing, or has the wrong type or size`);
+      const aligned = data.byteOffset % 2 === 0 ? data : Uint8Array.from(data);
+      return new Uint16Array(aligned.buffer, aligned.byteOffset, length);
+    };
+    return {
+      offsets: withEmptyRows(offsets, size),
+      indices,
+      codes: halfWords('neighbours.codes', 'Int32Array', indices.length * LINKS),
+      people: halfWords('neighbours.people', 'Uint8Array', indices.length),
+    };
+  },
+};
