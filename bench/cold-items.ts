@@ -9,7 +9,7 @@ import { Random } from '@rec/tensor-core';
 
 const [dataPath, itemPath, threads] = process.argv.slice(2);
 if (!itemPath) throw new Error('Name a file of events and a file of items.');
-const data = await readInteractions(dataPath);
+const data = await readInteractions(dataPath, { everyEvent: true });
 const items = await readItems(itemPath);
 const { uniform } = new Random(0);
 const isCold = data.items.ids.map(() => uniform() < 0.1);

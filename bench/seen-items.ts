@@ -3,9 +3,9 @@
  *
  *   npx tsx bench/seen-items.ts DATA USERS [MODEL...]
  *
- * The bias is fitted after each epoch and changes no weight, so both trainings of a model give the same network.
+ * The bias changes no weight, so both trainings of a model give the same network.
  */
-import { historiesOf, leaveOneOut, readInteractions } from '@rec/data';
+import { historiesOf, leaveOneOut, readInteractions, toDataset } from '@rec/data';
 import { evaluate, MODELS, SequenceModel, type Recommender } from '@rec/models';
 
 const EPOCHS = 6;
@@ -13,7 +13,8 @@ const EPOCHS = 6;
 const [path, users, ...named] = process.argv.slice(2);
 if (!path || !users) throw new Error('Name a file of events, and how many of its users to take.');
 const networks = Object.keys(MODELS).filter((name) => MODELS[name].prototype instanceof SequenceModel);
-const { train, valid } = leaveOneOut(historiesOf(await readInteractions(path)).slice(0, Number(users)));
+const sample = historiesOf(await readInteractions(path)).slice(0, Number(users));
+const { train, valid } = leaveOneOut({ ...toDataset(sample), everyEvent: true });
 const histories = historiesOf(valid);
 
 async function trained(name: string, seenBias: boolean): Promise<Recommender> {

@@ -4,7 +4,7 @@
  *
  *   npx tsx bench/update.ts DATA [--seed N] [--exclude-seen]
  */
-import { readInteractions, splitByTime, type Dataset, type Holdout, type Interaction } from '@rec/data';
+import { readInteractions, splitByTime, toDataset, type Dataset, type Holdout, type Interaction } from '@rec/data';
 import { evaluate, fromBytes, SASRec, type FitSummary, type Recommender } from '@rec/models';
 import { parseArgs } from 'node:util';
 import { processorSeconds } from './results/limited-fit';
@@ -15,7 +15,7 @@ const { values: flags, positionals } = parseArgs({
 });
 const [path] = positionals;
 if (!path) throw new Error('Name a file of events with times.');
-const data = await readInteractions(path);
+const data = await readInteractions(path, { everyEvent: true });
 const times = data.times?.slice().sort() ?? [];
 const since = new Date(1000 * times[Math.floor(0.7 * times.length)]);
 const testFrom = new Date(1000 * times[Math.floor(0.9 * times.length)]);
@@ -24,12 +24,14 @@ const testOf = (events: Dataset): Holdout => splitByTime(events, { validFrom: si
 const tests = data.baskets ? [testOf({ ...data, baskets: undefined }), testOf(data)] : [testOf(data)];
 
 /** As plain events, so that a model knows only the items that had been seen by then. */
-function* before({ users, items, offsets, events, times }: Dataset, end: Date): Iterable<Interaction> {
+function* eventsBefore({ users, items, offsets, events, times }: Dataset, end: Date): Iterable<Interaction> {
   for (let user = 0; user < users.size; user++) {
     for (let e = offsets[user]; e < offsets[user + 1] && 1000 * times![e] < +end; e++)
       yield { user: users.ids[user], item: items.ids[events[e]], time: new Date(1000 * times![e]) };
   }
 }
+
+const before = (all: Dataset, end: Date): Dataset => ({ ...toDataset(eventsBefore(all, end)), everyEvent: true });
 
 async function report(name: string, model: Recommender, train: () => Promise<FitSummary>): Promise<void> {
   const start = processorSeconds();

@@ -70,6 +70,14 @@ const PLENTY_PER_ITEM = 200;
 /** Under the quick defaults, a larger network can stay stuck at the items' popularity unless its rate is lowered. */
 const LARGEST_QUICK = { layers: 2, dim: 96, maxLength: 50 };
 
+/** The share of the items that a step scores, unless the loss is not 'softmax'. */
+export function shortlistDefault(given: Partial<Settings>, data: Dataset): Pick<Settings, 'softmaxShare'> | undefined {
+  const stated = { ...defaultsOf(SETTING_RULES), ...lossForSize(data), ...given } as Settings;
+  if (impliedSettings(stated, true).loss !== 'softmax') return undefined;
+  const share = clamp(SHORTLIST.items / data.items.size, SHORTLIST.share, 1);
+  return { softmaxShare: Math.round(100 * share) / 100 };
+}
+
 /**
  * Defaults that bring SASRec under the loss 'softmax' to its best in fewer seconds. They were chosen on validation data,
  * and for that model alone. There are none for another loss, or for a larger network.
@@ -77,14 +85,13 @@ const LARGEST_QUICK = { layers: 2, dim: 96, maxLength: 50 };
 export function quickSoftmaxDefaults(given: Partial<Settings>, data: Dataset, described: boolean): Partial<Settings> {
   const items = data.items.size;
   const events = data.events.length;
-  const stated = { ...defaultsOf(SETTING_RULES), ...lossForSize(data), ...given } as Settings;
-  const { layers, dim, maxLength } = stated;
+  const { layers, dim, maxLength } = { ...defaultsOf(SETTING_RULES), ...given } as Settings;
   const isSmall = layers <= LARGEST_QUICK.layers && dim <= LARGEST_QUICK.dim && maxLength <= LARGEST_QUICK.maxLength;
-  if (impliedSettings(stated, true).loss !== 'softmax' || !isSmall) return {};
+  const shortlist = shortlistDefault(given, data);
+  if (!shortlist || !isSmall) return {};
   const isPlentiful = events > PLENTY_PER_ITEM * Math.max(items, 1000);
-  const share = clamp(SHORTLIST.items / items, SHORTLIST.share, 1);
   return {
-    softmaxShare: Math.round(100 * share) / 100,
+    ...shortlist,
     averaging: 0.9995,
     minGain: 0.0025,
     ...(isPlentiful && { dropout: 0.1 }),

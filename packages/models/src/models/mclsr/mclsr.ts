@@ -25,6 +25,7 @@ import type { Settings } from '../../contract/settings';
 import { initializers, type Initializers } from '../../network/initializers';
 import type { Encoder } from '../../network/network';
 import { BY_PREFIX, declareNetwork } from '../../settings/declare';
+import { QUICK_SOFTMAX, shortlistDefault } from '../../settings/defaults';
 import { recipe } from '../../settings/presets';
 import type { TrainingStep } from '../../training/step';
 import { GraphViews } from './graph-views';
@@ -75,6 +76,8 @@ export class MCLSR extends SequenceModel<MCLSRSettings> {
       layers: { ...SETTING_RULES.layers, meaning: 'the layers of the graph network' },
       maxLength: withDefault(SETTING_RULES.maxLength, { default: 20 }),
       dropout: option(fraction, 'the share of values zeroed in training', { default: 0.3 }),
+      cosineScale: withDefault(SETTING_RULES.cosineScale, { defaultInWords: '7 or more' }),
+      softmaxShare: QUICK_SOFTMAX.softmaxShare,
       sparse: option(NEVER_SPARSE, 'this model cannot update only some items', { default: false }),
     });
   }
@@ -85,6 +88,12 @@ export class MCLSR extends SequenceModel<MCLSRSettings> {
 
   protected override createTrainingStep(settings: Settings & MCLSRSettings, data: Dataset): TrainingStep {
     return new GraphViews(settings, data, initializers(settings, STREAMS.procedure));
+  }
+
+  /** At the common scale of cosines it overfits within two epochs. The shortlist pays for the longer run. */
+  protected override defaults(data: Dataset): Partial<Settings & MCLSRSettings> {
+    const cosineScale = Math.max(7, Math.round(Math.log(data.items.size)) - 3);
+    return { cosineScale, ...shortlistDefault(this.given, data) };
   }
 
   protected override paper(): Partial<Settings & MCLSRSettings> {
