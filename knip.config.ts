@@ -21,6 +21,7 @@ for (const pkg of packages)
 workspaces['packages/workflow'].entry.push('src/compare/side-worker.ts');
 workspaces['packages/models'].entry.push('test/*.mjs');
 workspaces['packages/server'].entry.push('src/console/main.ts');
+workspaces['packages/site'].entry.push('src/training/child.ts', 'test/*.mjs');
 workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts');
 workspaces['packages/tensor-core'].ignoreDependencies = ['node-api-headers']; // loaded through createRequire
 

@@ -32,6 +32,7 @@ describe.each([
       'graph',
       'models',
       'workflow',
+      'site',
       'server',
     ].map((name) => `await get('@rec/${name}');`);
     expect(run(`${imports.join('')} return [tf.engine().backendNames(), typeof tf.getGradient('Add')];`)).toEqual([

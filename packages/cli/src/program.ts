@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import { version } from '../package.json';
 import { addComplete } from './commands/complete';
 import { addEvaluate } from './commands/evaluate';
+import { addImport } from './commands/import';
 import { addInfo } from './commands/info';
 import { addInspect } from './commands/inspect';
 import { addModels } from './commands/models';
@@ -19,6 +20,7 @@ const COMMANDS = [
   addRecommend,
   addPage,
   addSimilar,
+  addImport,
   addServe,
   addInfo,
   addModels,

@@ -15,6 +15,7 @@ import { explain } from '../output/errors';
 import { redraw, showProgress, trainingProgress } from '../output/progress';
 import { counted, duration, note, print, printJson } from '../output/text';
 import { onFirstRank } from '../ranks';
+import { orOnSite } from '../site/train';
 import { saveUnfinished } from '../unfinished';
 
 interface Flags extends DataFlags, ModelFlags, SaveOptions {
@@ -184,8 +185,10 @@ export function addTrain(program: Command): void {
   const command = program
     .command('train')
     .description('train a model for production, on all the data')
-    .argument('<data...>', DATA_ARGUMENT)
-    .requiredOption('--out <file>', 'where to save the model')
+    .argument('[data...]', DATA_ARGUMENT)
+    .option('--out <file>', 'where to save the model')
+    .option('--db <site>', "train on a site's database, and publish there; default with no data: REC_DATABASE_URL")
+    .option('--force', 'with --db: publish the model whatever it scores')
     .option('--model <name>', `one that rec models lists; default: ${DEFAULT_MODEL}, which suits any log`)
     .option('--from <file>', 'go on from a saved model; the data holds whole histories')
     .option(
@@ -198,5 +201,5 @@ export function addTrain(program: Command): void {
     .option('--never <ids>', 'items never to recommend, such as POST,DISCOUNT (repeatable)', lists)
     .addOption(new Option('--quantize <type>', 'store the weights in a quarter of the size').choices(['int8']))
     .option('--json', 'print the result as JSON');
-  addDataFlags(addModelFlags(command)).action(train);
+  addDataFlags(addModelFlags(command)).action(orOnSite(train));
 }
