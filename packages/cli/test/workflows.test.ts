@@ -89,13 +89,22 @@ const hasTransformers = existsSync(join(__dirname, '../../../node_modules/@huggi
   const t5 = join(__dirname, '../../models/test/vectors/t5');
   const catalogue = (count) =>
     `item_id,title\n${Array.from({ length: count }, (_, i) => `i${i},thing ${i}\n`).join('')}`;
-  const train = () =>
-    rec(`train ring.txt --model tgh --items things.csv --embed ${t5} --cache-dir cache --out tgh --json`);
+  const train = (flags = '') =>
+    rec(`train ring.txt --model tgh --items things.csv --embed ${t5} --cache-dir cache --out tgh --json${flags}`);
   writeFileSync(join(folder, 'things.csv'), catalogue(28));
   const first = await train();
   expect(JSON.parse(first.out).options.similarity).toBe('vectors');
   expect(first.err).toContain('not in the cache: 28.');
   writeFileSync(join(folder, 'things.csv'), catalogue(30));
   expect((await train()).err).toContain('not in the cache: 2.');
+  expect((await train(' --pooling max --prompt item:')).err).toContain('not in the cache: 30.');
+  expect((await json('info tgh')).encoder).toMatchObject({ pooling: 'max', prompt: 'item:' });
+
+  // An update takes the recorded text model, pooling and prompt, and refuses another use of it.
+  writeFileSync(join(folder, 'things.csv'), catalogue(31));
+  const update = (flags) => rec(`train ring.txt --from tgh --items things.csv --cache-dir cache --out later${flags}`);
+  expect((await update(` --embed ${t5}`)).err).toContain('not in the cache: 1.');
+  expect(await update('')).toMatchObject({ status: 0, out: expect.stringContaining('Added 1 item') });
+  expect((await update(` --embed ${t5} --pooling mean`)).status).toBe(1);
   expect((await rec(`train ring.txt --embed ${t5} --out none`)).err).toContain('--embed needs text');
 });

@@ -43,7 +43,7 @@ async function optionsOf(flags: Flags): Promise<CompareOptions> {
   const { load } = await import('@rec/models');
   const saved = from === undefined ? undefined : await load(from, { threads, device });
   return {
-    ...(await choiceOf(flags)),
+    ...choiceOf(flags),
     ...Object.fromEntries(PASSED_ON.map((name) => [name, flags[name]])),
     models: saved ? [saved, ...(flags.model ?? [])] : flags.model,
     split: splitterOf(flags) ?? split,
@@ -82,7 +82,7 @@ async function evaluate(source: string[], flags: Flags): Promise<void> {
   if (report !== undefined) {
     const { reportPage } = await import('../report/page');
     const words = process.argv.slice(2);
-    const settings = config === undefined ? undefined : { path: config, options: (await choiceOf({ config })).options };
+    const settings = config === undefined ? undefined : { path: config, options: choiceOf({ config }).options };
     await writeResult(report, [await reportPage(found, { source: source[0], data, items, words, config: settings })]);
     note(`Wrote ${report}`);
   }

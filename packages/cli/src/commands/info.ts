@@ -23,7 +23,7 @@ function describeTraining({ data, events, trainedOn }: ModelInfo): string[][] {
 }
 
 function describeCatalogue(info: ModelInfo): string[][] {
-  const { items, titles, features, attributes, removed, profileFields, contextFields } = info;
+  const { items, titles, features, encoder, attributes, removed, profileFields, contextFields } = info;
   const described = [
     features.words > 0 && counted(features.words, 'word'),
     features.vectorSize > 0 && `vectors of ${features.vectorSize} numbers`,
@@ -32,6 +32,10 @@ function describeCatalogue(info: ModelInfo): string[][] {
   return [
     ['catalogue', `${counted(items, 'item')}, ${count(titles)} with a title`],
     ['item features', described.filter(Boolean).join(', ')],
+    [
+      'text model',
+      encoder ? `${encoder.model}, pooling ${encoder.pooling}, prompt ${JSON.stringify(encoder.prompt)}` : '',
+    ],
     ['attributes', attributes.join(', ')],
     ['never recommended', removed.slice(0, MOST_IDS_SHOWN).join(', ') + more],
     ['profile fields', profileFields.join(', ')],

@@ -30,10 +30,10 @@ function usualShelves({ item, cart }: Flags): string {
 
 async function page(path: string, words: string[], flags: Flags): Promise<void> {
   const { model, rules } = await openWithRules(path, flags);
-  const { k, exclude, only, where, maxPer, explain } = rules;
+  const { k, variety, exclude, only, where, maxPer, explain } = rules;
   const filled = await model.page(await identify(model, words), {
     ...{ exclude, only, where, maxPer, explain },
-    shelves: (flags.shelves ?? shelves(usualShelves(flags))).map((shelf) => ({ ...shelf, k: shelf.k ?? k })),
+    shelves: (flags.shelves ?? shelves(usualShelves(flags))).map((shelf) => ({ ...shelf, variety, k: shelf.k ?? k })),
     item: flags.item === undefined ? undefined : await identifyOne(model, flags.item),
     cart: flags.cart && (await identify(model, flags.cart)),
   });

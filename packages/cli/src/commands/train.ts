@@ -95,13 +95,13 @@ async function openSubject(flags: Flags): Promise<Subject> {
   const { from, since, model: name } = flags;
   if (from === undefined) {
     if (since !== undefined) throw new Error('--since needs --from FILE, the model to update.');
-    const plan = { model: name, ...(await choiceOf(flags)) };
+    const plan = { model: name, ...choiceOf(flags) };
     (await import('@rec/workflow')).checkSearch(plan);
     return { plan };
   }
   if (flags.budget)
     throw new Error('With --from, the model keeps its options, so there is no search for --budget to limit.');
-  const { options, ...own } = await choiceOf(flags);
+  const { options, ...own } = choiceOf(flags);
   const given = Object.entries(own).filter(([, value]) => value !== undefined);
   const { threads, device, epochs, learningRate, dropout, ...fixed } = { ...options, ...Object.fromEntries(given) };
   const [refused] = Object.keys(fixed);
@@ -126,7 +126,7 @@ async function train(source: string[], flags: Flags): Promise<void> {
   const itemFile = await readItemFile(flags);
   // An update's item file may list only items that are not in its events.
   const data = announce(await readData(source, flags, update ? undefined : itemFile));
-  const items = await withEmbeddings(itemFile, data, flags);
+  const items = await withEmbeddings(itemFile, data, flags, saved);
   const known = saved?.items.length ?? 0;
   const trainings = saved?.info().trainedOn.length ?? 0;
   if (never.length > 0) warnOfUnknown(never, [data.items.ids, items?.ids.ids ?? [], saved?.items ?? []]);

@@ -9,58 +9,56 @@ import {
   type ReadOptions,
   type Source,
 } from '@rec/data';
+import { FILE_OPTIONS, ITEM_OPTIONS, READ_OPTIONS } from '@rec/data/internal';
 import { Option, type Command } from 'commander';
 import { asFlags } from '../output/errors';
 import { bar, redraw } from '../output/progress';
 import { counted, note } from '../output/text';
 import { readWithPrompts } from '../prompts';
-import { typedAssignments, boolean, list, number, wholeNumber } from './parsers';
+import { flagOf } from './declared';
+import { readJsonObject } from './json-file';
+import { typedAssignments, boolean, list } from './parsers';
 
 /** Each flag is the reader's option of the same name. */
 const fileFlags = (prefix: string): Option[] => [
-  new Option(
-    `--${prefix}column <role=name>`,
-    'choose a column by name or position, or none with false (repeatable)',
-  ).argParser(typedAssignments),
-  new Option(`--${prefix}delimiter <text>`, 'the separator of cells, or tab'),
-  new Option(`--${prefix}header <true|false>`, 'whether there is a row of column names').argParser(boolean),
-  new Option(`--${prefix}encoding <name>`, 'such as windows-1251'),
-  new Option(`--${prefix}sheet <name>`, 'the sheet of a workbook, or the file in a zip archive'),
-  new Option(`--${prefix}max-unpacked-bytes <n>`, 'how far a compressed file may unpack').argParser(wholeNumber(1)),
+  flagOf(`--${prefix}column <role=name>`, READ_OPTIONS.columns, 'repeatable').argParser(typedAssignments),
+  flagOf(`--${prefix}delimiter <text>`, FILE_OPTIONS.delimiter),
+  flagOf(`--${prefix}header <true|false>`, FILE_OPTIONS.header).argParser(boolean),
+  flagOf(`--${prefix}encoding <name>`, FILE_OPTIONS.encoding),
+  flagOf(`--${prefix}sheet <name>`, FILE_OPTIONS.sheet),
+  flagOf(`--${prefix}max-unpacked-bytes <n>`, FILE_OPTIONS.maxUnpackedBytes),
 ];
 
 const dataFlags = (): Option[] => [
   ...fileFlags(''),
-  new Option('--layout <kind>', 'what a line without a header holds: events, sequences or lists'),
-  new Option('--fragments <true|false>', 'whether each line is a training fragment, as rec split writes').argParser(
-    boolean,
-  ),
-  new Option('--date-order <order>', 'which part of a date comes first, where the data leaves it open'),
-  new Option('--time-unit <unit>', 'the unit of numeric times'),
-  new Option('--context <names>', 'further columns to keep').argParser(list),
-  new Option('--profiles <file>', 'a file that describes the users'),
-  new Option('--newest-first <true|false>', 'whether later rows are earlier, where times are equal').argParser(boolean),
-  new Option('--guests', 'keep each order without a customer as a history of its own'),
+  flagOf('--layout <kind>', READ_OPTIONS.layout),
+  flagOf('--fragments <true|false>', READ_OPTIONS.fragments).argParser(boolean),
+  flagOf('--date-order <order>', READ_OPTIONS.dateOrder),
+  flagOf('--time-unit <unit>', READ_OPTIONS.timeUnit),
+  flagOf('--context <names>', READ_OPTIONS.context).argParser(list),
+  flagOf('--profiles <file>', READ_OPTIONS.profiles),
+  flagOf('--newest-first <true|false>', READ_OPTIONS.newestFirst).argParser(boolean),
+  flagOf('--guests', READ_OPTIONS.guests),
   new Option('--no-guests', 'take a customer such as 0 or Guest for one person'),
-  new Option('--min-rating <x>', 'keep events rated this or higher').argParser(number),
-  new Option('--event-types <names>', 'keep events of these types').argParser(list),
-  new Option('--skip-returns', 'leave out rows with a negative quantity'),
-  new Option('--skip-cancelled', 'leave out cancelled orders; the default, except under --every-event'),
-  new Option('--skip-fees', 'leave out lines such as postage and discounts; the default, except under --every-event'),
-  new Option('--keep-cancelled', 'count cancelled, failed and refunded orders').conflicts('skipCancelled'),
-  new Option('--keep-fees', 'treat lines such as postage as products').conflicts('skipFees'),
-  new Option('--every-event', 'count every row as interest, as papers do; the default for a public data set'),
+  flagOf('--min-rating <x>', READ_OPTIONS.minRating),
+  flagOf('--event-types <names>', READ_OPTIONS.eventTypes).argParser(list),
+  flagOf('--skip-returns', READ_OPTIONS.skipReturns),
+  flagOf('--skip-cancelled', READ_OPTIONS.skipCancelled),
+  new Option('--keep-cancelled', 'count those orders').conflicts('skipCancelled'),
+  flagOf('--skip-fees', READ_OPTIONS.skipFees),
+  new Option('--keep-fees', 'treat those lines as products').conflicts('skipFees'),
+  flagOf('--every-event', READ_OPTIONS.everyEvent),
   new Option('--no-every-event', 'judge the rows of a public data set as those of a shop'),
-  new Option('--collapse-repeats', 'keep the first of each run of one item'),
-  new Option('--k-core <k>', 'keep users and items with at least k events').argParser(wholeNumber(1)),
-  new Option('--cache-dir <folder>', 'where public data sets, text models and their vectors are kept'),
-  new Option('--mirror <address>', 'where to download public data sets from'),
+  flagOf('--collapse-repeats', READ_OPTIONS.collapseRepeats),
+  flagOf('--k-core <k>', READ_OPTIONS.kCore),
+  flagOf('--cache-dir <folder>', FILE_OPTIONS.cacheDir),
+  flagOf('--mirror <address>', FILE_OPTIONS.mirror),
 ];
 const itemFlags = (): Option[] => [
   ...fileFlags('items-'),
-  new Option('--items-vectors <file>', 'a .npy or .safetensors file with a vector for each item'),
-  new Option('--items-tensor <name>', 'which tensor of a safetensors file holds them'),
-  new Option('--items-first-id <n>', 'the id of the first vector, if they go by number').argParser(wholeNumber(0)),
+  flagOf('--items-vectors <file>', ITEM_OPTIONS.vectors),
+  flagOf('--items-tensor <name>', ITEM_OPTIONS.tensor),
+  flagOf('--items-first-id <n>', ITEM_OPTIONS.firstId),
 ];
 
 /** The description of a command's `<data...>`. */
@@ -80,19 +78,22 @@ export function addDataFlags(command: Command): Command {
 }
 
 export function addItemFlags(command: Command): Command {
-  command.optionsGroup('Reading an item file:').option('--items <file>', 'titles, text and categories of the items');
+  command
+    .optionsGroup('Reading an item file:')
+    .option('--items <file>', 'the catalogue: titles, text, categories and attributes of the items');
   for (const flag of itemFlags()) command.addOption(flag);
   return command;
 }
 
 function readerOptions(flags: DataFlags, definitions: Option[], prefix: string): object {
-  const options = definitions.flatMap((flag) => {
+  const options = definitions.flatMap((flag): [string, unknown][] => {
     const name = flag
       .attributeName()
       .slice(prefix.length)
       .replace(/^./, (letter) => letter.toLowerCase());
     const value = flags[flag.attributeName() as keyof DataFlags];
     if (value === undefined) return [];
+    if (name === 'plan') return [[name, readJsonObject(value as string, 'a plan')]];
     // --keep-fees is skipFees: false.
     return [
       name.startsWith('keep') ? [name.replace('keep', 'skip'), false] : [name === 'column' ? 'columns' : name, value],

@@ -1,9 +1,9 @@
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 
 /** `role` says in an error what the file was meant to be. */
-export async function readJsonObject(path: string, role: string): Promise<Record<string, unknown>> {
+export function readJsonObject(path: string, role: string): Record<string, unknown> {
   try {
-    const value = JSON.parse(new TextDecoder().decode(await readFile(path)));
+    const value = JSON.parse(new TextDecoder().decode(readFileSync(path)));
     if (value?.constructor !== Object) throw new Error('It must hold one JSON object.');
     return value;
   } catch (cause) {

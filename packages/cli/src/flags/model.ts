@@ -1,6 +1,6 @@
 import type { Dataset, Items } from '@rec/data';
 import { titlesAsItems } from '@rec/data/internal';
-import type { LoadOptions } from '@rec/models';
+import type { LoadOptions, Recommender } from '@rec/models';
 import type { ModelChoice, TextVectorOptions } from '@rec/workflow';
 import { CHOICE } from '@rec/workflow/internal';
 import { Option, type Command } from 'commander';
@@ -11,7 +11,8 @@ import { budget, optionAssignments, wholeNumber } from './parsers';
 
 export type PlacementFlags = Pick<LoadOptions, 'device' | 'threads'>;
 
-export interface ModelFlags extends Omit<ModelChoice, 'models' | 'options'>, Pick<TextVectorOptions, 'cacheDir'> {
+export interface ModelFlags
+  extends Omit<ModelChoice, 'models' | 'options'>, Pick<TextVectorOptions, 'cacheDir' | 'pooling' | 'prompt'> {
   set?: Record<string, unknown>;
   config?: string;
   embed?: string;
@@ -36,14 +37,16 @@ export function addModelFlags(command: Command): Command {
     .addOption(flagOf('--epochs <n>', CHOICE.epochs))
     .addOption(flagOf('--seed <n>', CHOICE.seed))
     .addOption(flagOf('--budget <n|time>', CHOICE.budget).argParser(budget))
-    .option('--embed <model>', "turn the items' text into vectors with a text model: a Hugging Face name, or a folder");
+    .option('--embed <model>', "turn the items' text into vectors with a text model: a Hugging Face name, or a folder")
+    .option('--pooling <kind>', "with --embed: such as mean, cls or lasttoken; default: as the text model's files say")
+    .option('--prompt <text>', "with --embed: what is put before each text; default: as the text model's files say");
   return addPlacementFlags(command);
 }
 
 /** The options that the flags give the models. */
-export async function choiceOf(flags: ModelFlags): Promise<Omit<ModelChoice, 'models'>> {
+export function choiceOf(flags: ModelFlags): Omit<ModelChoice, 'models'> {
   const { config, set, epochs, seed, budget, threads, device } = flags;
-  const options = { ...(config !== undefined && (await readJsonObject(config, 'a config file'))), ...set };
+  const options = { ...(config !== undefined && readJsonObject(config, 'a config file')), ...set };
   return { options, epochs, seed, budget, threads, device };
 }
 
@@ -51,11 +54,18 @@ export async function choiceOf(flags: ModelFlags): Promise<Omit<ModelChoice, 'mo
 export async function withEmbeddings(
   items: Items | undefined,
   data: Dataset,
-  { embed, cacheDir }: ModelFlags,
+  flags: ModelFlags,
+  saved?: Recommender,
 ): Promise<Items | undefined> {
-  if (embed === undefined) return items;
+  const { embed, pooling, prompt, cacheDir } = flags;
+  if (embed === undefined && (pooling ?? prompt) !== undefined)
+    throw new Error('--pooling and --prompt need --embed MODEL.');
   const described = items ?? titlesAsItems(data);
+  // An update finds the recorded text model by itself, unless that lies in a cache of the user's choice.
+  const isElsewhere = cacheDir !== undefined && described?.texts.some(Boolean) && !described.vectors;
+  const source = embed ?? (isElsewhere ? saved?.info().encoder : undefined);
+  if (source === undefined) return items;
   if (!described) throw new Error('--embed needs text: pass --items FILE, or a log with a column of product names.');
   const { withTextVectors } = await import('@rec/workflow');
-  return withTextVectors(described, embed, { cacheDir, onProgress: showProgress() });
+  return withTextVectors(described, source, { pooling, prompt, matching: saved, cacheDir, onProgress: showProgress() });
 }

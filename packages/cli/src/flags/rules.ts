@@ -9,7 +9,7 @@ import { conditions } from './where';
 
 /** The flags of every command that prints a list. */
 export interface RuleFlags
-  extends DataFlags, PlacementFlags, Pick<SimilarOptions, 'k' | 'offset' | 'where' | 'maxPer' | 'explain'> {
+  extends DataFlags, PlacementFlags, Pick<SimilarOptions, 'k' | 'offset' | 'where' | 'maxPer' | 'explain' | 'variety'> {
   exclude?: string[];
   only?: string[];
 }
@@ -39,6 +39,7 @@ export function addRuleFlags(command: Command, { paged = true } = {}): Command {
       conditions,
     )
     .option('--max-per <attribute=n>', 'at most n items for each value, such as brand=2 (repeatable)', limits)
+    .option('--no-variety', 'allow several variants of one product, such as its sizes')
     .option('--explain', 'give the reason for each entry')
     .addOption(attributesFlag());
   return paged ? command.option('--offset <n>', 'pass over n entries, for a later page', wholeNumber(0)) : command;
@@ -79,5 +80,8 @@ export async function openWithRules(
   if (items) await model.setItems(items, { replace: true });
   const exclude = flags.exclude && (await identify(model, flags.exclude));
   const only = flags.only && (await identify(model, flags.only));
-  return { model, rules: { k, offset, where, maxPer, explain, exclude, only } };
+  return {
+    model,
+    rules: { k, offset, where, maxPer, explain, variety: flags.variety ? undefined : flags.variety, exclude, only },
+  };
 }
