@@ -78,7 +78,7 @@ async function evaluate(source: string[], flags: Flags): Promise<void> {
   const { protocol, backend, queries, warnings, remarks, verdict, results, questions, windows } = found;
   const facts = { protocol, backend, queries, warnings, remarks, verdict, windows, questions, results };
   await (flags.json ? printJson({ data: summarize(data), ...facts }) : print(inWords(found, flags.details)));
-  if (predictions !== undefined) await writeResult(predictions, predictionLines(found));
+  if (predictions !== undefined && found.predictions) await writeResult(predictions, predictionLines(found));
   if (report !== undefined) {
     const { reportPage } = await import('../report/page');
     const words = process.argv.slice(2);

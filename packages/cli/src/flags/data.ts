@@ -22,6 +22,11 @@ import { typedAssignments, boolean, list } from './parsers';
 /** Each flag is the reader's option of the same name. */
 const fileFlags = (prefix: string): Option[] => [
   flagOf(`--${prefix}column <role=name>`, READ_OPTIONS.columns, 'repeatable').argParser(typedAssignments),
+  new Option(
+    `--${prefix}plan <file>`,
+    `read as rec inspect --save-${prefix}plan did, or fail with the column that changed`,
+  ),
+  flagOf(`--${prefix}date-order <order>`, READ_OPTIONS.dateOrder),
   flagOf(`--${prefix}delimiter <text>`, FILE_OPTIONS.delimiter),
   flagOf(`--${prefix}header <true|false>`, FILE_OPTIONS.header).argParser(boolean),
   flagOf(`--${prefix}encoding <name>`, FILE_OPTIONS.encoding),
@@ -33,7 +38,6 @@ const dataFlags = (): Option[] => [
   ...fileFlags(''),
   flagOf('--layout <kind>', READ_OPTIONS.layout),
   flagOf('--fragments <true|false>', READ_OPTIONS.fragments).argParser(boolean),
-  flagOf('--date-order <order>', READ_OPTIONS.dateOrder),
   flagOf('--time-unit <unit>', READ_OPTIONS.timeUnit),
   flagOf('--context <names>', READ_OPTIONS.context).argParser(list),
   flagOf('--profiles <file>', READ_OPTIONS.profiles),

@@ -1,5 +1,5 @@
-import type { Dataset, Items } from '@rec/data';
-import { titlesAsItems } from '@rec/data/internal';
+import { IdMap, type Dataset, type Items } from '@rec/data';
+import { itemsFor, titlesAsItems } from '@rec/data/internal';
 import type { LoadOptions, Recommender } from '@rec/models';
 import type { ModelChoice, TextVectorOptions } from '@rec/workflow';
 import { CHOICE } from '@rec/workflow/internal';
@@ -52,7 +52,7 @@ export function choiceOf(flags: ModelFlags): Omit<ModelChoice, 'models'> {
 
 /** The items of the item file or, for --embed, else the titles in the log, with the vectors that it asks for. */
 export async function withEmbeddings(
-  items: Items | undefined,
+  file: Items | undefined,
   data: Dataset,
   flags: ModelFlags,
   saved?: Recommender,
@@ -60,6 +60,7 @@ export async function withEmbeddings(
   const { embed, pooling, prompt, cacheDir } = flags;
   if (embed === undefined && (pooling ?? prompt) !== undefined)
     throw new Error('--pooling and --prompt need --embed MODEL.');
+  const items = file && itemsFor(file, new IdMap([...data.items.ids, ...(saved?.items ?? [])]));
   const described = items ?? titlesAsItems(data);
   // An update finds the recorded text model by itself, unless that lies in a cache of the user's choice.
   const isElsewhere = cacheDir !== undefined && described?.texts.some(Boolean) && !described.vectors;

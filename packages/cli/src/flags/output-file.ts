@@ -3,7 +3,7 @@ import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { onFirstRank } from '../ranks';
 
-const FILE_FLAGS = ['items', 'itemsVectors', 'profiles', 'config', 'checkpoint', 'from'] as const;
+const FILE_FLAGS = ['items', 'itemsVectors', 'profiles', 'config', 'checkpoint', 'from', 'plan', 'itemsPlan'] as const;
 type FileFlags = Partial<Record<(typeof FILE_FLAGS)[number], string>>;
 
 const identity = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));

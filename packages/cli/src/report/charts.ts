@@ -20,7 +20,7 @@ const COLOURS = [
   '#7fa8f0',
   '#e8b923',
 ];
-const GREYS = ['#3f4650', '#9aa1ab', '#6b727c', '#b8ada0'];
+const GREYS = ['#3f4650', '#9aa1ab', '#6b727c', '#b8ada0', '#7d6f5e'];
 const ROW_HEIGHT = 30;
 const CHARACTER_WIDTH = 7;
 
@@ -130,8 +130,8 @@ function lengths(width: number): Plot.PlotOptions {
   const rows = data.lengths.map(({ from, to, users }) => ({ events: from < to ? `${from}–${to}` : `${from}`, users }));
   const crowded = width / rows.length < 16 + CHARACTER_WIDTH * rows.at(-1)!.events.length;
   return {
-    ...(crowded && { marginBottom: 70 }),
-    x: { label: 'Events of the user', domain: rows.map(({ events }) => events), tickRotate: crowded ? -40 : 0 },
+    ...(crowded && { marginBottom: 80 }),
+    x: { label: 'Events of the user', domain: rows.map(({ events }) => events), tickRotate: crowded ? -55 : 0 },
     y: { ...scoreAxis('Users'), tickFormat: '~s' },
     marks: [Plot.barY(rows, { x: 'events', y: 'users', fill: GREYS[2], tip: true }), Plot.ruleY([0])],
   };

@@ -13,7 +13,7 @@ interface Shares {
   /** Whether the intervals of the two overlap. */
   isClose?: boolean;
   /** The best simple method, if it is not the chosen model. */
-  peer?: { label: string; hr: number; wins: boolean };
+  peer?: { label: string; hr?: number; wins: boolean };
 }
 
 const overlap = (a: { low: number; high: number }, b?: typeof a): boolean =>
@@ -23,7 +23,8 @@ function sharesOf({ questions, verdict: { use, metric }, results, bestSellers }:
   if (questions) {
     return questions.map(({ question, scores, model, peer, winner, bestSellers: usual }) => {
       const own = scores.find(({ label }) => label === use)!;
-      const rival = model.label === use ? { label: peer.label, hr: peer.hr, wins: winner === 'peer' } : undefined;
+      const hr = peer.label === usual?.label ? undefined : peer.hr;
+      const rival = model.label === use ? { label: peer.label, hr, wins: winner === 'peer' } : undefined;
       return { question, chosen: own.hr, bestSellers: usual?.hr, isClose: overlap(own, usual), peer: rival };
     });
   }
@@ -57,7 +58,7 @@ function chart(all: Shares[], use: string, titles: Record<Question, string>): Ht
   const bar = ([kind, name, share]: ReturnType<typeof barsOf>[number]): Html | false =>
     share !== undefined &&
     html`<dt>${name}</dt>
-      <dd><span class="${kind}" style="width: ${(85 * share) / longest}%"></span>${percent(share)}</dd>`;
+      <dd><span class="${kind}" style="width: ${(78 * share) / longest}%"></span>${percent(share)}</dd>`;
   return html`<figure id="summary">
     <figcaption>How often the list held something that was then chosen</figcaption>
     <div class="bars">
@@ -87,30 +88,31 @@ export function opening(comparison: Comparison, data: Dataset): Html {
   };
   const beside = (shares: Shares, what: string): string => {
     const [own, usual] = inWholeNumbers(shares.chosen, shares.bestSellers ?? shares.chosen, people);
+    if (use === comparison.bestSellers?.label) return `For ${own}${what}. That list is your best-sellers.`;
     const sellers = shares.bestSellers === undefined ? '' : ` Your best-sellers did so for ${usual}.`;
-    return `For ${own}, ${what}.${sellers}${shares.isClose ? ' The difference may be chance.' : ''}`;
+    return `For ${own}${what}.${sellers}${shares.isClose ? ' The difference may be chance.' : ''}`;
   };
   const lost = all
     .filter(({ peer }) => peer?.wins)
-    .map(({ question, peer }) => ` For ${titles[question].toLowerCase()}, ${peer!.label} does better.`);
+    .map(
+      ({ question, peer }) => ` For ${titles[question].toLowerCase()}, a simple method (${peer!.label}) does better.`,
+    );
   const simpleWillDo =
     verdict.heuristicSuffices && verdict.baseline !== use
       ? ` A simple method, ${verdict.baseline}, is about as good.`
       : '';
-  const list = `its list of ${verdict.metric.replace('ndcg@', '')}`;
+  const k = verdict.metric.replace('ndcg@', '');
+  const [chose, wanted] = isShop ? ['bought', 'something in their next order'] : ['chose', 'what they chose next'];
+  const discovery = questions
+    ? ` who ${chose} something new to them, its list of ${k} new items held some of it`
+    : `, the first hit in its list was something that they had never had`;
   const answers = {
-    'Which model?': html`<strong>Use ${use}.</strong> It did best of the ${ranked.length} that were
-      tried.${lost}${simpleWillDo}`,
-    'How much better than my best-sellers?': beside(
-      next!,
-      `${list} held ${isShop ? 'something in their next order' : 'what they chose next'}`,
-    ),
+    'Which model?': html`<strong>Use ${use}.</strong>
+      ${`It did best overall of the ${ranked.length} that were tried.`}${lost}${simpleWillDo}`,
+    'How much better than my best-sellers?': beside(next!, `, its list of ${k} held ${wanted}`),
     'Does it find anything new?': first
-      ? beside(
-          first,
-          `${questions ? `${list} new items held one that they` : 'its first hit was an item that they had never had, and'} then ${isShop ? 'bought' : 'chose'}`,
-        )
-      : 'Nobody in the test chose anything new, so there is no telling.',
+      ? beside(first, discovery)
+      : `Nobody ${chose} anything new, so there is no telling.`,
   };
   return html`<div id="answers">
       ${Object.entries(answers).map(

@@ -64,10 +64,11 @@ mark { background: #c9f2d8; font-weight: 600; }
   body { font-size: 1rem; }
   main { padding: 0; }
   h2, h3, h2 + p { break-after: avoid; }
-  figure, table, pre, .example, .facts { break-inside: avoid; }
+  section:not(:first-of-type), p, figure, table, pre, .example { break-inside: avoid; }
   details:not([open]) { display: none; }
   .charts { grid-template-columns: 1fr 1fr; }
   .scroll { overflow: visible; background: none; }
-  th, td { padding: 4px 6px; white-space: normal; }
+  th, td { padding: 4px 6px; white-space: normal; overflow-wrap: normal; }
+  .words td { overflow-wrap: anywhere; }
 }
 `;

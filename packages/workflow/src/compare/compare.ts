@@ -57,7 +57,8 @@ export async function compare(input: DatasetInput, options: CompareOptions = {})
   if (checkpoint !== undefined) await onFirstRank(() => prepareJournal(checkpoint, resume, options));
 
   const saved = models?.filter(isTrained) ?? [];
-  const data = asModelsSeeIt(toDataset(input), options.items, hasPreset(options));
+  const { data, items } = asModelsSeeIt(toDataset(input), options.items, hasPreset(options));
+  options = { ...options, items };
   if (split === 'replay' || (dates ?? days) !== undefined) return compareOnReplay(data, options);
   if (split === undefined && !data.everyEvent && suitsReplay(data)) {
     const need = needsHoldout(options);

@@ -13,8 +13,8 @@ import type { Recommender } from '@rec/models';
 import type { CompareOptions } from '../options';
 import { warn } from '../progress';
 import { baselineNames, planModels, sharedDislike } from '../search/choice';
-import { isSearch, type Plan } from '../search/plan';
-import { rehearse } from '../search/search';
+import type { Plan } from '../search/plan';
+import { rehearseAll } from '../search/search';
 import { defaultHoldout } from '../splits';
 import { count } from '../wording';
 import { assess, assessSaved, type Experiment, type Extras } from './assess';
@@ -70,8 +70,7 @@ async function assessAll(
   experiment: Experiment,
   { save, predictions }: CompareOptions,
 ): Promise<{ outcomes: Entry[]; failures: Failure[] }> {
-  const named = plans.filter((plan) => plan.named);
-  if (named.length > 1 || named.some(isSearch)) for (const plan of named) await rehearse(plan, experiment);
+  await rehearseAll(plans, experiment);
   const extrasOf = (plan: Plan): Extras => ({
     maxQueries: plan.declaration.slowToRank && !plan.named ? queriesForSlowModel(experiment.train) : undefined,
     save: plan === plans[0] ? save : undefined,

@@ -11,7 +11,7 @@ import type { ReplayOptions } from '../options';
 import { note } from '../progress';
 import { planModels } from '../search/choice';
 import { isSearch, type Plan } from '../search/plan';
-import { rehearse, searchTrials } from '../search/search';
+import { rehearseAll, searchTrials } from '../search/search';
 import { count, counted, dateText } from '../wording';
 import { answersOf, replayVerdict, type Track } from './answers';
 import { calendarFor, DAY } from './calendar';
@@ -143,7 +143,7 @@ export async function compareOnReplay(data: Dataset, options: ReplayOptions): Pr
   note(options, `Replaying ${calendar}. Each model learns from all that came before, and is scored on what followed.`);
 
   const plans = planModels(options, peerNames(before.past, options));
-  for (const plan of plans.filter(({ named }) => named)) await rehearse(plan, taskAt(before, course));
+  await rehearseAll(plans, taskAt(before, course));
   const contenders = plans.map((plan) => {
     const { label, named, trials, seconds } = plan;
     const work = (): Promise<Track> => trackOf(plan, course, seeds);
@@ -172,6 +172,11 @@ export async function compareOnReplay(data: Dataset, options: ReplayOptions): Pr
       `Of a window's returning customers, and of its new ones, at most ${count(MOST_PEOPLE)} were drawn at random.`,
     );
   const questions = answersOf(tracks, course);
-  const predictions = options.predictions ? predictionsOf(tracks[0], course) : undefined;
+  // One test has one p-value: that of the verdict, which allows for the other questions.
+  const [{ model, versus }] = questions;
+  const subject = comparison.results.find(({ label }) => label === model.label)!;
+  if (subject.versusBaseline?.rival === versus.rival) subject.versusBaseline = versus;
+  const predictions =
+    options.predictions && tracks[0].label === plans[0].label ? predictionsOf(tracks[0], course) : undefined;
   return { ...comparison, verdict: replayVerdict(tracks, questions, comparison), questions, windows, predictions };
 }

@@ -41,7 +41,7 @@ export async function scoreWindow<Name extends string>(
   checkOptions('scoreWindow', options, SCORING);
   checkValue('scoreWindow: from', options.from, MOMENT);
   const { k = 10, items, signal } = options;
-  const data = asModelsSeeIt(toDataset(input), items, false);
+  const { data } = asModelsSeeIt(toDataset(input), items, false);
   const from = toSeconds(options.from);
   const to =
     options.to === undefined ? timesOf(data).reduce((a, b) => Math.max(a, b), from) + 1 : toSeconds(options.to);

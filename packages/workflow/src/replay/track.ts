@@ -90,7 +90,9 @@ export async function runLap(
       const model = plan.create({ ...options, ...values });
       try {
         const task = taskAt(window, course, cartAlone ? basketsAsUsers(window.past) : window.past);
-        const fitted = await fit(model, task, `${plan.label} at ${dateText(window.from)}`);
+        const label = `${plan.label} at ${dateText(window.from)}`;
+        course.onProgress?.({ kind: 'share', label, share: windows.indexOf(window) / windows.length });
+        const fitted = await fit(model, task, label);
         for (const question of questions) {
           const lists = await listsFor(model, window, question, { depth, excludeSeen, cartAlone, signal });
           const valid = meanOf(ndcgOf(lists, window.cases[question], k));

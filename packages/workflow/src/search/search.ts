@@ -83,7 +83,7 @@ export async function fit(model: Recommender, task: Task, label: string): Promis
  * Some options prove wrong only beside the data and the defaults chosen for it. This sets up a fit for each listed
  * value, and stops it before its first step.
  */
-export async function rehearse(plan: Plan, { train, valid, items, ranking }: Task): Promise<void> {
+async function rehearse(plan: Plan, { train, valid, items, ranking }: Task): Promise<void> {
   if (!plan.declaration.trainsInEpochs) return;
   const seen = new Set<string>();
   for (const values of plan.trials) {
@@ -100,6 +100,12 @@ export async function rehearse(plan: Plan, { train, valid, items, ranking }: Tas
       });
     });
   }
+}
+
+/** A single training needs no rehearsal: if it fails, no other work is lost. */
+export async function rehearseAll(plans: Plan[], task: Task): Promise<void> {
+  const named = plans.filter((plan) => plan.named);
+  if (named.length > 1 || named.some(isSearch)) for (const plan of named) await rehearse(plan, task);
 }
 
 /**

@@ -7,7 +7,7 @@ import { note, WATCHING, type Watching } from '../progress';
 import { defaultHoldout } from '../splits';
 import { hasPreset, planModels, sharedDislike } from './choice';
 import { isSearch, type Plan } from './plan';
-import { describeSearch, onHoldout, rehearse, searchTrials, type Search } from './search';
+import { describeSearch, onHoldout, rehearseAll, searchTrials, type Search } from './search';
 
 export interface SearchOptions extends Omit<ModelChoice, 'models'>, Watching {
   model?: string;
@@ -48,18 +48,16 @@ export async function search(
   given: SearchOptions = {},
 ): Promise<{ model: Recommender; search?: Search }> {
   const plan = planFor(given);
-  const { items, onTrial, onProgress, signal } = given;
+  const { onTrial, onProgress, signal } = given;
   signal?.throwIfAborted();
   if (!isSearch(plan)) return { model: plan.create() };
-  const { train, valid } = defaultHoldout(
-    asModelsSeeIt(toDataset(input), items, hasPreset({ ...given, models: [plan.model] })),
-    given,
-  );
+  const { data, items } = asModelsSeeIt(toDataset(input), given.items, hasPreset({ ...given, models: [plan.model] }));
+  const { train, valid } = defaultHoldout(data, given);
   if (valid.user.length === 0)
     throw new RangeError('A search needs users with three events or more to validate on. Give each option one value.');
   const ranking = { dislikedBelow: sharedDislike([plan]) };
   const task = { train, valid, items, ranking, k: 10, onTrial, onProgress, signal };
-  await rehearse(plan, task);
+  await rehearseAll([plan], task);
   const { winner, search: found } = await searchTrials(plan, task, onHoldout(task));
   winner?.model.dispose();
   note(given, describeSearch(plan.label, found));
