@@ -113,6 +113,14 @@ describe('variants', () => {
     expect(itemsOf(await model.rank([], ['tee-S', 'tee-M']))).toEqual(['tee-M', 'tee-S']);
   });
 
+  test('where the group is an attribute too, other variants fill the places that are left', async () => {
+    const own = await fromBytes(await model.toBytes());
+    await own.setAttributes(own.items.map((item) => ({ item, parent: item.slice(0, 3) })));
+    const all = async (options) => itemsOf(await own.recommend([], options));
+    expect(await all()).toEqual(['tee-M', 'cap-M', 'mug', 'tee-L', 'tee-S', 'cap-L']);
+    expect(await all({ maxPer: { parent: 2 } })).toEqual(['tee-M', 'cap-M', 'mug', 'tee-L', 'cap-L']);
+  });
+
   test("similar and carts never offer the item's own sizes", async () => {
     expect(itemsOf(await model.similar('tee-S', { variety: false }))).toEqual(['cap-M', 'cap-L', 'mug']);
     expect(await listed([], { cart: ['tee-S'], variety: false })).toEqual(['cap-M', 'cap-L', 'mug']);

@@ -13,7 +13,11 @@ export interface ModelVersion extends TrainedModel {
 }
 
 /** What a change, such as a fit or an update, ends with. */
-export type ChangeResult = TrainingResult & Pick<ModelState, 'catalogue' | 'provenance'>;
+export type ChangeResult = TrainingResult &
+  Pick<ModelState, 'catalogue' | 'provenance'> & {
+    /** Is made to the catalogue once that has taken over the attributes of the one before it. */
+    edit?: Edit;
+  };
 
 interface Held extends ModelVersion {
   /** One for the holder, and one for each call in progress. The last to let go disposes of the scorer. */
@@ -74,16 +78,16 @@ export class ModelHolder {
     this.lateEdits?.push(edit);
   }
 
-  /** Runs one change at a time, and then serves its result, with `edit` made to its catalogue. */
-  async change(edit: Edit | undefined, work: () => Promise<ChangeResult>): Promise<FitSummary> {
+  /** Runs one change at a time, and then serves its result. */
+  async change(work: () => Promise<ChangeResult>): Promise<FitSummary> {
     if (this.lateEdits) throw new Error('This model is already being trained. Wait for that call, or abort it.');
-    const edits = edit ? [edit] : [];
+    const edits: Edit[] = [];
     this.lateEdits = edits;
     try {
-      const { summary, stopped, validatedWithSeen, fitEpochs, ...result } = await work();
+      const { summary, stopped, validatedWithSeen, fitEpochs, edit, ...result } = await work();
       const provenance = { ...result.provenance, ...withoutUndefined({ validatedWithSeen, fitEpochs }) };
       let catalogue = carriedOver(result.catalogue, this.held?.catalogue);
-      for (const late of edits) catalogue = late(catalogue);
+      for (const next of edit ? [edit, ...edits] : edits) catalogue = next(catalogue);
       // What a failure leaves is better than nothing, but must not replace a model that works.
       if (stopped?.failed && this.held) result.scorer.dispose();
       else this.replace({ ...result, catalogue, provenance, bestEpoch: summary.bestEpoch });

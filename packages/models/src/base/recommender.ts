@@ -7,7 +7,7 @@ import {
   type Id,
   type Items,
 } from '@rec/data';
-import { checkOverlap, selectPrefixes } from '@rec/data/internal';
+import { checkOverlap, itemsFor, selectPrefixes } from '@rec/data/internal';
 import { checkOptions, checkValue, type Rules } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { withRanks, type Ranks } from '@rec/tensor-core';
@@ -190,8 +190,11 @@ export abstract class Recommender<Options extends object = object> {
    * keep theirs. Nothing is trained, and items that are not in the catalogue are passed over.
    */
   async setAttributes(items: Items | Iterable<AttributeRow>): Promise<void> {
-    if (ITEMS.test(items)) checkOverlap('item', this.state.current.catalogue.items, (items as Items).ids);
-    this.state.edit(attributeEdit(items));
+    if (!ITEMS.test(items)) return this.state.edit(attributeEdit(items));
+    const known = this.state.current.catalogue.items;
+    const keyed = itemsFor(items as Items, known);
+    checkOverlap('item', known, keyed.ids);
+    this.state.edit(attributeEdit(keyed));
   }
 
   /**
@@ -202,12 +205,14 @@ export abstract class Recommender<Options extends object = object> {
     checkValue('setItems: items', items, ITEMS);
     checkOptions('setItems', options, SET_ITEMS_OPTIONS);
     const known = this.state.current.catalogue.items;
-    if (options.replace) checkOverlap('item', known, items.ids);
-    const edit = itemFileEdit(items, options);
-    if (items.ids.ids.every((id) => known.indexOf(id) >= 0)) return this.state.edit(edit);
-    await this.state.change(edit, async () => {
+    const keyed = itemsFor(items, known);
+    if (options.replace) checkOverlap('item', known, keyed.ids);
+    const edit = itemFileEdit(keyed, options);
+    if (keyed.ids.ids.every((id) => known.indexOf(id) >= 0)) return this.state.edit(edit);
+    await this.state.change(async () => {
       const old = await this.state.snapshot();
-      return this.grow({ ...old, catalogue: addToCatalogue(old.catalogue, { items }, { withoutEvents: true }) });
+      const catalogue = addToCatalogue(old.catalogue, { items: keyed }, { withoutEvents: true });
+      return { ...(await this.grow({ ...old, catalogue })), edit };
     });
   }
 
@@ -227,17 +232,17 @@ export abstract class Recommender<Options extends object = object> {
    */
   async fit(input: DatasetInput, options: FitOptions = {}): Promise<FitSummary> {
     checkOptions('fit', options, FIT_RULES);
-    return this.changeTogether(input, options, async (given, ranks) => {
+    return this.changeTogether(input, options, async (given, ranks, keyed) => {
       const learner = { given: this.given, boundsPeople: Boolean(this.boundsPeople?.()) };
-      const { data, catalogue: empty, provenance } = await freshStart(given, learner, options, ranks);
-      if (options.items) checkOverlap('item', data.items, options.items.ids);
-      await pauser(options.signal)();
-      const items = await this.descriptions(data, options);
+      const { data, catalogue: empty, provenance } = await freshStart(given, learner, keyed, ranks);
+      if (keyed.items) checkOverlap('item', data.items, keyed.items.ids);
+      await pauser(keyed.signal)();
+      const items = await this.descriptions(data, keyed);
       const trend = empty.meaning?.everyEvent || 'dislikedBelow' in this.given ? undefined : emptyTrend(data);
       const plain = addToCatalogue({ ...empty, trend }, { data, items });
       const catalogue = this.extendCatalogue?.(plain, { data, items }) ?? plain;
-      const valid = validationOf(options.valid, catalogue);
-      return { catalogue, provenance, ...(await this.learn({ data, catalogue, ranks }, { ...options, valid })) };
+      const valid = validationOf(keyed.valid, catalogue);
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, ranks }, { ...keyed, valid })) };
     });
   }
 
@@ -247,20 +252,20 @@ export abstract class Recommender<Options extends object = object> {
    */
   async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
     checkOptions('update', options, UPDATE_RULES);
-    return this.changeTogether(input, options, async (given, ranks) => {
+    return this.changeTogether(input, options, async (given, ranks, keyed) => {
       const old = await this.state.snapshot();
-      const revision = reviseFor(old, given, Boolean(this.boundsPeople?.()), options);
+      const revision = reviseFor(old, given, Boolean(this.boundsPeople?.()), keyed);
       const { data, provenance } = revision;
-      const items = await this.descriptions(data, options, old.catalogue);
-      if (options.epochs === 0 || !revision.hasNews) {
+      const items = await this.descriptions(data, keyed, old.catalogue);
+      if (keyed.epochs === 0 || !revision.hasNews) {
         const withoutEvents = selectPrefixes(data, () => 0);
         return this.grow({ ...old, catalogue: addToCatalogue(old.catalogue, { data: withoutEvents, items }) });
       }
-      const { catalogue, start } = continuationOf(old, revision, items, options);
+      const { catalogue, start } = continuationOf(old, revision, items, keyed);
       if (this.needsTransitions?.() && newTransitions(data, start.oldEvents) === 0)
         return this.grow({ ...old, catalogue, provenance });
-      const valid = validationOf(options.valid, catalogue);
-      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start, ranks }, { ...options, valid })) };
+      const valid = validationOf(keyed.valid, catalogue);
+      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start, ranks }, { ...keyed, valid })) };
     });
   }
 
@@ -290,13 +295,15 @@ export abstract class Recommender<Options extends object = object> {
   /** Adds items that have no events yet, by their descriptions alone. Nothing is trained, and no other score changes. */
   async addItems(items: Items): Promise<void> {
     checkValue('addItems: items', items, ITEMS);
-    await this.state.change(itemFileEdit(items), async () => {
+    await this.state.change(async () => {
       const old = await this.state.snapshot();
       checkReadsFeatures(old.catalogue);
-      const prepared = await this.descriptions(undefined, { items }, old.catalogue);
+      const keyed = itemsFor(items, old.catalogue.items);
+      const edit = itemFileEdit(keyed);
+      const prepared = await this.descriptions(undefined, { items: keyed }, old.catalogue);
       const catalogue = addToCatalogue(old.catalogue, { items: prepared });
-      warnOfBlankItems(old.catalogue, catalogue, items);
-      return this.grow({ ...old, catalogue });
+      warnOfBlankItems(old.catalogue, catalogue, keyed);
+      return { ...(await this.grow({ ...old, catalogue })), edit };
     });
   }
 
@@ -376,18 +383,21 @@ export abstract class Recommender<Options extends object = object> {
     return { options, provenance, catalogue, scorer, summary: untrained() };
   }
 
-  /** A change that learns from data, which under mpirun all ranks make together. */
-  private changeTogether(
+  /** A change that learns from data, which under mpirun all ranks make together. `work` gets the items by the data's ids. */
+  private changeTogether<Given extends Pick<FitOptions, 'signal' | 'items'>>(
     input: DatasetInput,
-    { signal, items }: Pick<FitOptions, 'signal' | 'items'>,
-    work: (data: Dataset, ranks: Ranks) => Promise<ChangeResult>,
+    options: Given,
+    work: (data: Dataset, ranks: Ranks, options: Given) => Promise<ChangeResult>,
   ): Promise<FitSummary> {
+    const { signal } = options;
     const together = async (ranks: Ranks): Promise<ChangeResult> => {
       signal?.throwIfAborted();
       const data = toDataset(input);
       if (ranks.size > 1) ranks.agree({ model: this.name, ...identifyData(data), ...storableOptions(this.given) });
-      return work(data, ranks);
+      const items = options.items && itemsFor(options.items, data.items);
+      const edit = items && itemFileEdit(items);
+      return { ...(await work(data, ranks, { ...options, items })), edit };
     };
-    return this.state.change(items && itemFileEdit(items), () => withRanks(together, signal));
+    return this.state.change(() => withRanks(together, signal));
   }
 }

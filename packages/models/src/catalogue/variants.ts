@@ -1,5 +1,5 @@
 // The sizes and colours of one product.
-import type { Catalogue } from '../contract/catalogue';
+import type { AttributeColumn, Catalogue } from '../contract/catalogue';
 
 /** The catalogue with the name of each item's product. It has `groups` only if some product has several variants. */
 export function withProducts(catalogue: Catalogue, products: Catalogue['products']): Catalogue {
@@ -38,4 +38,17 @@ export function withVariants({ groups }: Catalogue, items: Iterable<number>): nu
     for (let item = next[first]; item > 0; item = next[item]) variants.push(item);
   }
   return variants;
+}
+
+const NAMES_PRODUCTS = new WeakMap<AttributeColumn, { products: unknown; holds: boolean }>();
+
+/** Whether the shop kept the products' column as an attribute, and so limits variants by rules of its own. */
+export function hasProductAttribute({ attributes, products }: Catalogue): boolean {
+  return [...(attributes?.values() ?? [])].some((column) => {
+    if (NAMES_PRODUCTS.get(column)?.products !== products) {
+      const holds = products!.every((product, item) => product === undefined || product === String(column[item]));
+      NAMES_PRODUCTS.set(column, { products, holds });
+    }
+    return NAMES_PRODUCTS.get(column)!.holds;
+  });
 }

@@ -39,6 +39,8 @@ export interface Scorer {
   /** Whether a list leaves out the history's items, unless the request says. By default, unless people repeat. */
   readonly excludeSeen?: boolean;
   readonly inputs?: ExtraInputs;
+  /** Whether its scores and similarities are the same counts, whatever it is asked. */
+  readonly onlyCounts?: boolean;
   /** Whether it is quicker when the queries of one call end with the same item. */
   readonly sharesWorkByLastItem?: boolean;
   /** Calls `use` once for each query, in any order. No query is empty, unless `inputs.answers` accepts it. */

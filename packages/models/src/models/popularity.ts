@@ -26,6 +26,7 @@ function countScorer(catalogue: Catalogue): Scorer {
   const counts = popularityOf(catalogue);
   return {
     backend: 'javascript',
+    onlyCounts: true,
     inputs: { dislikedBelow: catalogue.dislikes?.below, answers: () => true },
     score: async (queries, use) => queries.forEach((_, index) => use(counts, index)),
     similarities: async () => Float32Array.from(counts),

@@ -44,6 +44,7 @@ function restore(weights: HostTensors, { items }: Catalogue): Sales {
 function salesScorer({ present, buyers }: Sales): Scorer {
   return {
     backend: 'javascript',
+    onlyCounts: true,
     inputs: { answers: () => true },
     score: async (queries, use) => queries.forEach((_, index) => use(buyers, index)),
     similarities: async () => buyers.slice(),

@@ -31,8 +31,8 @@ export class ListBuilder {
   /** `open` holds the items that may still be placed, and is changed. */
   constructor(
     private readonly row: BoundedScores,
-    private readonly open: ItemSet,
-    private readonly variety: Variety,
+    private open: ItemSet,
+    private variety: Variety,
     private readonly length: number,
   ) {
     this.counts = variety.limits.map(() => new Map());
@@ -54,6 +54,16 @@ export class ListBuilder {
       }
       if (best.length < wanted) return;
     }
+  }
+
+  /** Fills the places that are left from `items`, which may be rivals of those that are placed. Limits still hold. */
+  fillWithRivals(items: ItemSet): void {
+    this.open = items.remove(Int32Array.from(this.placed));
+    this.variety = { limits: this.variety.limits };
+    this.variety.limits.forEach(({ index, most }, limit) => {
+      for (const [group, count] of this.counts[limit]) if (count === most) this.open.remove(index.itemsIn(group));
+    });
+    this.fill(Infinity);
   }
 
   private place(item: number): boolean {

@@ -182,7 +182,7 @@ export async function pageFor(trained: TrainedModel, history: History, options: 
   };
   const planned = planShelves(trained, visit, options);
   const shelves = planned.map(({ options: { kind } }): Shelf => ({ kind, items: [] }));
-  const toExplain: { list: Recommendation[]; page: Page; basis: Basis; scores: Float32Array }[] = [];
+  const toExplain: { list: Recommendation[]; page: Page; basis: Basis }[] = [];
 
   const bases = planned.flatMap(({ basis }) => basis ?? []);
   await lendAll(trained, bases, (rows) => {
@@ -194,15 +194,13 @@ export async function pageFor(trained: TrainedModel, history: History, options: 
       for (const item of page.items) shown.push(item);
       const isOrdinal = scorer.ordinal && typeof basis !== 'number' && basis.items.length > 0;
       shelves[place].items = entriesOf(catalogue, page, row.bounds, isOrdinal ? 0 : undefined);
-      if (options.explain) toExplain.push({ list: shelves[place].items, page, basis, scores: row.bounds });
+      if (options.explain) toExplain.push({ list: shelves[place].items, page, basis });
     });
   });
-  for (const { list, page, basis, scores } of toExplain) {
+  for (const { list, page, basis } of toExplain) {
     const items = page.items.slice(page.promoted);
     const reasons =
-      typeof basis === 'number'
-        ? similarityReasons(catalogue, basis, items, scores)
-        : await reasonsFor(trained, basis, items);
+      typeof basis === 'number' ? similarityReasons(scorer, basis, items) : await reasonsFor(trained, basis, items);
     addReasons(catalogue, list, page, reasons);
   }
   return shelves;

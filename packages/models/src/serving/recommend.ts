@@ -1,11 +1,10 @@
 import type { Id } from '@rec/data';
 import { checkOptions } from '@rec/data/internal/options';
 import { nextTurn } from '#platform';
-import { popularityOf } from '../catalogue/dislikes';
 import { withVariants } from '../catalogue/variants';
 import type { Catalogue } from '../contract/catalogue';
 import type { Hints, Query } from '../contract/query';
-import type { Reason, Rescore, TrainedModel } from '../contract/scorer';
+import type { Reason, Rescore, Scorer, TrainedModel } from '../contract/scorer';
 import { canAnswer, lendScores, scoreEach } from '../scorers/score-each';
 import { excludesSeen } from '../scorers/seen-default';
 import { checkFields } from './field-names';
@@ -154,16 +153,9 @@ export async function recommendEach(
   return lists;
 }
 
-/** The reasons for `items`, given how like the item at `index` every item is. */
-export function similarityReasons(
-  catalogue: Catalogue,
-  index: number,
-  items: number[],
-  scores: Float32Array,
-): Reason[] {
-  // A model that cannot compare items gives their counts.
-  const areCounts = popularityOf(catalogue).every((count, other) => count === scores[other]);
-  return items.map(() => (areCounts ? { kind: 'popular' } : { kind: 'similar', item: index }));
+/** The reasons for `items` in a list of what is like the item at `index`. */
+export function similarityReasons({ onlyCounts }: Scorer, index: number, items: number[]): Reason[] {
+  return items.map(() => (onlyCounts ? { kind: 'popular' } : { kind: 'similar', item: index }));
 }
 
 export async function similarItems(
@@ -177,6 +169,6 @@ export async function similarItems(
   const scores = await scorer.similarities(index);
   const page = pageOf({ bounds: scores }, { banned: withVariants(catalogue, [index]) });
   const list = entriesOf(catalogue, page, scores);
-  if (options.explain) addReasons(catalogue, list, page, similarityReasons(catalogue, index, page.items, scores));
+  if (options.explain) addReasons(catalogue, list, page, similarityReasons(scorer, index, page.items));
   return list;
 }

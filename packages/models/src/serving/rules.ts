@@ -1,7 +1,7 @@
 // From one row of scores to a list that obeys a request's rules. No scorer knows of them.
 import { checkOptions, checkValue, wholeNumber } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
-import { withVariants } from '../catalogue/variants';
+import { hasProductAttribute, withVariants } from '../catalogue/variants';
 import type { Catalogue } from '../contract/catalogue';
 import { topKFromBounds, type BoundedScores } from '../scorers/top-k';
 import { attributeIndex } from './attribute-index';
@@ -101,9 +101,11 @@ export function pagerFor(catalogue: Catalogue, options: SimilarOptions, common?:
   const variantsOf = (items: Iterable<number>): Int32Array =>
     Int32Array.from(foldsVariants ? withVariants(catalogue, items) : items);
   const rivalsOf = foldsVariants ? (item: number): Int32Array => variantsOf([item]) : undefined;
+  const fillsWithVariants = foldsVariants && !common && hasProductAttribute(catalogue);
   return (row, { banned, taken = [], preferred, among, admits }) => {
     const open = allowed.copy().remove(Int32Array.from(banned)).remove(variantsOf(taken));
     if (among) open.keep(Int32Array.from(among));
+    const everyVariant = fillsWithVariants && open.copy();
     if (foldsVariants && preferred) {
       const own = Int32Array.from(preferred()).filter((item) => open.has(item));
       open.remove(variantsOf(own)).add(own);
@@ -112,6 +114,7 @@ export function pagerFor(catalogue: Catalogue, options: SimilarOptions, common?:
     for (const promotion of promotions) list.fill(promotion.slots, promotion.among);
     const promoted = Math.max(0, list.items.length - offset);
     list.fill(Infinity);
+    if (everyVariant) list.fillWithRivals(everyVariant);
     return { items: list.items.slice(offset), promoted };
   };
 }
