@@ -37,7 +37,7 @@ function wholeNumber(flag: string, text: unknown): number {
   return Number(text);
 }
 
-function exitWithMessage(error: Error): never {
+export function exitWithMessage(error: Error): never {
   console.error(process.env.REC_DEBUG ? error : `error: ${printable(error.message)}`);
   process.exit(1);
 }

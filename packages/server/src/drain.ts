@@ -1,7 +1,10 @@
 import type { FastifyInstance } from 'fastify';
 import { Server, type Socket } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 
+/** The server stops listening in a lull of this length, and looks for one this long at most. */
+const LULL_MS = 50;
+const HOLD_MS = 250;
 /** How long a connection that is kept alive may still bring a request, and how long closing waits for any request. */
 const IDLE_MS = 1000;
 const CLOSING_MS = 10_000;
@@ -25,15 +28,21 @@ export function drainOnClose(app: FastifyInstance): void {
     socket.once('close', () => sockets.delete(socket));
   });
 
-  /** The system resets the connections that wait to be accepted, and Node accepts one in each turn. */
-  async function stopListening(): Promise<void> {
-    const deadline = performance.now() + IDLE_MS;
-    await nextTurn();
+  /** Until a pause has passed with no new connection, or for HOLD_MS. */
+  async function acceptWhileTheyCome(pause: () => Promise<unknown>): Promise<void> {
+    const deadline = performance.now() + HOLD_MS;
     let before: number;
     do {
       before = accepted;
-      await nextTurn();
+      await pause();
     } while (accepted > before && performance.now() < deadline);
+  }
+
+  /** The system resets the connections that wait to be accepted, and Node accepts only one in each turn. */
+  async function stopListening(): Promise<void> {
+    await acceptWhileTheyCome(() => sleep(LULL_MS));
+    await nextTurn();
+    await acceptWhileTheyCome(nextTurn);
     drained = new Promise((resolve) => Server.prototype.close.call(server, resolve));
   }
 

@@ -13,9 +13,18 @@ export function sendFailure(reply: FastifyReply, statusCode: number, message: st
   return reply.code(statusCode).send(failureBody(statusCode, message));
 }
 
+/** A value that fits none of several alternatives has an error for each. The one that it came closest to is meant. */
+function closest(errors: ErrorObject[]): ErrorObject {
+  const own = errors.filter(({ keyword }) => keyword !== 'anyOf');
+  const depth = Math.max(...own.map(({ instancePath }) => instancePath.length));
+  const deepest = own.filter(({ instancePath }) => instancePath.length === depth);
+  const allTypes = { ...deepest[0], params: { type: [...new Set(deepest.flatMap(({ params }) => params.type))] } };
+  return deepest.find(({ keyword }) => keyword !== 'type') ?? allTypes;
+}
+
 /** Words the first mismatch with a schema. `part` is 'body' or 'querystring'. */
 export function schemaError(errors: unknown[], part: string): Error {
-  const { instancePath, keyword, params, message, parentSchema, data } = errors[0] as ErrorObject;
+  const { instancePath, keyword, params, message, parentSchema, data } = closest(errors as ErrorObject[]);
   const place = printable(instancePath.slice(1).replaceAll('/', '.')) || `The ${part}`;
   if (keyword === 'additionalProperties') {
     const allowed = showList(Object.keys(parentSchema!.properties));
@@ -24,13 +33,18 @@ export function schemaError(errors: unknown[], part: string): Error {
   if (keyword === 'required') return new Error(`${place} needs the field ${show(params.missingProperty)}.`);
   if (keyword === 'maxItems') return new Error(`${place} may have ${params.limit} entries at most.`);
   if (keyword === 'enum') return new Error(`${place} must be one of ${showList(params.allowedValues)}.`);
-  if (keyword === 'type')
-    return new Error(`${place} must be of type ${[params.type].flat().join(' or ')}, not ${show(data)}.`);
+  if (keyword === 'type') return new Error(`${place} must be of type ${params.type.join(' or ')}, not ${show(data)}.`);
   return new Error(`${place} ${message}, not ${show(data)}.`);
 }
 
 /** The status for each of the library's errors that is no fault of the server, by the error's name. */
-const STATUS_OF: Record<string, number | undefined> = { DataError: 400, RangeError: 400 };
+const STATUS_OF: Record<string, number | undefined> = {
+  DataError: 400,
+  RangeError: 400,
+  NotFoundError: 404,
+  ConflictError: 409,
+  UnavailableError: 503,
+};
 
 /** Only these parts of an error are logged. A database driver's other fields can hold the values of a query. */
 export function loggable({ name, message, stack }: Error): object {

@@ -1,18 +1,16 @@
 import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { LiveModel } from './live-model';
-import type { WorkQueue } from './queue';
-import { declaredPath } from './route';
+import { addRoute, declaredPath, get } from './route';
+import { TEXT } from './schemas/build';
 
 const LATENCY_BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5];
+const ANSWER = { description: 'The metrics.', content: { 'text/plain': { schema: TEXT } } };
 
 /** The figures for Prometheus. They have a registry of their own, so they never clash with an application's. */
 export class Metrics {
-  readonly registry = new Registry();
-  private lists = 0;
-  private fallbacks = 0;
+  private readonly registry = new Registry();
 
-  constructor(app: FastifyInstance, live: LiveModel, queue: WorkQueue) {
+  constructor(app: FastifyInstance) {
     const registers = [this.registry];
     const requests = new Counter({
       name: 'rec_requests_total',
@@ -33,36 +31,23 @@ export class Metrics {
       if (status < 400) latency.observe({ route }, elapsedTime / 1000);
       done();
     });
-
-    this.counter('rec_lists_total', 'Lists that /recommend gave.', () => this.lists);
-    this.counter(
-      'rec_fallbacks_total',
-      'Those of them for a history and cart with no known item.',
-      () => this.fallbacks,
-    );
-    this.gauge('rec_fallback_ratio', 'Their share, since the start.', () => this.fallbacks / (this.lists || 1));
-    this.gauge(
-      'rec_model_age_seconds',
-      'Since its file was written.',
-      () => (Date.now() - live.served.writtenAt) / 1000,
-    );
-    this.gauge('rec_model_items', 'The size of the catalogue.', () => live.served.size);
-    this.counter('rec_reloads_total', 'Changes of a file that went into service.', () => live.reloads.ok);
-    this.counter('rec_reload_failures_total', 'Files that were refused.', () => live.reloads.failed);
-    this.gauge('rec_queue_length', 'Requests that wait for the model.', () => queue.length);
     this.gauge('process_resident_memory_bytes', 'Resident memory of the process.', () => process.memoryUsage.rss());
   }
 
-  countList(isFallback: boolean): void {
-    this.lists++;
-    if (isFallback) this.fallbacks++;
+  addRoute(app: FastifyInstance): void {
+    addRoute(app, get('metrics', 'Figures for Prometheus', ANSWER), async ({ reply }) => {
+      const text = await this.registry.metrics();
+      reply.type(this.registry.contentType);
+      return text;
+    });
   }
 
-  private gauge(name: string, help: string, read: () => number): void {
-    const gauge: Gauge = new Gauge({ name, help, registers: [this.registry], collect: () => gauge.set(read()) });
+  gauge(name: string, help: string, read: () => number | Promise<number>): void {
+    const collect = async (): Promise<void> => gauge.set(await read());
+    const gauge = new Gauge({ name, help, registers: [this.registry], collect });
   }
 
-  private counter(name: string, help: string, read: () => number): void {
+  counter(name: string, help: string, read: () => number): void {
     const collect = (): void => {
       counter.reset();
       counter.inc(read());

@@ -1,16 +1,21 @@
-import { checkOptions, checkValue } from '@rec/data/internal/options';
+import { checkOptions } from '@rec/data/internal/options';
+import type { Site } from '@rec/site';
 import { Ajv } from 'ajv';
 import type { FastifyInstance } from 'fastify';
+import { statusOf, type CurrentModel } from './entries';
 import { schemaError, sendBadInput, sendFailure } from './errors';
 import { allowLoopbackOnly, refuseForeignForms, requireToken } from './guard';
 import { LiveModel } from './live-model';
 import { Metrics } from './metrics';
-import { PASSED_ON, SERVER_RULES, tokenOf, type ServerOptions } from './options';
+import { checkSource, PASSED_ON, SERVER_RULES, tokenOf, type ServerOptions } from './options';
 import { WorkQueue } from './queue';
 import { addOpenApi, addRoute, type Route } from './route';
 import { addConsole } from './routes/console';
-import { addModelRoutes } from './routes/model';
+import { addCatalogueRoutes } from './routes/catalogue';
+import { addFileRoutes } from './routes/file';
+import { addDataRoutes, addExperimentRoutes, addListRoutes, addVersionRoutes } from './routes/site';
 import { described, object, TEXT } from './schemas/build';
+import { Trainer } from './trainer';
 
 const DEFAULT_QUEUE = 256;
 /** Fastify hands a plugin the options that were meant for `register` too. */
@@ -51,13 +56,45 @@ function addHealth(app: FastifyInstance): void {
   );
 }
 
+async function serveFile(
+  app: FastifyInstance,
+  options: ServerOptions,
+  queue: WorkQueue,
+  metrics: Metrics,
+): Promise<CurrentModel> {
+  const live = await LiveModel.open({ ...options, model: options.model! }, app.log);
+  app.addHook('onClose', async () => {
+    await queue.idle();
+    await live.close();
+  });
+  addFileRoutes(app, live, queue, metrics);
+  return async () => live.model;
+}
+
+function serveSite(
+  app: FastifyInstance,
+  site: Site,
+  schedule: string | undefined,
+  queue: WorkQueue,
+  metrics: Metrics,
+): CurrentModel {
+  const trainer = new Trainer(app, site);
+  if (schedule) trainer.schedule(schedule);
+  app.addHook('onClose', () => queue.idle());
+  addListRoutes(app, site, queue, metrics);
+  addDataRoutes(app, site, metrics);
+  addVersionRoutes(app, site, trainer, metrics);
+  addExperimentRoutes(app, site);
+  return async () => (await site.serving()).model;
+}
+
 /**
- * A Fastify plugin that serves a model file: `app.register(recServer, { model: 'shop.safetensors', token, prefix: '/rec' })`.
+ * A Fastify plugin that serves a model file or a site: `app.register(recServer, { model: 'shop.safetensors', token, prefix: '/rec' })`.
  * Its hooks and settings stay within its own routes.
  */
 export async function recServer(app: FastifyInstance, options: ServerOptions): Promise<void> {
   checkOptions<ServerOptions>('recServer', options, { ...SERVER_RULES, ...REGISTER_RULES });
-  checkValue('recServer: model', options.model, SERVER_RULES.model);
+  checkSource(options);
   const token = tokenOf(options);
   if (!token && !options.guard) {
     throw new RangeError(
@@ -65,22 +102,24 @@ export async function recServer(app: FastifyInstance, options: ServerOptions): P
     );
   }
   const queue = new WorkQueue(options.maxQueue ?? DEFAULT_QUEUE);
-  const live = await LiveModel.open(options, app.log);
   app.server.on('connection', () => queue.noteConnection());
-  app.addHook('onClose', async () => {
-    await queue.idle();
-    await live.close();
-  });
 
   useExactJson(app);
   if (options.guard === 'loopback') allowLoopbackOnly(app);
   else if (!token) refuseForeignForms(app);
-  const metrics = new Metrics(app, live, queue);
+  const metrics = new Metrics(app);
   await addOpenApi(app, token !== undefined);
   addHealth(app);
   addConsole(app);
   await app.register(async (guarded) => {
     if (token) await requireToken(guarded, token);
-    addModelRoutes(guarded, { live, queue, metrics });
+    const { site, train } = options;
+    const current = site
+      ? serveSite(guarded, site, train, queue, metrics)
+      : await serveFile(guarded, options, queue, metrics);
+    addCatalogueRoutes(guarded, current, queue);
+    metrics.gauge('rec_model_items', 'The size of the catalogue.', async () => statusOf(await current()).items);
+    metrics.gauge('rec_queue_length', 'Requests that wait for the model.', () => queue.length);
+    metrics.addRoute(guarded);
   });
 }

@@ -7,6 +7,8 @@ const ACCEPT_MS = 50;
 const LEAST_WORK_MS = 4;
 const MOST_WORK_MS = 16;
 const MOST_IN_BATCH = 16;
+/** How many batches may be under way, as they wait for a database or give the event loop turns. */
+const MOST_RUNNING = 8;
 
 /** One error serves every refusal, as capturing a stack each time would take from the work. */
 export const OVERLOAD = new Error('The server has more requests than it can answer. Try again shortly.');
@@ -33,13 +35,17 @@ async function runBatch(jobs: Job[]): Promise<void> {
 }
 
 /**
- * Runs jobs in their order, and refuses those beyond a number that may wait.
+ * Starts jobs in their order, and refuses those beyond a number that may wait.
  *
  * Scoring occupies the thread. If each request were scored as soon as it was read, the backlog would lie unseen in the
  * sockets, and nobody would ever be refused. So the queue pauses to let waiting requests be read and counted.
+ * A job that lets go of the thread does not hold up the next one.
  */
 export class WorkQueue {
   private readonly waiting: Job[] = [];
+  private readonly running = new Set<Promise<void>>();
+  /** Jobs that wait or run. */
+  private unfinished = 0;
   private draining?: Promise<void>;
   private connections = 0;
 
@@ -50,7 +56,7 @@ export class WorkQueue {
   }
 
   get isFull(): boolean {
-    return this.waiting.length >= this.capacity;
+    return this.unfinished > this.capacity; // one of them has its turn, and the others wait
   }
 
   /** Rejects with OVERLOAD if the queue is full. */
@@ -62,6 +68,7 @@ export class WorkQueue {
   runBatched<Input, Output>(input: Input, handler: BatchHandler<Input, Output>): Promise<Output> {
     if (this.isFull) return Promise.reject(OVERLOAD);
     return new Promise((resolve, reject) => {
+      this.unfinished++;
       this.waiting.push({ handler, input, resolve, reject });
       this.draining ??= this.drain();
     });
@@ -75,6 +82,7 @@ export class WorkQueue {
   /** Resolves once no job waits or runs. */
   async idle(): Promise<void> {
     await this.draining;
+    await Promise.all(this.running);
   }
 
   private async drain(): Promise<void> {
@@ -82,10 +90,22 @@ export class WorkQueue {
     while (this.waiting.length > 0) {
       const lookedMs = await this.admitArrivals();
       const until = performance.now() + Math.min(MOST_WORK_MS, Math.max(LEAST_WORK_MS, lookedMs));
-      do await runBatch(this.takeBatch());
+      do await this.startBatch();
       while (this.waiting.length > 0 && performance.now() < until);
     }
     this.draining = undefined;
+  }
+
+  /** Resolves when the batch ends or lets go of the thread, and there is room for another. */
+  private async startBatch(): Promise<void> {
+    const jobs = this.takeBatch();
+    const batch: Promise<void> = runBatch(jobs).then(() => {
+      this.unfinished -= jobs.length;
+      this.running.delete(batch);
+    });
+    this.running.add(batch);
+    await Promise.race([batch, nextTurn()]);
+    if (this.running.size === MOST_RUNNING) await Promise.race(this.running);
   }
 
   private takeBatch(): Job[] {

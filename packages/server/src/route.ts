@@ -15,6 +15,8 @@ export interface Route {
   summary: string;
   body?: Schema;
   bodyBytes?: number;
+  /** The library checks this body itself, in better words, so its schema only documents it. */
+  isCheckedByCall?: boolean;
   query?: Schema;
   answer: Schema;
   /** The meanings of the statuses that are particular to this route. */
@@ -25,6 +27,20 @@ export interface Route {
   isOpen?: boolean;
 }
 
+export const get = (name: string, summary: string, answer: Schema): Route => ({
+  method: 'GET',
+  path: `/${name}`,
+  name,
+  summary,
+  answer,
+});
+
+export const post = (name: string, summary: string, body: Schema, answer: Schema): Route => ({
+  ...get(name, summary, answer),
+  method: 'POST',
+  body,
+});
+
 export interface Input<Body> {
   body: Body;
   query: Record<string, string | undefined>;
@@ -33,7 +49,8 @@ export interface Input<Body> {
   reply: FastifyReply;
 }
 
-const PARAMETER = /:(\w+)$/;
+const PARAMETER = /:(\w+)/;
+const LAST_PARAMETER = /:\w+$/;
 
 /** An application's own @fastify/swagger sees these routes too, and may expect other kinds of schema. */
 export const HIDDEN: FastifySchema = { hide: true };
@@ -42,7 +59,7 @@ const routeOf = (config: unknown): Route | undefined => (config as { rec?: Route
 
 /** The path as it was declared, which holds nobody's id. */
 export function declaredPath({ routeOptions: { url = '', config } }: FastifyRequest): string {
-  return url.replace(/\*$/, PARAMETER.exec(routeOf(config)?.path ?? '')?.[0] ?? '');
+  return url.replace(/\*$/, LAST_PARAMETER.exec(routeOf(config)?.path ?? '')?.[0] ?? '');
 }
 
 /** In an application that logs each request, these take the place of the address that was asked for. */
@@ -56,18 +73,25 @@ export function addRoute<Body = undefined>(
   handle: (input: Input<Body>) => Promise<unknown>,
 ): void {
   const { method, path, body, query, queue } = route;
-  app.route<{ Params: { '*': string }; Querystring: Input<Body>['query'] }>({
+  app.route<{ Params: Record<string, string>; Querystring: Input<Body>['query'] }>({
     method,
-    url: path.replace(PARAMETER, '*'),
+    url: path.replace(LAST_PARAMETER, '*'),
     config: { rec: route } as object,
-    schema: { ...HIDDEN, ...(body && { body }), ...(query && { querystring: query }) },
+    schema: { ...HIDDEN, ...(body && !route.isCheckedByCall && { body }), ...(query && { querystring: query }) },
     bodyLimit: route.bodyBytes ?? LIMITS.bodyBytes,
     ...(PARAMETER.test(path) && { logSerializers: WITHOUT_IDS }),
     onRequest: (request, reply, done) => (queue?.isFull ? void sendError(OVERLOAD, request, reply) : done()),
+    preValidation: (request, _, done) => {
+      request.body ??= {}; // a request whose fields are all optional needs no body
+      done();
+    },
     handler: (request, reply) =>
-      handle({ body: request.body as Body, query: request.query, id: request.params['*'], reply }).catch((error) =>
-        sendError(error, request, reply),
-      ),
+      handle({
+        body: request.body as Body,
+        query: request.query,
+        id: Object.values(request.params).at(-1)!,
+        reply,
+      }).catch((error) => sendError(error, request, reply)),
   });
 }
 
@@ -107,7 +131,10 @@ export async function addOpenApi(app: FastifyInstance, hasToken: boolean): Promi
     transform: ({ url, route: { config } }) => {
       const route = routeOf(config);
       if (!route) return { url, schema: HIDDEN };
-      return { url: url.replace(/\*$/, PARAMETER.exec(route.path)?.[0] ?? ''), schema: operationOf(route, hasToken) };
+      return {
+        url: url.replace(/\*$/, LAST_PARAMETER.exec(route.path)?.[0] ?? ''),
+        schema: operationOf(route, hasToken),
+      };
     },
     // The components that it gathers are the application's shared schemas, which are not ours to show.
     transformObject: (made) => ('openapiObject' in made ? { ...made.openapiObject, components } : {}),

@@ -1,6 +1,7 @@
 import { checkOptions, rule, text } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import Fastify, { LogController, type FastifyInstance, type FastifyServerOptions } from 'fastify';
+import { maxHeaderSize } from 'node:http';
 import { drainOnClose } from './drain';
 import { sendFailure } from './errors';
 import { isLoopback } from './guard';
@@ -55,6 +56,7 @@ export async function serve(options: ServeOptions): Promise<FastifyInstance> {
     logController: new LogController({ disableRequestLogging: true }),
     requestTimeout: REQUEST_MS,
     http: { headersTimeout: REQUEST_MS, connectionsCheckingInterval: 1000 },
+    routerOptions: { maxParamLength: maxHeaderSize }, // the site limits a name itself
     return503OnClosing: false,
     pluginTimeout: 0, // a large model takes its time to load
   });

@@ -37,9 +37,15 @@ function requestsFor(items) {
     probabilities: rare(fc.boolean()),
     explain: fc.boolean(),
   };
+  const kind = fc.constantFrom('for-you', 'again', 'new', 'trending', 'with', 'similar');
+  const shelves = fc.array(some({ kind }, { k: count, where, maxPer, variety: fc.boolean() }), { maxLength: 3 });
   return fc.oneof(
     fc.tuple(fc.constant('/recommend'), some({ history }, { ...rules, ...situation, excludeSeen: fc.boolean() })),
     fc.tuple(fc.constant('/similar'), some({ item: id }, rules)),
+    fc.tuple(
+      fc.constant('/page'),
+      some({ history, shelves }, { item: id, cart: ids, time, where, explain: fc.boolean() }),
+    ),
     fc.tuple(fc.constant('/rank'), some({ history, items: ids }, situation)),
   );
 }

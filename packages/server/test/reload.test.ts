@@ -98,13 +98,73 @@ describe('an item file', () => {
     expect(await first(inStock)).toMatchObject({ item: 'i8', title: 'Tea 8' });
   });
 
-  test('leaves nothing behind of the one before it', async () => {
-    const { items, post, reloads } = await withItems();
-    replace(items, 'item,stock\ni7,1\n');
+  /** The file with the header and only some of the items. */
+  const only = (keep) =>
+    itemFile()
+      .split('\n')
+      .filter((_, line) => line === 0 || keep(line - 1))
+      .join('\n');
+
+  test('is the catalogue: what it lacks is not listed until it is back', async () => {
+    const { app, items, post, reloads } = await withItems();
+    const listed = async () => itemsOf((await post('/recommend', { history: [], k: 20 })).items).sort();
+    replace(
+      items,
+      only((i) => i < 6),
+    );
     await reloads(1);
-    expect((await post('/recommend', { history: [], ...inStock })).items).toEqual([
-      { item: 'i7', score: expect.any(Number) },
+    expect(await listed()).toEqual(['i0', 'i1', 'i2', 'i3', 'i4', 'i5']);
+    expect(itemsOf((await post('/similar', { item: 'i0', k: 20 })).items)).toHaveLength(5);
+    expect((await app.inject('/items?q=i7')).json().items).toEqual([]);
+    replace(items, itemFile());
+    await reloads(2);
+    expect(await listed()).toHaveLength(12);
+  });
+
+  test('brings a new row, which can be listed and asked about at once', async () => {
+    const { app, items, post, first, reloads } = await withItems();
+    replace(items, `${itemFile()}fresh,Green tea,acme,1,99\n`);
+    await reloads(1);
+    expect(await first({ where: { stock: 99 } })).toMatchObject({ item: 'fresh', title: 'Green tea' });
+    expect(await post('/similar', { item: 'fresh' })).toMatchObject({ status: 200, items: { length: 10 } });
+    expect((await post('/recommend', { history: ['fresh'], unknown: 'error' })).status).toBe(200);
+    expect((await app.inject('/items?q=green')).json().items).toEqual([
+      { item: 'fresh', title: 'Green tea', attributes: { stock: 99 } },
     ]);
+  });
+
+  test('with one odd cell in a column of numbers loses that item alone', async () => {
+    const { items, post, reloads } = await withItems();
+    replace(items, itemFile({ soldOut: 2 }).replace('acme,4,3', 'acme,4,n/a').replace('zed,7,3', 'zed,7,3|4'));
+    await reloads(1);
+    const listed = itemsOf((await post('/recommend', { history: [], k: 20, ...inStock })).items);
+    expect(listed.filter((item) => item !== 'i7').sort()).toEqual('i0 i1 i10 i11 i3 i5 i6 i8 i9'.split(' '));
+  });
+
+  test.each([
+    ['over half its items', only((i) => i < 5), 'lacks 7 of the 12 items'],
+    ['the stock', itemFile().replace(',stock', ',other'), 'has lost the column stock'],
+    [
+      'the titles',
+      itemFile()
+        .replace(/,(title|".*")/g, '')
+        .replace(/,(brand|acme|zed)/g, ''),
+      'has lost the column title',
+    ],
+  ])("that loses %s is refused, and the model's stale stock does not come back", async (_, text, cause) => {
+    const stale = await fromBytes(byOne);
+    await stale.setAttributes(await readItems(newFile('csv', itemFile()), { attributes: ['stock'] }));
+    const items = newFile('csv', itemFile({ soldOut: 4 }));
+    const { model, post, errors, reloads } = await started({ items }, await stale.toBytes());
+    const listed = async () => itemsOf((await post('/recommend', { history: [], k: 20, ...inStock })).items);
+    const before = await listed();
+    expect([before.length, before.includes('i4')]).toEqual([11, false]);
+    replace(items, text);
+    await until(() => errors.length > 0);
+    expect([errors, await listed()]).toEqual([[expect.stringContaining(cause)], before]);
+    replace(model, await stale.toBytes());
+    await reloads(1);
+    expect(await listed()).toEqual(before);
   });
 
   test.each(['', 'item,title\ni4,No stock\n', 'item,stock\nother,1\n'])(
@@ -144,8 +204,8 @@ describe('an item file', () => {
   test("by default updates those of the model's attributes that it has", async () => {
     const model = await fromBytes(byOne);
     await model.setAttributes(await readItems(newFile('csv', itemFile()), { attributes: ['brand', 'stock'] }));
-    const { post } = await started({ items: newFile('csv', 'item,stock\ni4,0\n') }, await model.toBytes());
+    const { post } = await started({ items: newFile('csv', 'item,stock\ni2,1\ni3,1\ni4,0\n') }, await model.toBytes());
     const { items } = await post('/recommend', { history: [], where: { brand: 'acme', stock: { min: 1 } } });
-    expect(itemsOf(items).sort()).toEqual(['i0', 'i10', 'i2', 'i6', 'i8']);
+    expect(itemsOf(items).sort()).toEqual(['i2']);
   });
 });

@@ -1,9 +1,10 @@
 import { readItems } from '@rec/data';
 import { Popularity, SASRec } from '@rec/models';
+import { RECOMMEND_OPTIONS } from '@rec/models/internal';
 import { recServer } from '@rec/server';
 import Fastify from 'fastify';
 import { utimesSync } from 'node:fs';
-import { closedLater, itemFile, itemsOf, MARKUP, mounted, newFile, ringModel } from './support';
+import { closedLater, itemFile, itemsOf, MARKUP, mounted, newFile, ringModel, until } from './support';
 
 const attributes = ['brand', 'price', 'stock'];
 let library, files;
@@ -12,7 +13,7 @@ beforeAll(async () => {
   library = await ringModel();
   const model = newFile('safetensors', await library.toBytes());
   files = { model, items: newFile('csv', itemFile()), itemOptions: { attributes } };
-  await library.setAttributes(await readItems(files.items, { attributes }));
+  await library.setItems(await readItems(files.items, { attributes }), { replace: true });
 });
 afterEach(() => jest.restoreAllMocks());
 
@@ -54,6 +55,52 @@ test.each([
   expect(await metric('rec_lists_total')).toBe(9);
 });
 
+test("/page gives the library's shelves, with titles and no repeats", async () => {
+  const { post } = await mounted(files);
+  const history = ['i3', 'i4'];
+  const shelves = ['again', 'new', 'similar', 'trending'].map((kind) => ({ kind, k: 2 }));
+  const options = { shelves, item: 'i9', where: { price: { min: 1 } }, explain: true };
+  const answer = await post('/page', { history, ...options });
+  expect(answer.shelves.map((shelf) => ({ kind: shelf.kind, items: untitled(shelf) }))).toEqual(
+    await library.page(history, options),
+  );
+  expect(answer.shelves[1].items[0]).toMatchObject({ item: 'i5', title: MARKUP });
+  expect(new Set(answer.shelves.flatMap(({ items }) => itemsOf(items))).size).toBe(8);
+});
+
+test('a history of 20,000 events is taken, and its latest part decides', async () => {
+  const { post } = await mounted(files);
+  const history = Array.from({ length: 20_000 }, (_, i) => ({ item: `i${i % 12}`, time: 1e9 + i, basket: i }));
+  const request = { history, k: 1, excludeSeen: false };
+  const { items } = await post('/recommend', request);
+  expect(items).toEqual((await post('/recommend', { ...request, history: history.slice(-500) })).items);
+  expect(items).not.toEqual((await post('/recommend', { ...request, history: history.slice(0, 498) })).items);
+});
+
+test.each([{ event: 'dislike' }, { event: 'refund' }, { quantity: -1 }])(
+  'an event with %j counts against its item, as in the library',
+  async (fields) => {
+    const { post } = await mounted(files);
+    const history = ['i3', { item: 'i5', ...fields }, 'i4'];
+    const answer = await post('/recommend', { history, k: 12, excludeSeen: false });
+    expect(untitled(answer)).toEqual(await library.recommend(history, { k: 12, excludeSeen: false }));
+    expect([answer.items.length, itemsOf(answer.items).includes('i5')]).toEqual([11, false]);
+  },
+);
+
+test('a request that lets go of the thread does not hold up the next', async () => {
+  const { post } = await mounted(files);
+  let release;
+  const similar = jest
+    .spyOn(SASRec.prototype, 'similar')
+    .mockReturnValue(new Promise((resolve) => (release = resolve)));
+  const slow = post('/similar', { item: 'i1' });
+  await until(() => similar.mock.calls.length > 0);
+  expect((await post('/recommend', { history: [] })).status).toBe(200);
+  release([]);
+  expect(await slow).toEqual({ status: 200, items: [] });
+});
+
 test('/rank returns every item once, and an unknown one last with no score', async () => {
   const { post } = await mounted(files);
   const { items } = await post('/rank', { history: ['i3', 'i4'], items: ['new', 'i4', 'i5', 'i5'] });
@@ -82,13 +129,20 @@ test.each([
   ['/recommend', { history: [], top: 3 }, "The body has no field 'top'. Allowed: history, k,"],
   ['/recommend', { history: [], k: '3' }, "k must be of type integer, not '3'."],
   ['/recommend', { history: [], k: 1001 }, 'k must be <= 1000, not 1001.'],
-  ['/recommend', { history: Array(1001).fill('i1') }, 'history may have 1000 entries at most.'],
+  ['/recommend', { history: Array(100_001).fill('i1') }, 'history may have 100000 entries at most.'],
+  ['/recommend', { history: [], user: 'ann' }, "has no field 'user'"],
+  ['/page', { history: [] }, "needs the field 'shelves'"],
+  ['/page', { history: [], shelves: [{ kind: 'best' }] }, 'shelves.0.kind must be one of for-you, again'],
+  ['/page', { history: [], shelves: [{ kind: 'new', k: 1001 }] }, 'shelves.0.k must be <= 1000'],
+  ['/page', { history: [], shelves: Array(11).fill({ kind: 'new' }) }, 'shelves may have 10 entries at most.'],
   ['/recommend', { history: [], unknown: 'drop' }, 'unknown must be one of skip, error.'],
   ['/recommend', { history: ['new'], unknown: 'error' }, "does not know the item 'new'"],
   ['/recommend', { history: [2 ** 60] }, 'may have lost digits'],
   ['/recommend', { history: [], time: 'soon' }, "'soon'"],
   ['/recommend', { history: [], where: { colour: 'red' } }, "'colour'"],
   ['/recommend', { history: [], where: { price: { below: 3 } } }, "where.price has no field 'below'"],
+  ['/recommend', { history: [], where: { price: null } }, 'string or number or boolean or array or object, not null'],
+  ['/recommend', { history: [], where: { brand: Array(10_001).fill('a') } }, 'where.brand may have 10000 entries'],
   ['/similar', { item: 'new' }, "does not know the item 'new'"],
   ['/rank', { history: [] }, "needs the field 'items'"],
 ])('%s refuses case %#, and names the cause', async (url, body, cause) => {
@@ -100,7 +154,7 @@ test.each([
 test.each([
   ['application/json', '{"history":', 400, 'not valid JSON'],
   ['application/json', '{"history":[],"where":{"__proto__":1}}', 400, 'JSON'],
-  ['application/json', `{"history":["${'x'.repeat(2 ** 20)}"]}`, 413, '1048576 bytes at most'],
+  ['application/json', `{"history":["${'x'.repeat(2 ** 21)}"]}`, 413, '2097152 bytes at most'],
   ['application/x-www-form-urlencoded', '{"history":[]}', 415, 'content-type: application/json'],
   ['text/plain', '{"history":[]}', 415, 'content-type: application/json'],
 ])('a body of %s in case %# is refused', async (type, body, status, cause) => {
@@ -145,9 +199,12 @@ test('/metrics counts requests, times and fallbacks, and gives the age of the fi
 test('/openapi.json describes the routes and their limits', async () => {
   const { app } = await mounted(files);
   const { paths } = (await app.inject('/openapi.json')).json();
-  expect(Object.keys(paths).sort()).toEqual(['/health', '/items', '/metrics', '/rank', '/recommend', '/similar']);
+  expect(Object.keys(paths).sort()).toEqual(
+    '/health /items /items/details /metrics /page /rank /recommend /similar /status'.split(' '),
+  );
   const { properties } = paths['/recommend'].post.requestBody.content['application/json'].schema;
-  expect([properties.k.maximum, properties.history.maxItems]).toEqual([1000, 1000]);
+  expect([properties.k.maximum, properties.history.maxItems]).toEqual([1000, 100_000]);
+  expect(Object.keys(properties).sort()).toEqual(['history', ...Object.keys(RECOMMEND_OPTIONS)].sort());
 });
 
 describe('with a token', () => {
@@ -202,7 +259,7 @@ test("two mounts under prefixes leave the application's own routes as they were"
 });
 
 test('a wrong option, or a file that cannot be used, stops the start', async () => {
-  await expect(mounted({})).rejects.toThrow('model must be a string');
+  await expect(mounted({})).rejects.toThrow('needs model');
   await expect(mounted({ ...files, queue: 3 })).rejects.toThrow("has no option 'queue'");
   await expect(mounted({ model: `${files.model}.none` })).rejects.toThrow('there is no such file');
   await expect(mounted({ model: files.items })).rejects.toThrow('Cannot load');

@@ -1,4 +1,4 @@
-/** Parts of JSON Schemas. Alternatives are lists of types and not `anyOf`, so a mistake gives one error that names its place. */
+/** Parts of JSON Schemas. */
 export type Schema = Record<string, unknown>;
 
 export function object(properties: Record<string, Schema>, required: string[] = []): Schema {
