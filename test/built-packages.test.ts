@@ -1,4 +1,5 @@
 // The built packages, in processes of their own, as ESM and as CommonJS.
+import { MODELS } from '@rec/models';
 import { buildSync } from 'esbuild';
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -87,7 +88,8 @@ describe('a bundle for browsers', () => {
   }
 
   test('holds SASRec alone if that is all it imports', () => expect(modelsIn('SASRec')).toEqual(['sasrec']));
-  test('holds every model if it imports fromBytes', () => expect(modelsIn('fromBytes')).toHaveLength(17));
+  test('holds every model if it imports fromBytes', () =>
+    expect(modelsIn('fromBytes')).toEqual(Object.keys(MODELS).sort()));
 });
 
 test('the demo trains on a log that it labels as generated, and recommends', () => {

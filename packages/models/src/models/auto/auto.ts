@@ -33,7 +33,7 @@ import { checkCombination, SETTING_RULES } from '../../contract/setting-rules';
 import type { Settings } from '../../contract/settings';
 import { withValidationEvents } from '../../training/refit';
 import { onProcessor } from '../counting/linear';
-import { NETWORKS } from '../networks';
+import { NETWORKS } from '../list';
 import { Candidates } from './candidates';
 import { declareAuto } from './declaration';
 import { decodeAuto, type StoredAuto } from './file';
