@@ -11,6 +11,10 @@ test.each([
   ['prices', ['$1,299.50', '£3', 'USD 4.10'], [1299.5, 3, 4.1]],
   ['decimal commas', ['1.299,50 €', '2,5', '1.200', '1 200,5'], [1299.5, 2.5, 1200, 1200.5]],
   ['numbers and a word', ['4.50', 'call us', '3'], [4.5, 'call us', 3]],
+  ['numbers and a list', ['4', '3|4', '3'], [4, '3|4', 3]],
+  ['days', ['13/02/2024', '01/03/2024', 'soon'], ['2024-02-13', '2024-03-01', 'soon']],
+  ['moments', ['2024-01-05 10:00:00+01', '2024-01-06 00:00'], ['2024-01-05T09:00:00.000Z', '2024-01-06T00:00:00.000Z']],
+  ['versions', ['1.2.10', '2.1.11'], ['1.2.10', '2.1.11']],
   ['booleans', ['TRUE', 'false', ''], [true, false, undefined]],
   ['codes', ['007', '12'], ['007', '12']],
   ['long codes', ['1234567890123456789', '12'], ['1234567890123456789', '12']],
@@ -50,4 +54,11 @@ test('JSON keeps its types, and a name is kept as the caller spelled it', async 
 test('a column that the file lacks is named, with those that it has', async () => {
   const error = await failure(readItems(save('id,title,price\n1,Tea,2\n'), { attributes: ['cost'] }));
   expect(error.message).toMatch(/has no column 'cost' \(found: id, title, price\)/);
+});
+
+test('dates that could be read either way are asked about', async () => {
+  const path = save('id,title,ends\n1,Tea,01/02/2024\n');
+  expect((await failure(readItems(path, { attributes: ['ends'] }))).hint.option).toBe('dateOrder');
+  const { attributes } = await readItems(path, { attributes: ['ends'], dateOrder: 'month-first' });
+  expect(attributes).toEqual({ ends: ['2024-01-02'] });
 });

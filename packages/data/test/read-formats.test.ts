@@ -166,3 +166,31 @@ describe('GRID', () => {
     await expect(read(bytes.subarray(0, -1))).rejects.toThrow(/truncated.*record 2/);
   });
 });
+
+describe('a pickle', () => {
+  // pickle.dumps({'train': {0: [1, 2], 1: [2]}, 'val': {0: [3], 1: [1]}, 'test': {0: [1], 1: [3]},
+  //   'umap': {'u': 0, 'v': 1}, 'smap': {'a': 1, 'b': 2, 'c': 3}}, 4)
+  const split = Buffer.from(
+    '80049587000000000000007d94288c05747261696e947d94284b005d94284b014b02654b015d944b0261758c0376616c947d94284b005d944b03614b015d944b0161758c0474657374947d94284b005d944b01614b015d944b0361758c04756d6170947d94288c0175944b008c0176944b01758c04736d6170947d94288c0161944b018c0162944b028c0163944b0375752e',
+    'hex',
+  );
+
+  test('gives its stored split, with the original ids', async () => {
+    const { train, valid, test } = leaveOneOut(await read(split));
+    expect(histories(train)).toEqual({ u: ['a', 'b'], v: ['b'] });
+    expect([...queries(valid), ...queries(test)]).toEqual(['ab>c', 'b>a', 'abc>a', 'ba>c']);
+  });
+
+  test.each([
+    [
+      'names a class',
+      Buffer.from(
+        '800263636f6c6c656374696f6e730a4f726465726564446963740a71002952710158010000007571025d71034b0161732e',
+        'hex',
+      ),
+      "'collections.OrderedDict'",
+    ],
+    ['is cut short', split.subarray(0, -9), 'truncated'],
+    ['holds itself', Buffer.from('\x80\x02]q\x00h\x00a.', 'latin1'), 'refers to the same values'],
+  ])('is refused if it %s', (_, bytes, message) => expect(read(bytes)).rejects.toThrow(message));
+});

@@ -25,6 +25,7 @@ async function textTable(reading: Reading, bytes: Bytes, subject: Subject): Prom
   if (/^\s*<(!doctype|html|\?xml|table|rss|feed)/i.test(start)) {
     throw reading.error('is an HTML or XML document, such as a download page. Save the data itself, as CSV or JSON.');
   }
+  refuseOtherText(reading, start);
   if (
     JSON_START.test(start) ||
     /^\s*\{/.test(start) ||
@@ -32,7 +33,6 @@ async function textTable(reading: Reading, bytes: Bytes, subject: Subject): Prom
   ) {
     return (await import('./formats/json')).jsonTable(reading, all, start, subject);
   }
-  refuseOtherText(reading, start);
   return (await import('./formats/delimited')).delimitedTable(reading, textBlocks(reading, all));
 }
 

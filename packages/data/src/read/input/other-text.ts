@@ -8,7 +8,11 @@ const FORMATS: [what: string, extension: RegExp, sign: RegExp][] = [
     /^(?:(?:#.*|---.*|%YAML.*| *)\n){0,50}(?:- +["']?[\w-]+["']?:(?: |\n)|["']?[\w-]+["']?: *\n+ *(?:- |["']?[\w-]+["']?: )|-\n +\w+: )/,
   ],
   ['TOML or INI', /\.(toml|ini)$/, /^(?:(?:[#;].*| *)\n){0,50}\[\[?[\w.-]+\]\]?\n+[\w-]+ ?= ?/],
-  ['an SQL script', /\.sql$/, /^(?:CREATE TABLE|INSERT INTO|COPY \S+ \(.*\) FROM stdin)\s/m],
+  [
+    'an SQL script',
+    /\.sql$/,
+    /^(?:(?:--.*|\/\*.*|(?:SET|SELECT|BEGIN|PRAGMA|DROP|USE|LOCK)\b.*;| *)\n){0,200}(?:CREATE TABLE|INSERT INTO|COPY \S+ \(.*\) FROM stdin)\s/,
+  ],
   ['an RTF document', /\.rtf$/, /^\{\\rtf/],
 ];
 const SIGN_CHARACTERS = 8192;

@@ -105,6 +105,9 @@ export class Catalogue {
       ),
     );
     const groups = leading.map((row) => this.groupOf(key, row));
+    const isProduct = (own: number | number[], item: number): boolean =>
+      groups[item] === undefined || (typeof own !== 'number' && own.length === this.productOf[own[0]]!.variants.length);
+    const hasVariants = !byProduct && !rows.every(isProduct);
     const attributes = Array.from(this.attributes, ([{ name, combine }, values]) => [
       name,
       leading.map((row, item) => {
@@ -121,8 +124,8 @@ export class Catalogue {
       titles,
       texts,
       categories,
-      ...(!byProduct && groups.some((group) => group !== undefined) && { groups }),
-      ...(attributes.length > 0 && { attributes: Object.fromEntries(attributes) }),
+      ...(hasVariants && { groups }),
+      attributes: Object.fromEntries(attributes),
     };
   }
 

@@ -22,6 +22,15 @@ const ONE_CATEGORY = /type|name$|^(google|fb)/;
 const KIND_OF_RECORD =
   /^(simple|variable|variation|variant|configurable|grouped|bundle|external|virtual|product|physical)\b/i;
 
+const TEXT_KINDS = [DESCRIPTION, /brand|vendor|manufacturer|author|mar[kcq]|hersteller/];
+const CATEGORY_KINDS = [
+  /type/,
+  /categor|genre|class|group/,
+  /department|garment|collection/,
+  /^(google|fb)/,
+  /tags|attributes/,
+];
+
 const STOCK =
   /(stock|inventory|onhand|bestand)(qty|quantity|level|count|total|available)?$|^(qty|quantity|available)|(qty|quantity)$/;
 const NOT_STOCK = /^(in|is|has|low|manage|min|max|track|outof)(?!vent)|(min|max|pack|unit|order)(qty|quantity)$|outof/;
@@ -79,6 +88,13 @@ export function categoryFormat(name: string, cells: unknown[]): ListFormat {
   if (separator !== ',' || /s$/.test(plain)) return { separator: separator ?? (/s$/.test(plain) ? ',' : undefined) };
   if (hasPaths && !/^(google|fb)/.test(plain)) return { separator, betweenPaths: true };
   return ONE_CATEGORY.test(plain) ? {} : { separator };
+}
+
+/** Columns in an order of their own, so that moving one in the file does not change the items' text. */
+function byKind({ names }: Table, columns: number[], kinds: RegExp[]): number[] {
+  const plain = names.map(plainName);
+  const rank = (column: number): number => kinds.findLastIndex((kind) => kind.test(plain[column]));
+  return columns.toSorted((a, b) => rank(a) - rank(b) || (plain[a] < plain[b] ? -1 : 1));
 }
 
 function namedCategories(table: Table, columns: number[]): number[] {
@@ -148,14 +164,16 @@ export function inferItemPlan(reading: Reading, table: Table, options: ItemOptio
     /manufacturer|vendor/i.test(table.names[column]) && !isWords(column);
   const text =
     chosen('text') ??
-    (known(exporter?.text) ?? named('text')).filter((column) => isFree(column) && !isNumberedMaker(column));
+    (known(exporter?.text) ?? byKind(table, named('text'), TEXT_KINDS)).filter(
+      (column) => isFree(column) && !isNumberedMaker(column),
+    );
   const flags = columns.categories === undefined ? genreFlags(table) : [];
   const formats = Object.entries(exporter?.categories ?? {});
   const categories =
     chosen('categories') ??
     known(exporter?.categories && formats.map(([name]) => name)) ??
     (table.headed
-      ? namedCategories(table, named('categories').filter(isFree))
+      ? namedCategories(table, byKind(table, named('categories'), CATEGORY_KINDS).filter(isFree))
       : table.names.length === 3
         ? words.slice(1)
         : []);

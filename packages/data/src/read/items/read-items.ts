@@ -85,7 +85,6 @@ async function applyItemPlan(reading: Reading, table: Table, given: ItemPlan, op
     });
 
   const { format } = table;
-  const keepsAttributes = (options.attributes ?? options.optionalAttributes) !== undefined;
   const itemsBy = (key: ItemKey, keyed: Keyed): Items => {
     const own = reading.copy();
     const plan = asJson({ ...asked, attributes, ids: [key, ...asked.ids.filter((other) => other !== key)] });
@@ -94,7 +93,7 @@ async function applyItemPlan(reading: Reading, table: Table, given: ItemPlan, op
     catalogue.reportSkipped(own, key, keyed);
     const items = catalogue.itemsOf(key, keyed);
     noteColumns(own, columns, attributes.length > 0, items);
-    return { ...(keepsAttributes && { attributes: {} }), ...items, source: { ...own.source(format, columns), plan } };
+    return { ...items, source: { ...own.source(format, columns), plan } };
   };
   const keyings = asked.ids.map((key): ItemKeying => {
     const keyed = once(() => catalogue.keyBy(key));
