@@ -276,3 +276,8 @@ test.each([
 ])('%s with %j is refused by the name of its format', async (name, content, format) => {
   expect((await failure(readItems(save(content, name)))).message).toContain(format);
 });
+
+test('a column called item holds titles only beside a column of ids', async () => {
+  expect((await open(lines('item,stock', 'a1,3'))).titles).toEqual([undefined]);
+  expect((await open(lines('id,item,stock', 'a1,Tea,3'))).titles).toEqual(['Tea']);
+});

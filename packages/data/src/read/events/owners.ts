@@ -11,6 +11,8 @@ import { Visitors } from './visitors';
 
 /** The id of the user in a file of one person's history. */
 const ONLY_USER = '1';
+/** A guest's order is compared with so many of the latest that have its id. */
+const ORDERS_COMPARED = 10;
 
 /** Finds whose row it is: a person's, an anonymous visitor's, or a guest's. */
 export class Owners {
@@ -117,8 +119,9 @@ export class Owners {
     const time = row[at.time];
     if (!this.guestOrders.has(occasion)) this.guestOrders.set(detach(occasion), []);
     const times = this.guestOrders.get(occasion)!;
-    let index = times.findLastIndex((earlier) => !areFarApart(earlier, time));
-    if (index < 0) index = times.push(typeof time === 'string' ? detach(time) : time) - 1;
+    const from = Math.max(0, times.length - ORDERS_COMPARED);
+    const recent = times.slice(from).findLastIndex((earlier) => !areFarApart(earlier, time));
+    const index = recent >= 0 ? from + recent : times.push(typeof time === 'string' ? detach(time) : time) - 1;
     return index === 0 ? occasion : `${occasion}:${index + 1}`;
   }
 

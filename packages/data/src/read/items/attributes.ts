@@ -10,7 +10,7 @@ import { isNumeric, toText } from '../table/cells';
 import { findSeparator, memberName, splitList } from '../table/lists';
 import { columnsFor } from '../table/names';
 import { shareOf } from '../table/table';
-import { categoryFormat } from './infer';
+import { categoryFormat } from './infer-text';
 
 export type Values = (AttributeValue | undefined)[];
 type Mark = NonNullable<AttributePlan['decimalMark']>;

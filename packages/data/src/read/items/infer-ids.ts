@@ -30,35 +30,48 @@ function areConfusable(table: Table, column: number, other: number): boolean {
   );
 }
 
-/** The columns by which a log may name the items, the likeliest first. */
-export function idColumns(reading: Reading, table: Table, title: number, exporter?: CatalogueExporter): number[] {
-  if (!table.headed) return [0];
-  const tiers = columnsFor('item', table.names);
-  const own = columnsFor('ownId', table.names).flat();
-  const codes = (tiers[0] ?? []).filter((column) => ROLE_NAMES.item[0].test(plainName(table.names[column])));
-  const named = (tiers[0] ?? []).filter((column) => /id\W*(:token)?$/i.test(table.names[column]));
-  const known = columnsNamed(table, exporter?.ids);
-  if (named.length === 0 && own.length > 0 && codes.length > 0 && areConfusable(table, own[0], codes[0])) {
-    const both = [own[0], codes[0]];
-    const problem = `${reading.name} has several columns that could be the id that the events use: ${showList(both.map((column) => table.names[column]))}.`;
-    throw needsOption(problem, 'columns.item', choicesOf(table, both));
-  }
-  const coded = [...table.names.keys()].filter((column) => CODE.test(plainName(table.names[column])));
-  const likely = exporter?.ids ? known : [...named, ...codes, ...own, ...(tiers[0] ?? [])];
-  if (likely.length === 0 && !exporter) {
+/** The best-named columns of ids, by how they are named: as `item_id`, as `sku`, or as a bare `id`. */
+function namedIds({ names }: Table): { explicit: number[]; codes: number[]; own: number[]; best: number[] } {
+  const [best = []] = columnsFor('item', names);
+  return {
+    explicit: best.filter((column) => /id\W*(:token)?$/i.test(names[column])),
+    codes: best.filter((column) => ROLE_NAMES.item[0].test(plainName(names[column]))),
+    own: columnsFor('ownId', names).flat(),
+    best,
+  };
+}
+
+/** Asks for the id column if there is none, or if no log could settle which it is. */
+export function checkIdColumns(reading: Reading, table: Table, exporter?: CatalogueExporter): void {
+  const { explicit, codes, own, best } = namedIds(table);
+  if (table.headed && !exporter && own.length + best.length === 0) {
     const problem = `${reading.name} has no item id column (found: ${showList(table.names)}).`;
     throw needsOption(problem, 'columns.item', choicesOf(table));
   }
+  if (explicit.length > 0 || own.length === 0 || codes.length === 0 || !areConfusable(table, own[0], codes[0])) return;
+  const names = showList([table.names[own[0]], table.names[codes[0]]]);
+  const problem = `${reading.name} has several columns that could be the id that the events use: ${names}.`;
+  throw needsOption(problem, 'columns.item', choicesOf(table, [own[0], codes[0]]));
+}
+
+/** The columns by which a log may name the items, the likeliest first. */
+export function idColumns(table: Table, title: number, exporter?: CatalogueExporter): number[] {
+  if (!table.headed) return [0];
+  const plain = table.names.map(plainName);
+  const { explicit, codes, own, best } = namedIds(table);
+  const likely = exporter?.ids ? columnsNamed(table, exporter.ids) : [...explicit, ...codes, ...own, ...best];
+  const coded = [...plain.keys()].filter((column) => CODE.test(plain[column]));
   // A SKU that some rows lack gives way to an id that all have, and a product's id to that of its variants.
-  const variantIds = coded.filter((column) => /^variant/.test(plainName(table.names[column])));
-  const isOwnId = (column: number): boolean => column !== title && isFull(table, column) && !recurs(table, column);
-  const keepsFirst = exporter?.titlesAddOptions || (named.includes(likely[0]) && !recurs(table, likely[0]));
-  const usable = [...likely, ...variantIds].filter(
-    (column) => !exporter || isSku(table.names[column]) || /id$/.test(plainName(table.names[column])),
+  const rivals = [...likely, ...coded.filter((column) => plain[column].startsWith('variant'))].filter(
+    (column) => column !== title && (!exporter || /(sku|id)$/.test(plain[column])),
   );
-  const best = (keepsFirst ? undefined : usable.find(isOwnId)) ?? likely[0];
-  const others = [...likely, ...tiers.slice(0, 3).flat(), ...coded].filter((column) => column !== title);
-  return [...new Set(best === undefined ? others : [best, ...others])].slice(0, MOST_IDS);
+  const keepsFirst = exporter?.titlesAddOptions || (explicit.includes(likely[0]) && !recurs(table, likely[0]));
+  const complete = keepsFirst ? undefined : rivals.find((column) => isFull(table, column) && !recurs(table, column));
+  const first = complete ?? likely[0] ?? title;
+  const others = [...likely, ...columnsFor('item', table.names).slice(0, 3).flat(), ...coded].filter(
+    (column) => column !== title,
+  );
+  return [...new Set([first, ...others])].filter((column) => column >= 0).slice(0, MOST_IDS);
 }
 
 /** Whether rows with the same value have titles that start alike, as the variants of one product do. */
@@ -87,8 +100,8 @@ export function parentIdColumns(table: Table, group: number, ids: number[]): num
 }
 
 /** The column that names each variant's product, or -1. */
-export function groupColumn(table: Table, ids: number[], title: number, options: number[]): number {
-  const [item] = ids;
+export function groupColumn(table: Table, item: number, title: number, options: number[]): number {
+  if (!table.headed) return -1;
   const plain = table.names.map(plainName);
   const inTier = (tier: number): number[] =>
     [...plain.keys()].filter((column) => ROLE_NAMES.group[tier].test(plain[column]));

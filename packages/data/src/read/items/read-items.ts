@@ -12,7 +12,8 @@ import type { Table } from '../table/table';
 import { settleType, typedValues, usualMarkOf, type AttributeColumn } from './attributes';
 import { Catalogue, type Keyed } from './catalogue';
 import { cellColumnsOf, idColumnsOf, readRows } from './catalogue-rows';
-import { inferItemPlan, matters, withAttributes } from './infer';
+import { inferItemPlan, matters } from './infer';
+import { withAttributes } from './infer-attributes';
 import { attachVectors, itemsOfVectors } from './vectors';
 
 function once<Value>(make: () => Value): () => Value {
