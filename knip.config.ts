@@ -22,7 +22,7 @@ workspaces['packages/workflow'].entry.push('src/compare/side-worker.ts');
 workspaces['packages/models'].entry.push('test/*.mjs');
 workspaces['packages/server'].entry.push('src/console/main.ts');
 workspaces['packages/site'].entry.push('src/training/child.ts', 'test/*.mjs');
-workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts');
+workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts', 'test/gpu/page.ts');
 workspaces['packages/tensor-core'].ignoreDependencies = ['node-api-headers']; // loaded through createRequire
 
 export default { workspaces, ignoreBinaries: ['mpirun', 'wrk'] } satisfies KnipConfig;

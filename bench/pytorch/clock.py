@@ -11,6 +11,7 @@ import torch
 
 job = json.load(open(sys.argv[1]))
 options = job["options"]
+device = torch.device(job.get("device", "cpu"))
 torch.manual_seed(0)
 torch.set_num_threads(job["threads"])
 torch.set_flush_denormal(True)
@@ -29,7 +30,7 @@ def ndcg(score, part):
     total = 0.0
     for first in range(0, len(job[part]), 256):
         cases = job[part][first : first + 256]
-        for case, scores in zip(cases, score([case[:-1][-options["maxLength"] :] for case in cases])):
+        for case, scores in zip(cases, score([case[:-1][-options["maxLength"] :] for case in cases]).cpu()):
             scores[case[:-1]] = -math.inf
             rank = int((scores >= scores[case[-1]]).sum())
             total += 1 / math.log2(1 + rank) if rank <= 10 else 0
@@ -39,7 +40,7 @@ def ndcg(score, part):
 class Clock:
     """Counts training time alone. Once the job is done, it prints one line of JSON and ends the process.
 
-    A job with test cases trains until validation stops it or its seconds are over. Any other is timed for one epoch at most.
+    A job with test cases trains until validation stops it, or its seconds or epochs are over. Any other is timed for one epoch at most.
     """
 
     def __init__(self, version, steps_per_epoch, warm_up):
@@ -48,6 +49,8 @@ class Clock:
         self.start, self.epochs = time.perf_counter(), []
 
     def seconds(self):
+        if device.type == "cuda":
+            torch.cuda.synchronize()
         return time.perf_counter() - self.start
 
     def end_step(self):
@@ -66,7 +69,7 @@ class Clock:
         print(f"{self.version}, epoch {len(self.epochs)}: {json.dumps(self.epochs[-1])}", file=sys.stderr, flush=True)
         self.start = time.perf_counter() - seconds
         has_stalled = all(epoch["test"] is None for epoch in self.epochs[-options["patience"] :])
-        if has_stalled or seconds >= job["seconds"]:
+        if has_stalled or seconds >= job["seconds"] or len(self.epochs) == job.get("epochs"):
             self.report(finished=has_stalled)
 
     def report(self, **more):

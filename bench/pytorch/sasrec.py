@@ -26,6 +26,12 @@ class Layout:
         self.sizes = [len(rows) for rows, _, _ in self.groups]
         self.from_end = lengths.cumsum(0).repeat_interleave(lengths) - 1 - torch.arange(int(lengths.sum()))
 
+    def to(self, device):
+        """It is worked out on the CPU, where finding the real tokens does not wait for a card."""
+        self.groups = [tuple(part.to(device, non_blocking=True) for part in group) for group in self.groups]
+        self.from_end = self.from_end.to(device, non_blocking=True)
+        return self
+
 
 class Attention(nn.Module):
     def __init__(self, o):

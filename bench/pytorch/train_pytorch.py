@@ -6,11 +6,11 @@ import math
 import products
 import torch
 import torch.nn.functional as F
-from clock import Clock, job, options
+from clock import Clock, device, job, options
 from prefix_models import MODELS
 from sasrec import Layout, SASRec
 
-GROUP_SIZE = options["batchSize"] // 4  # sequences padded together in attention
+GROUP_SIZE = options["batchSize"] // job.get("groups", 4)  # sequences padded together in attention
 LOSS_ROWS = 64 * math.ceil(24_000 / job["items"])  # about 1.5 million scores at a time: they stay in cache
 PRECISION = getattr(torch, job.get("precision", "float32"))  # of the loss
 
@@ -52,7 +52,7 @@ if "onednn" in variant and "compiled" not in variant:
 sequences = [torch.tensor(sequence) for sequence in job["sequences"]]
 inputs, targets = [s[:-1] for s in sequences], [s[1 if options["targets"] == "all" else -1 :] for s in sequences]
 lengths = torch.tensor([len(s) for s in inputs])
-model = {"sasrec": SASRec, **MODELS}[job["model"]](job["items"], options)
+model = {"sasrec": SASRec, **MODELS}[job["model"]](job["items"], options).to(device)
 optimizer = torch.optim.AdamW(model.parameters(), options["learningRate"], weight_decay=options["weightDecay"], fused=True)
 average = copy.deepcopy(model).eval()
 pairs = [[weights.detach() for weights in part.parameters()] for part in (average, model)]
@@ -64,7 +64,8 @@ if "compiled" in variant:
 
 def score(histories):
     sizes = torch.tensor([len(history) for history in histories])
-    queries, table = average(torch.tensor([item for history in histories for item in history]), Layout(sizes, GROUP_SIZE))
+    tokens = torch.tensor([item for history in histories for item in history], device=device)
+    queries, table = average(tokens, Layout(sizes, GROUP_SIZE).to(device))
     return queries[sizes.cumsum(0) - 1] @ table.T
 
 
@@ -75,8 +76,8 @@ while True:
     for batch in torch.randperm(len(sequences)).split(options["batchSize"]):
         batch = batch[lengths[batch].argsort(descending=True)]
         picks = batch.tolist()
-        tokens, wanted = (torch.cat([part[i] for i in picks]) for part in (inputs, targets))
-        layout = [Layout(lengths[batch], GROUP_SIZE)] if job["model"] == "sasrec" else [lengths[batch], wanted]
+        tokens, wanted = (torch.cat([part[i] for i in picks]).to(device, non_blocking=True) for part in (inputs, targets))
+        layout = [Layout(lengths[batch], GROUP_SIZE).to(device)] if job["model"] == "sasrec" else [lengths[batch], wanted]
         loss = softmax(*model(tokens, *layout), wanted)
         optimizer.zero_grad()
         loss.backward()

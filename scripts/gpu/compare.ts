@@ -1,6 +1,7 @@
 // The check itself, which runs in Node and in a page: each network on some device, against rec's own kernels.
 import { fromBytes, MODELS, SequenceModel, type Recommender } from '@rec/models';
 import type { DeviceOptions } from '@rec/tensor-core';
+import * as tf from '@tensorflow/tfjs-core';
 
 export interface Comparison {
   backend: string;
@@ -10,9 +11,27 @@ export interface Comparison {
   trained: number;
   /** The same for one model that both devices serve. */
   served: number;
+  /** For rec's own kernels: whether a second training gave the same scores, to the last bit. */
+  isRepeatable?: boolean;
 }
 
-export const NETWORKS: string[] = Object.keys(MODELS).filter((name) => MODELS[name].prototype instanceof SequenceModel);
+const NETWORKS = Object.keys(MODELS).filter((name) => MODELS[name].prototype instanceof SequenceModel);
+
+/** A loss in stock ops, most of which rec has no kernel for. */
+function ownLoss(positive: tf.Tensor1D, negatives: tf.Tensor2D): tf.Tensor {
+  const margins = tf.sub(negatives, tf.expandDims(positive, 1));
+  return tf.mean(tf.add(tf.softplus(tf.max(margins, 1)), tf.square(tf.tanh(positive))));
+}
+
+/** Each network with its defaults, and then options that take other paths. */
+export const CASES: Record<string, { model: string; options?: object }> = {
+  ...Object.fromEntries(NETWORKS.map((model) => [model, { model }])),
+  'own-loss': { model: 'sasrec', options: { loss: ownLoss, negatives: 3 } },
+  sparse: {
+    model: 'sasrec',
+    options: { loss: 'sampled-softmax', sparse: true, tied: false, itemBias: true, clipNorm: 0.5, batchSize: 4 },
+  },
+};
 
 const ITEMS = 15;
 const HISTORIES = Array.from({ length: 12 }, (_, user) =>
@@ -32,7 +51,7 @@ function largestGap(values: number[], expected: number[]): number {
 }
 
 async function train(name: string, device: DeviceOptions['device']): Promise<{ model: Recommender; losses: number[] }> {
-  const model = new MODELS[name]({ ...OPTIONS, device } as never);
+  const model = new MODELS[CASES[name].model]({ ...OPTIONS, ...CASES[name].options, device } as never);
   const { history } = await model.fit(HISTORIES, { epochs: EPOCHS });
   return { model, losses: history.map(({ loss }) => loss) };
 }
@@ -42,12 +61,15 @@ export async function compare(name: string, device: DeviceOptions['device']): Pr
   const tested = await train(name, device);
   const served = await fromBytes(await reference.model.toBytes(), { device });
   const expected = await scoresOf(reference.model);
+  const again = device === 'webgpu' ? await train(name, device) : undefined;
+  const scores = await scoresOf(tested.model);
   const comparison = {
     backend: String(tested.model.backend),
     loss: largestGap(tested.losses, reference.losses) / reference.losses[0],
-    trained: largestGap(await scoresOf(tested.model), expected),
+    trained: largestGap(scores, expected),
     served: largestGap(await scoresOf(served), expected),
+    isRepeatable: again && largestGap(await scoresOf(again.model), scores) === 0,
   };
-  for (const model of [reference.model, tested.model, served]) model.dispose();
+  for (const model of [reference.model, tested.model, served, again?.model]) model?.dispose();
   return comparison;
 }

@@ -2,9 +2,10 @@
  * Trains and serves every network through the GPU routes, and compares its losses and scores with those of rec's own
  * kernels. Chromium's software driver stands in for a card, so this says nothing of speed.
  *
- *   npm run test:gpu -- [--route ROUTE] [NETWORK...]
+ *   npm run test:gpu -- [--route ROUTE] [CASE...]
  *
- * The routes are chromium-webgl, chromium-webgpu and node-webgpu. docs/back-ends.md says what the last one needs.
+ * The routes chromium-webgpu and node-webgpu run rec's WebGPU kernels; docs/back-ends.md says what the second needs.
+ * stock-webgl and stock-webgpu run tfjs's own back ends in Chromium. A case is a network, or one more of compare.ts.
  */
 import { openDevice } from '@rec/tensor-core';
 import * as tf from '@tensorflow/tfjs-core';
@@ -13,7 +14,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { launchChromium, openPage, SOFTWARE_DRIVER } from '../../test/chromium';
 import { root } from '../workspace';
-import { compare, NETWORKS, type Comparison } from './compare';
+import { CASES, compare, type Comparison } from './compare';
 
 interface Route {
   backend: string;
@@ -23,13 +24,18 @@ interface Route {
 
 const TOLERANCE = 1e-3;
 
-async function inChromium(backend: string): Promise<Route> {
-  const { outputFiles } = await build({ entryPoints: [join(root, 'scripts/gpu/page.ts')], bundle: true, write: false });
+async function inChromium(stockBackend?: string): Promise<Route> {
+  const { outputFiles } = await build({
+    entryPoints: [join(root, 'scripts/gpu/page.ts')],
+    bundle: true,
+    write: false,
+    logLevel: 'error',
+  });
   const browser = await launchChromium(SOFTWARE_DRIVER);
   const page = await openPage(browser, outputFiles[0].text);
   return {
-    backend,
-    compare: (name) => page.evaluate(`compareOn(${JSON.stringify(backend)}, ${JSON.stringify(name)})`),
+    backend: stockBackend ?? 'webgpu',
+    compare: (name) => page.evaluate(`compareOn(${JSON.stringify(name)}, ${JSON.stringify(stockBackend)})`),
     close: () => browser.close(),
   };
 }
@@ -42,17 +48,19 @@ async function inNode(): Promise<Route> {
 }
 
 const ROUTES: Record<string, () => Promise<Route>> = {
-  'chromium-webgl': () => inChromium('webgl'),
-  'chromium-webgpu': () => inChromium('webgpu'),
+  'chromium-webgpu': inChromium,
   'node-webgpu': inNode,
+  'stock-webgl': () => inChromium('webgl'),
+  'stock-webgpu': () => inChromium('webgpu'),
 };
 
 /** Prints the outcome, and returns whether the network passed. */
 async function check(label: string, route: Route, name: string): Promise<boolean> {
   try {
-    const { backend, ...gaps } = await route.compare(name);
-    const passed = backend === route.backend && Object.values(gaps).every((gap) => gap < TOLERANCE);
+    const { backend, isRepeatable = true, ...gaps } = await route.compare(name);
+    const passed = backend === route.backend && isRepeatable && Object.values(gaps).every((gap) => gap < TOLERANCE);
     const figures = Object.entries(gaps).map(([what, gap]) => `${what} ${gap.toExponential(1)}`);
+    if (!isRepeatable) figures.push('a second training differs');
     console.log(`${passed ? 'ok' : 'FAILED'} ${label} ${name}: ${figures.join(', ')}`);
     return passed;
   } catch (error) {
@@ -66,10 +74,11 @@ const { values: flags, positionals } = parseArgs({
   options: { route: { type: 'string', multiple: true } },
 });
 const labels = flags.route ?? Object.keys(ROUTES);
-const names = positionals.length > 0 ? positionals : NETWORKS;
+const names = positionals.length > 0 ? positionals : Object.keys(CASES);
 if (labels.some((label) => !Object.hasOwn(ROUTES, label)))
   throw new Error(`The routes are: ${Object.keys(ROUTES).join(', ')}.`);
-if (names.some((name) => !NETWORKS.includes(name))) throw new Error(`The networks are: ${NETWORKS.join(', ')}.`);
+if (names.some((name) => !Object.hasOwn(CASES, name)))
+  throw new Error(`The cases are: ${Object.keys(CASES).join(', ')}.`);
 
 for (const label of labels) {
   const route = await ROUTES[label]();

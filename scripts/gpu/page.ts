@@ -8,7 +8,9 @@ import { compare, type Comparison } from './compare';
 tf.env().set('WEBGL_CPU_FORWARD', false);
 tf.env().set('WEBGPU_CPU_FORWARD', false);
 
-async function compareOn(backend: string, name: string): Promise<Comparison> {
+/** Without the name of a tfjs back end, it uses rec's own WebGPU kernels. */
+async function compareOn(name: string, backend?: string): Promise<Comparison> {
+  if (!backend) return compare(name, 'webgpu');
   if (!(await tf.setBackend(backend))) throw new Error(`This browser cannot start the back end '${backend}'.`);
   return compare(name, 'current');
 }

@@ -70,7 +70,7 @@ describe.each(['native', 'wasm', 'current'])('on the %s device', (name) => {
       const trainer = new Trainer(parts, data);
       expect(Object.keys(trainer.parameters).sort()).toEqual(Object.keys(vector.weights).sort());
       device.run(() => assignTensors(trainer.parameters, vector.weights));
-      expect((await withRanks((ranks) => trainer.step(0, ranks))).loss).toBeCloseTo(vector.loss, 4);
+      expect(await (await withRanks((ranks) => trainer.step(0, ranks))).loss).toBeCloseTo(vector.loss, 4);
       for (const [key, after] of Object.entries(trainer.parameters)) {
         expectNear(
           key,

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { canShareMemory, hasAddons, loadAddon, loadGpu, loadWebGpu, processorCount } from '#platform';
+import { canShareMemory, hasAddons, loadAddon, loadGpu, processorCount } from '#platform';
 import { firstLine } from './first-line';
 import { registerGradients } from './gradients';
 import { BACKENDS } from './native/active';
@@ -21,10 +21,12 @@ export interface DeviceOptions {
 
 /** Where tensors live and ops run. */
 export interface Device {
-  /** 'native' or 'wasm' for the fused kernels, or the name of a tfjs back end; the stock wasm one is 'tfjs-wasm'. */
+  /** 'native', 'wasm' or 'webgpu' for the fused kernels, or the name of a tfjs back end; the stock wasm one is 'tfjs-wasm'. */
   readonly backend: string;
   readonly instructionSet?: string;
   readonly threads: number;
+  /** True if work goes on after `run` has returned. It then pays to start more work before waiting for a result. */
+  readonly isAsynchronous?: boolean;
   /** Runs a synchronous function on this device, inside `tf.tidy`. The application's back end is back afterwards. */
   run<T>(work: () => T): T;
   /** Lets go of the memory kept for reuse. */
@@ -74,6 +76,21 @@ async function openWasm(threads: number): Promise<Device> {
   return fusedDevice('wasm', kernels, canShareMemory() ? threads : 1);
 }
 
+async function openWebGpu(): Promise<Device> {
+  const { openCard } = await import('./gpu/webgpu');
+  const { card, name } = await openCard();
+  return {
+    backend: 'webgpu',
+    threads: 1,
+    isAsynchronous: true,
+    run(work) {
+      card.faults.throwIfAny();
+      return runOn(name, work);
+    },
+    trim: () => card.trim(),
+  };
+}
+
 function portableDevice(backend: string): Device {
   const label = backend in BACKENDS ? `tfjs-${backend}` : backend;
   return { backend: label, threads: 1, run: (work) => runOn(backend, work), trim() {} };
@@ -118,7 +135,7 @@ export async function openDevice(options: DeviceOptions = {}): Promise<Device> {
     return portableDevice(tf.getBackend());
   }
   if (device === 'gpu') return portableDevice(await loadGpu());
-  if (device === 'webgpu') return portableDevice(await loadWebGpu());
+  if (device === 'webgpu') return openWebGpu();
   if (device === 'wasm') return openWasm(threads);
   if (device === 'auto' && !hasAddons) return openFallback(threads);
   let addon: Addon;

@@ -1,3 +1,5 @@
+import { findBackendFactory } from '@tensorflow/tfjs-core';
+import type { StockBackend, StockClass, WebGpuPlatform } from './gpu/stock';
 import type { Addon } from './native/addon';
 import { ALONE, type Ranks } from './ranks';
 
@@ -25,11 +27,25 @@ export async function readWasm(): Promise<Uint8Array<ArrayBuffer>> {
 }
 
 export async function loadGpu(): Promise<string> {
-  throw new Error("device: 'gpu' needs Node. In a browser, set tfjs to WebGL or WebGPU and pass device: 'current'.");
+  throw new Error("device: 'gpu' needs Node. In a browser, pass device: 'webgpu'.");
 }
 
-export async function loadWebGpu(): Promise<string> {
-  throw new Error("device: 'webgpu' needs Node. In a browser, set tfjs to WebGPU and pass device: 'current'.");
+/** The page imports tfjs's WebGPU package itself, so that no other page's bundle holds it. */
+export async function loadWebGpu(): Promise<WebGpuPlatform> {
+  const { gpu } = navigator;
+  if (!gpu) throw new Error('This browser has no WebGPU, or the page is not served by HTTPS. Leave the device out.');
+  const createStock = findBackendFactory('webgpu');
+  if (!createStock)
+    throw new Error("device: 'webgpu' needs this line first: import '@tensorflow/tfjs-backend-webgpu';");
+  return {
+    gpu,
+    // The package registers nothing but this factory, so its class has to be taken from an instance.
+    async loadStockClass() {
+      const sample = (await createStock()) as StockBackend;
+      sample.device.destroy();
+      return sample.constructor as StockClass;
+    },
+  };
 }
 
 /** A browser lets threads share memory only on a page that is isolated from other origins. */

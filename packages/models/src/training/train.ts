@@ -15,7 +15,7 @@ import type { TrainingJob } from './job';
 import { resuming } from './resume';
 import { fitSeenBias } from './seen-bias';
 import { peakOf, rivalsPeak, stoppingEpoch } from './stopping';
-import type { Trainer } from './trainer';
+import type { StepResult, Trainer } from './trainer';
 import { planValidation, type Validation } from './validation';
 
 /** Norms turn larger weights into zeros, so the loss alone would not show that they have blown up. */
@@ -37,6 +37,8 @@ class Run {
   progress: Progress = { history: [], bestEpoch: 0, open: newEpoch() };
   best: HostTensors = {};
   private knownIdentity?: RunIdentity;
+  /** The steps of the open epoch whose losses it does not hold yet. */
+  private readonly uncounted: (StepResult & { step: number })[] = [];
   private readonly metric: keyof Metrics;
   private readonly validateEvery: number;
 
@@ -77,6 +79,7 @@ class Run {
 
   async save(): Promise<void> {
     if (!this.options.checkpoint || this.job.ranks.rank > 0) return;
+    await this.countLosses();
     const tensors = { ...(await this.trainer.state()), ...withPrefix('best', this.best) };
     const checkpoint = { run: this.identity(), given: this.job.given, progress: this.progress, tensors };
     await writeBytes(this.options.checkpoint, encodeCheckpoint(checkpoint));
@@ -121,20 +124,32 @@ class Run {
     const start = performance.now();
     await nextTurn();
     this.options.signal?.throwIfAborted();
-    const { loss, targets } = await this.trainer.step(history.length * steps + open.steps, ranks);
-    const epoch = history.length + 1;
-    if (!Number.isFinite(loss)) throw this.diverged(`it became ${loss} in step ${open.steps + 1} of epoch ${epoch}`);
+    const result = await this.trainer.step(history.length * steps + open.steps, ranks);
     open.steps++;
-    open.lossSum += loss * targets;
-    open.targets += targets;
+    this.uncounted.push({ ...result, step: open.steps });
+    // The first report of an epoch needs a loss, and the last needs all.
+    await this.countLosses(result.isLate && open.steps > 1 && open.steps < steps ? 1 : 0);
     open.seconds += secondsSince(start);
     await this.options.onStep?.({
-      epoch,
+      epoch: history.length + 1,
       step: open.steps,
       steps,
       loss: open.lossSum / Math.max(1, open.targets),
       lastEpoch: this.lastEpoch(),
     });
+  }
+
+  /** Waits for all but the latest `left`. */
+  private async countLosses(left = 0): Promise<void> {
+    const { open, history } = this.progress;
+    while (this.uncounted.length > left) {
+      const { step, targets, loss: pending } = this.uncounted.shift()!;
+      const loss = await pending;
+      if (!Number.isFinite(loss))
+        throw this.diverged(`it became ${loss} in step ${step} of epoch ${history.length + 1}`);
+      open.lossSum += loss * targets;
+      open.targets += targets;
+    }
   }
 
   private diverged(how: string): Error {

@@ -45,6 +45,14 @@ export interface TrainerParts {
   oldEvents?: Int32Array;
 }
 
+/** The loss and the targets are those of all ranks. */
+export interface StepResult {
+  loss: Promise<number>;
+  targets: number;
+  /** Whether the device is still at work, so that waiting for the loss now would leave it idle afterwards. */
+  isLate: boolean;
+}
+
 /** What a step learns from. `rows` are the rows of the item table that it reads, if not all. */
 type Work = Pick<StepContext, 'batch' | 'whole' | 'firstTarget'> & { candidates: Candidates; rows?: Int32Array };
 
@@ -114,12 +122,12 @@ export class Trainer {
     this.average = device.run(() => new WeightAverage(network.parameters(), settings.averaging));
   }
 
-  /** Takes step `number` of the run, counted from 0. The loss and the targets are those of all ranks. */
-  async step(number: number, ranks: Ranks): Promise<{ loss: number; targets: number }> {
+  /** Takes step `number` of the run, counted from 0. */
+  async step(number: number, ranks: Ranks): Promise<StepResult> {
     const { settings } = this.parts;
     const { clipNorm } = settings;
     const work = this.prepared?.number === number ? this.prepared.work : this.prepare(number, ranks);
-    if (!work) return { loss: 0, targets: 0 };
+    if (!work) return { loss: Promise.resolve(0), targets: 0, isLate: false };
     const rate = learningRateAt(number, scheduleOf(settings, this.stepsPerEpoch));
     const descend: Descend = (tensors) => {
       const gradients: Gradients = {};
@@ -129,10 +137,13 @@ export class Trainer {
       this.optimizer.step(clipNorm > 0 ? clipGradients(gradients, clipNorm) : gradients, rate);
       this.prepared = { number: number + 1, work: this.prepare(number + 1, ranks) };
     };
-    const loss =
-      ranks.size > 1 ? await this.descendTogether(work, ranks, descend) : await this.descendAlone(work, descend);
+    const loss = ranks.size > 1 ? this.descendTogether(work, ranks, descend) : this.descendAlone(work, descend);
+    const isLate = ranks.size === 1 && Boolean(this.parts.device.isAsynchronous);
+    // A run that is stopped never asks for its last loss.
+    if (isLate) loss.catch(() => {});
+    else await loss;
     await this.trainingStep.afterStep?.(ranks);
-    return { loss, targets: work.whole.targets.length };
+    return { loss, targets: work.whole.targets.length, isLate };
   }
 
   /** Gives the averaged weights to the parameters of a network like the trainer's. */

@@ -4,12 +4,11 @@ import type { NativeBackend } from './backend';
 /** The tfjs names of our back ends, which run the same kernels. */
 export const BACKENDS = { native: 'rec-native', wasm: 'rec-wasm' } as const;
 
-/** By name, as the ESM and the CommonJS build have a class each. */
 export function isNative(backend: tf.KernelBackend): backend is NativeBackend {
-  return 'runsRecKernels' in backend;
+  return 'recKernels' in backend && backend.recKernels === 'processor';
 }
 
-/** The current back end, if it has the fused kernels. Ops use their portable form otherwise. */
+/** The current back end, if it runs the kernels of native/ on the processor. */
 export function activeNative(): NativeBackend | undefined {
   const backend = tf.backend();
   return isNative(backend) ? backend : undefined;

@@ -1,5 +1,6 @@
 import { MathBackendCPU } from '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
+import type { CallArgument, FusedBackend } from '../fused';
 import type { KernelArgument, KernelQueue, Kernels } from './addon';
 import type { BufferPool } from './buffer-pool';
 
@@ -12,8 +13,8 @@ const MOST_FLOATS_TO_COPY = 2 ** 18;
  * The stock CPU back end plus our kernels, whose results live in recycled buffers.
  * Such a buffer never leaves the back end: reading it gives a copy.
  */
-export class NativeBackend extends MathBackendCPU {
-  readonly runsRecKernels = true;
+export class NativeBackend extends MathBackendCPU implements FusedBackend {
+  readonly recKernels = 'processor';
   /** A device sets these while it runs. */
   kernels: Kernels = {};
   queue?: KernelQueue;
@@ -26,8 +27,7 @@ export class NativeBackend extends MathBackendCPU {
     Object.assign(this, { firstUse: false }); // or the first tensor prints advice to install tfjs-node
   }
 
-  /** Runs a kernel on the storage of the given tensors. */
-  call(kernel: string, ...args: (KernelArgument | boolean | tf.TensorInfo)[]): void {
+  call(kernel: string, ...args: CallArgument[]): void {
     const plain = args.map((arg) => {
       if (typeof arg === 'boolean') return Number(arg);
       return typeof arg === 'object' && 'dataId' in arg ? this.unchanging(this.reachable(arg)) : arg;
@@ -60,7 +60,6 @@ export class NativeBackend extends MathBackendCPU {
     if (this.queued && tensors.some(({ dataId }) => this.pool.owns(this.data.get(dataId).values))) this.finishQueue();
   }
 
-  /** Valid until the tensor is disposed. */
   storage(tensor: tf.TensorInfo): Float32Array | Int32Array {
     this.waitFor(tensor);
     return this.arrayOf(tensor);
@@ -93,7 +92,6 @@ export class NativeBackend extends MathBackendCPU {
     return moved;
   }
 
-  /** An uninitialised float32 tensor, for a kernel to fill. */
   empty<T extends tf.Tensor>(shape: T['shape']): T {
     return this.pooled(this.pool.take(tf.util.sizeFromShape(shape)), shape);
   }
@@ -103,7 +101,6 @@ export class NativeBackend extends MathBackendCPU {
     return tf.engine().makeTensorFromTensorInfo({ dataId, shape, dtype: 'float32' }, this) as T;
   }
 
-  /** Gives the variable storage that nothing else can see, so that a kernel may update it in place. */
   exclusive(variable: tf.Variable): tf.Variable {
     const values = this.arrayOf(variable);
     if (this.pool.owns(values) && this.refCount(variable.dataId) === 1) return variable;

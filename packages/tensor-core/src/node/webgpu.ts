@@ -1,43 +1,27 @@
-// WebGPU in Node: the package `webgpu` supplies the browser's API (Dawn), and tfjs's WebGPU back end runs on it.
-import * as tf from '@tensorflow/tfjs-core';
+// WebGPU in Node: the package `webgpu` supplies the browser's API (Dawn).
+import type { StockClass, WebGpuPlatform } from '../gpu/stock';
 import { importOptionalPeer, loadOptionalPeer } from './optional-peer';
 
 const FEATURE = "device: 'webgpu'";
-const BACKEND = 'webgpu';
-/** Below every other back end, so that tfjs never picks this one for the application by itself. */
-const PRIORITY = -1;
-
-/** A device gets small default limits unless it asks for those of the hardware. */
-const RAISED_LIMITS = [
-  'maxBufferSize',
-  'maxComputeInvocationsPerWorkgroup',
-  'maxComputeWorkgroupSizeX',
-  'maxComputeWorkgroupStorageSize',
-  'maxComputeWorkgroupsPerDimension',
-  'maxStorageBufferBindingSize',
-];
-
-interface Adapter {
-  info: unknown;
-  limits: Record<string, number>;
-  requestDevice(descriptor: { requiredLimits: Record<string, number> }): Promise<unknown>;
-}
-
-interface Gpu {
-  requestAdapter(options: { powerPreference: string }): Promise<Adapter | null>;
-}
 
 interface Dawn {
-  create(flags: string[]): Gpu;
+  create(flags: string[]): GPU;
   globals: Record<string, unknown>;
 }
 
-interface TfjsWebGpu {
-  WebGPUBackend: new (device: unknown, adapterInfo: unknown) => tf.KernelBackend;
+/** Dawn lives only as long as this is referred to. */
+let dawnGpu: GPU | undefined;
+
+async function startDawn(): Promise<GPU> {
+  const dawn = (await importOptionalPeer('webgpu', FEATURE)) as Dawn;
+  // tfjs reads constants such as GPUBufferUsage as globals.
+  Object.assign(globalThis, dawn.globals);
+  dawnGpu ??= dawn.create([]);
+  return dawnGpu;
 }
 
-/** The back end's constructor insists on `navigator.gpu`. Other libraries would take a lasting one for a browser. */
-function withNavigator<T>(gpu: Gpu, work: () => T): T {
+/** The constructor of tfjs's back end insists on `navigator.gpu`. Other libraries would take a lasting one for a browser. */
+function withNavigator<T>(gpu: GPU, work: () => T): T {
   const original = Object.getOwnPropertyDescriptor(globalThis, 'navigator');
   Object.defineProperty(globalThis, 'navigator', { value: { gpu }, configurable: true });
   try {
@@ -48,30 +32,9 @@ function withNavigator<T>(gpu: Gpu, work: () => T): T {
   }
 }
 
-async function register(): Promise<void> {
-  const dawn = (await importOptionalPeer('webgpu', FEATURE)) as Dawn;
-  const { WebGPUBackend } = loadOptionalPeer('@tensorflow/tfjs-backend-webgpu', FEATURE) as TfjsWebGpu;
-  const gpu = dawn.create([]);
-  const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
-  if (!adapter) {
-    throw new Error(
-      'WebGPU found no graphics card. It needs a driver for Vulkan, Metal or Direct3D 12. Install one, or leave the device out to run on the CPU.',
-    );
-  }
-  const requiredLimits = Object.fromEntries(RAISED_LIMITS.map((name) => [name, adapter.limits[name]]));
-  const device = await adapter.requestDevice({ requiredLimits });
-  // The back end reads constants such as GPUBufferUsage as globals.
-  Object.assign(globalThis, dawn.globals);
-  tf.registerBackend(BACKEND, () => withNavigator(gpu, () => new WebGPUBackend(device, adapter.info)), PRIORITY);
-}
-
-let registering: Promise<void> | undefined;
-
-/** Returns the name of the tfjs back end. One that the application has registered under that name is used as it is. */
-export async function loadWebGpu(): Promise<string> {
-  if (!tf.findBackendFactory(BACKEND)) {
-    registering ??= register().finally(() => (registering = undefined));
-    await registering;
-  }
-  return BACKEND;
+/** A `navigator.gpu` that the application has set up is used as it is. */
+export async function loadWebGpu(): Promise<WebGpuPlatform> {
+  const gpu = globalThis.navigator?.gpu ?? (await startDawn());
+  const stock = loadOptionalPeer('@tensorflow/tfjs-backend-webgpu', FEATURE) as { WebGPUBackend: StockClass };
+  return { gpu, loadStockClass: async () => stock.WebGPUBackend, asInBrowser: (work) => withNavigator(gpu, work) };
 }

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { customOp, portably } from './custom-op';
 import { softplusRowSums } from './reduce';
 
@@ -33,12 +33,12 @@ export function activationCode(activation: Activation): number {
 /** Applies a function to each element. After a product, `linear` does so without a pass of its own. */
 export function activate<X extends tf.Tensor>(x: X, activation: Activation): X {
   const code = activationCode(activation);
-  const native = activeNative();
-  if (!native) return portably(() => ACTIVATIONS[activation](x));
+  const fused = activeFused();
+  if (!fused) return portably(() => ACTIVATIONS[activation](x));
   return customOp({ x }, () => {
-    const value = native.empty<X>(x.shape);
-    const slope = native.empty(x.shape);
-    native.call('activate', x.size, code, x, value, slope);
+    const value = fused.empty<X>(x.shape);
+    const slope = fused.empty(x.shape);
+    fused.call('activate', x.size, code, x, value, slope);
     return { value, saved: { slope }, backward: (dy, { slope }) => ({ x: tf.mul(dy, slope) }) };
   });
 }

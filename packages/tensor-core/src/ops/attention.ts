@@ -1,5 +1,5 @@
 import type * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { longestSequence, offsetsAmong, placesInSequence, type Offsets } from '../packed';
 import { portableAttention, type Layout } from './attention-portable';
 import { checkIndices, checkShape } from './checks';
@@ -54,8 +54,8 @@ export function attention(q: tf.Tensor2D, k: tf.Tensor2D, v: tf.Tensor2D, option
   checkShape('v', v, k.shape);
   checkShape('bias', bias, [heads, undefined]);
 
-  const native = activeNative();
-  if (!native) return portably(() => portableAttention(operands, layout));
+  const fused = activeFused();
+  if (!fused) return portably(() => portableAttention(operands, layout));
   const { queryOffsets, places, padding, pairs, scale, pointwise, mask } = layout;
   const shared = [
     ...[offsets.length - 1, q.shape[0], k.shape[0], heads, width / heads],
@@ -63,15 +63,15 @@ export function attention(q: tf.Tensor2D, k: tf.Tensor2D, v: tf.Tensor2D, option
     ...[causal, scale, pointwise, ...mask, queryOffsets, offsets, places, padding, pairs],
   ];
   return customOp(operands, () => {
-    const value = native.empty<tf.Tensor2D>(q.shape);
-    native.call('attention', ...shared, q, k, v, bias, operands.pairBias, value);
+    const value = fused.empty<tf.Tensor2D>(q.shape);
+    fused.call('attention', ...shared, q, k, v, bias, operands.pairBias, value);
     return {
       value,
       saved: operands,
       backward(dy, { q, k, v, bias, pairBias }) {
         const inputs = [q, k, v, bias, pairBias];
-        const d = inputs.map((input) => input && native.empty(input.shape));
-        native.call('attentionBackward', ...shared, ...inputs, dy, ...d);
+        const d = inputs.map((input) => input && fused.empty(input.shape));
+        fused.call('attentionBackward', ...shared, ...inputs, dy, ...d);
         return { q: d[0], k: d[1], v: d[2], bias: d[3], pairBias: d[4] };
       },
     };

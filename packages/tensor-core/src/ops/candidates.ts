@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { checkIndices, checkShape } from './checks';
 import { customOp, portably } from './custom-op';
 import { gatherRows } from './rows';
@@ -53,18 +53,18 @@ export function candidateScores(
   checkShape('queries', queries, [rows, table.shape[1]]);
   if (skip) checkIndices('skip', skip, rows, table.shape[0]);
 
-  const native = activeNative();
-  if (!native) return portably(() => portable(queries, table, candidates, count, Math.min(groupSize, rows), skip));
+  const fused = activeFused();
+  if (!fused) return portably(() => portable(queries, table, candidates, count, Math.min(groupSize, rows), skip));
   const sizes = [rows, ...table.shape, count, groupSize];
   return customOp({ queries, table }, () => {
-    const value = native.empty<tf.Tensor2D>([rows, count]);
-    native.call('candidateScores', ...sizes, queries, table, candidates, skip, SKIPPED_SCORE, value);
+    const value = fused.empty<tf.Tensor2D>([rows, count]);
+    fused.call('candidateScores', ...sizes, queries, table, candidates, skip, SKIPPED_SCORE, value);
     return {
       value,
       saved: { queries, table },
       backward(dy, { queries, table }) {
-        const d = { queries: native.empty(queries.shape), table: native.empty(table.shape) };
-        native.call('candidateScoresBackward', ...sizes, queries, table, candidates, skip, dy, d.queries, d.table);
+        const d = { queries: fused.empty(queries.shape), table: fused.empty(table.shape) };
+        fused.call('candidateScoresBackward', ...sizes, queries, table, candidates, skip, dy, d.queries, d.table);
         return d;
       },
     };

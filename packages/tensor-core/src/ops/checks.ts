@@ -19,3 +19,9 @@ export function checkIndices(name: string, indices: Int32Array, length: number, 
     }
   }
 }
+
+export function checkOffsets(name: string, offsets: Int32Array, total: number): void {
+  let isSorted = offsets[0] === 0 && offsets[offsets.length - 1] === total;
+  for (let i = 1; isSorted && i < offsets.length; i++) isSorted = offsets[i - 1] <= offsets[i];
+  if (!isSorted) throw new RangeError(`${name} must start at 0, never fall, and end at ${total}.`);
+}

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
 import { gatherRows } from './rows';
@@ -24,18 +24,18 @@ export function circularConvolution(x: tf.Tensor2D, taps: tf.Tensor2D, { lastOnl
   const sequences = Math.ceil(x.shape[0] / length);
   const kept = lastOnly ? 1 : length;
   checkShape('x', x, [sequences * length, width]);
-  const native = activeNative();
-  if (!native) return portably(() => portable(x, taps, kept));
+  const fused = activeFused();
+  if (!fused) return portably(() => portable(x, taps, kept));
   const sizes = [sequences, length, kept, width];
   return customOp({ x, taps }, () => {
-    const value = native.empty<tf.Tensor2D>([sequences * kept, width]);
-    native.call('circularConvolution', ...sizes, x, taps, value);
+    const value = fused.empty<tf.Tensor2D>([sequences * kept, width]);
+    fused.call('circularConvolution', ...sizes, x, taps, value);
     return {
       value,
       saved: { x, taps },
       backward(dy, { x, taps }) {
-        const d = { x: native.empty(x.shape), taps: native.empty(taps.shape) };
-        native.call('circularConvolutionBackward', ...sizes, x, taps, dy, d.x, d.taps);
+        const d = { x: fused.empty(x.shape), taps: fused.empty(taps.shape) };
+        fused.call('circularConvolutionBackward', ...sizes, x, taps, dy, d.x, d.taps);
         return d;
       },
     };

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sumRowsInto } from '../gradients';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { checkIndices, checkShape } from './checks';
 import { customOp } from './custom-op';
 import { softmaxParts } from './reduce';
@@ -63,19 +63,19 @@ export interface CrossEntropyOptions {
   onLosses?: (losses: tf.Tensor1D) => void;
   /** [items]: constants that are added to the items' scores. They have no gradient. */
   biases?: tf.Tensor1D;
-  /** 'bfloat16' rounds the factors of the three products to 8 bits, where the processor then multiplies faster. */
+  /** 'bfloat16' rounds the factors of the products to 16-bit floats, where the device then multiplies faster. */
   precision?: 'float32' | 'bfloat16';
 }
 
 function compute(queries: tf.Tensor2D, table: tf.Tensor2D, constants: Constants, bfloat16: boolean): Result {
-  const native = activeNative();
-  if (!native) return portable(queries, table, constants);
+  const fused = activeFused();
+  if (!fused) return portable(queries, table, constants);
   const { targets, biases, weights } = constants;
-  const losses = native.empty<tf.Tensor1D>([queries.shape[0]]);
-  const [dQueries, dTable] = weights ? [native.empty(queries.shape), native.empty(table.shape)] : [];
+  const losses = fused.empty<tf.Tensor1D>([queries.shape[0]]);
+  const [dQueries, dTable] = weights ? [fused.empty(queries.shape), fused.empty(table.shape)] : [];
   const sizes = [losses.size, ...table.shape];
   const operands = [queries, table, biases];
-  native.call('softmaxCrossEntropy', ...sizes, bfloat16, ...operands, targets, losses, weights, dQueries, dTable);
+  fused.call('softmaxCrossEntropy', ...sizes, bfloat16, ...operands, targets, losses, weights, dQueries, dTable);
   return { losses, dQueries, dTable };
 }
 
@@ -112,7 +112,7 @@ export function softmaxCrossEntropy(
       value: tf.sum(tf.mul(losses, weights)),
       saved,
       backward(dy, { dQueries, dTable }) {
-        const isOne = activeNative()?.storage(dy)[0] === 1; // as it is for a plain loss, which spares a pass over the table
+        const isOne = activeFused()?.storage(dy)?.[0] === 1; // as it is for a plain loss, which spares a pass over the table
         const scaled = (gradient: tf.Tensor): tf.Tensor => (isOne ? tf.clone(gradient) : tf.mul(gradient, dy));
         return { queries: scaled(dQueries!), table: scaled(dTable!) };
       },

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { scramble, type Random } from '../random';
 import { customOp, portably } from './custom-op';
 
@@ -35,11 +35,11 @@ export function applyMask<T extends tf.Tensor>(x: T, mask: Mask, indexOf = (i: n
 
 export function dropout<T extends tf.Tensor>(x: T, options: DropoutOptions): T {
   const mask = drawMask(options);
-  const native = activeNative();
-  if (!native || mask[0] === 0) return portably(() => applyMask(tf.clone(x), mask));
+  const fused = activeFused();
+  if (!fused || mask[0] === 0) return portably(() => applyMask(tf.clone(x), mask));
   const apply = (input: T): T => {
-    const output = native.empty<T>(input.shape);
-    native.call('dropout', input.size, ...mask, input, output);
+    const output = fused.empty<T>(input.shape);
+    fused.call('dropout', input.size, ...mask, input, output);
     return output;
   };
   return customOp({ x }, () => ({ value: apply(x), saved: {}, backward: (dy) => ({ x: apply(dy) }) }));

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
 
@@ -21,8 +21,8 @@ export function gatedUpdate(inputs: tf.Tensor2D, products: tf.Tensor2D, states: 
   const [rows, size] = states.shape;
   checkShape('inputs', inputs, [rows, 3 * size]);
   checkShape('products', products, [rows, 3 * size]);
-  const native = activeNative();
-  if (!native) {
+  const fused = activeFused();
+  if (!fused) {
     return portably(() => {
       const { update, candidate } = gatesOf(inputs, products);
       return tf.add(states, tf.mul(update, tf.sub(candidate, states)));
@@ -30,14 +30,14 @@ export function gatedUpdate(inputs: tf.Tensor2D, products: tf.Tensor2D, states: 
   }
   const saved = { inputs, products, states };
   return customOp(saved, () => {
-    const value = native.empty<tf.Tensor2D>([rows, size]);
-    native.call('gatedUpdate', rows, size, inputs, products, states, value);
+    const value = fused.empty<tf.Tensor2D>([rows, size]);
+    fused.call('gatedUpdate', rows, size, inputs, products, states, value);
     return {
       value,
       saved,
       backward(dy, { inputs, products, states }) {
-        const d = [inputs, products, states].map(({ shape }) => native.empty(shape));
-        native.call('gatedUpdateBackward', rows, size, inputs, products, states, dy, ...d);
+        const d = [inputs, products, states].map(({ shape }) => fused.empty(shape));
+        fused.call('gatedUpdateBackward', rows, size, inputs, products, states, dy, ...d);
         return { inputs: d[0], products: d[1], states: d[2] };
       },
     };

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { activationCode, ACTIVATIONS, type Activation } from './activations';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
@@ -22,8 +22,8 @@ export function linear(x: tf.Tensor2D, weight: tf.Tensor2D, options: LinearOptio
   const code = activationCode(activation);
   const mask = drawMask(options);
 
-  const native = activeNative();
-  if (!native) {
+  const fused = activeFused();
+  if (!fused) {
     return portably(() => {
       const product = tf.matMul(x, weight);
       const y = applyMask(ACTIVATIONS[activation](bias ? tf.add(product, bias) : product), mask);
@@ -31,20 +31,20 @@ export function linear(x: tf.Tensor2D, weight: tf.Tensor2D, options: LinearOptio
     });
   }
   return customOp({ x, weight, bias, residual }, (recording) => {
-    const value = native.empty<tf.Tensor2D>([rows, outputs]);
-    const slope = recording && (activation !== 'identity' || mask[0] > 0) ? native.empty(value.shape) : undefined;
-    native.call('linear', rows, inputs, outputs, code, ...mask, x, weight, bias, residual, value, slope);
+    const value = fused.empty<tf.Tensor2D>([rows, outputs]);
+    const slope = recording && (activation !== 'identity' || mask[0] > 0) ? fused.empty(value.shape) : undefined;
+    fused.call('linear', rows, inputs, outputs, code, ...mask, x, weight, bias, residual, value, slope);
     const saved = { x, weight, slope };
     return {
       value,
       saved,
       backward(dy: tf.Tensor2D, { x, weight, slope }: typeof saved) {
         const d = {
-          x: native.empty(x.shape),
-          weight: native.empty(weight.shape),
-          bias: bias && native.empty([outputs]),
+          x: fused.empty(x.shape),
+          weight: fused.empty(weight.shape),
+          bias: bias && fused.empty([outputs]),
         };
-        native.call('linearBackward', rows, inputs, outputs, x, weight, slope, dy, d.x, d.weight, d.bias);
+        fused.call('linearBackward', rows, inputs, outputs, x, weight, slope, dy, d.x, d.weight, d.bias);
         return { ...d, residual: residual && tf.clone(dy) };
       },
     };

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { checkShape } from './checks';
 import { customOp, portably } from './custom-op';
 
@@ -12,8 +12,8 @@ function standardize(
   const [rows, width] = x.shape;
   checkShape('gain', gain, [width]);
   checkShape('bias', bias, [width]);
-  const native = activeNative();
-  if (!native) {
+  const fused = activeFused();
+  if (!fused) {
     return portably(() => {
       const centred = centre ? tf.sub(x, tf.mean(x, 1, true)) : x;
       const normal = tf.mul(centred, tf.rsqrt(tf.add(tf.mean(tf.square(centred), 1, true), epsilon)));
@@ -21,14 +21,14 @@ function standardize(
     });
   }
   return customOp({ x, gain, bias }, () => {
-    const value = native.empty<tf.Tensor2D>(x.shape);
-    native.call('layerNorm', rows, width, epsilon, centre, x, gain, bias, value);
+    const value = fused.empty<tf.Tensor2D>(x.shape);
+    fused.call('layerNorm', rows, width, epsilon, centre, x, gain, bias, value);
     return {
       value,
       saved: { x, gain },
       backward(dy, { x, gain }) {
-        const d = { x: native.empty(x.shape), gain: native.empty([width]), bias: native.empty([width]) };
-        native.call('layerNormBackward', rows, width, epsilon, centre, x, gain, dy, d.x, d.gain, d.bias);
+        const d = { x: fused.empty(x.shape), gain: fused.empty([width]), bias: fused.empty([width]) };
+        fused.call('layerNormBackward', rows, width, epsilon, centre, x, gain, dy, d.x, d.gain, d.bias);
         return d;
       },
     };
@@ -49,15 +49,15 @@ const SQUARED_LENGTH_FLOOR = 1e-12;
 
 /** Scales each row to the given Euclidean length. A row of zeros stays as it is. */
 export function normalizeRows(x: tf.Tensor2D, length = 1): tf.Tensor2D {
-  const native = activeNative();
-  if (!native) {
+  const fused = activeFused();
+  if (!fused) {
     return portably(() =>
       tf.mul(x, tf.mul(tf.rsqrt(tf.add(tf.sum(tf.square(x), 1, true), SQUARED_LENGTH_FLOOR)), length)),
     );
   }
   const run = (input: tf.Tensor2D, dy?: tf.Tensor): tf.Tensor2D => {
-    const output = native.empty<tf.Tensor2D>(input.shape);
-    native.call('normalizeRows', ...input.shape, length, SQUARED_LENGTH_FLOOR, input, dy, output);
+    const output = fused.empty<tf.Tensor2D>(input.shape);
+    fused.call('normalizeRows', ...input.shape, length, SQUARED_LENGTH_FLOOR, input, dy, output);
     return output;
   };
   return customOp({ x }, () => ({ value: run(x), saved: { x }, backward: (dy, { x }) => ({ x: run(x, dy) }) }));

@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { activeFused } from '../fused';
 import { activeNative } from '../native/active';
 import { checkShape } from './checks';
 
@@ -17,7 +18,8 @@ export class PackedTable {
     const native = activeNative();
     this.shape = table.shape;
     const [items, dim] = table.shape;
-    this.values = native?.empty([Math.ceil(items / PANEL_ITEMS), dim, PANEL_ITEMS]) ?? tf.transpose(table);
+    if (native) this.values = native.empty([Math.ceil(items / PANEL_ITEMS), dim, PANEL_ITEMS]);
+    else this.values = activeFused() ? tf.clone(table) : tf.transpose(table);
     native?.call('packTable', items, dim, table, this.values);
     tf.keep(this.values);
   }
@@ -26,7 +28,8 @@ export class PackedTable {
   scores(queries: tf.Tensor2D): tf.Tensor2D {
     checkShape('queries', queries, [undefined, this.shape[1]]);
     const native = activeNative();
-    if (!native) return tf.matMul(queries, this.values);
+    // Our GPU kernel reads the table as it lies.
+    if (!native) return tf.matMul(queries, this.values, false, Boolean(activeFused()));
     const scores = native.empty<tf.Tensor2D>([queries.shape[0], this.shape[0]]);
     native.call('packedScores', queries.shape[0], ...this.shape, queries, this.values, scores);
     return scores;

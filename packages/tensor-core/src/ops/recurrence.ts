@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { longestSequence, type Offsets } from '../packed';
 import { sizeOnBackend } from '../shape-rounding';
 import { checkShape } from './checks';
@@ -43,23 +43,23 @@ export function gatedRecurrence(
   checkShape('inputs', inputs, [offsets.at(-1), 3 * size]);
   checkShape('weight', weight, [size, 3 * size]);
   checkShape('bias', bias, [3 * size]);
-  const native = activeNative();
-  if (!native) return portably(() => portable(inputs, weight, bias, offsets));
+  const fused = activeFused();
+  if (!fused) return portably(() => portable(inputs, weight, bias, offsets));
   const layout = [offsets.length - 1, rows, size, offsets];
   return customOp({ inputs, weight, bias }, () => {
-    const value = native.empty<tf.Tensor2D>([rows, size]);
-    const products = native.empty(inputs.shape);
-    native.call('gatedRecurrence', ...layout, inputs, weight, bias, value, products);
+    const value = fused.empty<tf.Tensor2D>([rows, size]);
+    const products = fused.empty(inputs.shape);
+    fused.call('gatedRecurrence', ...layout, inputs, weight, bias, value, products);
     return {
       value,
       saved: { inputs, weight, value, products },
       backward(dy, { inputs, weight, value, products }) {
         const d = {
-          inputs: native.empty(inputs.shape),
-          weight: native.empty(weight.shape),
-          bias: native.empty([3 * size]),
+          inputs: fused.empty(inputs.shape),
+          weight: fused.empty(weight.shape),
+          bias: fused.empty([3 * size]),
         };
-        native.call(
+        fused.call(
           'gatedRecurrenceBackward',
           ...layout,
           inputs,

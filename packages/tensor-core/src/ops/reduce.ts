@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { checkShape } from './checks';
 import { customOp } from './custom-op';
 
@@ -11,14 +11,14 @@ interface ValueAndSlope {
 /** Reduces each row to a number. The slopes are explicit, since autodiff through max and abs is wrong at ties. */
 function reduceRows(x: tf.Tensor2D, kernel: string, portable: () => ValueAndSlope): tf.Tensor1D {
   checkShape('x', x, [undefined, undefined]);
-  const native = activeNative();
-  const fused = (): ValueAndSlope => {
-    const result = { value: native!.empty<tf.Tensor1D>([x.shape[0]]), slope: native!.empty<tf.Tensor2D>(x.shape) };
-    native!.call(kernel, ...x.shape, x, result.value, result.slope);
+  const fused = activeFused();
+  const byKernel = (): ValueAndSlope => {
+    const result = { value: fused!.empty<tf.Tensor1D>([x.shape[0]]), slope: fused!.empty<tf.Tensor2D>(x.shape) };
+    fused!.call(kernel, ...x.shape, x, result.value, result.slope);
     return result;
   };
   return customOp({ x }, () => {
-    const { value, slope } = native ? fused() : portable();
+    const { value, slope } = fused ? byKernel() : portable();
     return { value, saved: { slope }, backward: (dy, { slope }) => ({ x: tf.mul(slope, tf.reshape(dy, [-1, 1])) }) };
   });
 }

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { sizeOnBackend } from '../shape-rounding';
 import { checkIndices } from './checks';
 import { customOp, portably } from './custom-op';
@@ -39,11 +39,11 @@ export function rotate(x: tf.Tensor2D, places: Int32Array, headSize: number): tf
   const longest = sizeOnBackend(places.reduce((most, place) => Math.max(most, place + 1), 0));
   checkIndices('places', places, rows, longest);
   const turns = turnsOf(longest, headSize);
-  const native = activeNative();
-  if (!native) return portably(() => portable(x, places, turns, headSize));
+  const fused = activeFused();
+  if (!fused) return portably(() => portable(x, places, turns, headSize));
   const turn = (input: tf.Tensor2D, { backwards }: { backwards: boolean }): tf.Tensor2D => {
-    const y = native.empty<tf.Tensor2D>(input.shape);
-    native.call('rotatePairs', rows, width / headSize, headSize / 2, longest, backwards, places, turns, input, y);
+    const y = fused.empty<tf.Tensor2D>(input.shape);
+    fused.call('rotatePairs', rows, width / headSize, headSize / 2, longest, backwards, places, turns, input, y);
     return y;
   };
   return customOp({ x }, () => ({

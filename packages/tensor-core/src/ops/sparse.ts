@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sumRowsInto } from '../gradients';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { filledUp, sizeOnBackend } from '../shape-rounding';
 import { checkIndices } from './checks';
 import { customOp } from './custom-op';
@@ -66,14 +66,14 @@ function product(matrix: SparseMatrix, x: tf.Tensor2D, { rows, mask = NO_DROPOUT
   const height = offsets.length - 1;
   const count = rows?.length ?? height;
   const [columns, width] = x.shape;
-  const native = activeNative();
-  const kept = !native && rows ? keptEntries(matrix, { rows, mask }) : matrix;
+  const fused = activeFused();
+  const kept = !fused && rows ? keptEntries(matrix, { rows, mask }) : matrix;
   const multiply = (dense: tf.Tensor2D, { transpose }: { transpose: boolean }): tf.Tensor2D => {
     const outputs = transpose ? columns : count;
-    if (!native) return portable(kept, dense, outputs, transpose) as tf.Tensor2D;
-    const y = native.empty<tf.Tensor2D>([outputs, width]);
+    if (!fused) return portable(kept, dense, outputs, transpose) as tf.Tensor2D;
+    const y = fused.empty<tf.Tensor2D>([outputs, width]);
     const sizes = [count, height, columns, values.length, width];
-    native.call('sparseProduct', ...sizes, transpose, ...mask, rows, offsets, indices, values, dense, y);
+    fused.call('sparseProduct', ...sizes, transpose, ...mask, rows, offsets, indices, values, dense, y);
     return y;
   };
   return customOp({ x }, () => ({

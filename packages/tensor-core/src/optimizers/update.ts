@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sumRowsInto } from '../gradients';
-import { activeNative } from '../native/active';
+import { activeFused } from '../fused';
 import { gatherRows } from '../ops/rows';
 
 /** One update rule in its two forms. */
@@ -19,11 +19,11 @@ export function rowCount({ rank, shape }: tf.Tensor): number {
 
 /** Updates variables of one shape, whole or in the given distinct rows. */
 export function updateRows(variables: tf.Variable[], rows: Int32Array | undefined, update: Update): void {
-  const native = activeNative();
-  if (native) {
+  const fused = activeFused();
+  if (fused) {
     const all = rowCount(variables[0]);
     const selection = [rows?.length ?? all, all, variables[0].size / all, rows];
-    return native.call(update.kernel, ...selection, ...update.arguments, ...variables.map((v) => native.exclusive(v)));
+    return fused.call(update.kernel, ...selection, ...update.arguments, ...variables.map((v) => fused.exclusive(v)));
   }
   tf.tidy(() => {
     if (!rows) return update.portable(...variables).forEach((fresh, i) => variables[i].assign(fresh));
