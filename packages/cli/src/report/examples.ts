@@ -10,7 +10,8 @@ const SHELF_NAMES: Record<string, string> = { again: 'Buy again', new: 'New to t
 /** Some test cases: the end of the history, the chosen model's shelves, and what came next. They name nobody. */
 export function examples({ samples, ranked, verdict }: Comparison, { data, items }: Invocation): Html[] {
   const titleOf = (id: Id): Html => {
-    const title = items?.titles[items.ids.indexOf(id)] ?? data.titles?.[data.items.indexOf(id)] ?? String(id);
+    // The data has the item file's titles already, except those of items that have no events.
+    const title = data.titles?.[data.items.indexOf(id)] ?? items?.titles[items.ids.indexOf(id)] ?? String(id);
     return html`<bdi>${title.length > LONGEST_TITLE ? `${title.slice(0, LONGEST_TITLE)}…` : title}</bdi>`;
   };
   const column = (heading: string, list: Html[]): Html | false =>

@@ -1,6 +1,7 @@
 import type { Dataset, Holdout, Items } from '@rec/data';
 import {
   evaluate,
+  SequenceModel,
   withRanks,
   type FitSummary,
   type RankingOptions,
@@ -81,19 +82,22 @@ export async function fit(model: Recommender, task: Task, label: string): Promis
 
 /**
  * Some options prove wrong only beside the data and the defaults chosen for it. This sets up a fit for each listed
- * value, and stops it before its first step.
+ * value, and stops it at its first step.
  */
-async function rehearse(plan: Plan, { train, valid, items, ranking }: Task): Promise<void> {
-  if (!plan.declaration.trainsInEpochs) return;
+async function rehearse(plan: Plan, { train, valid, items, ranking, signal }: Task): Promise<void> {
+  // Another model could be all but fitted before its first step.
+  if (!(plan.create() instanceof SequenceModel)) return;
   const seen = new Set<string>();
   for (const values of plan.trials) {
     const known = seen.size;
     for (const entry of Object.entries(values)) seen.add(JSON.stringify(entry));
     if (known > 0 && seen.size === known) continue;
+    signal?.throwIfAborted();
     await onFirstRank(async () => {
       const stop = new AbortController();
-      const fitting = plan.create(values).fit(train, { valid, items, ranking, signal: stop.signal });
-      stop.abort();
+      const model = plan.create(values);
+      const options = { valid, items, ranking, signal: stop.signal, onStep: () => stop.abort() };
+      const fitting = model.fit(train, options).finally(() => model.dispose());
       await fitting.catch((cause) => {
         if (cause === stop.signal.reason) return;
         throw isSearch(plan) ? new Error(`${plan.model} with ${spell(values)}: ${messageOf(cause)}`, { cause }) : cause;
