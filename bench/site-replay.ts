@@ -3,7 +3,7 @@
  * each returning customer's next order, beside `replay` at the same dates. It also counts the buyers that `audience`
  * finds, and in the end tries the gate with two spoilt models.
  *
- *   npx tsx bench/site-replay.ts DATA [--weeks 4] [--until DATE] [--no-network]
+ *   npx tsx bench/site-replay.ts DATA [--weeks 4] [--until DATE]
  */
 import { IdMap, readInteractions, shuffledOrder, toDataset, type Dataset, type DatasetInput } from '@rec/data';
 import { selectEvents } from '@rec/data/internal';
@@ -17,11 +17,11 @@ import { trackedEvents, type TimedEvent } from './site-support';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { weeks: { type: 'string', default: '4' }, until: { type: 'string' }, 'no-network': { type: 'boolean' } },
+  options: { weeks: { type: 'string', default: '4' }, until: { type: 'string' } },
 });
 const DAY = 86_400_000;
 const WEEK = 7 * DAY;
-const options = { threads: 1, ...(flags['no-network'] && { network: false as const }) };
+const options = { threads: 1 };
 const whole = await readInteractions(positionals[0]);
 const data = flags.until ? eventsBefore(whole, flags.until) : whole;
 const events = trackedEvents(data);
@@ -115,12 +115,10 @@ for (const spoil of [withShuffledIds, firstTenth, everyTenthUser]) {
 }
 await site.close();
 
-const { threads, ...own } = options;
 const { questions } = await replay(data, {
   dates: dates.map((date) => new Date(date)),
   days: 7,
-  threads,
-  options: own,
+  ...options,
 });
 const [{ model, cases }] = questions;
 console.log('replay:', show(model.ndcg, model, cases));

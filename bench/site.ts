@@ -3,7 +3,7 @@
  * list from a given history, and then the lists again with copies of every customer. Costs are processor time, on one
  * thread. With --retrain, the larger site is trained too.
  *
- *   npx tsx bench/site.ts DATA [--times 10] [--retrain] [--no-network]
+ *   npx tsx bench/site.ts DATA [--times 10] [--retrain]
  */
 import { IdMap, readInteractions } from '@rec/data';
 import type { History } from '@rec/models';
@@ -21,7 +21,6 @@ const { values: flags, positionals } = parseArgs({
   options: {
     times: { type: 'string', default: '10' },
     retrain: { type: 'boolean' },
-    'no-network': { type: 'boolean' },
     serve: { type: 'string' },
   },
 });
@@ -113,7 +112,7 @@ async function trainBesideRequests(site: Site, user: string): Promise<void> {
   const delay = monitorEventLoopDelay();
   delay.enable();
   let isTraining = true;
-  const options = { threads: 1, ...(flags['no-network'] && { network: false }) };
+  const options = { threads: 1 };
   const training = site.train({ options }).finally(() => (isTraining = false));
   let answered = 0;
   let megabytes = 0;
@@ -124,7 +123,7 @@ async function trainBesideRequests(site: Site, user: string): Promise<void> {
       const peak = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child}/status`, 'utf8'));
       megabytes = Math.max(megabytes, Number(peak?.[1] ?? 0) / 1000);
     }
-    await sleep(20);
+    await sleep(200);
   }
   console.log((await training).reason);
   await sleep(500);

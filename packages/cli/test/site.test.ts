@@ -30,7 +30,7 @@ test('imports overlapping exports and a catalogue, trains, and says when a model
     '',
   ]);
 
-  expect(await json('train --db shop.db --set network=false')).toMatchObject({ published: true, version: 1 });
+  expect(await json('train --db shop.db')).toMatchObject({ published: true, version: 1 });
   expect(await rec('train --model popularity', { env })).toMatchObject({
     status: 3,
     out: expect.stringMatching(/^Refused version 2 in shop.db.\n.*clearly worse than version 1/),

@@ -322,11 +322,15 @@ export async function openSite(address: string, options: SiteOptions = {}): Prom
   const rules = { onError: callback, device: FOR_LOADING, threads: wholeNumber(1), models: FOR_LOADING };
   checkOptions('openSite', options, rules);
   const database = await openDatabase(address);
+  let site: Site | undefined;
   try {
     await expireVersions(database);
-    return new Site(database, (await readState(database.read)).salt, options);
+    site = new Site(database, (await readState(database.read)).salt, options);
+    // The model is loaded now, so that there are lists even if the database goes down before the first request.
+    await site.serving();
+    return site;
   } catch (error) {
-    await database.close();
+    await (site ?? database).close();
     throw error;
   }
 }

@@ -112,10 +112,12 @@ describePostgres(ON_POSTGRES, () => {
     await site.train(QUICK);
     const personal = await site.recommend({ user: 'customer-3' });
     const strangers = await site.recommend({ user: 'stranger' });
+    const unasked = await open(address, { onError: (error) => errors.push(error) });
     const writer = startWriter(address, 0);
     await writer.until(/^stored/);
 
     postgres('crash', folder);
+    expect((await unasked.recommend({ user: 'customer-3' })).items).toEqual(strangers.items);
     const during = await site.recommend({ user: 'customer-3' });
     expect(during).toMatchObject({ version: 1, degraded: true, items: strangers.items });
     const error = await site.track({ user: 'bob', item: 'tea' }).catch((caught) => caught);

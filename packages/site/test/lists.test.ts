@@ -13,6 +13,8 @@ onBothDatabases((newAddress) => {
     const [site, other] = await Promise.all([open(address), open(address)]);
     expect(await site.recommend({ user: 'ann' })).toMatchObject({ version: null, items: [] });
     expect((await site.page({ shelves: [{ kind: 'new' }] })).shelves).toEqual([{ kind: 'new', items: [] }]);
+    await buy(other, 'POSTAGE', 'e');
+    expect(idsOf(await site.recommend())).toEqual([]);
     await buy(other, 'tea', 'a', 'b');
     await buy(other, 'jam', 'a');
     expect(idsOf(await site.recommend({ visitor: 'v' }))).toEqual(['tea', 'jam']);
@@ -139,7 +141,7 @@ onBothDatabases((newAddress) => {
     ]);
     const users = async (k: number) => (await site.audience('item-0-0', { k })).map(({ user }) => user);
     expect(await users(10)).toEqual(['often', 'lately', 'long ago']);
-    await site.train({ options: { network: false }, force: true });
+    await site.train({ force: true });
     const wider = await users(10);
     expect(wider.slice(0, 2)).toEqual(['often', 'lately']);
     // By chance, two of the seven others would be from its aisle.

@@ -37,7 +37,7 @@ onBothDatabases((newAddress) => {
     const other = await open(address);
     expect((await other.recommend()).version).toBe(1);
     await site.track(WEEK);
-    const { published, version, reason, scores } = await site.train({ options: { network: false } });
+    const { published, version, reason, scores } = await site.train();
     expect({ published, version }).toEqual({ published: true, version: 2 });
     expect(reason).toMatch(/not clearly worse than version 1 \(0\.\d+\) or plain counting/);
     expect(Date.parse(scores!.from!)).toBe(WEEK[0].time);

@@ -1,5 +1,5 @@
 // The models that one process holds: published versions, and what is trending.
-import { interestOf } from '@rec/data/internal';
+import type { Dataset } from '@rec/data';
 import { fromBytes, Trending, type LoadOptions } from '@rec/models';
 import type { State } from '../database/queries';
 import type { Queries } from '../database/tables';
@@ -108,14 +108,22 @@ export class Models {
   private async countAgain(state: State): Promise<void> {
     const rows = await latestEvents(this.queries, TRENDING_EVENTS);
     const data = await datasetOf([rows]);
-    let live: LiveModel | undefined;
-    if (data && interestOf(data).events.length > 0) {
-      const model = new Trending();
-      await model.fit(data);
-      live = new LiveModel(model, null, `trending ${state.log_revision} ${state.last_event}`);
-      await live.follow(this.queries, state);
-    }
+    const model = data && (await trendingIn(data));
+    const live = model && new LiveModel(model, null, `trending ${state.log_revision} ${state.last_event}`);
+    await live?.follow(this.queries, state);
     this.count = { live, state, events: rows.length, time: Date.now() };
+  }
+}
+
+/** Nothing if the model refuses the events, as it does when each is a fee, a return or a dislike. */
+async function trendingIn(data: Dataset): Promise<Trending | undefined> {
+  const model = new Trending();
+  try {
+    await model.fit(data);
+    return model;
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
   }
 }
 

@@ -1,5 +1,6 @@
 // One request: whose it is, which model answers it, and the record of what was shown.
-import { checkOptions } from '@rec/data/internal/options';
+import { MOMENT } from '@rec/data/internal';
+import { checkOptions, checkValue } from '@rec/data/internal/options';
 import type { History, Recommender } from '@rec/models';
 import type { Database } from '../database/database';
 import { readState, type State } from '../database/queries';
@@ -89,6 +90,7 @@ export class Service {
     const { user, visitor, history: given, preview } = viewer;
     // An application often has null for the customer of a visitor who is not logged in.
     checkOptions('the request', { ...viewer, user: user ?? undefined, visitor: visitor ?? undefined }, VIEWER_OPTIONS);
+    if (asked !== undefined) checkValue('the request: time', asked, MOMENT);
     const ids: Ids = given ? {} : { user: user?.toString(), visitor: visitor?.toString() };
     const time = Date.now();
     const known = await this.patiently(() => this.readKnown(ids));
