@@ -65,7 +65,7 @@ afterAll(() => Promise.all(apps.map((app) => app.close())));
 async function routes(model, file, items = undefined) {
   const app = Fastify();
   apps.push(app);
-  await app.register(recServer, { model: join(folder, file), items, guard: 'application', watch: false });
+  await app.register(recServer, { model: join(folder, file), items, guard: 'application' });
   return async ({ history = [], item, ...options }, flags = '') => {
     const command = item ? `similar ${file} ${item}` : ['recommend', file, ...history].join(' ');
     const printed = await json(`${command} --k ${options.k} ${flags}`.trim());
@@ -150,7 +150,7 @@ test('with three orders a customer, the last-basket evaluation finds the staple'
   const { metrics } = await evaluate(model, test, { k: 1 });
   expect(metrics['hr@1']).toBeGreaterThan(0.9);
   const { results } = await json('evaluate three.csv --split last-basket --set network=false --k 1');
-  expect(results.find((result) => result.model === 'auto').test.metrics['hr@1']).toBe(metrics['hr@1']);
+  expect(results.find((result) => result.model === 'auto').test['hr@1']).toBe(metrics['hr@1']);
 });
 
 test('a network that may list seen items does not head its lists with the last one', async () => {
