@@ -7,7 +7,7 @@ import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { addToCatalogue, emptyCatalogue } from '../src/catalogue/catalogue';
 import { packSequences } from '../src/inputs/collator';
-import { toQuery } from '../src/serving/history';
+import { readHistory } from '../src/serving/history';
 import { PLAIN_STEP } from '../src/training/step';
 import { Trainer } from '../src/training/trainer';
 import denoiser from './vectors/denoiser.json';
@@ -60,7 +60,9 @@ describe.each(['native', 'wasm', 'current'])('on the %s device', (name) => {
       const parts = setUp(model, device, data, vector.weights);
       const { network, collator, catalogue } = parts;
 
-      const queries = histories.map((events) => toQuery(catalogue, events.slice(0, -1), { time: events.at(-1).time }));
+      const queries = histories.map(
+        (events) => readHistory(catalogue, events.slice(0, -1), { time: events.at(-1).time }).query,
+      );
       const scores = device.run(() => {
         const { input, output } = network.itemVectors();
         return tf.matMul(network.queries(collator.input(queries), input), output, false, true).dataSync();

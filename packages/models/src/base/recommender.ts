@@ -1,13 +1,5 @@
-import {
-  toDataset,
-  type AttributeValue,
-  type Dataset,
-  type DatasetInput,
-  type Holdout,
-  type Id,
-  type Items,
-} from '@rec/data';
-import { checkOverlap, itemsFor, selectPrefixes } from '@rec/data/internal';
+import { toDataset, type AttributeValue, type DatasetInput, type Holdout, type Id, type Items } from '@rec/data';
+import { checkOverlap, itemsFor } from '@rec/data/internal';
 import { checkOptions, checkValue, type Rules } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { withRanks, type Ranks } from '@rec/tensor-core';
@@ -17,14 +9,11 @@ import { attributeEdit, attributesOf, removal, type AttributeRow } from '../cata
 import { addToCatalogue, type Additions } from '../catalogue/catalogue';
 import { infoOf, type ModelInfo } from '../catalogue/info';
 import { itemFileEdit, SET_ITEMS_OPTIONS, type SetItemsOptions } from '../catalogue/item-file';
-import { checkReadsFeatures, warnOfBlankItems } from '../catalogue/new-items';
-import { emptyTrend } from '../catalogue/trend';
 import { ITEMS, withoutUndefined } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';
 import {
   FIT_RULES,
   REFIT_RULES,
-  untrained,
   UPDATE_RULES,
   type FitOptions,
   type FitSummary,
@@ -44,20 +33,13 @@ import type { Scorer } from '../contract/scorer';
 import { storableOptions } from '../files/container';
 import { decodeModel, encodeModel, SAVE_RULES, type ModelFile, type SaveOptions } from '../files/model-file';
 import { recordsTrainingOn } from '../files/provenance';
-import { withNewRows } from '../network/new-rows';
 import type { History } from '../serving/history';
 import type { RankOptions, RecommendOptions, SimilarOptions } from '../serving/options';
 import { pageFor, type PageOptions, type Shelf } from '../serving/page';
 import { rankItems } from '../serving/rank';
 import { recommendEach, similarItems, type Recommendation } from '../serving/recommend';
-import { withKnownEncoder } from '../text/reuse';
-import { freshStart } from '../training/fresh-start';
 import { identifyData } from '../training/identity';
-import { validationOf } from '../training/lesson';
-import { newTransitions } from '../training/new-events';
-import { pauser } from '../training/pause';
-import { noValidation } from '../training/refit';
-import { continuationOf, reviseFor, reviseForRefit } from '../training/warm-start';
+import { fitted, grown, refitted, updated, withAddedItems, type Hooks, type Input } from './changes';
 import { constructStored, modelName } from './model-class';
 import { ModelHolder, type ChangeResult, type ModelVersion } from './model-holder';
 
@@ -212,7 +194,7 @@ export abstract class Recommender<Options extends object = object> {
     await this.state.change(async () => {
       const old = await this.state.snapshot();
       const catalogue = addToCatalogue(old.catalogue, { items: keyed }, { withoutEvents: true });
-      return { ...(await this.grow({ ...old, catalogue })), edit };
+      return { ...(await grown(this.hooks(), { ...old, catalogue })), edit };
     });
   }
 
@@ -232,18 +214,7 @@ export abstract class Recommender<Options extends object = object> {
    */
   async fit(input: DatasetInput, options: FitOptions = {}): Promise<FitSummary> {
     checkOptions('fit', options, FIT_RULES);
-    return this.changeTogether(input, options, async (given, ranks, keyed) => {
-      const learner = { given: this.given, boundsPeople: Boolean(this.boundsPeople?.()) };
-      const { data, catalogue: empty, provenance } = await freshStart(given, learner, keyed, ranks);
-      if (keyed.items) checkOverlap('item', data.items, keyed.items.ids);
-      await pauser(keyed.signal)();
-      const items = await this.descriptions(data, keyed);
-      const trend = empty.meaning?.everyEvent || 'dislikedBelow' in this.given ? undefined : emptyTrend(data);
-      const plain = addToCatalogue({ ...empty, trend }, { data, items });
-      const catalogue = this.extendCatalogue?.(plain, { data, items }) ?? plain;
-      const valid = validationOf(keyed.valid, catalogue);
-      return { catalogue, provenance, ...(await this.learn({ data, catalogue, ranks }, { ...keyed, valid })) };
-    });
+    return this.changeTogether(input, options, (data, keyed) => fitted(this.hooks(), data, keyed));
   }
 
   /**
@@ -252,21 +223,9 @@ export abstract class Recommender<Options extends object = object> {
    */
   async update(input: DatasetInput, options: UpdateOptions = {}): Promise<FitSummary> {
     checkOptions('update', options, UPDATE_RULES);
-    return this.changeTogether(input, options, async (given, ranks, keyed) => {
-      const old = await this.state.snapshot();
-      const revision = reviseFor(old, given, Boolean(this.boundsPeople?.()), keyed);
-      const { data, provenance } = revision;
-      const items = await this.descriptions(data, keyed, old.catalogue);
-      if (keyed.epochs === 0 || !revision.hasNews) {
-        const withoutEvents = selectPrefixes(data, () => 0);
-        return this.grow({ ...old, catalogue: addToCatalogue(old.catalogue, { data: withoutEvents, items }) });
-      }
-      const { catalogue, start } = continuationOf(old, revision, items, keyed);
-      if (this.needsTransitions?.() && newTransitions(data, start.oldEvents) === 0)
-        return this.grow({ ...old, catalogue, provenance });
-      const valid = validationOf(keyed.valid, catalogue);
-      return { catalogue, provenance, ...(await this.learn({ data, catalogue, start, ranks }, { ...keyed, valid })) };
-    });
+    return this.changeTogether(input, options, async (data, keyed) =>
+      updated(this.hooks(), await this.state.snapshot(), data, keyed),
+    );
   }
 
   /**
@@ -276,35 +235,18 @@ export abstract class Recommender<Options extends object = object> {
   async refit(input: DatasetInput, options: RefitOptions): Promise<FitSummary> {
     checkOptions('refit', options, REFIT_RULES);
     checkValue('refit: valid', options.valid, REFIT_RULES.valid);
-    return this.changeTogether(input, options, async (train, ranks) => {
-      if (!this.wasTrainedOn(train, options.valid) || train.users.size !== options.valid.data.users.size)
+    return this.changeTogether(input, options, async (data) => {
+      if (!this.wasTrainedOn(data.given, options.valid) || data.given.users.size !== options.valid.data.users.size)
         throw new RangeError('refit needs the train and valid parts of the split that fit was given.');
-      const old = await this.state.snapshot();
-      const revision = reviseForRefit(old, train, options.valid, Boolean(this.boundsPeople?.()));
-      const { data, provenance } = revision;
-      const { catalogue, start } = continuationOf(old, revision);
       const epochs = options.epochs ?? this.state.current.bestEpoch;
-      const result = await this.learn(
-        { data, catalogue, start: { ...start, refit: true, restartEpochs: undefined }, ranks },
-        { ...options, valid: noValidation(data), epochs },
-      );
-      return { catalogue, provenance, ...result };
+      return refitted(this.hooks(), await this.state.snapshot(), data, { ...options, epochs });
     });
   }
 
   /** Adds items that have no events yet, by their descriptions alone. Nothing is trained, and no other score changes. */
   async addItems(items: Items): Promise<void> {
     checkValue('addItems: items', items, ITEMS);
-    await this.state.change(async () => {
-      const old = await this.state.snapshot();
-      checkReadsFeatures(old.catalogue);
-      const keyed = itemsFor(items, old.catalogue.items);
-      const edit = itemFileEdit(keyed);
-      const prepared = await this.descriptions(undefined, { items: keyed }, old.catalogue);
-      const catalogue = addToCatalogue(old.catalogue, { items: prepared });
-      warnOfBlankItems(old.catalogue, catalogue, keyed);
-      return { ...(await this.grow({ ...old, catalogue })), edit };
-    });
+    await this.state.change(async () => withAddedItems(this.hooks(), await this.state.snapshot(), items));
   }
 
   /** What comes after a history. Unknown items are skipped, and a history with none known gets the popular items. */
@@ -368,26 +310,21 @@ export abstract class Recommender<Options extends object = object> {
     this.state.replace({ catalogue, scorer, options, provenance });
   }
 
-  private async descriptions(
-    data: Dataset | undefined,
-    { items, signal }: FitOptions,
-    known?: Catalogue,
-  ): Promise<Items | undefined> {
-    const prepared = (await this.prepareItems?.({ data, items }, known, signal)) ?? items;
-    return prepared && known ? withKnownEncoder(prepared, known, signal) : prepared;
-  }
-
-  /** The present weights, under a larger catalogue. */
-  private async grow({ options, provenance, catalogue, weights }: ModelState): Promise<ChangeResult> {
-    const scorer = await this.rebuild({ options, provenance, catalogue, weights: withNewRows(weights, catalogue) });
-    return { options, provenance, catalogue, scorer, summary: untrained() };
+  private hooks(): Hooks {
+    return {
+      ...Recommender.partOf(this),
+      given: this.given,
+      boundsPeople: Boolean(this.boundsPeople?.()),
+      needsTransitions: Boolean(this.needsTransitions?.()),
+      prepareItems: (given, known, signal) => this.prepareItems?.(given, known, signal),
+    };
   }
 
   /** A change that learns from data, which under mpirun all ranks make together. `work` gets the items by the data's ids. */
   private changeTogether<Given extends Pick<FitOptions, 'signal' | 'items'>>(
     input: DatasetInput,
     options: Given,
-    work: (data: Dataset, ranks: Ranks, options: Given) => Promise<ChangeResult>,
+    work: (data: Input, options: Given) => Promise<ChangeResult>,
   ): Promise<FitSummary> {
     const { signal } = options;
     const together = async (ranks: Ranks): Promise<ChangeResult> => {
@@ -396,7 +333,7 @@ export abstract class Recommender<Options extends object = object> {
       if (ranks.size > 1) ranks.agree({ model: this.name, ...identifyData(data), ...storableOptions(this.given) });
       const items = options.items && itemsFor(options.items, data.items);
       const edit = items && itemFileEdit(items);
-      return { ...(await work(data, ranks, { ...options, items })), edit };
+      return { ...(await work({ given: data, ranks }, { ...options, items })), edit };
     };
     return this.state.change(() => withRanks(together, signal));
   }
