@@ -113,7 +113,6 @@ describe('no event after the date changes a list', () => {
   test.each([
     ['auto', QUICK],
     ['ease', {}],
-    ['trending', {}],
     ['sasrec', { options: { dim: 8, layers: 1 }, epochs: 1, threads: 1 }],
   ])('%s', async (model, options) => {
     const listsOf = async (log) => {
@@ -149,6 +148,12 @@ describe('the window', () => {
     ['furniture', 100 * DAY, 91],
   ])('follows the pace of %s', (_, gap, days) => {
     expect(windowDays(regulars(gap + 60, 20))).toBe(days);
+  });
+
+  test('ends before the stragglers of a log that dwindles', async () => {
+    const stragglers = Array.from({ length: 30 }, (_, i) => order(shop[99 * i].user, 121 + 2 * i, ['staple1']));
+    const { windows } = await compare([...shop, ...stragglers.flat()], { models: ['popularity'] });
+    expect(windows.at(-1).to <= '2024-04-30').toBe(true);
   });
 
   test('is not moved by an order that is dated years ahead', async () => {

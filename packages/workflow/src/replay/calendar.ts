@@ -22,6 +22,8 @@ const LARGEST_SHARE = 1 / 8;
 const ENOUGH_PEOPLE = 200;
 const FEWEST_PEOPLE = 20;
 const FEWEST_MOMENTS = 30;
+/** After which share of the events the last window may end. */
+const ENDS = [1, 0.98, 0.9];
 
 export interface Calendar {
   dates: number[];
@@ -62,7 +64,7 @@ function fewestReturning(data: Dataset, last: number, length: number): number {
     let counted = -1;
     for (let e = start; e < data.offsets[user + 1]; e = basketEnd(data, e)) {
       const window = Math.floor((times[e] - dates[0]) / length);
-      if (window <= counted || times[start] >= dates[window]) continue;
+      if (window <= counted || window >= dates.length || times[start] >= dates[window]) continue;
       people[window]++;
       counted = window;
     }
@@ -70,13 +72,31 @@ function fewestReturning(data: Dataset, last: number, length: number): number {
   return Math.min(...people);
 }
 
-function lengthFor(interest: Dataset): number {
-  const { first, last } = extentOf(interest);
+function lengthFor(interest: Dataset, { first, last } = extentOf(interest)): number {
   const atMost = (seconds: number): number => LENGTHS.findLast((length) => length <= seconds) ?? LENGTHS[0];
   const usual = atMost(Math.min(paceOf(interest) ?? Infinity, USUAL_SHARE * (last - first)));
   const longest = atMost(LARGEST_SHARE * (last - first));
   const possible = LENGTHS.filter((length) => usual <= length && length < longest);
   return possible.find((length) => fewestReturning(interest, last, length) >= ENOUGH_PEOPLE) ?? longest;
+}
+
+/**
+ * The last windows of the log, and the fewest people who come back in one. Where the log dwindles towards its end, as
+ * one of a cohort or of a season does, they end before its last few events.
+ */
+function usualCalendar(interest: Dataset, givenLength?: number): Calendar & { people: number } {
+  const times = timesOf(interest).slice().sort();
+  const calendars = ENDS.map((share) => {
+    const extent = { first: times[0], last: times[Math.ceil(share * times.length) - 1] };
+    const length = givenLength ?? lengthFor(interest, extent);
+    return {
+      dates: lastDates(extent.last, length, WINDOWS),
+      length,
+      people: fewestReturning(interest, extent.last, length),
+    };
+  });
+  const needed = Math.min(ENOUGH_PEOPLE, Math.max(...calendars.map(({ people }) => people)) / 2);
+  return calendars.find(({ people }) => people >= needed)!;
 }
 
 /**
@@ -95,13 +115,14 @@ export function suitsReplay(data: Dataset): boolean {
   if (first < EARLIEST_DATE || LARGEST_SHARE * (last - first) < LENGTHS[0]) return false;
   const moments = new Set<number>();
   if (!timesOf(interest).some((time) => moments.add(time).size >= FEWEST_MOMENTS)) return false;
-  return fewestReturning(interest, last, lengthFor(interest)) >= FEWEST_PEOPLE;
+  return usualCalendar(interest).people >= FEWEST_PEOPLE;
 }
 
 /** With dates given, the length follows from the events before them alone. */
 export function calendarFor(data: Dataset, options: Pick<ReplayOptions, 'dates' | 'days'>): Calendar {
   const interest = interestOf(data);
   const { first, last } = extentOf(interest);
+  if (interest.events.length === 0) throw new RangeError('There are no events to replay.');
   if (first < EARLIEST_DATE) throw new RangeError("The data's times are no dates, so it cannot be replayed.");
   const given = options.dates && [...new Set(options.dates.map(toSeconds))].sort((a, b) => a - b);
   const outside = (date: number): never => {
@@ -111,11 +132,12 @@ export function calendarFor(data: Dataset, options: Pick<ReplayOptions, 'dates' 
     );
   };
   for (const date of given ?? []) if (date <= first || date > last) outside(date);
-  const known = given ? interestOf(pastOf(data, given[0])) : interest;
-  const length = options.days === undefined ? lengthFor(known) : Math.ceil(options.days * DAY);
-  if (length > last - first)
+  const asked = options.days === undefined ? undefined : Math.ceil(options.days * DAY);
+  if (asked && asked > last - first)
     throw new RangeError(`The window is longer than the log, which ends on ${dateText(last)}.`);
-  const dates = given ?? lastDates(last, length, WINDOWS);
+  const { dates, length } = given
+    ? { dates: given, length: asked ?? lengthFor(interestOf(pastOf(data, given[0]))) }
+    : usualCalendar(interest, asked);
   if (dates[0] - length <= first) outside(dates[0]);
   return { dates, length };
 }
