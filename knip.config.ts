@@ -19,7 +19,7 @@ const workspaces: Record<string, { entry: string[]; ignoreDependencies?: string[
 for (const pkg of packages)
   workspaces[`packages/${pkg.id}`] = { entry: entriesOf(pkg).map(({ module }) => `src/${module}.ts`) };
 workspaces['packages/workflow'].entry.push('src/compare/side-worker.ts');
-workspaces['packages/models'].entry.push('test/*.mjs');
+workspaces['packages/models'].entry.push('test/*.mjs', 'src/models/auto/helper/program.ts');
 workspaces['packages/server'].entry.push('src/console/main.ts');
 workspaces['packages/site'].entry.push('src/training/child.ts', 'test/*.mjs');
 workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts', 'test/gpu/page.ts');

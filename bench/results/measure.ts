@@ -30,7 +30,7 @@ function missing(name: string): never {
 
 function read({ file, download, read: options }: Source, folder?: string): Promise<Dataset> {
   const path = find(file, folder);
-  if (path) return readInteractions(path, options);
+  if (path) return readInteractions(path, { everyEvent: true, ...options });
   return readInteractions(download ?? missing(file), download === 'ml-1m' ? { kCore: 5 } : {});
 }
 

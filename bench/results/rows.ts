@@ -17,6 +17,7 @@ export interface Source {
   file: string;
   /** The public data set that serves where the file is missing. */
   download?: string;
+  /** Unless these say otherwise, every event counts, as in the papers. */
   read?: ReadOptions;
   split(data: Dataset): Split;
   /** The first is the one that published figures are compared on. */
@@ -52,7 +53,7 @@ export const SOURCES = {
       "A wholesaler's invoices, by Chen, Sain and Guo (UCI Machine Learning Repository), without cancellations and guests: " +
       '4,339 customers, of whom 2,010 have three orders and are tested. rec does not download it.',
     file: 'online-retail.csv.gz',
-    read: { skipReturns: true },
+    read: { skipReturns: true, skipFees: false, everyEvent: false },
     split: leaveLastBasketOut,
     metrics: ['ndcg@10', 'recall@10'],
   },
@@ -91,6 +92,15 @@ export const SOURCES = {
     file: 'Beauty.txt',
     download: 'beauty',
     ...LEAVE_ONE_OUT,
+  },
+  dated: {
+    title: 'Amazon Beauty, by date',
+    about:
+      "The same reviews with their days, from KingGugu/TiCoSeRec. rec does not download it. 44% of the steps fall within one day, where the order is the file's: " +
+      'shuffling those lowers PCTM from 0.060 to 0.050.',
+    file: 'Beauty.dated.csv.gz',
+    split: splitByTime,
+    metrics: ['ndcg@10', 'hr@10'],
   },
   sports: {
     title: 'Amazon Sports',
@@ -241,6 +251,9 @@ const DETAILS: Record<string, Partial<Row>> = {
   'beauty/gcsan': { ...SAMPLED, published: [0.3143, "FMLP-Rec's paper †"] },
   'beauty/fmlprec-paper': { ...SAMPLED, ...PAPER, published: [0.3317, AUTHORS] },
   'beauty/gcsan-paper': { ...SAMPLED, ...PAPER, published: [0.3143, "FMLP-Rec's paper †"] },
+  'dated/pctm': REFIT,
+  'dated/auto-counts': { ...REFIT, ...COUNTS_ALONE },
+  'dated/auto': REFIT,
   'sports/pctm': { ...REFIT, published: [0.0368, PCTM] },
   'lastfm/popularity': {},
   'lastfm/auto': { seeds: [1, 2, 3] },

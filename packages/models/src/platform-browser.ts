@@ -6,6 +6,8 @@ export { noFiles as checkWritable, noFiles as makeFolder, noFiles as readBytes, 
 
 export const textModelCache = (): undefined => undefined;
 
+export const startHelperThread = (): undefined => undefined;
+
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
 }

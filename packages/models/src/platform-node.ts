@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export { checkWritable } from '@rec/data/internal/files';
+export { startHelperThread } from './helper-thread';
 
 const GIGABYTE = 2 ** 30;
 

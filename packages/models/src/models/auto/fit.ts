@@ -11,15 +11,14 @@ import { eventCounts } from '../../training/refit';
 import { Candidates } from './candidates';
 import { countLog } from './counts';
 import type { Findings } from './findings';
+import { withHelper, type Helper } from './helper/helper';
 import type { LogShape } from './log/shape';
 import { catchUp, trainNetwork, type TrainedNetwork } from './network';
-import { CART } from './purposes/cart';
 import { NEXT } from './purposes/next';
-import { HeldBack, type Purpose } from './purposes/purpose';
 import { allQueries, roundsOf, type Round } from './purposes/rounds';
 import type { RankerWeights } from './ranker/ranker';
-import { crossFit, fitRanker, type CrossFit, type TrainingContext } from './ranker/selection';
-import { examplesOf, fixedRanker, type Exercise, type Rankers } from './rankers';
+import { crossFit, type CrossFit, type TrainingContext } from './ranker/selection';
+import { examplesOf, exercisesOf, fixedRanker, type Exercise, type Rankers, type Setting } from './rankers';
 import type { Counts } from './tables/table';
 
 export interface AutoJob {
@@ -65,23 +64,30 @@ interface NetworkTrial {
 /** A network must raise the score by this share to be worth its time and its size. */
 const LEAST_GAIN = 0.005;
 
-async function layGroundwork({ data, catalogue, shape, context }: AutoJob, { valid }: FitOptions): Promise<Groundwork> {
-  const random = new Random(context.seed, STREAMS.holdBack);
-  const count = (part: Dataset): Promise<Counts> => countLog(renumbered(part, catalogue.items), shape, context);
-  const rounds = valid ? [{ train: data, valid }] : roundsOf(data, shape, random);
-  const candidates: Candidates[] = [];
-  for (const { train } of rounds) candidates.push(new Candidates(await count(train), catalogue));
-  const heldBack = rounds.map((round) => new HeldBack(round, catalogue, shape, random));
-  const queries = heldBack.reduce((sum, { order }) => sum + order.length, 0);
-  const exercisesOf = (purpose: Purpose): Exercise[] =>
-    heldBack.map((own, round) => ({
-      candidates: candidates[round],
-      queries: purpose.queries(own, own.order.length / Math.max(1, queries)),
-    }));
-  const exercises = exercisesOf(NEXT);
-  const cart = await fitRanker(await examplesOf(CART, exercisesOf(CART), context.pause), context);
+function settingOf(round: Round, counts: Counts, catalogue: Catalogue): Setting {
+  return { round, candidates: new Candidates(counts, catalogue) };
+}
+
+/** The helper takes every second round's count, that of all the data, and the carts. */
+async function layGroundwork(
+  { data, catalogue, shape }: AutoJob,
+  { valid }: FitOptions,
+  helper: Helper,
+  context: TrainingContext,
+): Promise<Groundwork> {
+  const numbered = (part: Dataset): Dataset => renumbered(part, catalogue.items);
+  const rounds = valid ? [{ train: data, valid }] : roundsOf(data, shape, new Random(context.seed, STREAMS.holdBack));
+  const helped = rounds.map(({ train }, place) => (place % 2 === 1 ? helper.count(numbered(train), shape) : undefined));
+  const whole = valid ? undefined : helper.count(numbered(data), shape);
+  const settings: Setting[] = [];
+  for (const [place, round] of rounds.entries()) {
+    if (!helped[place]) settings[place] = settingOf(round, await countLog(numbered(round.train), shape, context), catalogue);
+  }
+  for (const [place, counts] of helped.entries()) if (counts) settings[place] = settingOf(rounds[place], await counts(), catalogue);
+  const cart = helper.learnCarts(settings);
+  const exercises = exercisesOf(NEXT, settings, context.seed);
   const next = await crossFit(await examplesOf(NEXT, exercises, context.pause), context);
-  return { rounds, exercises, next, cart, counts: valid ? candidates[0].counts : await count(data) };
+  return { rounds, exercises, next, cart: await cart(), counts: (await whole?.()) ?? settings[0].candidates.counts };
 }
 
 async function tryNetwork(
@@ -141,7 +147,9 @@ async function complete(job: AutoJob, groundwork: Groundwork, options: FitOption
 }
 
 export async function fitAuto(job: AutoJob, options: FitOptions): Promise<FittedAuto> {
-  const groundwork = await layGroundwork(job, options);
+  const groundwork = await withHelper(job.data, job.context, options.signal, (helper, context) =>
+    layGroundwork(job, options, helper, context),
+  );
   try {
     return await withRanks(() => complete(job, groundwork, options), options.signal);
   } catch (reason) {

@@ -1,10 +1,12 @@
 // From the rounds of held-back queries to the examples that a purpose's ranker learns from.
+import { Random } from '@rec/tensor-core';
+import { STREAMS } from '../../contract/random-streams';
 import type { Scorer } from '../../contract/scorer';
 import type { Candidates } from './candidates';
 import type { LogShape } from './log/shape';
 import { networkQuery } from './network';
 import { NEXT } from './purposes/next';
-import type { Purpose, TrainingQuery } from './purposes/purpose';
+import { HeldBack, type Purpose, type TrainingQuery } from './purposes/purpose';
 import { Examples } from './ranker/examples';
 import { linearWeights, type RankerWeights } from './ranker/ranker';
 
@@ -17,7 +19,13 @@ export interface Rankers {
   folds: RankerWeights[];
 }
 
-/** The queries of one round, with the counts that answer them. */
+/** A round, with the counts that answer its queries. */
+export interface Setting {
+  round: HeldBack['round'];
+  candidates: Candidates;
+}
+
+/** The same, with the queries of one purpose. */
 export interface Exercise {
   candidates: Candidates;
   queries: TrainingQuery[];
@@ -43,6 +51,15 @@ export function fixedRanker(
     ...(shape.dates && { popularity: 0.15, buyersOfMonth: 0.4 }),
     ...(repeats && { seen: 1, seenShare: 3, seenLong: 1 }),
     ...(hasNetwork && { networkScore: 0.5 }),
+  });
+}
+
+export function exercisesOf(purpose: Purpose, settings: readonly Setting[], seed: number): Exercise[] {
+  const random = new Random(seed, STREAMS.sampling);
+  const queries = settings.reduce((sum, { round }) => sum + round.valid.cut.length, 0);
+  return settings.map(({ round, candidates }) => {
+    const heldBack = new HeldBack(round, candidates.catalogue, candidates.counts.shape, random);
+    return { candidates, queries: purpose.queries(heldBack, round.valid.cut.length / Math.max(1, queries)) };
   });
 }
 

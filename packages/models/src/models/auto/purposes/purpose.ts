@@ -37,7 +37,7 @@ export class HeldBack {
   private readonly inModel: Int32Array;
 
   constructor(
-    readonly round: Round,
+    readonly round: Pick<Round, 'valid' | 'window'>,
     readonly catalogue: Catalogue,
     readonly shape: LogShape,
     readonly random: Random,

@@ -5,6 +5,7 @@ import { storedCounts, storedOffsets } from '../../../files/stored-tensors';
 import { SparseSums } from '../../counting/sparse-sums';
 import { withEmptyRows } from '../../counting/stored';
 import { SHARED } from '../log/people';
+import type { LogShape } from '../log/shape';
 import { LINKS, RowCounter } from './row-counter';
 import type { Earlier, Log, Table } from './table';
 import { establishedIn, TOTALS } from './totals';
@@ -43,9 +44,12 @@ export const LINK_WEIGHTS = [1, 1, 0.5, 0.5];
 const UNSHARED = 0.5;
 const ROWS_BETWEEN_PAUSES = 32;
 
-/** A larger catalogue keeps fewer neighbours for each item, so that the table grows only as its square root. */
-function rowLimit(items: number): number {
-  return Math.max(20, Math.round(20_000 / Math.sqrt(items)));
+/**
+ * A larger catalogue keeps fewer neighbours for each item, so that the table grows only as its square root. Baskets
+ * need half as many, since a history of them has more items to look up.
+ */
+function rowLimit(items: number, { basketSize }: LogShape): number {
+  return Math.max(20, Math.round((basketSize ? 10_000 : 20_000) / Math.sqrt(items)));
 }
 
 async function countNeighbours(log: Log, earlier?: Earlier<Neighbours>): Promise<Neighbours> {
@@ -53,7 +57,7 @@ async function countNeighbours(log: Log, earlier?: Earlier<Neighbours>): Promise
   const { guarded } = log.counts.shape;
   const isEstablished = establishedIn(log.counts);
   const size = baskets.length;
-  const limit = rowLimit(size);
+  const limit = rowLimit(size, log.counts.shape);
   const row = new RowCounter(log);
   const strengths = new SparseSums(size);
   // Everything meets a best-seller, so a meeting with one says less.
