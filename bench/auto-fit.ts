@@ -15,7 +15,8 @@ function repeated(data: Dataset, count: number): Dataset {
   const { length } = data.events;
   const tiled = <Values extends Int32Array | Float32Array | Float64Array>(values: Values, step = 0): Values => {
     const all = new (values.constructor as new (length: number) => Values)(count * values.length);
-    for (let at = 0; at < all.length; at++) all[at] = values[at % values.length] + step * Math.floor(at / values.length);
+    for (let at = 0; at < all.length; at++)
+      all[at] = values[at % values.length] + step * Math.floor(at / values.length);
     return all;
   };
   return {

@@ -1,7 +1,7 @@
 /**
  * Hides one item of each test order, and asks for it with the rest of the order as the cart.
  *
- *   npx tsx bench/carts.ts ORDERS [--skip-returns] [--no-network]
+ *   npx tsx bench/carts.ts ORDERS [--skip-returns]
  */
 import { leaveLastBasketOut, readInteractions, type Dataset, type Id } from '@rec/data';
 import { basketEnd } from '@rec/data/internal';
@@ -13,7 +13,7 @@ import { parseArgs } from 'node:util';
 const K = 10;
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { 'skip-returns': { type: 'boolean' }, 'no-network': { type: 'boolean' } },
+  options: { 'skip-returns': { type: 'boolean' } },
 });
 const data = await readInteractions(positionals[0], { skipReturns: flags['skip-returns'] });
 const { train, valid, test } = leaveLastBasketOut(data);
@@ -52,7 +52,7 @@ function rankBy(weight: (shared: number, a: number, b: number) => number): numbe
   });
 }
 
-const model = new Auto(flags['no-network'] ? { network: false } : {});
+const model = new Auto();
 console.log((await model.fit(train, { valid })).findings!.join('\n'));
 await model.refit(train, { valid });
 

@@ -4,7 +4,7 @@
 //
 //   x[i] = √(what is left of the history's latest purchase of i)               [items]          historyWeights
 //   B = what each item adds to the others                                      [items, items]   counting/linear.ts
-//   trend = (people at trendHalfLife + 0.5) / (people at halfLife + 4)         [items]          linearScorer
+//   trend = (sales at trendHalfLife + 0.5) / (sales at halfLife + 4)           [items]          linearScorer
 //   scores = (x B) × trend^trendPower                                          [items]
 import type { Dataset } from '@rec/data';
 import { option, wholeNumber, type Declarations } from '@rec/data/internal/options';
@@ -22,7 +22,7 @@ import type { Scorer } from '../contract/scorer';
 import { notNegative, positive, upTo } from '../contract/setting-rules';
 import { jsonTensor, vector } from '../files/catalogue-tensors';
 import { ScoreBuffer, zeroed } from '../scorers/score-buffer';
-import { countBuyers, faded } from './counting/buyers';
+import { countBuyers, faded, risesOf, type BuyerCount } from './counting/buyers';
 import { datesOf, DAY, presentAfter, secondsOf, SEVERAL } from './counting/dates';
 import { fitLinear, onProcessor, updateLinear, type LinearModel } from './counting/linear';
 import { linearTensors, storedLinear, storedPresent, storedSums } from './counting/stored';
@@ -65,6 +65,8 @@ interface Learned extends LinearModel {
   present: number;
   /** For each item, its people at the half-life of the trend. */
   recent: Float32Array;
+  /** Present if there is a trend: each item's sales at its half-life, and at the longer one. */
+  sales?: Record<'short' | 'long', Float32Array>;
 }
 
 /** Items that the history says nothing about follow in the order of their recent sales, at up to this score. */
@@ -75,6 +77,9 @@ function restore(tensors: HostTensors, { items: { size } }: Catalogue): Learned 
     ...storedLinear(tensors, size),
     present: storedPresent(tensors),
     recent: storedSums(tensors, 'recent', size),
+    ...('sales.short' in tensors && {
+      sales: { short: storedSums(tensors, 'sales.short', size), long: storedSums(tensors, 'sales.long', size) },
+    }),
   };
 }
 
@@ -92,11 +97,10 @@ function historyWeights({ items, cartSize = 0, time }: Query, halfLife: number):
   return weights;
 }
 
-function linearScorer(learned: Learned, { halfLife, trendHalfLife, trendPower, excludeSeen }: EASESettings): Scorer {
-  const { weights, buyers, recent, present } = learned;
+function linearScorer(learned: Learned, { halfLife, trendPower, excludeSeen }: EASESettings): Scorer {
+  const { weights, sales, recent, present } = learned;
   const rows = new SparseRows(weights);
-  const power = trendHalfLife === undefined ? 0 : trendPower;
-  const trends = recent.map((people, item) => ((people + 0.5) / (buyers[item] + 4)) ** power);
+  const trends = sales ? risesOf(sales.short, sales.long).map((rise) => rise ** trendPower) : recent.map(() => 1);
   const most = recent.reduce((a, b) => Math.max(a, b), 1);
   const buffer = new ScoreBuffer();
   const scoreOne = (query: Query, scores: Float32Array): Float32Array => {
@@ -117,7 +121,12 @@ function linearScorer(learned: Learned, { halfLife, trendHalfLife, trendPower, e
         queries.forEach((query, index) => use(scoreOne(query, zeroed(scores)), index));
       }),
     similarities: async (item) => scoreOne({ items: Int32Array.of(item) }, new Float32Array(recent.length)),
-    weights: async () => ({ ...linearTensors(learned), present: jsonTensor(present), recent: vector(recent) }),
+    weights: async () => ({
+      ...linearTensors(learned),
+      present: jsonTensor(present),
+      recent: vector(recent),
+      ...(sales && { 'sales.short': vector(sales.short), 'sales.long': vector(sales.long) }),
+    }),
     dispose() {},
   };
 }
@@ -150,9 +159,17 @@ export class EASE extends Recommender<Partial<EASESettings>> {
     const linear = await onProcessor(this.placement, signal, (workplace) =>
       earlier ? updateLinear(data, settings, workplace, earlier) : fitLinear(data, settings, workplace),
     );
-    const count = { present, halfLife: secondsOf(trendHalfLife) };
-    const recent = countBuyers(data, count, earlier && { ...earlier, buyers: earlier.recent });
-    return { scorer: linearScorer({ ...linear, present, recent }, options), options, summary: untrained() };
+    const count = (days: number | undefined, purchases: BuyerCount['purchases'], buyers?: Float32Array): Float32Array =>
+      countBuyers(data, { present, halfLife: secondsOf(days), purchases }, earlier && buyers && { ...earlier, buyers });
+    const recent = count(trendHalfLife, 'latest', earlier?.recent);
+    const sales =
+      trendHalfLife === undefined
+        ? undefined
+        : {
+            short: count(trendHalfLife, 'every', earlier?.sales?.short),
+            long: count(halfLife, 'every', earlier?.sales?.long),
+          };
+    return { scorer: linearScorer({ ...linear, present, recent, sales }, options), options, summary: untrained() };
   }
 
   protected async rebuild({ catalogue, options, weights }: ModelState): Promise<Scorer> {

@@ -23,7 +23,7 @@ export interface StoredAuto {
   variants?: Variants;
 }
 
-type RankerLayout = Pick<RankerWeights, 'quotas' | 'features'>;
+type RankerLayout = Pick<RankerWeights, 'quotas' | 'features' | 'steadying'>;
 
 /** What is stored as JSON. */
 interface Layout {
@@ -44,7 +44,9 @@ export function encodeAuto({ counts, rankers: { next, cart, folds }, network }: 
   ];
   const layout: Layout = {
     shape: counts.shape,
-    rankers: Object.fromEntries(rankers.map(([name, { quotas, features }]) => [name, { quotas, features }])),
+    rankers: Object.fromEntries(
+      rankers.map(([name, { quotas, features, steadying }]) => [name, { quotas, features, steadying }]),
+    ),
     network: network && { model: network.model, options: storableOptions(network.options) },
   };
   const rankerTensors = rankers.flatMap(([name, { input, output }]) => [
@@ -81,9 +83,9 @@ function isShape({
   );
 }
 
-function isRanker({ quotas, features }: RankerLayout): boolean {
+function isRanker({ quotas, features, steadying = 1 }: RankerLayout): boolean {
   const isQuota = (quota: number): boolean => Number.isInteger(quota) && quota >= 0 && quota <= CAPACITY;
-  return Array.isArray(features) && isRecord(quotas) && Object.values(quotas).every(isQuota);
+  return isPositive(steadying) && Array.isArray(features) && isRecord(quotas) && Object.values(quotas).every(isQuota);
 }
 
 function isLayout({ shape, rankers, network }: Layout): boolean {
@@ -95,14 +97,18 @@ function isLayout({ shape, rankers, network }: Layout): boolean {
   );
 }
 
-function decodeRanker(tensors: HostTensors, name: string, { quotas, features }: RankerLayout): RankerWeights {
+function decodeRanker(
+  tensors: HostTensors,
+  name: string,
+  { quotas, features, steadying }: RankerLayout,
+): RankerWeights {
   if (!['next', 'cart', ...FOLD_NAMES].includes(name)) throw unknownPart('ranker');
   if (!features.every((feature) => columns().has(feature))) throw unknownPart('feature');
   if (!Object.keys(quotas).every((source) => Object.hasOwn(SOURCES, source))) throw unknownPart('source');
   const output = storedFloats(tensors, `rankers.${name}.output`);
   if (output.length % UNITS_AT_ONCE !== 0) throw damaged('a ranker has a wrong number of units');
   const input = storedFloats(tensors, `rankers.${name}.input`, (features.length + 1) * unitsOf({ output }));
-  return { quotas, features, input, output };
+  return { quotas, features, steadying, input, output };
 }
 
 export function decodeAuto(stored: HostTensors, catalogue: Catalogue): StoredAuto {

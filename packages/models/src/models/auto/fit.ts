@@ -18,6 +18,7 @@ import { NEXT } from './purposes/next';
 import { allQueries, roundsOf, type Round } from './purposes/rounds';
 import type { RankerWeights } from './ranker/ranker';
 import { crossFit, type CrossFit, type TrainingContext } from './ranker/selection';
+import { STEADYING } from './ranker/steadying';
 import { examplesOf, exercisesOf, fixedRanker, type Exercise, type Rankers, type Setting } from './rankers';
 import type { Counts } from './tables/table';
 
@@ -81,9 +82,11 @@ async function layGroundwork(
   const whole = valid ? undefined : helper.count(numbered(data), shape);
   const settings: Setting[] = [];
   for (const [place, round] of rounds.entries()) {
-    if (!helped[place]) settings[place] = settingOf(round, await countLog(numbered(round.train), shape, context), catalogue);
+    if (!helped[place])
+      settings[place] = settingOf(round, await countLog(numbered(round.train), shape, context), catalogue);
   }
-  for (const [place, counts] of helped.entries()) if (counts) settings[place] = settingOf(rounds[place], await counts(), catalogue);
+  for (const [place, counts] of helped.entries())
+    if (counts) settings[place] = settingOf(rounds[place], await counts(), catalogue);
   const cart = helper.learnCarts(settings);
   const exercises = exercisesOf(NEXT, settings, context.seed);
   const next = await crossFit(await examplesOf(NEXT, exercises, context.pause), context);
@@ -137,8 +140,9 @@ async function complete(job: AutoJob, groundwork: Groundwork, options: FitOption
   });
   // A network remembers single histories, which a cart must not bring out.
   const withoutNetwork = groundwork.next?.folds[0] ?? fixedRanker(shape, { repeats, hasNetwork: false });
+  const steadying = shape.basketSize && groundwork.rounds[0].window ? STEADYING : undefined;
   const rankers = {
-    next: finished ?? fixedRanker(shape, { repeats, hasNetwork: network !== undefined }),
+    next: finished ? { ...finished, steadying } : fixedRanker(shape, { repeats, hasNetwork: network !== undefined }),
     cart: groundwork.cart ?? (network && withoutNetwork),
     folds: options.valid ? (next?.folds ?? []) : [],
   };

@@ -8,8 +8,9 @@ import { leadsFor } from './leads';
 import { networkQuery, type TrainedNetwork } from './network';
 import { Ranker } from './ranker/ranker';
 import { foldOf } from './ranker/selection';
+import { logTotalOf, steady } from './ranker/steadying';
 import type { Rankers } from './rankers';
-import { CAPACITY, type Shortlist } from './shortlist';
+import { CAPACITY } from './shortlist';
 import { LINKED } from './signals/neighbours';
 import { NETWORK } from './signals/network';
 import { SALES } from './signals/sales';
@@ -136,25 +137,18 @@ export class AutoScorer implements Scorer {
     if (!this.excludeSeen)
       query.items.forEach((item, event) => (scores[item] = OTHER_SEEN + event / query.items.length));
 
+    // Items without events take no part in any sum, so that adding one changes no other score.
+    const { baskets } = candidates.counts.of(TOTALS);
+    const isWarm = (item: number): boolean => baskets[item] > 0;
     ranker.score(list, logits);
+    if (ranker.weights.steadying) steady(list, logits, ranker.weights.steadying, isWarm);
     for (let place = 0; place < list.size; place++)
       logits[place] += TIE_BREAK * (byPopularity[list.items[place]] - OTHERS);
-    const logTotal = this.logTotalOf(list);
+    const logTotal = logTotalOf(list, logits, 0, isWarm);
     for (let place = 0; place < list.size; place++)
       scores[list.items[place]] = Math.max(LOWEST_SHORTLISTED, logits[place] - logTotal);
     if (query.cartSize) this.demoteStale(request);
     return scores;
-  }
-
-  /** Items without events take no part in the sum, so that adding one changes no other score. */
-  private logTotalOf({ items, size }: Shortlist): number {
-    const { logits } = this;
-    const { baskets } = this.candidates.counts.of(TOTALS);
-    let best = -Infinity;
-    for (let place = 0; place < size; place++) if (baskets[items[place]] > 0) best = Math.max(best, logits[place]);
-    let total = 0;
-    for (let place = 0; place < size; place++) if (baskets[items[place]] > 0) total += Math.exp(logits[place] - best);
-    return total > 0 ? best + Math.log(total) : 0;
   }
 
   /** The person's own items keep their scores, and so does one that had not stopped selling by the time of the request. */

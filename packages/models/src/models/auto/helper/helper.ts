@@ -67,14 +67,17 @@ export async function withHelper<T>(
   work: (helper: Helper, context: TrainingContext) => Promise<T>,
 ): Promise<T> {
   const { threads, backend } = context.device;
-  const isWorthIt = backend === 'native' && threads > 1 && events.length >= FEWEST_EVENTS && events.length <= MOST_EVENTS;
+  const isWorthIt =
+    backend === 'native' && threads > 1 && events.length >= FEWEST_EVENTS && events.length <= MOST_EVENTS;
   const thread = isWorthIt ? startHelperThread() : undefined;
   if (!thread) return work(inTurn(context), context);
   const stop = (): Promise<void> => thread.stop();
   signal?.addEventListener('abort', stop);
   try {
     const helper = beside(thread, { threads: 1 }, context.seed);
-    return await onProcessor({ threads: threads - 1 }, signal, (workplace) => work(helper, { ...context, ...workplace }));
+    return await onProcessor({ threads: threads - 1 }, signal, (workplace) =>
+      work(helper, { ...context, ...workplace }),
+    );
   } catch (error) {
     signal?.throwIfAborted();
     throw error;

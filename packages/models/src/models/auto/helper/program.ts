@@ -11,7 +11,9 @@ export interface Message {
 }
 
 async function answer({ task, placement, seed }: Message): Promise<void> {
-  parentPort!.postMessage(await onProcessor(placement, undefined, (workplace) => perform(task, { ...workplace, seed })));
+  parentPort!.postMessage(
+    await onProcessor(placement, undefined, (workplace) => perform(task, { ...workplace, seed })),
+  );
 }
 
 // A failure is left unhandled, which ends the thread and hands the error to the one that started it.

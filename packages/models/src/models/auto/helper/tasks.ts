@@ -11,7 +11,10 @@ import { fitRanker, type TrainingContext } from '../ranker/selection';
 import { examplesOf, exercisesOf, type Setting } from '../rankers';
 import type { Counts } from '../tables/table';
 
-export async function learnCarts(settings: readonly Setting[], context: TrainingContext): Promise<RankerWeights | undefined> {
+export async function learnCarts(
+  settings: readonly Setting[],
+  context: TrainingContext,
+): Promise<RankerWeights | undefined> {
   return fitRanker(await examplesOf(CART, exercisesOf(CART, settings, context.seed), context.pause), context);
 }
 
@@ -24,7 +27,11 @@ export interface PlainCounts {
 }
 
 export const plainData = (data: Dataset): Plain<Dataset> => ({ ...data, users: data.users.ids, items: data.items.ids });
-const dataFrom = (data: Plain<Dataset>): Dataset => ({ ...data, users: new IdMap(data.users), items: new IdMap(data.items) });
+const dataFrom = (data: Plain<Dataset>): Dataset => ({
+  ...data,
+  users: new IdMap(data.users),
+  items: new IdMap(data.items),
+});
 export const plainCounts = (counts: Counts): PlainCounts => ({ shape: counts.shape, tensors: countTensors(counts) });
 
 export type Task =

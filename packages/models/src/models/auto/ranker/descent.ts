@@ -12,13 +12,13 @@ export type Parameters = Pick<RankerWeights, 'input' | 'output'>;
 /** A batch has about a sixteenth of the rows, within these bounds. Any shortlist fits in the smallest. */
 const FEWEST_ROWS = 512;
 const MOST_ROWS = 4096;
-const EPOCHS = 8;
+const EPOCHS = 4;
 const LINEAR_EPOCHS = 2;
 const FEWEST_STEPS = 120;
 const MOST_STEPS = 3000;
 const LEARNING_RATE = 0.01;
 /** The weight decay is this over the number of examples, so that it is strong only where they are few. */
-const PRIOR_STRENGTH = 300;
+const PRIOR_STRENGTH = 500;
 const TARGET_POWER = 0.75;
 
 /** Whole examples laid end to end. The rows after the last are left over from an earlier batch, and count for nothing. */

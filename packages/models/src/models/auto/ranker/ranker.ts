@@ -15,6 +15,8 @@ export interface RankerWeights {
   input: Float32Array;
   /** v: [hidden], a multiple of 8. */
   output: Float32Array;
+  /** How much say the linear model gets in the order of the items that are new to the person. See ./steadying.ts. */
+  steadying?: number;
 }
 
 export const UNITS_AT_ONCE = 8;

@@ -8,12 +8,12 @@ import { linearTensors, storedLinear } from '../../counting/stored';
 import type { HistoryItem } from '../log/history-summary';
 import type { Shortlist } from '../shortlist';
 import type { Counts, Table } from '../tables/table';
-import { risesOf } from './sales';
+import { trendsOf } from './sales';
 import type { Places, Reader, Request, Signal } from './signal';
 
 const SETTINGS = { lambda: 10, maxItems: 2048, rowLength: 256 };
 /** How many of the history's weightiest items are read. */
-const MOST_READ = 300;
+const MOST_READ = 400;
 
 const TABLE: Table<LinearModel> = {
   count({ data, counts: { present, shape }, workplace }, earlier) {
@@ -26,7 +26,12 @@ const TABLE: Table<LinearModel> = {
   restore: storedLinear,
 };
 
-const OF_CANDIDATE = { linearScore: 'neighbours', linearLog: 'neighbours', linearRising: 'neighbours' } as const;
+const OF_CANDIDATE = {
+  linearScore: 'neighbours',
+  linearLog: 'neighbours',
+  linearRising: 'times',
+  linearSpreading: 'times',
+} as const;
 const OF_REQUEST = { linearTop: 'neighbours' } as const;
 
 type Columns = typeof OF_CANDIDATE & typeof OF_REQUEST;
@@ -39,9 +44,11 @@ class LinearScores implements Reader {
   private readonly scores: Float32Array;
   private readonly rows: SparseRows;
   private readonly rises: Float32Array;
+  private readonly spreads: Float32Array;
   private readonly halfLife?: number;
   private top = 0;
   private topRising = 0;
+  private topSpreading = 0;
 
   constructor(
     weights: SparseMatrix,
@@ -49,7 +56,8 @@ class LinearScores implements Reader {
     private readonly at: Places<Columns>,
   ) {
     this.rows = new SparseRows(weights);
-    this.rises = risesOf(counts);
+    const flat = new Float32Array(weights.offsets.length - 1).fill(1);
+    ({ rises: this.rises, spreads: this.spreads } = trendsOf(counts) ?? { rises: flat, spreads: flat });
     this.halfLife = counts.shape.dates?.memory;
     this.scores = new Float32Array(this.rises.length);
     this.rising = new Float32Array(this.rises.length);
@@ -59,7 +67,7 @@ class LinearScores implements Reader {
   }
 
   gather(request: Request): void {
-    const { active, scores, rising, rises } = this;
+    const { active, scores, rising, rises, spreads } = this;
     const read = request.historyItems.slice(0, MOST_READ);
     const weights = this.weightsOf(read, request);
     for (let i = 0; i < active.length; i++) scores[active[i]] = 0;
@@ -70,25 +78,30 @@ class LinearScores implements Reader {
     );
     let top = 0;
     let topRising = 0;
+    let topSpreading = 0;
     for (let i = 0; i < active.length; i++) {
       const item = active[i];
       rising[item] = scores[item] * rises[item];
       if (scores[item] > top) top = scores[item];
       if (rising[item] > topRising) topRising = rising[item];
+      topSpreading = Math.max(topSpreading, scores[item] * spreads[item]);
     }
     this.top = top;
     this.topRising = topRising;
+    this.topSpreading = topSpreading;
   }
 
   describe({ items, size, rows, width, request }: Shortlist): void {
-    const { at, top, topRising } = this;
+    const { at, top, topRising, topSpreading } = this;
     if (!(topRising > 0)) return;
     request[at.linearTop] = Math.log1p(20 * top);
     for (let place = 0; place < size; place++) {
-      const share = Math.max(-1, this.scores[items[place]] / top);
+      const item = items[place];
+      const share = Math.max(-1, this.scores[item] / top);
       rows[place * width + at.linearScore] = share;
       rows[place * width + at.linearLog] = share > 0 ? Math.log1p(30 * share) : 0;
-      rows[place * width + at.linearRising] = Math.max(-1, this.rising[items[place]] / topRising);
+      rows[place * width + at.linearRising] = Math.max(-1, this.rising[item] / topRising);
+      rows[place * width + at.linearSpreading] = Math.max(-1, (this.scores[item] * this.spreads[item]) / topSpreading);
     }
   }
 

@@ -1,7 +1,7 @@
-// What sells now, in a log with real dates. Each person counts once for an item, at their latest purchase of it.
+// What sells now, in a log with real dates. As a buyer, a person counts once for an item.
 import { vector } from '../../../files/catalogue-tensors';
 import { topK } from '../../../scorers/top-k';
-import { countBuyers, type BuyerCount } from '../../counting/buyers';
+import { countBuyers, risesOf, type BuyerCount } from '../../counting/buyers';
 import { storedSums } from '../../counting/stored';
 import type { Shortlist } from '../shortlist';
 import type { Counts, Earlier, Log, Table } from '../tables/table';
@@ -17,8 +17,11 @@ const TRENDS = {
   buyersOfWeek: { halfLife: 0.5 },
   buyersOfMonth: { halfLife: 2 },
   buyersOfSeason: { halfLife: 4 },
+  firstBuyers: { halfLife: 0.5, purchases: 'first' },
+  salesOfWeek: { halfLife: 0.5, purchases: 'every' },
+  salesOfSeason: { halfLife: 4, purchases: 'every' },
   newcomers: { halfLife: 0.6, weightOf: (earlier: number): number => Math.max(LEAST_WEIGHT, 1 / (earlier + 1)) },
-};
+} as const;
 
 type Trend = keyof typeof TRENDS;
 const trendNames = (): Trend[] => Object.keys(TRENDS) as Trend[];
@@ -58,11 +61,14 @@ const TABLE: Table<Sales | undefined> = {
   },
 };
 
-/** For each item, how its last week compares with its last months. It is 1 in a log without dates. */
-export function risesOf(counts: Counts): Float32Array {
+/** For each item, how its last week compares with its last months: in sales, and in people who had it for the first time. */
+export function trendsOf(counts: Counts): Record<'rises' | 'spreads', Float32Array> | undefined {
   const sales = counts.of(TABLE);
-  if (!sales) return counts.of(TOTALS).baskets.map(() => 1);
-  return sales.buyersOfWeek.map((buyers, item) => (buyers + 0.5) / (sales.buyersOfSeason[item] + 4));
+  if (!sales) return undefined;
+  return {
+    rises: risesOf(sales.salesOfWeek, sales.salesOfSeason),
+    spreads: risesOf(sales.firstBuyers, sales.buyersOfSeason),
+  };
 }
 
 const OF_CANDIDATE = {
@@ -70,7 +76,9 @@ const OF_CANDIDATE = {
   buyersOfWeek: 'times',
   buyersOfMonth: 'times',
   newcomers: 'times',
+  firstBuyers: 'times',
   rise: 'times',
+  spread: 'times',
   sinceSale: 'times',
   itemAge: 'times',
 } as const;
@@ -116,12 +124,15 @@ class RecentSales implements Reader {
       return Number(silence > SILENT_PACES && (isBusy || missed >= MISSED_SALES));
     });
     this.bestSellers = topK(sales.buyersOfWeek, BEST_SELLERS, (item) => !isEstablished(item));
+    const { rises, spreads } = trendsOf(counts)!;
     this.copy = itemColumns([
       [at.buyersOfDays, relative(sales.buyersOfDays)],
       [at.buyersOfWeek, relative(sales.buyersOfWeek)],
       [at.buyersOfMonth, relative(sales.buyersOfMonth)],
       [at.newcomers, relative(sales.newcomers)],
-      [at.rise, risesOf(counts).map(Math.log)],
+      [at.firstBuyers, relative(sales.firstBuyers)],
+      [at.rise, rises.map(Math.log)],
+      [at.spread, spreads.map(Math.log)],
       [at.sinceSale, silences.map((silence) => Math.log1p(10 * silence))],
       // Beyond some months, an age would only tell how long the log is.
       [at.itemAge, sales.itemAge.map((seconds) => Math.log1p(Math.min(8, seconds / pace)))],
