@@ -17,7 +17,11 @@ export function tagsOf({ users }: Dataset): Uint8Array {
   });
 }
 
+export function holdsTwo(tally: number): boolean {
+  return tally > 0xff;
+}
+
 export function withPerson(tally: number, tag: number): number {
   if ((tally & 0xff) === tag || tally >> 8 === tag) return tally;
-  return tally > 0xff ? SHARED : (tally << 8) | tag;
+  return holdsTwo(tally) ? SHARED : (tally << 8) | tag;
 }

@@ -11,7 +11,7 @@ import type { Counts, Table } from '../tables/table';
 import { trendsOf } from './sales';
 import type { Places, Reader, Request, Signal } from './signal';
 
-const SETTINGS = { lambda: 10, maxItems: 2048, rowLength: 256 };
+const SETTINGS = { lambda: 20, maxItems: 2048, rowLength: 256 };
 /** How many of the history's weightiest items are read. */
 const MOST_READ = 400;
 

@@ -7,7 +7,7 @@ import type { Shortlist } from '../shortlist';
 import { CODES_PER_UNIT, countsByCode, LINK_WEIGHTS, NEIGHBOURS, type Neighbours } from '../tables/neighbours';
 import { LINKS } from '../tables/row-counter';
 import type { Counts } from '../tables/table';
-import { establishedIn, LEAST_COUNT, TOTALS } from '../tables/totals';
+import { establishedIn, LEAST_COUNT, reachableIn, TOTALS } from '../tables/totals';
 import type { Places, Reader, Request, Signal } from './signal';
 
 const OF_CANDIDATE = {
@@ -96,8 +96,8 @@ class Links implements Reader {
     this.strengths = strengthsOf(table, baskets);
     this.boosts = baskets.map((count) => Math.max(LEAST_COUNT, count) ** 0.25);
     this.sharedEnds = endsOf(table, (_, entry) => !guarded || table.people[entry] === SHARED);
-    const isListed = counts.shape.tiny ? (): boolean => true : isEstablished;
-    this.historyEnds = endsOf(table, (item, entry) => isEstablished(item) && isListed(table.indices[entry]));
+    const isReachable = reachableIn(counts);
+    this.historyEnds = endsOf(table, (item, entry) => isEstablished(item) && isReachable(table.indices[entry]));
     this.strengthColumns = [at.lastStrength, at.shortStrength, at.longStrength, at.bestStrength, at.secondStrength];
   }
 

@@ -7,12 +7,12 @@ import { withEmptyRows } from '../../counting/stored';
 import { SHARED } from '../log/people';
 import type { LogShape } from '../log/shape';
 import { LINKS, RowCounter } from './row-counter';
-import type { Earlier, Log, Table } from './table';
-import { establishedIn, TOTALS } from './totals';
+import type { Counts, Earlier, Log, Table } from './table';
+import { reachableIn, TOTALS } from './totals';
 
 /**
  * For each item, the items that it meets most. Row a is the entries from `offsets[a]` up to `offsets[a + 1]`. In a
- * guarded model it starts with the pairs that several people had, and ends with the items that few have had at all.
+ * guarded model it starts with the pairs that several people had, and ends with the items that only one has had.
  */
 export interface Neighbours {
   offsets: Int32Array;
@@ -52,51 +52,84 @@ function rowLimit(items: number, { basketSize }: LogShape): number {
   return Math.max(20, Math.round((basketSize ? 10_000 : 20_000) / Math.sqrt(items)));
 }
 
-async function countNeighbours(log: Log, earlier?: Earlier<Neighbours>): Promise<Neighbours> {
-  const { baskets } = log.counts.of(TOTALS);
-  const { guarded } = log.counts.shape;
-  const isEstablished = establishedIn(log.counts);
-  const size = baskets.length;
-  const limit = rowLimit(size, log.counts.shape);
-  const row = new RowCounter(log);
-  const strengths = new SparseSums(size);
-  // Everything meets a best-seller, so a meeting with one says less.
-  const discounts = baskets.map((count, item) => (count + 5) ** -0.3 * (isEstablished(item) ? 1 : UNSHARED));
-  const old = earlier?.state;
-  const oldCounts = old && countsByCode(old.codes);
-  const offsets = new Int32Array(size + 1);
-  const indices = new Column(Int32Array);
-  const codePairs = new Column(Int32Array);
-  const people = new Column(Int32Array);
-  const standingOf = (other: number): number => (row.people(other) === SHARED ? 0 : isEstablished(other) ? 1 : 2);
+/** Keeps the strongest neighbours of each row that is counted. */
+class RowWriter {
+  readonly indices = new Column(Int32Array);
+  readonly codePairs = new Column(Int32Array);
+  readonly people = new Column(Int32Array);
+  private readonly limit: number;
+  private readonly unshared: number;
+  private readonly isReachable: (item: number) => boolean;
+  private readonly discounts: Float32Array;
+  private readonly strengths: SparseSums;
 
-  for (let item = 0; item < size; item++) {
-    if (item % ROWS_BETWEEN_PAUSES === 0) await log.workplace.pause();
-    for (let entry = old?.offsets[item] ?? 0; old && entry < old.offsets[item + 1]; entry++)
-      row.resume(old.indices[entry], old.people[entry], (link) => oldCounts![old.codes[entry * LINKS + link]]);
-    row.countRow(item);
+  constructor(
+    private readonly row: RowCounter,
+    counts: Counts,
+  ) {
+    const { baskets } = counts.of(TOTALS);
+    this.limit = rowLimit(baskets.length, counts.shape);
+    this.unshared = counts.shape.guarded ? UNSHARED : 1;
+    this.isReachable = reachableIn(counts);
+    // Everything meets a best-seller, so a meeting with one says less.
+    this.discounts = baskets.map((count, item) => (count + 5) ** -0.3 * (this.isReachable(item) ? 1 : UNSHARED));
+    this.strengths = new SparseSums(baskets.length);
+  }
+
+  write(): void {
+    const { row, isReachable } = this;
+    const unshared: number[] = [];
+    const rare: number[] = [];
+    for (const other of this.strongest()) {
+      if (row.people(other) === SHARED) this.push(other);
+      else (isReachable(other) ? unshared : rare).push(other);
+    }
+    for (const other of unshared) this.push(other);
+    for (const other of rare) this.push(other);
+  }
+
+  private strongest(): number[] {
+    const { row, strengths, discounts, unshared } = this;
+    strengths.clear();
     for (let i = 0; i < row.size; i++) {
       const other = row.met[i];
       let strength = 0;
       for (let link = 0; link < LINKS; link++) strength += LINK_WEIGHTS[link] * row.count(other, link);
-      strengths.add(other, strength * discounts[other] * (guarded && row.people(other) !== SHARED ? UNSHARED : 1));
+      strengths.add(other, strength * discounts[other] * (row.people(other) === SHARED ? 1 : unshared));
     }
-    const chosen = strengths.largest(limit);
-    for (let standing = 0; standing < 3; standing++) {
-      for (const other of chosen) {
-        if (standingOf(other) !== standing) continue;
-        indices.push(other);
-        people.push(row.people(other));
-        for (let link = 0; link < LINKS; link += 2)
-          codePairs.push(encodeCount(row.count(other, link)) | (encodeCount(row.count(other, link + 1)) << 16));
-      }
-    }
-    offsets[item + 1] = indices.length;
-    strengths.clear();
+    return strengths.largest(this.limit);
+  }
+
+  private push(other: number): void {
+    const { row } = this;
+    this.indices.push(other);
+    this.people.push(row.people(other));
+    for (let link = 0; link < LINKS; link += 2)
+      this.codePairs.push(encodeCount(row.count(other, link)) | (encodeCount(row.count(other, link + 1)) << 16));
+  }
+}
+
+function resumeRow(row: RowCounter, item: number, old: Neighbours, countOf: Float32Array): void {
+  for (let entry = old.offsets[item]; entry < old.offsets[item + 1]; entry++)
+    row.resume(old.indices[entry], old.people[entry], (link) => countOf[old.codes[entry * LINKS + link]]);
+}
+
+async function countNeighbours(log: Log, earlier?: Earlier<Neighbours>): Promise<Neighbours> {
+  const { size } = log.data.items;
+  const row = new RowCounter(log);
+  const writer = new RowWriter(row, log.counts);
+  const oldCounts = earlier && countsByCode(earlier.state.codes);
+  const offsets = new Int32Array(size + 1);
+  for (let item = 0; item < size; item++) {
+    if (item % ROWS_BETWEEN_PAUSES === 0) await log.workplace.pause();
+    if (earlier) resumeRow(row, item, earlier.state, oldCounts!);
+    row.countRow(item);
+    writer.write();
+    offsets[item + 1] = writer.indices.length;
     row.clear();
   }
-  const codes = new Uint16Array(codePairs.take().buffer);
-  return { offsets, indices: indices.take(), codes, people: new Uint16Array(people.take()) };
+  const codes = new Uint16Array(writer.codePairs.take().buffer);
+  return { offsets, indices: writer.indices.take(), codes, people: new Uint16Array(writer.people.take()) };
 }
 
 export const NEIGHBOURS: Table<Neighbours> = {

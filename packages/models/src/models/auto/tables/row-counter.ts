@@ -1,6 +1,7 @@
 import type { BasketLog } from '../log/baskets';
 import { withPerson } from '../log/people';
 import type { Log } from './table';
+import { reachableIn } from './totals';
 
 /**
  * The ways in which two items meet, each with a weighted count. The neighbour is in the same basket or, in a log
@@ -41,8 +42,12 @@ function basketsByItem({ items, starts }: BasketLog, size: number): { offsets: I
   return { offsets, baskets };
 }
 
-/** Each user's distinct items, in the order in which they first came. Those from `firstNew[user]` on are new. */
-function itemsByUser(log: BasketLog, size: number): { offsets: Int32Array; items: Int32Array; firstNew: Int32Array } {
+/** Each user's distinct items that pass the test, in the order in which they first came. Those from `firstNew[user]` on are new. */
+function itemsByUser(
+  log: BasketLog,
+  size: number,
+  passes: (item: number) => boolean,
+): { offsets: Int32Array; items: Int32Array; firstNew: Int32Array } {
   const users = log.firstNew.length;
   const offsets = new Int32Array(users + 1);
   const items = new Int32Array(log.items.length);
@@ -52,7 +57,7 @@ function itemsByUser(log: BasketLog, size: number): { offsets: Int32Array; items
   for (let user = 0; user < users; user++) {
     firstNew[user] = count;
     for (let line = log.starts[log.firstBaskets[user]]; line < log.starts[log.firstBaskets[user + 1]]; line++) {
-      if (latestUser[log.items[line]] !== user) items[count++] = log.items[line];
+      if (latestUser[log.items[line]] !== user && passes(log.items[line])) items[count++] = log.items[line];
       latestUser[log.items[line]] = user;
       if (line < log.starts[log.firstNew[user]]) firstNew[user] = count;
     }
@@ -72,13 +77,17 @@ export class RowCounter {
   private readonly log: BasketLog;
   private readonly tags: Uint8Array;
   private readonly hasBaskets: boolean;
+  private readonly linksByUser: (item: number) => boolean;
   private readonly byItem: ReturnType<typeof basketsByItem>;
   private readonly byUser: ReturnType<typeof itemsByUser>;
   private readonly userOf: Int32Array;
   /** The weight of a basket that is 1, 2 and so on baskets away. */
   private readonly distanceWeights: number[];
 
-  constructor({ baskets: log, tags, data: { items }, counts: { shape } }: Log) {
+  constructor({ baskets: log, tags, data: { items }, counts }: Log) {
+    const { shape } = counts;
+    // Most of a large catalogue is rare, and the weakest link of a rare item is not worth its time.
+    this.linksByUser = reachableIn(counts);
     this.log = log;
     this.tags = tags;
     this.hasBaskets = shape.basketSize !== undefined;
@@ -86,7 +95,7 @@ export class RowCounter {
     this.sums = new Float32Array(items.size * SLOT);
     this.marks = new Int32Array(this.sums.buffer);
     this.byItem = basketsByItem(log, items.size);
-    this.byUser = itemsByUser(log, items.size);
+    this.byUser = itemsByUser(log, items.size, this.linksByUser);
     this.userOf = new Int32Array(log.starts.length - 1);
     for (let user = 0; user < log.firstNew.length; user++)
       this.userOf.fill(user, log.firstBaskets[user], log.firstBaskets[user + 1]);
@@ -116,7 +125,7 @@ export class RowCounter {
       const user = this.userOf[baskets[start]];
       let end = start + 1;
       while (end < offsets[item + 1] && this.userOf[baskets[end]] === user) end++;
-      this.addHistory(item, user, baskets[start] >= this.log.firstNew[user]);
+      if (this.linksByUser(item)) this.addHistory(item, user, baskets[start] >= this.log.firstNew[user]);
       for (let entry = end - 1; entry >= Math.max(start, end - MOST_BASKETS_OF_USER); entry--)
         this.addAround(item, user, baskets[entry]);
       start = end;

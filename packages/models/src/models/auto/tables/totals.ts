@@ -2,7 +2,7 @@ import { vector } from '../../../files/catalogue-tensors';
 import { damaged } from '../../../files/container';
 import { storedFloats } from '../../../files/stored-tensors';
 import { faded } from '../../counting/buyers';
-import { SHARED, withPerson } from '../log/people';
+import { holdsTwo, SHARED, withPerson } from '../log/people';
 import { bounded } from '../log/shape';
 import type { Counts, Earlier, Log, Table } from './table';
 
@@ -166,6 +166,13 @@ export const TOTALS: Table<Totals> = {
 export function establishedIn(counts: Counts): (item: number) => boolean {
   const { baskets, people } = counts.of(TOTALS);
   return counts.shape.guarded ? (item) => people[item] === SHARED : (item) => baskets[item] > 0;
+}
+
+/** Returns a test of whether a history may lead to an item. It must be more than one person's doing. */
+export function reachableIn(counts: Counts): (item: number) => boolean {
+  const { guarded, tiny } = counts.shape;
+  const { people } = counts.of(TOTALS);
+  return (item) => !guarded || Boolean(tiny) || holdsTwo(people[item]);
 }
 
 /**
