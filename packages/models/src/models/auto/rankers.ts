@@ -79,11 +79,8 @@ async function addExamples(
       .filter(({ query }) => query.items.length > 0);
     const addExample = (scores: Float32Array | undefined, index: number): void => {
       const { trainingQuery, query } = asked[index];
-      examples.add(
-        candidates.shortlist(candidates.requestFor(query, scores), examples.quotas),
-        trainingQuery,
-        query.items,
-      );
+      const request = candidates.requestFor(query, scores);
+      examples.add(candidates.shortlist(request, examples.quotas), trainingQuery, request);
     };
     const forNetwork = network && asked.map(({ query }) => networkQuery(query, counts.shape));
     if (forNetwork?.length) await network!.score(forNetwork, addExample);

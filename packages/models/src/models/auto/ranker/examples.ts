@@ -1,6 +1,7 @@
 import type { TrainingQuery } from '../purposes/purpose';
 import type { Shortlist } from '../shortlist';
 import type { Column } from '../signals/list';
+import type { Request } from '../signals/signal';
 import type { Quotas } from '../sources/list';
 
 /** The right answers among the candidates from the place `from` on. */
@@ -36,6 +37,8 @@ export class Examples {
   readonly list: Example[] = [];
   /** The measured queries, with those whose shortlist missed every target. */
   measuredQueries = 0;
+  /** The examples whose history holds some item in several baskets. */
+  withHabits = 0;
   /** After `standardize`, a column holds (feature - mean) × scale. The scale of a constant feature is 0. */
   means = new Float32Array(0);
   scales = new Float32Array(0);
@@ -55,15 +58,16 @@ export class Examples {
     return this.columns.length + 1;
   }
 
-  add(shortlist: Shortlist, { targets, later, user, measured }: TrainingQuery, history: Int32Array): void {
+  add(shortlist: Shortlist, { targets, later, user, measured }: TrainingQuery, { historyItems }: Request): void {
     if (measured) this.measuredQueries++;
     const answers: Example['answers'] = [answersIn(shortlist, targets, 0)];
     if (later) {
-      const seen = new Set(history);
+      const seen = new Set(historyItems.map(({ item }) => item));
       const found = later.filter((item) => !seen.has(item));
       answers.push(answersIn(shortlist, found, shortlist.seen));
     }
     if (answers.every(({ hits }) => hits.length === 0)) return;
+    if (historyItems.some(({ count }) => count > 1)) this.withHabits++;
     this.list.push({ rows: this.rowsOf(shortlist), answers, user, measured });
   }
 

@@ -32,6 +32,19 @@ export function linearWeights(quotas: Quotas, weights: Record<string, number>): 
   return { quotas, features: Object.keys(weights), input, output: new Float32Array(0) };
 }
 
+/** The same ranker, plus `weight` times a feature that is never negative. */
+export function withTerm(ranker: RankerWeights, feature: string, weight: number): RankerWeights {
+  const units = unitsOf(ranker);
+  const extra = ranker.output.length > 0 ? UNITS_AT_ONCE : 0;
+  const features = [...new Set([...ranker.features, feature])];
+  const input = new Float32Array((features.length + 1) * (units + extra));
+  const rowAt = (row: number): Float32Array => ranker.input.subarray(row * units, (row + 1) * units);
+  ranker.features.forEach((_, row) => input.set(rowAt(row), row * (units + extra)));
+  input.set(rowAt(ranker.features.length), features.length * (units + extra));
+  input[features.indexOf(feature) * (units + extra) + (extra > 0 ? units : 0)] += weight;
+  return { ...ranker, features, input, output: Float32Array.of(...ranker.output, ...Array(extra).fill(1)) };
+}
+
 export function readsNetwork({ features }: RankerWeights): boolean {
   return features.some((name) => allColumns().get(name)!.evidence === 'network');
 }

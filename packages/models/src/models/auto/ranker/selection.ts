@@ -6,7 +6,7 @@ import type { Workplace } from '../../counting/inverse';
 import type { Evidence } from '../signals/signal';
 import { batchesOf, descend, forEachExample, scoreBatch, softmaxLoss, type Parameters } from './descent';
 import type { Example, Examples } from './examples';
-import { unitsOf, type RankerWeights } from './ranker';
+import { unitsOf, withTerm, type RankerWeights } from './ranker';
 
 const FOLDS = 2;
 export const foldOf = (user: number): number => user % FOLDS;
@@ -19,6 +19,12 @@ const HIDDEN_UNITS = 32;
 const MOST_FOR_LINEAR = 2000;
 /** How many examples of each fold measure what a signal is worth. */
 const ABLATION_SAMPLE = 500;
+/**
+ * Where customers have few orders, hardly any training history holds an item twice, though later ones will. With fewer
+ * such examples than this, the logarithm of the count gets this weight on top of what was learned.
+ */
+const FEWEST_HABITS = 30;
+const HABIT = 8;
 /** These are read only if they help. */
 const OPTIONAL: readonly Evidence[] = ['times', 'quantities', 'events', 'ratings'];
 
@@ -93,12 +99,14 @@ function overRawFeatures({ input, output }: Parameters, examples: Examples): Ran
   );
   rows.forEach((row, feature) => row.forEach((weight, unit) => (bias[unit] -= weight * means[feature])));
   const isRead = (_: unknown, feature: number): boolean => rows[feature].some((weight) => weight !== 0);
-  return {
+  const ranker = {
     quotas,
     features: features.filter(isRead),
     input: Float32Array.from([...rows.filter(isRead).flat(), ...bias]),
     output,
   };
+  const isUntaught = features.includes('seenCount') && examples.withHabits < FEWEST_HABITS;
+  return isUntaught ? withTerm(ranker, 'seenCount', HABIT) : ranker;
 }
 
 /** For each column of the examples, whether it is read when some kinds of evidence are not. */
