@@ -72,11 +72,11 @@ export const NEXT: Purpose = {
   quotas: ({ dates, basketSize }) => ({
     own: 80,
     network: 50,
-    neighbours: basketSize ? 30 : 60,
-    linear: basketSize ? 50 : 10,
+    neighbours: basketSize ? 25 : 60,
+    linear: basketSize ? 40 : 10,
     text: 15,
     popular: 10,
-    ...(dates && { recent: basketSize ? 40 : 20 }),
+    ...(dates && { recent: basketSize ? 30 : 20 }),
   }),
   queries(heldBack, share) {
     const { valid, window } = heldBack.round;
