@@ -4,7 +4,7 @@
  */
 const MODEL_FOLDERS = [
   ['contract'],
-  ['settings', 'catalogue', 'inputs', 'network', 'scorers'],
+  ['settings', 'catalogue', 'inputs', 'network', 'scorers', 'text'],
   ['files', 'serving', 'evaluation', 'training'],
   ['base'],
   ['models'],

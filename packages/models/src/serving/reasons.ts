@@ -8,6 +8,8 @@ import { topK } from '../scorers/top-k';
 
 /** How many of the latest distinct items are left out one at a time. The older ones are left out together. */
 const LATEST = 10;
+/** Each suspect costs a scoring, so only those that the earliest entries name are tried. */
+const MOST_SUSPECTS = 64;
 /** The event loop gets a turn after histories of about this many events in all have been scored again. */
 const EVENTS_IN_A_TURN = 1000;
 /** A change by less than this share of a score is rounding. */
@@ -35,10 +37,10 @@ function standings(scores: Float32Array, items: number[], history: ReadonlySet<n
   return items.map((item) => standing.get(item)!);
 }
 
-/** The lead whose item the entry would miss most. If it would miss none, it is there for its popularity. */
-function bestLead(leads: Required<Reason>[], lossOf: (lead: Required<Reason>) => number): Reason {
+/** The lead whose item the entry would miss most, if it would miss any. */
+function bestLead(leads: Required<Reason>[], lossOf: (lead: Required<Reason>) => number): Reason | undefined {
   const [best] = leads.filter((lead) => lossOf(lead) > 0).sort((a, b) => lossOf(b) - lossOf(a));
-  return best ?? { kind: 'popular' };
+  return best;
 }
 
 async function reasonsByLeavingOut(trained: TrainedModel, query: Query, items: number[]): Promise<Reason[]> {
@@ -48,7 +50,7 @@ async function reasonsByLeavingOut(trained: TrainedModel, query: Query, items: n
   const latest = [...history].slice(0, LATEST + Math.min(cart.length, LATEST));
   const leads = scorer.leads?.(query, items);
   const named = leads?.flat().map(({ item }) => item) ?? [...latest, ...items.filter((item) => history.has(item))];
-  const suspects = [...new Set(named)];
+  const suspects = [...new Set(named)].slice(0, MOST_SUSPECTS);
   const older = new Set(leads ? [] : [...history].slice(latest.length));
   const dropped = [...suspects.map((item) => new Set([item])), ...(older.size > 0 ? [older] : [])];
   const queryAt = (index: number): Query => (index === 0 ? query : without(query, dropped[index - 1]));
@@ -75,7 +77,12 @@ async function reasonsByLeavingOut(trained: TrainedModel, query: Query, items: n
   return items.map((item, entry): Reason => {
     const noise = byPlace ? 0 : ROUNDING * Math.abs(whole[entry]);
     const losses = partial.map((row) => whole[entry] - row[entry]);
-    if (leads) return bestLead(leads[entry], ({ item }) => losses[suspects.indexOf(item)] - noise);
+    if (leads) {
+      const tried = leads[entry].filter((lead) => suspects.includes(lead.item));
+      const untried = leads[entry].find((lead) => !suspects.includes(lead.item));
+      return bestLead(tried, (lead) => losses[suspects.indexOf(lead.item)] - noise) ?? untried ?? { kind: 'popular' };
+    }
+    if (history.has(item) && !suspects.includes(item)) return { kind: 'again', item };
     const best = suspects.reduce((most, _, i) => (losses[i] > losses[most] ? i : most), 0);
     if (losses[best] > noise) {
       const cause = suspects[best];
