@@ -1,8 +1,8 @@
 /**
  * Sends the server the largest requests that its limits allow, and prints the longest stretch for which each held the
- * event loop, in milliseconds of processor time. With --site, the data goes into a SQLite site first.
+ * event loop and its whole cost, in milliseconds of processor time. With --site, the data goes into a SQLite site first.
  *
- *   npx tsx bench/server-stalls.ts DATA [--model auto] [--site]
+ *   npx tsx bench/server-stalls.ts DATA [--model auto] [--site] [--match REGEX]
  */
 import { readInteractions } from '@rec/data';
 import { MODELS, type Recommender } from '@rec/models';
@@ -16,7 +16,11 @@ const ROUNDS = 3;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { model: { type: 'string', default: 'auto' }, site: { type: 'boolean' } },
+  options: {
+    model: { type: 'string', default: 'auto' },
+    site: { type: 'boolean' },
+    match: { type: 'string', default: '' },
+  },
 });
 const data = await readInteractions(positionals[0] ?? 'beauty');
 const ids = data.items.ids.map(String);
@@ -57,9 +61,11 @@ async function source(): Promise<ServeOptions> {
 const options = await source();
 const app = await serve({ ...options, port: 0, logger: false });
 
+const processorMs = (): number => (process.cpuUsage().user + process.cpuUsage().system) / 1000;
+
 /** Other threads' time counts as the process's, and other processes' as wall time, so the lesser of the two is taken. */
 async function longestStall(work: () => Promise<unknown>): Promise<number> {
-  const now = (): number[] => [performance.now(), (process.cpuUsage().user + process.cpuUsage().system) / 1000];
+  const now = (): number[] => [performance.now(), processorMs()];
   let isDone = false;
   let longest = 0;
   let before = now();
@@ -126,7 +132,10 @@ const siteCases: Case[] = [
 
 for (const [name, route, bodyOf, count = 1] of flags.site ? [...cases, ...siteCases] : cases) {
   const [method, url] = route.split(' ') as ['GET', string];
+  const label = `${route}, ${name}`;
+  if (!new RegExp(flags.match).test(label)) continue;
   const stalls: number[] = [];
+  const start = processorMs();
   for (let round = 0; round < ROUNDS; round++) {
     const payload = bodyOf && JSON.stringify(bodyOf(round));
     const send = async (): Promise<void> => {
@@ -136,11 +145,9 @@ for (const [name, route, bodyOf, count = 1] of flags.site ? [...cases, ...siteCa
     await sleep(50);
     stalls.push(await longestStall(() => Promise.all(Array.from({ length: count }, send))));
   }
-  console.log(
-    `${`${route}, ${name}`.padEnd(44)} median ${median(stalls).toFixed(0).padStart(5)}   most ${Math.max(...stalls)
-      .toFixed(0)
-      .padStart(5)}`,
-  );
+  const figures = { median: median(stalls), most: Math.max(...stalls), 'in all': (processorMs() - start) / ROUNDS };
+  const cells = Object.entries(figures).map(([what, ms]) => `${what} ${ms.toFixed(0).padStart(5)}`);
+  console.log(label.padEnd(44), cells.join('   '));
 }
 await app.close();
 await options.site?.close();
