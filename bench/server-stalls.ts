@@ -2,7 +2,7 @@
  * Sends the server the largest requests that its limits allow, and prints the longest stretch for which each held the
  * event loop and its whole cost, in milliseconds of processor time. With --site, the data goes into a SQLite site first.
  *
- *   npx tsx bench/server-stalls.ts DATA [--model auto] [--site] [--match REGEX]
+ *   npx tsx bench/server-stalls.ts DATA [--model auto] [--epochs 1] [--site] [--match REGEX]
  */
 import { readInteractions } from '@rec/data';
 import { MODELS, type Recommender } from '@rec/models';
@@ -18,6 +18,7 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     model: { type: 'string', default: 'auto' },
+    epochs: { type: 'string' },
     site: { type: 'boolean' },
     match: { type: 'string', default: '' },
   },
@@ -35,13 +36,9 @@ const events = (count: number): object[] =>
     quantity: 1,
   }));
 
-// The time of a call does not depend on how well the model is trained.
 async function source(): Promise<ServeOptions> {
   const Model = MODELS[flags.model as keyof typeof MODELS];
-  const model: Recommender = new Model({
-    threads: 1,
-    ...('epochs' in Model.declaration.options && { epochs: 1 }),
-  } as never);
+  const model: Recommender = new Model({ threads: 1, ...(flags.epochs && { epochs: Number(flags.epochs) }) } as never);
   if (flags.site) {
     const site = await openSite(scratchFile('site.db'));
     await site.importEvents(data);
@@ -52,7 +49,7 @@ async function source(): Promise<ServeOptions> {
     return { site };
   }
   const file = scratchFile('model.safetensors');
-  await model.fit(data, { epochs: 1 });
+  await model.fit(data);
   await model.setAttributes(rows);
   await model.save(file);
   return { model: file };

@@ -71,15 +71,18 @@ async function serveFile(
   return async () => live.model;
 }
 
-function serveSite(
+async function serveSite(
   app: FastifyInstance,
   site: Site,
   schedule: string | undefined,
   queue: WorkQueue,
   metrics: Metrics,
-): CurrentModel {
+): Promise<CurrentModel> {
   const trainer = new Trainer(app, site);
   if (schedule) trainer.schedule(schedule);
+  const { model, version } = await site.serving();
+  if (model) app.log.info({ database: site.name, model: model.name, version }, 'In service.');
+  else app.log.warn({ database: site.name }, 'The site has no events yet.');
   app.addHook('onClose', () => queue.idle());
   addListRoutes(app, site, queue, metrics);
   addDataRoutes(app, site, metrics);
@@ -115,7 +118,7 @@ export async function recServer(app: FastifyInstance, options: ServerOptions): P
     if (token) await requireToken(guarded, token);
     const { site, train } = options;
     const current = site
-      ? serveSite(guarded, site, train, queue, metrics)
+      ? await serveSite(guarded, site, train, queue, metrics)
       : await serveFile(guarded, options, queue, metrics);
     addCatalogueRoutes(guarded, current, queue);
     metrics.gauge('rec_model_items', 'The size of the catalogue.', async () => statusOf(await current()).items);

@@ -8,7 +8,7 @@ import { catchInterrupts } from '../interrupt';
 import { explain } from '../output/errors';
 import { print } from '../output/text';
 import { UNDER_MPIRUN } from '../ranks';
-import { databaseOf, withSite } from '../site/address';
+import { databaseOf } from '../site/address';
 
 interface Flags extends DataFlags, PlacementFlags {
   port: number;
@@ -16,6 +16,11 @@ interface Flags extends DataFlags, PlacementFlags {
   maxQueue?: number;
   db?: string;
   train?: string;
+}
+
+/** In the form of the server's own lines, where 40 is a warning. */
+function logWarning({ message }: Error): void {
+  process.stderr.write(`${JSON.stringify({ level: 40, time: Date.now(), msg: message })}\n`);
 }
 
 async function listenUntilInterrupted(options: ServeOptions, { port, host, maxQueue }: Flags): Promise<void> {
@@ -45,7 +50,9 @@ async function serveSite(flags: Flags): Promise<void> {
   const address = databaseOf(flags.db);
   if (!address) throw new Error('Name a model file, or a database with --db or REC_DATABASE_URL.');
   if (items ?? attributes) throw new Error('A database holds its own items. Give them to rec import, with --items.');
-  await withSite(address, { create: true, threads, device }, (site) => listenUntilInterrupted({ site, train }, flags));
+  const { openSite } = await import('@rec/site');
+  const site = await openSite(address, { threads, device, onError: logWarning });
+  await listenUntilInterrupted({ site, train }, flags).finally(() => site.close());
 }
 
 async function serve(model: string | undefined, flags: Flags): Promise<void> {
