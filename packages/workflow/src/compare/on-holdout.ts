@@ -36,7 +36,7 @@ function splitFor(data: Dataset, options: CompareOptions, saved: Recommender[]):
   const make = typeof options.split === 'string' ? SPLITS[options.split as keyof typeof SPLITS] : options.split;
   const split = make ? make(data) : defaultHoldout(data, options);
   if (split.test.user.length === 0) {
-    const unit = options.split === 'last-basket' ? 'baskets' : 'events';
+    const unit = split.test.protocol.includes('basket') ? 'baskets' : 'events';
     throw new RangeError(`There is nothing to test on: ${split.test.protocol} needs users with three ${unit} or more.`);
   }
   const stranger = saved.find((model) => !model.wasTrainedOn(split.train, split.valid));

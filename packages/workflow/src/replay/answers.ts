@@ -17,7 +17,7 @@ export interface Track extends Omit<Entry, 'runs'> {
 }
 
 /** The tracks by their validation scores, each as a share of the best one, over all the questions. */
-export function byValidation(tracks: Track[]): Track[] {
+function byValidation(tracks: Track[]): Track[] {
   const validOf = ({ laps }: Track, question: Question): number =>
     meanOf(laps.map((lap) => lap.validation[question].valid));
   const shareOf = (track: Track, question: Question): number =>

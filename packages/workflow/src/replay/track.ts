@@ -25,7 +25,7 @@ export interface Course extends Watching {
 }
 
 /** A model's lists for one question in one window. */
-export interface Attempt {
+interface Attempt {
   lists: Id[][];
   /** The tuned settings that gave them. */
   options: Options;
