@@ -1,7 +1,7 @@
 import { historiesOf, IdMap, leaveLastBasketOut, splitByUser, toDataset } from '@rec/data';
 import { evaluate, PCTM, Popularity, TopFreq } from '@rec/models';
 import { compare, findItems, recommendAll, search } from '@rec/workflow';
-import { seasonalShop } from './shop';
+import { DAY, seasonalShop, START } from './shop';
 
 const data = toDataset(seasonalShop({ customers: 60 }));
 const itemsOf = (titles) => ({
@@ -78,4 +78,19 @@ test('findItems takes an id before a title, and suggests titles', async () => {
     { near: ['Green  Tea', 'Black tea'] },
   ]);
   expect(() => findItems(model, ['SPOON'])).toThrow('Give one of their ids: d, e');
+});
+
+test("with a half-life, TopFreq prefers a person's latest purchases, and among those what sells now", async () => {
+  const at = (day, items) => [...items].map((item) => ({ item, basket: day, time: START + DAY * day }));
+  // a sold most in all, and b lately.
+  const log = Array.from({ length: 900 }, (_, user) =>
+    at(user % 100, user % 100 < 60 ? 'ac' : 'bc').map((event) => ({ user, ...event })),
+  );
+  const history = [...at(1, 'c'), ...at(2, 'c'), ...at(99, 'ab')];
+  const listOf = async (options) => {
+    const model = new TopFreq({ ...options, excludeSeen: false });
+    await model.fit(log.flat());
+    return (await model.recommend(history)).map(({ item }) => item).join('');
+  };
+  expect([await listOf({}), await listOf({ halfLife: 30 })]).toEqual(['cab', 'bac']);
 });

@@ -114,7 +114,10 @@ export abstract class CountingModel<Own extends object = object> extends Recomme
   }
 
   private serve(counts: Counts, catalogue: Catalogue, options: Own & CommonOptions): Scorer {
-    const score = this.createScorer(counts, options);
+    const score = this.createScorer(
+      { ...counts, recent: catalogue.trend?.scores.subarray(0, counts.items.length) },
+      options,
+    );
     return countingScorer({ counts, score, catalogueSize: catalogue.items.size, excludeSeen: options.excludeSeen });
   }
 }

@@ -7,6 +7,8 @@ export interface Counts {
   items: Int32Array;
   /** [items, items]: the sums of what `count` added. */
   pairs: Csr;
+  /** For `createScorer`, if the log has dates: each item's events, of which an older one counts for less. */
+  recent?: Float32Array;
 }
 
 /** A history to score, oldest first. It is never empty. */

@@ -4,7 +4,8 @@
 //
 //   score(item) = the history's baskets that hold it + its popularity, as a number below 1   [items]   createScorer
 //
-// With a half-life, an old basket counts for less than a new one, and popularity only breaks ties among own items.
+// With a half-life, an old basket counts for less than a new one, and recent sales take the place of popularity. They
+// only break ties among own items.
 import type { Dataset } from '@rec/data';
 import { peopleRepeat } from '@rec/data/internal';
 import { option, type Declarations } from '@rec/data/internal/options';
@@ -42,7 +43,8 @@ export class TopFreq extends CountingModel<TopFreqSettings> {
     return [{ excludeSeen: !peopleRepeat(data) }];
   }
 
-  protected createScorer({ items: counts }: Counts, { halfLife }: TopFreqSettings): ScoreFunction {
+  protected createScorer({ items: events, recent }: Counts, { halfLife }: TopFreqSettings): ScoreFunction {
+    const counts = halfLife && recent ? recent : events;
     // Places among the distinct counts, unlike the counts themselves, stay apart when float32 adds a whole number.
     const distinct = Array.from(new Set(counts)).sort((a, b) => a - b);
     const places = new Map(distinct.map((count, place) => [count, place]));
