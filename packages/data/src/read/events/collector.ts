@@ -250,7 +250,7 @@ export class Collector {
       if (title !== undefined) this.titles[index] = detach(title);
     }
     if (ownItem === undefined && this.standInColumn === at.title) this.namedByTitle.add(index);
-    for (const { name, column, numeric } of this.context) this.addContext(name, row[column], numeric);
+    if (this.context.length > 0) this.addContext(row);
     if (!failure) return undefined;
     this.cancellations!.markRow(log.length - 1, failure);
     return NO_PURCHASE;
@@ -266,10 +266,13 @@ export class Collector {
     this.times.addPlace(row, visitors.addLogin(visitor, user), toNumber(row[at.order]) || 0);
   }
 
-  private addContext(name: string, cell: unknown, numeric: boolean): void {
-    const asGiven = typeof cell === 'string' && this.applied.table.kind === 'objects';
-    const isNumber = !asGiven && (numeric || typeof cell === 'number') && isNumeric(cell);
-    const value = isNumber ? toNumber(cell) : asGiven ? cell : toText(cell);
-    if (value !== undefined) this.log.annotate(name, value);
+  private addContext(row: Row): void {
+    for (const { name, column, numeric } of this.context) {
+      const cell = row[column];
+      const asGiven = typeof cell === 'string' && this.applied.table.kind === 'objects';
+      const isNumber = !asGiven && (numeric || typeof cell === 'number') && isNumeric(cell);
+      const value = asGiven ? cell : isNumber ? toNumber(cell) : toText(cell);
+      if (value !== undefined) this.log.annotate(name, value);
+    }
   }
 }

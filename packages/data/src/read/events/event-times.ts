@@ -18,6 +18,7 @@ export class EventTimes {
   private readonly times: TimeColumn;
   /** The least significant first. */
   private readonly counters: number[];
+  private lastOrderNumber: unknown;
   private lastRank = 0;
 
   constructor(
@@ -59,7 +60,9 @@ export class EventTimes {
       log.ranks.push(most);
       log.tieBreaks.push(next * COUNTER_RANGE + least);
     } else if (at.orderNumber >= 0) {
-      const number = orderNumberOf(row[at.orderNumber]);
+      const cell = row[at.orderNumber];
+      const number = cell === this.lastOrderNumber ? NaN : orderNumberOf(cell);
+      this.lastOrderNumber = cell;
       if (!Number.isNaN(number)) this.lastRank = number;
       log.ranks.push(this.lastRank);
     } else if (at.order >= 0 && at.visitor >= 0) {

@@ -26,8 +26,12 @@ export function cleanText(text: string): string {
   return PLAIN.test(text) ? text : plainSpelling(trimmed(text));
 }
 
+function startsWithDigit(text: string): boolean {
+  return text.length > 0 && text.charCodeAt(0) >= 48 && text.charCodeAt(0) <= 57;
+}
+
 export function isMissing(cell: unknown): boolean {
-  if (typeof cell === 'string') return MISSING.has(cleanText(cell));
+  if (typeof cell === 'string') return !startsWithDigit(cell) && (cell === '' || MISSING.has(trimmed(cell)));
   return cell === undefined || cell === null || Number.isNaN(cell);
 }
 
@@ -44,8 +48,11 @@ export function isBlank(row: readonly unknown[]): boolean {
 
 /** A cell as text; undefined if it is missing. */
 export function toText(cell: unknown): string | undefined {
+  if (typeof cell === 'string') {
+    const text = cleanText(cell);
+    return MISSING.has(text) ? undefined : text;
+  }
   if (isMissing(cell)) return undefined;
-  if (typeof cell === 'string') return cleanText(cell);
   if (isDate(cell)) return cell.toJSON() ?? undefined;
   if (Array.isArray(cell)) return cell.map(toText).filter(Boolean).join(', ') || undefined;
   return typeof cell === 'object' ? toText(Object.values(cell as object)) : String(cell);
@@ -73,7 +80,8 @@ export function toNumber(cell: unknown): number {
   if (typeof cell === 'number' || typeof cell === 'bigint') value = Number(cell);
   else if (typeof cell === 'string' && cell.length < 100) {
     value = shortDecimal(cell);
-    if (Number.isNaN(value))
+    // A date with a time, the commonest text that is asked about, has a colon.
+    if (Number.isNaN(value) && !cell.includes(':'))
       value = DECIMAL.test(cell) ? Number(cell) : localNumber(cleanText(cell).normalize('NFKC').replace('−', '-'));
   }
   return Number.isFinite(value) ? value : NaN;

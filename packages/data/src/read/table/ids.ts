@@ -55,8 +55,8 @@ export function idReader(reading: Reading, table: Table, decimalIds: boolean): I
 
   const fromText = (cell: string, line: number): string | undefined => {
     if (DIGITS.test(cell)) return cell;
-    if (isMissing(cell)) return undefined;
     const text = trimmed(cell);
+    if (isMissing(text)) return undefined;
     const guarded = text[0] === "'" || text[0] === '=' ? GUARDED.exec(text) : null;
     if (guarded) return guarded[1] ?? (guarded[2] || undefined);
     if (isPlaceholder(text)) return undefined;
@@ -70,8 +70,15 @@ export function idReader(reading: Reading, table: Table, decimalIds: boolean): I
   };
 
   const asGiven = table.kind === 'objects';
+  let lastText = '';
+  let lastId: string | undefined;
   return (cell, line) => {
-    if (typeof cell === 'string' && !asGiven) return fromText(cell, line);
+    if (typeof cell === 'string' && !asGiven) {
+      // A user's or a product's rows tend to lie together.
+      if (cell !== lastText) lastId = fromText(cell, line);
+      lastText = cell;
+      return lastId;
+    }
     if (typeof cell === 'string') return cell === '' || MARKED_PLACEHOLDER.test(cell) ? undefined : cell;
     if (isMissing(cell)) return undefined;
     if (typeof cell !== 'number' && typeof cell !== 'bigint') {
