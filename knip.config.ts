@@ -18,6 +18,7 @@ const workspaces: Record<string, { entry: string[]; ignoreDependencies?: string[
 };
 for (const pkg of packages)
   workspaces[`packages/${pkg.id}`] = { entry: entriesOf(pkg).map(({ module }) => `src/${module}.ts`) };
+workspaces['packages/data'].entry.push('test/read-in-zone.ts');
 workspaces['packages/workflow'].entry.push('src/compare/side-worker.ts');
 workspaces['packages/models'].entry.push('test/*.mjs', 'src/models/auto/helper/program.ts');
 workspaces['packages/server'].entry.push('src/console/main.ts');

@@ -29,7 +29,8 @@ describe('recipes', () => {
     'woo-orders.json': { 5: '11 12 13', 'guest:wc_order_ccccc': '12 13' },
     ga4: { m1: 'TEA TEA MUG', 22.17: 'MUG TRAY' },
     'segment.jsonl': { u1: 'tea tea tea mug', x2: 'tray' },
-    'sales.csv': { 7: '11 12 13', 'guest:3': '11' },
+    'EtsySoldOrderItems.csv': { ann: 'BOX Apron' },
+    'sales.csv': { 7: '11 12 13' },
   };
 
   test.each(Object.keys(right))('%s', async (file) => {

@@ -86,6 +86,7 @@ test('closed is a refund only in Magento', async () => {
 
 test.each([
   ['counts the lines', 'Item', ['10', '20', '10', '20']],
+  ['counts them in any order', 'Item #', ['2', '1', '2', '1']],
   ['is the id of each line', 'item_id', ['71', '72', '85', '86']],
 ])('a column that %s is not the item', async (_, column, numbers) => {
   const rows = numbers.map((number, i) => `${i >> 1},u,${number},${'abba'[i]}`);

@@ -5,6 +5,7 @@ import { choicesOf, valuesOf } from '../table/table';
 import { Draft } from '../plan/draft';
 import { likeliestFirst } from '../plan/likely';
 import type { Applied } from './applied';
+import { NO_PURCHASE } from './cancellations';
 
 /** The likely cause of the commonest reason to skip a row, and the option that would help. */
 function diagnose({ reading, table, plan, at }: Applied, reason: string): string | Hint {
@@ -33,6 +34,8 @@ function diagnose({ reading, table, plan, at }: Applied, reason: string): string
   }
   if (reason === 'only shown (no click)')
     return makeHint(`${name(at.click)} is 0 in them. They can be kept as events.`, 'columns.click', [false]);
+  if (reason === NO_PURCHASE)
+    return makeHint('If their status means something else, they can be kept.', 'skipCancelled', [false]);
   return 'Check that this is meant.';
 }
 

@@ -47,17 +47,28 @@ function exportersItem(draft: Draft): number[] {
   return matching.slice(0, 1).map(({ column }) => column);
 }
 
+/** Whether the numbers run 1, 2, 3 or 10, 20, 30 and start again: from row to row, or in any order within each order. */
+function countsUp(draft: Draft, ids: Ids): boolean {
+  const runsUp = (numbers: number[]): boolean => {
+    const step = Math.max(numbers[0], 1);
+    return (
+      shareOf([...numbers.keys()], (i) => numbers[i] === numbers[0] || numbers[i] === numbers[i - 1] + step) >= 0.95
+    );
+  };
+  const orders = valuesByKey(draft.ids(draft.tiers('basket')[0]?.[0] ?? -1), ids);
+  const sorted = [...orders.values()].flatMap((lines) => Array.from(lines, Number).sort((a, b) => a - b));
+  return runsUp(ids.filter((id) => id !== undefined).map(Number)) || runsUp(sorted);
+}
+
 /** Whether a column counts 1, 2, 3 and starts again, or gives each line an id of its own, while another names products. */
 function numbersLines(draft: Draft, column: number, others: number[]): boolean {
   const ids = draft.ids(column);
   const numbers = ids.filter((id) => id !== undefined).map(Number);
   if (numbers.length < 2 || numbers.some(Number.isNaN)) return false;
-  const [first] = numbers;
-  const step = Math.max(first, 1);
   const rivals = others.filter((other) => other !== column && draft.filled(other) > 0);
-  const counts =
-    shareOf([...numbers.keys()], (i) => numbers[i] === first || numbers[i] === numbers[i - 1] + step) >= 0.95;
-  if (counts && rivals.some((rival) => dependence(ids, draft.ids(rival)) < 0.9)) return true;
+  const titles = draft.tiers('basket').length > 0 ? draft.tiers('title').flat() : [];
+  const namesOtherThings = (rival: number): boolean => dependence(ids, draft.ids(rival)) < 0.9;
+  if ([...rivals, ...titles].some(namesOtherThings) && countsUp(draft, ids)) return true;
   const isLineId =
     /^(line)?item(id|no|number)?$/.test(draft.plainName(column)) && countDistinct(ids) === numbers.length;
   const hasOrders = draft.tiers('basket').length > 0 || draft.tiers('quantity').length > 0;

@@ -76,7 +76,7 @@ export function planUser(draft: Draft): void {
     return reading.suggest(problem, 'guests', [true]);
   }
   const [session] = columnsFor('session', draft.table.names).flat();
-  if (session !== undefined && draft.filled(session) > draft.table.sample.length / 2)
+  if (!draft.exporter?.ordersAreWhole && session !== undefined && draft.filled(session) > draft.table.sample.length / 2)
     reading.note(
       `Each ${draft.shown(person)} is one history. To group by ${draft.shown(session)} instead, choose it as the user column.`,
     );
