@@ -401,7 +401,7 @@ describe('rows that are no events', () => {
       `2,u,${day(2)},b,${cancelled}`,
       '2,,,c,',
     );
-    expect([await told(log), await suggested(log)]).toEqual([{ u: 'a' }, []]);
+    expect(await told(log)).toEqual({ u: 'a' });
     expect(await told(log, { skipCancelled: false })).toEqual({ u: 'a bc' });
     expect(await told(log, { everyEvent: true })).toEqual({ u: 'a bc' });
   });

@@ -90,7 +90,8 @@ test.each([
   ['is the id of each line', 'item_id', ['71', '72', '85', '86']],
 ])('a column that %s is not the item', async (_, column, numbers) => {
   const rows = numbers.map((number, i) => `${i >> 1},u,${number},${'abba'[i]}`);
-  expect(told(await read(lines(`order_id,user,${column},product_name`, ...rows)))).toEqual({ u: 'abba' });
+  const data = await read(lines(`order_id,user,${column},product_name`, ...rows));
+  expect([told(data), data.titles]).toEqual([{ u: 'abba' }, undefined]);
 });
 
 test('0 is a deleted product if it has several titles, and otherwise an item', async () => {

@@ -51,16 +51,19 @@ const at = (file: string) => join(root!, file);
     ['retail/online-retail.csv.gz', 4372, 25_900, 4070, 541_909],
     ['retail/online-retail-2010-12-01.csv', 98, 143, 1351, 3108],
   ])('%s, by customer and by invoice', async (file, customers, invoices, items, rows) => {
-    const data = await readInteractions(at(file));
+    const data = await readInteractions(at(file), { skipFees: false });
     expect(data.users.size).toBe(customers);
     expect(data.source!.skipped).toMatchObject([{ reason: 'no user', count: rows - data.events.length }]);
     expect(data.titles![data.items.indexOf('85123A')]).toBe('WHITE HANGING HEART T-LIGHT HOLDER');
-    const byInvoice = await readInteractions(at(file), { columns: { user: 'InvoiceNo' } });
+    const byInvoice = await readInteractions(at(file), { columns: { user: 'InvoiceNo' }, skipFees: false });
     expect(summarize(byInvoice)).toEqual({ users: invoices, items, interactions: rows });
   });
 
   test("Online Retail's guests, and Diginetica's sessions", async () => {
-    const { users, offsets } = await readInteractions(at('retail/online-retail.csv.gz'), { guests: true });
+    const { users, offsets } = await readInteractions(at('retail/online-retail.csv.gz'), {
+      guests: true,
+      skipFees: false,
+    });
     const rows = users.ids.map((id, u) => (id.startsWith('guest:') ? offsets[u + 1] - offsets[u] : 0));
     expect(rows.reduce((sum, count) => sum + count)).toBe(135_080);
     const sessions = await readInteractions(at('clicks/diginetica-sample.csv'), { columns: { user: 'session_id' } });

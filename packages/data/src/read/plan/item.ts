@@ -1,6 +1,7 @@
 // Which columns hold the items and their titles.
 import { idSetsOf } from '../../dataset/items';
 import { columnsNamed } from '../exporters/exporter';
+import { isNumeric } from '../table/cells';
 import { isSku } from '../table/names';
 import { shareOf } from '../table/table';
 import { countDistinct, dependence, valuesByKey, type Draft, type Ids } from './draft';
@@ -142,6 +143,7 @@ export function planTitle(draft: Draft): void {
     draft.column('rating') >= 0 &&
     draft.free().some((column) => /^(review)?(text|body|content|comment)$|^review$/.test(draft.plainName(column)));
   const describesItem = (column: number): boolean => {
+    if (draft.hasName('item', column) && draft.share(column, isNumeric) === 1) return false;
     if (!/^(title|description)$/.test(draft.plainName(column))) return true;
     const share = dependence(draft.ids(item), draft.ids(column));
     return isReview ? share > 0.9 : !(share < 0.5);
