@@ -200,7 +200,7 @@ test('/openapi.json describes the routes and their limits', async () => {
   const { app } = await mounted(files);
   const { paths } = (await app.inject('/openapi.json')).json();
   expect(Object.keys(paths).sort()).toEqual(
-    '/health /items /items/details /metrics /page /rank /recommend /similar /status'.split(' '),
+    '/health /items /items/details /metrics /page /rank /recommend /serving /similar'.split(' '),
   );
   const { properties } = paths['/recommend'].post.requestBody.content['application/json'].schema;
   expect([properties.k.maximum, properties.history.maxItems]).toEqual([1000, 100_000]);

@@ -26,7 +26,7 @@ async function served(site, options = {}) {
 
 test('an empty site answers, and its first events count in the next list', async () => {
   const { ask, metric } = await served(await emptySite());
-  expect(await ask('GET', '/status')).toEqual({ model: null, items: 0, attributes: [], site: { version: null } });
+  expect(await ask('GET', '/serving')).toEqual({ model: null, items: 0, attributes: [], site: { version: null } });
   expect(await ask('POST', '/recommend', { user: 'ann' })).toMatchObject({ version: null, items: [] });
   expect(await ask('GET', '/items')).toEqual({ items: [] });
   expect(await ask('POST', '/similar', { item: 'tea' })).toMatchObject({ statusCode: 400 });

@@ -29,7 +29,7 @@ function setLocked(isLocked: boolean): void {
 
 function refresh(): Promise<void> {
   return attempt('page', async (ask) => {
-    const status = await ask<Status>('status').catch((error) => {
+    const status = await ask<Status>('serving').catch((error) => {
       if (error.status !== 401) throw error;
       setLocked(true);
       throw new Refusal(byId<HTMLInputElement>('token').value ? 'That token is wrong.' : '', 401);

@@ -53,7 +53,7 @@ export function addFileRoutes(app: FastifyInstance, live: LiveModel, queue: Work
       return { shelves: shelves.map(({ kind, items }) => ({ kind, items: listEntries(live.model, items) })) };
     },
   );
-  addRoute(app, get('status', 'The model in service', STATUS), async () => statusOf(live.model));
+  addRoute(app, get('serving', 'The model in service', STATUS), async () => statusOf(live.model));
 
   metrics.counter('rec_lists_total', 'Lists that /recommend gave.', () => lists);
   metrics.counter('rec_fallbacks_total', 'Those of them for a history and cart with no known item.', () => fallbacks);

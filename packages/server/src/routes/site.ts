@@ -43,7 +43,7 @@ export function addListRoutes(app: FastifyInstance, site: Site, queue: WorkQueue
     { ...post('page', 'Several shelves with no repeats', requests.SITE_PAGE_BODY, answers.SITE_PAGE), queue },
     ({ body }) => inTurn(() => site.page(body)),
   );
-  addRoute(app, get('status', 'The model in service', answers.STATUS), async () => {
+  addRoute(app, get('serving', 'The model in service', answers.STATUS), async () => {
     const { model, version } = await site.serving();
     return { ...statusOf(model), site: { version } };
   });
