@@ -1,7 +1,7 @@
 export { checkComparison, compare, replay } from './compare/compare';
 export type { Failure } from './compare/line-up';
 export type { Comparison, Sample } from './compare/outcome';
-export type { Result, Versus } from './compare/statistics';
+export type { Result, Standings, Versus } from './compare/statistics';
 export type { Verdict } from './compare/verdict';
 export { recommendAll, type UserList } from './every-user';
 export { readItemsFor } from './item-file';
