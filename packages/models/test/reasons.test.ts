@@ -1,5 +1,4 @@
 import { fromBytes, MODELS, Popularity, SASRec, TGH } from '@rec/models';
-import { WITH_SCORER } from '../src/base/recommender';
 import { fixture } from './stored-files';
 import { describing, ring, SMALL } from './support';
 
@@ -71,14 +70,15 @@ test('TGH says which of its steps gave each entry', async () => {
   ]);
 });
 
-test.each(Object.keys(MODELS))('%s: without the item that a reason names, the entry scores lower', async (name) => {
+// TGH reports its own steps, which the test above holds, and its scores are only places.
+const SCORING = Object.keys(MODELS).filter((name) => MODELS[name] !== TGH);
+
+test.each(SCORING)('%s: without the item that a reason names, the entry scores lower', async (name) => {
   const model = await fromBytes(fixture(`v1-${name}.safetensors`));
-  // A scorer that knows its own reasons has its own tests, and places are no scores.
-  if (await model[WITH_SCORER](async ({ scorer }) => scorer.reasons || scorer.ordinal)) return;
   const history = ['i5', 'i1', 'i3', 'i1'];
   const list = await model.recommend(history, { explain: true, excludeSeen: false });
   const named = list.filter(({ reason }) => reason.item !== undefined);
-  expect(named.length > 0).toBe(name !== 'popularity');
+  expect(named.length > 0).toBe(!MODELS[name].declaration.sameForEveryone);
   for (const { item, score, reason } of named) {
     const [without] = await model.rank(
       history.filter((other) => other !== reason.item),
