@@ -1,6 +1,6 @@
 /**
- * Measures test quality against seconds of training on Beauty, for rec and its peers. docs/speed.md has the method.
- * It keeps the curves in results/quality.json, from which `npm run results` draws docs/quality.svg.
+ * Measures test quality against seconds of training on Beauty, for rec and its peers.
+ * It keeps the curves in build/quality.json, and draws them in build/quality.svg.
  *
  *   npx tsx bench/quality.ts [DATA] [--seconds 360] [--only PATTERN]
  *   npx tsx bench/quality.ts [DATA] --finish [--only PATTERN]
@@ -9,11 +9,11 @@
  * timed, so it needs no quiet machine.
  */
 import { Auto, evaluate, SASRec, type SASRecOptions } from '@rec/models';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { CASES, FASTEST_PYTORCH, FULL_SOFTMAX, RECBOLE, RECTOOLS, type Contender } from './cases';
 import { casesOf, createJob } from './job';
-import type { Curve, Point } from './results/quality-chart';
+import { qualityChart, type Curve, type Point } from './results/quality-chart';
 import { here, resultOf, scratchFile } from './support';
 
 /** `test` is known only for an epoch that is the best so far on validation. */
@@ -104,7 +104,8 @@ const CONTENDERS: Record<string, () => Curve | Promise<Curve>> = {
   'RecBole SASRec': () => ofPeer(RECBOLE, PADDED_LENGTH),
 };
 
-const record = here('results/quality.json');
+mkdirSync(here('../build'), { recursive: true });
+const record = here('../build/quality.json');
 const recorded = (): Record<string, Curve> => (existsSync(record) ? JSON.parse(readFileSync(record, 'utf8')) : {});
 
 for (const [name, measure] of Object.entries(CONTENDERS)) {
@@ -115,6 +116,7 @@ for (const [name, measure] of Object.entries(CONTENDERS)) {
   const curves = recorded();
   curves[name] = flags.finish ? withRest(curves[name], measured) : measured;
   writeFileSync(record, `${JSON.stringify(curves)}\n`);
+  writeFileSync(here('../build/quality.svg'), qualityChart(curves));
   const { points, rest = [] } = curves[name];
   console.log(`${name}: ${[...points, ...rest].map(([seconds, ndcg]) => `${ndcg} at ${seconds} s`).join(', ')}`);
 }

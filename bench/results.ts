@@ -1,6 +1,6 @@
 /**
  * Measures the named rows of results/rows.ts, keeps their records, and writes docs/results.md from all the records.
- * It also draws docs/speed.svg from docs/speed.md, and docs/quality.svg from results/quality.json.
+ * It also draws docs/speed.svg from docs/speed.md.
  *
  *   npm run results -- [ROW...] [--data FOLDER] [--checkpoints FOLDER]
  *   npm run results -- --check                    fails if one of them is stale
@@ -12,7 +12,6 @@ import { format, resolveConfig } from 'prettier';
 import { speedChart } from './results/chart';
 import { measure, type Measurement } from './results/measure';
 import { resultsPage } from './results/page';
-import { qualityChart } from './results/quality-chart';
 import { ROWS } from './results/rows';
 import { here } from './support';
 
@@ -37,7 +36,6 @@ const filepath = here('../docs/results.md');
 const outputs = {
   [filepath]: await format(resultsPage(new Map(records)), { ...(await resolveConfig(filepath)), filepath }),
   [here('../docs/speed.svg')]: speedChart(readFileSync(here('../docs/speed.md'), 'utf8')),
-  [here('../docs/quality.svg')]: qualityChart(JSON.parse(readFileSync(here('results/quality.json'), 'utf8'))),
 };
 for (const [path, text] of Object.entries(outputs)) {
   if (!flags.check) writeFileSync(path, text);
