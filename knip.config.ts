@@ -24,6 +24,9 @@ workspaces['packages/models'].entry.push('test/*.mjs', 'src/models/auto/helper/p
 workspaces['packages/server'].entry.push('src/console/main.ts');
 workspaces['packages/site'].entry.push('src/training/child.ts', 'test/*.mjs');
 workspaces['packages/tensor-core'].entry.push('scripts/emulation/{addon,kernels}.ts', 'test/gpu/page.ts');
-workspaces['packages/tensor-core'].ignoreDependencies = ['node-api-headers']; // loaded through createRequire
+workspaces['packages/tensor-core'].ignoreDependencies = [
+  'node-api-headers', // loaded through createRequire
+  '@tensorflow/tfjs-backend-webgpu', // an optional peer, of which only types are imported
+];
 
-export default { workspaces, ignoreBinaries: ['mpirun', 'wrk'] } satisfies KnipConfig;
+export default { workspaces, ignoreBinaries: ['mpirun', 'prlimit', 'wrk'] } satisfies KnipConfig;

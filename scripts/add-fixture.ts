@@ -20,6 +20,7 @@ function refuse(message: string): never {
 
 const name = process.argv[2];
 if (!Object.hasOwn(MODELS, name)) refuse(`Name a model of the registry: ${Object.keys(MODELS).join(', ')}.`);
+// The prefix marks a model's first stored file, which the shared tests look for, whatever the format's version.
 const file = join(FIXTURES, `v1-${name}.safetensors`);
 const isCommitted = (await run('git', ['ls-tree', 'HEAD', file], root)) !== '';
 if (isCommitted) refuse(`${name} has a committed file already. It stands for users' files, so it is never made again.`);

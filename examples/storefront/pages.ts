@@ -13,7 +13,7 @@ const HEADINGS: Record<string, string> = {
 };
 
 const money = (amount?: number): string | undefined => amount?.toFixed(2);
-export const isSoldOut = ({ stock }: Product): boolean => stock !== undefined && stock < 1;
+const isSoldOut = ({ stock }: Product): boolean => stock !== undefined && stock < 1;
 
 function link({ item }: Product, list?: string): string {
   return `/product?${new URLSearchParams({ item, ...(list && { list }) })}`;

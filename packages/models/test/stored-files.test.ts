@@ -3,7 +3,7 @@ import { DiffuRec, fromBytes, MODELS, SASRec } from '@rec/models';
 import { spawnSync } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fixture, FIXTURES, storedRun, WALKS } from './stored-files';
+import { fixture, FIXTURES, ORDERS, storedRun, WALKS } from './stored-files';
 import { scratchFolder } from './support';
 
 const path = scratchFolder();
@@ -23,6 +23,16 @@ test.each(NAMES)('%s of version 1 gives its list, and can be updated', async (na
   const warn = jest.spyOn(console, 'warn').mockImplementation(() => {}); // about the fields that these events lack
   await model.update(events, { epochs: 1 }).finally(() => warn.mockRestore());
   expect(await listOf(await fromBytes(await model.toBytes()))).toEqual(await listOf(model));
+});
+
+test.each(['auto', 'sasrec', 'ease'])('%s of version 3 gives its page, and knows what it has learned', async (name) => {
+  const { history, options, pages } = JSON.parse(new TextDecoder().decode(fixture('v3-pages.json')));
+  const model = await fromBytes(fixture(`v3-${name}.safetensors`));
+  const expected = pages[name].map(({ kind, items }) => ({ kind, items: near(items) }));
+  expect(await model.page(history, options)).toEqual(expected);
+  expect(model.info().retired).toEqual(['pen']);
+  await model.update(ORDERS.filter(({ basket }) => basket > 100));
+  expect(await model.page(history, options)).toEqual(expected);
 });
 
 test('ids of version 1 keep their form', async () => {

@@ -14,3 +14,14 @@ export function storedRun() {
   const isOption = ([name, value]) => !/^(the |model$|epochs$)/.test(name) && value !== null;
   return { data: WALKS, options: Object.fromEntries(Object.entries(JSON.parse(run)).filter(isOption)) };
 }
+
+const SIZED = ['tee-S', 'tee-M', 'cap-S', 'cap-M'];
+const STOCKED = [...SIZED, 'mug', 'tea', 'jam', 'pen'];
+
+/** The dated orders from which the files of version 3 were made, with postage and some returns. */
+export const ORDERS = Array.from({ length: 480 }, (_, order) => {
+  const user = order % 60;
+  const line = (item, quantity = 1) => ({ user, item, quantity, basket: order, time: 1.7e9 + order * 20_000 });
+  const lines = [line(STOCKED[user % 8]), line(STOCKED[(order * order + user) % 7]), line('POSTAGE')];
+  return order % 50 === 49 ? [line(STOCKED[user % 8], -1)] : lines;
+}).flat();

@@ -6,7 +6,7 @@ const DAY_MS = 86_400_000;
 export const ODD_ID = 'ann/<b>é?#%@example.com';
 
 /** Over 60 days, each customer walks round a ring of 12 items, two items to an order. */
-export function orders(customers = 60) {
+function orders(customers = 60) {
   return Array.from({ length: customers }, (_, customer) =>
     Array.from({ length: 8 }, (_, line) => ({
       user: customer === 0 ? ODD_ID : `c${customer}`,
@@ -19,7 +19,7 @@ export function orders(customers = 60) {
 }
 
 /** Item i costs i, and i6 is sold out. */
-export const PRODUCTS = Array.from({ length: 12 }, (_, i) => ({
+const PRODUCTS = Array.from({ length: 12 }, (_, i) => ({
   item: `i${i}`,
   title: i === 5 ? MARKUP : `Café no. ${i}`,
   price: i,

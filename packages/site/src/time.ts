@@ -2,7 +2,7 @@
 import { toSeconds } from '@rec/data/internal';
 
 export const MINUTE = 60_000;
-export const HOUR = 60 * MINUTE;
+const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 /** The time of an imported event that had none. */
 export const NO_TIME = 0;

@@ -8,7 +8,7 @@ import pg from 'pg';
 import { openDatabase } from '../src/database/open';
 import type { Queries } from '../src/database/tables';
 
-export const POSTGRES = process.env.REC_TEST_POSTGRES;
+const POSTGRES = process.env.REC_TEST_POSTGRES;
 export const DAY = 86_400_000;
 export const START = Date.UTC(2024, 0, 1);
 

@@ -3,7 +3,7 @@ import type { ModelDeclaration } from '../contract/declaration';
 import { SETTING_RULES } from '../contract/setting-rules';
 import type { Preset } from '../contract/settings';
 
-export const PRESET: Declarations<Preset> = {
+const PRESET: Declarations<Preset> = {
   preset: option(
     oneOf(['paper']),
     "'paper' gives the published architecture and settings, which other options override",

@@ -27,7 +27,7 @@ export function isFarAhead(time: number, now: number): boolean {
 }
 
 /** `place` names the event in an error. A field that is null counts as absent. */
-export function checkFields(event: SiteEvent, place: string): void {
+function checkFields(event: SiteEvent, place: string): void {
   if (typeof event !== 'object' || event === null || Array.isArray(event))
     throw new RangeError(`${place} must be an object such as { user, item }, not ${show(event)}.`);
   for (const name in event) {

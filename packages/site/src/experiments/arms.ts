@@ -7,7 +7,7 @@ export type Entrant = Row<'rec_entrants'>;
 export type ArmName = Entrant['arm'];
 
 /** Running experiments depend on this, so it never changes. */
-export function armByHash({ name, share }: Pick<ExperimentRow, 'name' | 'share'>, id: string): ArmName {
+function armByHash({ name, share }: Pick<ExperimentRow, 'name' | 'share'>, id: string): ArmName {
   const draw = createHash('sha256').update(`${name}\0${id}`).digest().readUIntBE(0, 6) / 2 ** 48;
   return draw < share ? 'control' : 'treatment';
 }
