@@ -13,61 +13,11 @@ import {
   type Declarations,
   type Rules,
 } from '../options';
+import { EVENT_ROLES, LAYOUTS, type ColumnChoice, type EventRole, type FileOptions, type RowOptions } from './choices';
 import type { ReadPlan } from './plan/types';
 import { DATE_ORDERS, TIME_UNITS, type TimeOptions } from '../time/time-column';
 
-export interface DownloadProgress {
-  name: string;
-  url: string;
-  /** Where the file is kept. */
-  path: string;
-  /** The credit and the terms of use. */
-  terms: string;
-  /** Bytes so far. The first call has 0, and comes before any request. */
-  received: number;
-  total?: number;
-  done: boolean;
-}
-
-/** Options of every reader. */
-export interface FileOptions {
-  delimiter?: string;
-  header?: boolean;
-  encoding?: string;
-  sheet?: string;
-  maxUnpackedBytes?: number;
-  cacheDir?: string;
-  mirror?: string;
-  onDownload?: (progress: DownloadProgress) => void;
-  signal?: AbortSignal;
-}
-
-/** A column's name, its position counted from 1, or false for none. */
-export type ColumnChoice = string | number | false;
-
-export const EVENT_ROLES = [
-  'user',
-  'item',
-  'items',
-  'time',
-  'clock',
-  'order',
-  'rating',
-  'event',
-  'title',
-  'quantity',
-  'basket',
-  'orderNumber',
-  'visitor',
-  'alias',
-  'click',
-  'status',
-] as const;
-export type EventRole = (typeof EVENT_ROLES)[number];
-
-export const LAYOUTS = ['events', 'sequences', 'lists'] as const;
-
-export interface ReadOptions extends FileOptions, TimeOptions {
+export interface ReadOptions extends FileOptions, TimeOptions, RowOptions {
   columns?: Partial<Record<EventRole, ColumnChoice>>;
   plan?: ReadPlan;
   layout?: (typeof LAYOUTS)[number];
@@ -75,16 +25,6 @@ export interface ReadOptions extends FileOptions, TimeOptions {
   context?: readonly string[];
   profiles?: string;
   items?: Items;
-  guests?: boolean;
-  newestFirst?: boolean;
-  minRating?: number;
-  eventTypes?: readonly string[];
-  skipReturns?: boolean;
-  skipCancelled?: boolean;
-  skipFees?: boolean;
-  everyEvent?: boolean;
-  collapseRepeats?: boolean;
-  kCore?: number;
 }
 
 export interface ItemOptions extends FileOptions, Pick<TimeOptions, 'dateOrder'> {

@@ -1,7 +1,7 @@
 // Every reading has two steps: a plan is inferred from a sample, or given, and is then applied to all rows.
 import { needsOption } from '../errors';
 import { show } from '../wording';
-import type { FileOptions } from './options';
+import type { FileOptions } from './choices';
 import { checkPlan, KEPT_OPTIONS } from './plan/check';
 import { indexOfColumn } from './plan/columns';
 import { Evidence } from './plan/evidence';

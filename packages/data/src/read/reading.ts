@@ -1,7 +1,7 @@
 import type { Skipped, Source } from '../dataset/types';
 import { DataError, makeHint, spellHint, type Hint } from '../errors';
 import { printable } from '../wording';
-import type { FileOptions } from './options';
+import type { FileOptions } from './choices';
 import type { ReadPlan } from './plan/types';
 
 const LINES_KEPT = 5;

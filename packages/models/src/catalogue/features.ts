@@ -1,7 +1,7 @@
 import type { Id, Items } from '@rec/data';
 import type { ItemFeatures } from '../contract/catalogue';
 import type { TextEncoder } from '../contract/text-encoder';
-import { checkSameEncoder } from '../text/encoder';
+import { checkSameEncoder } from './encoder';
 import { tfIdf, vocabularyOf, wordsOf } from './words';
 
 function meanVector({ dim, data }: NonNullable<Items['vectors']>): Float32Array {

@@ -4,7 +4,7 @@ import type { HostTensors } from '@rec/tensor-core';
 import { ATTRIBUTE_VALUE } from '../catalogue/attributes';
 import { withProducts } from '../catalogue/variants';
 import type { Catalogue, FieldNames, Trend } from '../contract/catalogue';
-import { isTextEncoder } from '../text/encoder';
+import { isTextEncoder } from '../catalogue/encoder';
 import { jsonTensor, storedIds, vector } from './catalogue-tensors';
 import { isRecord } from './container';
 import { storedCounts, storedFloats, storedJson } from './stored-tensors';

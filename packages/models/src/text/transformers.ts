@@ -12,7 +12,7 @@ import { show } from '@rec/data/internal/wording';
 import type { Embed } from '../catalogue/embed';
 import { withoutUndefined } from '../contract/argument-rules';
 import type { Pooling, TextEncoder } from '../contract/text-encoder';
-import { PROBE_TEXT, probeOf } from './encoder';
+import { PROBE_TEXT, probeOf } from '../catalogue/encoder';
 import { findModelFiles, statedUse, type Hub, type ModelFiles, type Pretrained, type StatedUse } from './model-files';
 import { pool, POOLINGS } from './pooling';
 

@@ -1,4 +1,5 @@
-import { EVENT_ROLES, type EventRole, type ReadOptions } from '../options';
+import { EVENT_ROLES, type EventRole } from '../choices';
+import type { ReadOptions } from '../options';
 import { PlannedTable, type Wanted } from '../plan/columns';
 import type { EventPlan } from '../plan/types';
 import type { Reading } from '../reading';

@@ -1,5 +1,5 @@
 // What is known about the exports of one system. Column names match in any spelling, and the first that is there counts.
-import type { EventRole } from '../options';
+import type { EventRole } from '../choices';
 import type { EventPlan, ListFormat } from '../plan/types';
 import { plainName } from '../table/names';
 import type { Table } from '../table/table';

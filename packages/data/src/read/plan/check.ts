@@ -3,7 +3,8 @@ import { DataError } from '../../errors';
 import { flag, oneOf, rule, text, wholeNumber, type Rule } from '../../options';
 import { DATE_ORDERS, NUMBER_UNITS } from '../../time/time-column';
 import { show } from '../../wording';
-import { EVENT_ROLES, ITEM_OPTIONS, LAYOUTS, READ_OPTIONS } from '../options';
+import { EVENT_ROLES, LAYOUTS } from '../choices';
+import { ITEM_OPTIONS, READ_OPTIONS } from '../options';
 import type { ReadPlan } from './types';
 
 /** A rule, a list of one shape, or fields. A field whose name ends with a question mark may be absent. */

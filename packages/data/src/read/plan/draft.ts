@@ -1,7 +1,8 @@
 import { makeHint, type Hint } from '../../errors';
 import { show, showList } from '../../wording';
 import type { LogExporter } from '../exporters/exporter';
-import type { EventRole, ReadOptions } from '../options';
+import type { EventRole } from '../choices';
+import type { ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { idsOf } from '../table/ids';
 import { columnsAtAnyDepth, columnsFor, plainName, type NamedRole } from '../table/names';

@@ -1,7 +1,7 @@
 import { DataError, needsOptions } from '../../errors';
 import { showList } from '../../wording';
 import { columnsNamed } from '../exporters/exporter';
-import { EVENT_ROLES, type EventRole } from '../options';
+import { EVENT_ROLES, type EventRole } from '../choices';
 import { isNumeric, isTime, toFlag, toRating } from '../table/cells';
 import { ROLE_NAMES } from '../table/names';
 import { findColumn } from '../table/table';

@@ -1,6 +1,6 @@
 // The plans that users store. A change to what a field means needs a new version, and a migration from this one.
 import type { TimeOptions } from '../../time/time-column';
-import type { EventRole, FileOptions, ReadOptions } from '../options';
+import type { EventRole, FileOptions, LAYOUTS, RowOptions } from '../choices';
 
 /** A column's name or, if it has none of its own, its position counted from 1. */
 export type ColumnName = string | number;
@@ -40,22 +40,8 @@ interface CommonPlan {
 export interface EventPlan extends CommonPlan {
   kind: 'events';
   /** The options that the caller gave. Those given beside the plan replace them. */
-  options: TableOptions &
-    TimeOptions &
-    Pick<
-      ReadOptions,
-      | 'guests'
-      | 'newestFirst'
-      | 'minRating'
-      | 'eventTypes'
-      | 'skipReturns'
-      | 'skipCancelled'
-      | 'skipFees'
-      | 'everyEvent'
-      | 'collapseRepeats'
-      | 'kCore'
-    >;
-  layout: NonNullable<ReadOptions['layout']>;
+  options: TableOptions & TimeOptions & RowOptions;
+  layout: (typeof LAYOUTS)[number];
   /** Columns whose cells are JSON, and give further columns. */
   jsonColumns: string[];
   columns: Partial<Record<EventRole, ColumnName>>;

@@ -1,7 +1,8 @@
 import { needsOption } from '../../errors';
 import { printable, show, showList } from '../../wording';
 import { peek } from '../input/peek';
-import type { ColumnChoice, ReadOptions } from '../options';
+import type { ColumnChoice } from '../choices';
+import type { ReadOptions } from '../options';
 import type { Reading } from '../reading';
 import { isMissing } from './cells';
 import { plainName } from './names';
