@@ -101,7 +101,7 @@ const cases: Case[] = [
   [
     '10 shelves',
     'POST /page',
-    () => ({ history, item, explain: true, shelves: kinds.map((kind) => ({ kind, k: 1000, promote })) }),
+    () => ({ history, item, explain: true, shelves: kinds.map((kind) => ({ kind, k: 100, promote })) }),
   ],
   ['no match', 'GET /items?q=zzzz'],
   ['10,000 items', 'POST /items/details', () => ({ items: some(10_000) })],

@@ -1,3 +1,6 @@
+import type { PageOptions } from '@rec/models';
+import { SIMILAR_OPTIONS } from '@rec/models/internal';
+
 /** What one request may ask for. They bound its time and memory, and docs/server.md lists them. */
 export const LIMITS = {
   bodyBytes: 2 * 2 ** 20,
@@ -15,3 +18,9 @@ export const LIMITS = {
   /** In one `{ all }`. */
   conditions: 10,
 };
+
+/** A page is made in one stretch, so its shelves share the limit of one list. No schema can say that. */
+export function checkPageSize({ shelves }: Pick<PageOptions, 'shelves'>): void {
+  const size = shelves.reduce((sum, { k = SIMILAR_OPTIONS.k.default! }) => sum + k, 0);
+  if (size > LIMITS.k) throw new RangeError(`The k of all shelves may add up to ${LIMITS.k} at most, not ${size}.`);
+}

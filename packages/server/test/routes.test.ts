@@ -131,6 +131,7 @@ test.each([
   ['/recommend', { history: [], k: 1001 }, 'k must be <= 1000, not 1001.'],
   ['/recommend', { history: Array(100_001).fill('i1') }, 'history may have 100000 entries at most.'],
   ['/recommend', { history: [], user: 'ann' }, "has no field 'user'"],
+  ['/page', { history: [], shelves: [{ kind: 'new', k: 995 }, { kind: 'again' }] }, '1000 at most, not 1005'],
   ['/page', { history: [] }, "needs the field 'shelves'"],
   ['/page', { history: [], shelves: [{ kind: 'best' }] }, 'shelves.0.kind must be one of for-you, again'],
   ['/page', { history: [], shelves: [{ kind: 'new', k: 1001 }] }, 'shelves.0.k must be <= 1000'],

@@ -2,6 +2,7 @@
 import type { History, PageOptions, RecommendOptions } from '@rec/models';
 import type { FastifyInstance } from 'fastify';
 import { listEntries, statusOf, type ListEntry } from '../entries';
+import { checkPageSize } from '../limits';
 import type { LiveModel } from '../live-model';
 import type { Metrics } from '../metrics';
 import type { WorkQueue } from '../queue';
@@ -49,6 +50,7 @@ export function addFileRoutes(app: FastifyInstance, live: LiveModel, queue: Work
     app,
     { ...post('page', 'Several shelves with no repeats', PAGE_BODY, PAGE), queue },
     async ({ body: { history, ...options } }) => {
+      checkPageSize(options);
       const shelves = await queue.run(() => live.model.page(history, options));
       return { shelves: shelves.map(({ kind, items }) => ({ kind, items: listEntries(live.model, items) })) };
     },

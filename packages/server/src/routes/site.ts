@@ -3,7 +3,7 @@ import type { Id } from '@rec/data';
 import type { Site } from '@rec/site';
 import type { FastifyInstance } from 'fastify';
 import { statusOf } from '../entries';
-import { LIMITS } from '../limits';
+import { checkPageSize, LIMITS } from '../limits';
 import type { Metrics } from '../metrics';
 import type { WorkQueue } from '../queue';
 import { addRoute, get, post, type Input, type Route } from '../route';
@@ -41,7 +41,10 @@ export function addListRoutes(app: FastifyInstance, site: Site, queue: WorkQueue
   addRoute<Argument<'page'>>(
     app,
     { ...post('page', 'Several shelves with no repeats', requests.SITE_PAGE_BODY, answers.SITE_PAGE), queue },
-    ({ body }) => inTurn(() => site.page(body)),
+    async ({ body }) => {
+      checkPageSize(body);
+      return inTurn(() => site.page(body));
+    },
   );
   addRoute(app, get('serving', 'The model in service', answers.STATUS), async () => {
     const { model, version } = await site.serving();
