@@ -99,7 +99,7 @@ export const SOURCES = {
       "The same reviews with their days, from KingGugu/TiCoSeRec. rec does not download it. 44% of the steps fall within one day, where the order is the file's: " +
       'shuffling those lowers PCTM from 0.060 to 0.050.',
     file: 'Beauty.dated.csv.gz',
-    split: splitByTime,
+    split: (data) => splitByTime(data, { targets: 'each' }),
     metrics: ['ndcg@10', 'hr@10'],
   },
   sports: {
@@ -164,11 +164,9 @@ const DETAILS: Record<string, Partial<Row>> = {
   'retail/popularity': REFIT,
   'retail/pctm': REFIT,
   'retail/topfreq': REFIT,
-  'retail/auto-counts': { ...REFIT, ...COUNTS_ALONE },
   'retail/auto': REFIT,
   'tafeng/popularity': REFIT,
   'tafeng/topfreq': REFIT,
-  'tafeng/auto-counts': { ...REFIT, ...COUNTS_ALONE },
   'tafeng/auto': { ...REFIT, published: [0.153, 'DNNTSP †, on a split by user'] },
   'diginetica/pctm': { ...SEEN, ...REFIT },
   'diginetica/auto-counts': { ...SEEN, ...REFIT, ...COUNTS_ALONE },

@@ -45,7 +45,7 @@ function beside(thread: HelperThread, placement: Placement, seed: number): Helpe
     learnCarts(settings) {
       const [{ round, candidates }] = settings;
       if (!candidates.counts.shape.basketSize) return async () => undefined;
-      const { items, counts, features, groups } = candidates.catalogue;
+      const { items, counts, titles, features, groups } = candidates.catalogue;
       return begin({
         kind: 'carts',
         data: plainData(round.valid.data),
@@ -53,7 +53,7 @@ function beside(thread: HelperThread, placement: Placement, seed: number): Helpe
           valid: { ...own.round.valid, data: undefined },
           counts: plainCounts(own.candidates.counts),
         })),
-        catalogue: { items: items.ids, counts, features, groups },
+        catalogue: { items: items.ids, counts, titles, features, groups },
       });
     },
   };

@@ -41,7 +41,7 @@ export type Task =
       /** All rounds ask about the same data. */
       data: Plain<Dataset>;
       rounds: { valid: Omit<Holdout, 'data'>; counts: PlainCounts }[];
-      catalogue: Plain<Pick<Catalogue, 'items' | 'counts' | 'features' | 'groups'>>;
+      catalogue: Plain<Pick<Catalogue, 'items' | 'counts' | 'titles' | 'features' | 'groups'>>;
     };
 
 /** What the other thread does with a message. */
