@@ -1,6 +1,12 @@
 import type { ColumnDataType } from 'kysely';
 import type { Queries } from './tables';
 
+/**
+ * Put before a query that gives only text and numbers of up to 15 digits, in any order. SQLite then hands all its rows
+ * over as one text, which takes a third less time. To PostgreSQL it is a comment.
+ */
+export const IN_BULK = '/* in bulk */ ';
+
 /** The right to train. It ends with the process that holds it, however that ends. */
 export interface TrainingLock {
   /** Rejects if the lock was lost, as it is when PostgreSQL restarts. */
@@ -14,7 +20,7 @@ export interface Database {
   address: string;
   /** The address as it may be shown. */
   name: string;
-  types: { serial: ColumnDataType; bytes: ColumnDataType };
+  types: Record<'serial' | 'number' | 'bytes', ColumnDataType>;
   /** For queries that change nothing. They never wait for a writer. */
   read: Queries;
   /** For the migrator, which makes its own transaction. */

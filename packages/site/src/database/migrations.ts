@@ -4,11 +4,12 @@ import { randomUUID } from 'node:crypto';
 import type { Database } from './database';
 import type { Queries } from './tables';
 
-const NUMBER = 'double precision';
+/** Unix milliseconds. */
+const TIME = 'bigint';
 const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull();
 const primary = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull().primaryKey();
 
-async function createVersion1(db: Queries, { serial, bytes }: Database['types']): Promise<void> {
+async function createVersion1(db: Queries, { serial, number, bytes }: Database['types']): Promise<void> {
   const tables = [
     db.schema
       .createTable('rec_state')
@@ -18,9 +19,9 @@ async function createVersion1(db: Queries, { serial, bytes }: Database['types'])
       .addColumn('replaced_revision', 'bigint', required)
       .addColumn('log_revision', 'bigint', required)
       .addColumn('experiments_revision', 'bigint', required)
-      .addColumn('imported_until', NUMBER)
-      .addColumn('forgot_at', NUMBER)
-      .addColumn('training_began', NUMBER),
+      .addColumn('imported_until', TIME)
+      .addColumn('forgot_at', TIME)
+      .addColumn('training_began', TIME),
     db.schema
       .createTable('rec_events')
       .addColumn('seq', serial, primary)
@@ -29,15 +30,15 @@ async function createVersion1(db: Queries, { serial, bytes }: Database['types'])
       .addColumn('visitor_id', 'text')
       .addColumn('item', 'text', required)
       .addColumn('event', 'text', required)
-      .addColumn('time', NUMBER, required)
+      .addColumn('time', TIME, required)
       .addColumn('basket', 'text')
-      .addColumn('quantity', NUMBER)
-      .addColumn('value', NUMBER)
-      .addColumn('rating', NUMBER)
+      .addColumn('quantity', number)
+      .addColumn('value', number)
+      .addColumn('rating', number)
       .addColumn('list', 'text')
       .addColumn('context', 'text')
       .addColumn('tracked', 'integer', required)
-      .addColumn('cancelled', NUMBER),
+      .addColumn('cancelled', TIME),
     db.schema
       .createTable('rec_items')
       .addColumn('seq', serial, primary)
@@ -49,7 +50,7 @@ async function createVersion1(db: Queries, { serial, bytes }: Database['types'])
     db.schema
       .createTable('rec_versions')
       .addColumn('version', 'integer', primary)
-      .addColumn('time', NUMBER, required)
+      .addColumn('time', TIME, required)
       .addColumn('model', 'text', required)
       .addColumn('events', 'bigint', required)
       .addColumn('last_event', 'bigint', required)
@@ -59,7 +60,7 @@ async function createVersion1(db: Queries, { serial, bytes }: Database['types'])
       .addColumn('reason', 'text', required)
       .addColumn('scores', 'text')
       .addColumn('learned', 'text')
-      .addColumn('expires', NUMBER),
+      .addColumn('expires', TIME),
     db.schema
       .createTable('rec_models')
       .addColumn('version', 'integer', required)
@@ -70,7 +71,7 @@ async function createVersion1(db: Queries, { serial, bytes }: Database['types'])
     db.schema
       .createTable('rec_lists')
       .addColumn('id', 'text', primary)
-      .addColumn('time', NUMBER, required)
+      .addColumn('time', TIME, required)
       .addColumn('person', 'text')
       .addColumn('version', 'integer')
       .addColumn('shelves', 'text', required),
@@ -78,19 +79,19 @@ async function createVersion1(db: Queries, { serial, bytes }: Database['types'])
       .createTable('rec_experiments')
       .addColumn('name', 'text', primary)
       .addColumn('control', 'text', required)
-      .addColumn('share', NUMBER, required)
-      .addColumn('lift', NUMBER, required)
-      .addColumn('started', NUMBER, required)
-      .addColumn('stopped', NUMBER),
+      .addColumn('share', number, required)
+      .addColumn('lift', number, required)
+      .addColumn('started', TIME, required)
+      .addColumn('stopped', TIME),
     db.schema
       .createTable('rec_entrants')
       .addColumn('person', 'text', required)
       .addColumn('experiment', 'text', required)
       .addColumn('visitor', 'text')
       .addColumn('arm', 'text', required)
-      .addColumn('time', NUMBER, required)
+      .addColumn('time', TIME, required)
       .addPrimaryKeyConstraint('rec_entrants_key', ['person', 'experiment']),
-    db.schema.createTable('rec_forgotten').addColumn('key', 'text', primary).addColumn('time', NUMBER, required),
+    db.schema.createTable('rec_forgotten').addColumn('key', 'text', primary).addColumn('time', TIME, required),
   ];
   for (const table of tables) await table.execute();
 

@@ -109,7 +109,7 @@ export async function openPostgres(address: string): Promise<Database> {
   return {
     address,
     name,
-    types: { serial: 'bigserial', bytes: 'bytea' },
+    types: { serial: 'bigserial', number: 'double precision', bytes: 'bytea' },
     read: queriesOn(readers, name),
     async migrating() {
       const { rows } = await sql<{ name: string }>`select current_schema() as name`.execute(db);

@@ -1,6 +1,7 @@
 // Ways of reading and writing that many parts share.
 import { CompiledQuery, sql, type Compilable, type Insertable } from 'kysely';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { IN_BULK } from './database';
 import type { Queries, Row, Tables } from './tables';
 
 /** Rows that one query reads while requests are waiting. */
@@ -41,11 +42,12 @@ export async function runOften<R>(
   name: string,
   build: () => Compilable<R>,
   parameters: unknown[] = [],
+  { inBulk = false } = {},
 ): Promise<R[]> {
   const { adapter } = queries.getExecutor();
   if (!TEXTS.has(adapter)) TEXTS.set(adapter, new Map());
   const texts = TEXTS.get(adapter)!;
-  if (!texts.has(name)) texts.set(name, build().compile().sql);
+  if (!texts.has(name)) texts.set(name, (inBulk ? IN_BULK : '') + build().compile().sql);
   const { rows } = await queries.executeQuery<R>(CompiledQuery.raw(texts.get(name)!, parameters));
   return rows;
 }
@@ -84,15 +86,15 @@ export async function insertNew<Table extends keyof Tables, Column extends keyof
 export type State = Row<'rec_state'> & { last_event: number | null; last_time: number | null };
 
 export async function readState(queries: Queries): Promise<State> {
-  const [state] = await runOften(queries, 'state', () =>
+  const query = (): Compilable<State> =>
     queries
       .selectFrom('rec_state')
       .selectAll()
       .select([
         sql<number | null>`(select max(seq) from rec_events)`.as('last_event'),
         sql<number | null>`(select max(time) from rec_events)`.as('last_time'),
-      ]),
-  );
+      ]);
+  const [state] = await runOften(queries, 'state', query, [], { inBulk: true });
   return state;
 }
 

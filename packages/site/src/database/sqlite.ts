@@ -15,7 +15,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { unavailable } from '../errors';
-import type { Database, TrainingLock } from './database';
+import { IN_BULK, type Database, type TrainingLock } from './database';
 import type { Queries } from './tables';
 
 const MOST_WAIT_MS = 15_000;
@@ -47,7 +47,10 @@ class Connection implements DatabaseConnection {
       const { statement, columns } = this.prepare(sql);
       if (columns.length === 0) return { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) };
       // libsql makes arrays in half the time that it takes to make objects.
-      const rows = (statement.all(parameters) as unknown[][]).map((values) => {
+      const arrays: unknown[][] = sql.startsWith(IN_BULK)
+        ? JSON.parse((statement.get(parameters) as string[])[0])
+        : statement.all(parameters);
+      const rows = arrays.map((values) => {
         const row: Record<string, unknown> = {};
         for (let column = 0; column < columns.length; column++) row[columns[column]] = values[column];
         return row as R;
@@ -86,8 +89,11 @@ class Connection implements DatabaseConnection {
   private prepare(sql: string): Prepared {
     let prepared = this.prepared.get(sql);
     if (prepared) return prepared;
-    const statement = this.handle.prepare(sql);
-    const columns = statement.columns().map(({ name }) => name);
+    const plain = this.handle.prepare(sql);
+    const columns = plain.columns().map(({ name }) => name);
+    const statement = sql.startsWith(IN_BULK)
+      ? this.handle.prepare(`select json_group_array(json_array("${columns.join('", "')}")) from (${sql})`)
+      : plain;
     prepared = { statement: columns.length > 0 ? statement.raw() : statement, columns };
     if (this.prepared.size === MOST_STATEMENTS) this.prepared.clear();
     this.prepared.set(sql, prepared);
@@ -163,7 +169,8 @@ export async function openSqlite(given: string): Promise<Database> {
   return {
     address: path,
     name: given,
-    types: { serial: 'integer', bytes: 'blob' },
+    // A numeric column keeps a whole number as an integer, which is much quicker to turn into text.
+    types: { serial: 'integer', number: 'numeric', bytes: 'blob' },
     read: queriesOn(reader),
     migrating: async () => ({ db: writes }),
     write,

@@ -29,6 +29,9 @@ interface Reader<Event extends Placed> {
   ofVisitors(visitors: string[], user: string): Promise<Event[]>;
 }
 
+/** Reading the rows is most of what a list by user id adds, and each column counts. */
+const WITHOUT_USER = HISTORY_COLUMNS.filter((column) => column !== 'user_id');
+
 export function inOrder(a: Pick<Placed, 'seq' | 'time'>, b: Pick<Placed, 'seq' | 'time'>): number {
   return a.time - b.time || a.seq - b.seq;
 }
@@ -98,12 +101,19 @@ export function wholePerson(queries: Queries, ids: Ids): Promise<Person<EventRow
 /** The latest events that count. */
 export async function recentPerson(queries: Queries, ids: Ids): Promise<Person<HistoryRow>> {
   const most = SITE_LIMITS.history;
-  const read = (name: string, query: () => EventQuery<object>, values: string[]): Promise<HistoryRow[]> =>
-    runOften(queries, name, () => latest(query().select(HISTORY_COLUMNS), most), [...values, most]);
+  const read = <Event>(name: string, query: () => EventQuery<Event>, values: string[]): Promise<Event[]> =>
+    runOften(queries, name, () => latest(query(), most), [...values, most], { inBulk: true });
   const reader: Reader<HistoryRow> = {
-    ofUser: (user) => read('history', () => userQuery(queries, user), [user]),
+    async ofUser(user) {
+      const rows = await read('history', () => userQuery(queries, user).select(WITHOUT_USER), [user]);
+      for (const row of rows as HistoryRow[]) row.user_id = user;
+      return rows as HistoryRow[];
+    },
     ofVisitors: (visitors, user) =>
-      read(`history of ${visitors.length}`, () => visitorsQuery(queries, visitors, user), [...visitors, user]),
+      read(`history of ${visitors.length}`, () => visitorsQuery(queries, visitors, user).select(HISTORY_COLUMNS), [
+        ...visitors,
+        user,
+      ]),
   };
   const person = await readPerson(queries, reader, ids);
   return { ...person, events: person.events.filter(({ cancelled }) => cancelled === null).slice(-most) };

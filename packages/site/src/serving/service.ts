@@ -99,7 +99,7 @@ export class Service {
     const id = knownUser ?? ids.visitor;
     const key = id === undefined ? null : keyOf(this.salt, knownUser === undefined ? 'visitor' : 'user', id);
     const running = key === null ? [] : this.experiments.running;
-    const entered = Math.min(time, asked === undefined ? time : toMilliseconds(asked));
+    const entered = asked === undefined ? time : Math.max(0, Math.min(time, toMilliseconds(asked)));
     const entries = running.map((one) => entryFor(one, { id: id!, key: key!, time: entered }, known?.entries ?? []));
     const holdout = running.find((_, place) => entries[place].arm === 'control');
     const control = holdout && controlOf(holdout);
