@@ -75,11 +75,12 @@ test('Ctrl-C never replaces a file: not a finished one, nor what an earlier run 
   await json(train(1, 'live'));
   const finished = read('live');
   writeFileSync(join(folder, 'copy'), finished);
+  writeFileSync(join(folder, 'more.txt'), '5 e a b c\n6 a b c d\n');
   const interrupt = (mark) => ({ watch: (err, child) => err.includes(mark) && !child.killed && child.kill('SIGINT') });
   const search = '--model sasrec --set dim=8 --set patience=999999 --set epochs=2,999999 --threads 1';
   const runs = [
     await rec(`${train(1e6, 'live')} --never b`, interrupt(' epoch ')),
-    await rec('train log.txt --from copy --out live --epochs 1000000 --threads 1', interrupt(' epoch ')),
+    await rec('train more.txt --from copy --out live --epochs 1000000 --threads 1', interrupt(' epoch ')),
     await rec(`train log.txt --out live ${search}`, interrupt('trial 2/2 epoch')),
   ];
   expect(runs.map(({ status, err }) => [status, /so far is in (.*), and live is as it was/.exec(err)?.[1]])).toEqual([
