@@ -1,5 +1,6 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Database } from '../database/database';
-import { chunksOf, insertNew, readState, rowsFor } from '../database/queries';
+import { chunksOf, insertNew, PAGE, readState, rowsFor } from '../database/queries';
 import type { EventRow, NewEvent, Queries } from '../database/tables';
 import { SITE_LIMITS, type SiteEvent } from '../options';
 import { DAY } from '../time';
@@ -13,7 +14,7 @@ export interface TrackResult {
   duplicates: number;
 }
 
-function rowsOf(events: SiteEvent | readonly SiteEvent[]): NewEvent[] {
+async function rowsOf(events: SiteEvent | readonly SiteEvent[]): Promise<NewEvent[]> {
   const now = Date.now();
   if (!Array.isArray(events)) return [trackedRow(events as SiteEvent, 'event', now)];
   if (events.length > SITE_LIMITS.batch) {
@@ -21,7 +22,12 @@ function rowsOf(events: SiteEvent | readonly SiteEvent[]): NewEvent[] {
       `A batch holds at most ${SITE_LIMITS.batch} events, not ${events.length}. Send several, or use importEvents.`,
     );
   }
-  return Array.from(events, (event, index) => trackedRow(event, `events[${index}]`, now));
+  const rows: NewEvent[] = [];
+  for (const event of [...events]) {
+    rows.push(trackedRow(event, `events[${rows.length}]`, now));
+    if (rows.length % PAGE === 0) await nextTurn();
+  }
+  return rows;
 }
 
 /** An id that was seen stays seen when its person is forgotten, so that a retry does not bring them back. */
@@ -72,7 +78,7 @@ async function replaceImported(queries: Queries, late: NewEvent[], inserted: Set
 }
 
 export async function track(database: Database, events: SiteEvent | readonly SiteEvent[]): Promise<TrackResult> {
-  const given = rowsOf(events);
+  const given = await rowsOf(events);
   const stored = await database.append(async (queries) => {
     const { salt, forgot_at, imported_until } = await readState(queries);
     const rows = forgot_at === null ? given : await withoutForgotten(queries, salt, given);
