@@ -36,7 +36,7 @@ const LOG = [
     ...order(name, day + 62, ['leaky'], { quantity: -1 }),
     ...order(name, 89, ['unpaid'], { status: ['voided', 'failed', 'expired', 'draft'][c % 4] }),
   ]),
-  ...Array.from({ length: 200 }, (_, hour) => order('bot', 80 + hour / 24, ['p5', 'test-page'])).flat(),
+  ...Array.from({ length: 200 }, (_, hour) => order('c900@example.com', 80 + hour / 24, ['p5', 'test-page'])).flat(),
   ...order('typo', 3650, ['p6', 'future'], { quantity: '9'.repeat(40) }),
   ...order('private', 50, ['secret', 'rare1', 'rare2']),
 ];

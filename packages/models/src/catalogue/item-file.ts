@@ -46,7 +46,11 @@ export function itemFileEdit(items: Items, { replace }: SetItemsOptions = {}): E
     const titles = overwritten(old.titles, old.items.size, rows, items.titles);
     const products = overwritten(old.products, old.items.size, rows, items.groups);
     const retired = idsOrNone((replace ? old.items : old.retired)?.ids.filter(isAbsent) ?? []);
-    const charges = findFees(ids.ids, (id) => titles?.[old.items.indexOf(id)], old.meaning?.feeNames);
+    const charges = findFees(
+      ids.ids,
+      (id) => items.titles[ids.indexOf(id)] || titles?.[old.items.indexOf(id)],
+      old.meaning?.feeNames,
+    );
     const fees = idsOrNone([...(old.fees?.ids ?? []), ...charges]);
     const catalogue: Catalogue = { ...setAttributes(old), titles, retired, fees };
     return products === old.products ? catalogue : withProducts(catalogue, products);
