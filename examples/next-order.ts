@@ -12,7 +12,7 @@ import { label, showEpoch } from './support/terminal';
 
 const { eventsFile, itemsFile, epochs, cart: titles } = commandLine({ cart: [] as string[] }, 4, groceryOrders);
 
-const data = await readInteractions(eventsFile, { skipFees: true });
+const data = await readInteractions(eventsFile);
 const items = itemsFile ? await readItems(itemsFile) : undefined;
 
 const model = new Auto({ seed: 1 });
