@@ -2,7 +2,9 @@ export default {
   testMatch: ['<rootDir>/packages/*/test/**/*.test.ts', '<rootDir>/test/**/*.test.ts'],
   transform: { '\\.ts$|/node_modules/.*\\.js$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   // The Parquet and Markdown libraries are published as ESM only.
-  transformIgnorePatterns: ['/node_modules/(?!hyparquet|hysnappy|marked|github-slugger|string-width|strip-ansi|ansi-regex|get-east-asian-width)'],
+  transformIgnorePatterns: [
+    '/node_modules/(?!hyparquet|hysnappy|marked|github-slugger|string-width|strip-ansi|ansi-regex|get-east-asian-width)',
+  ],
   // Tests name a package as users do, and get its source.
   moduleNameMapper: {
     '^@rec/data$': '<rootDir>/packages/data/src/node.ts',
