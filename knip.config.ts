@@ -11,6 +11,7 @@ const workspaces: Record<string, { entry: string[]; ignoreDependencies?: string[
       'examples/*/{server,train-worker,build,main}.ts',
       'scripts/gpu/page.ts',
       'test/consumer/*.ts',
+      'test/*.mjs',
     ],
     // They are there for an install from git, and scripts/check-packages.ts holds them to the packages' lists.
     ignoreDependencies: Object.keys({ ...dependencies, ...optionalDependencies }),

@@ -1,5 +1,5 @@
 /**
- * Auto's cost beside SASRec's: the time of `fit` on all the data, that of a request, and the size of the file.
+ * Auto's cost beside SASRec's: the time of `fit` on all the data, that of a request and of a page, and the size of the file.
  * It also checks Auto's reasons: without the item that a reason names, the entry must score lower.
  *
  *   npx tsx bench/auto.ts DATA [--items FILE] [--skip-returns] [--only counts,auto,sasrec]
@@ -67,7 +67,24 @@ for (let round = 0; round < ROUNDS; round++) {
     }
   }
 }
+/** The median time of a page of three shelves over that of one list, asked in turn. */
+async function pageCost(model: Recommender): Promise<number> {
+  const shelves = [{ kind: 'again' }, { kind: 'new' }, { kind: 'trending' }] as const;
+  const lists: number[] = [];
+  const pages: number[] = [];
+  for (const history of histories) {
+    const start = performance.now();
+    await model.recommend(history);
+    const between = performance.now();
+    await model.page(history, { shelves: shelves.map((shelf) => ({ ...shelf, k: 6 })) });
+    lists.push(between - start);
+    pages.push(performance.now() - between);
+  }
+  return median(pages) / median(lists);
+}
+
 for (const [index, [name, model]] of contenders.entries()) {
+  console.log(`${name}: a page of three shelves takes ${(await pageCost(model)).toFixed(2)} times one list`);
   const reasons = model instanceof Auto ? `; ${await describeReasons(model)}` : '';
   console.log(`${name}: a request ${median(times[index]).toFixed(3)} ms${reasons}`);
 }

@@ -1,5 +1,4 @@
 // The built packages, as bundlers and deployment tools leave them.
-import { nodeFileTrace } from '@vercel/nft';
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -26,9 +25,8 @@ describe.each(['index.js', 'index.cjs'])('the files that @vercel/nft traces from
       console.log(model.backend);
     });`;
 
-  beforeAll(async () => {
-    const { fileList } = await nodeFileTrace([join(root, entry)], { base: root });
-    for (const path of fileList)
+  beforeAll(() => {
+    for (const path of JSON.parse(node(root, 'test/trace-files.mjs', entry).stdout))
       cpSync(join(root, path), join(site, path), { recursive: true, verbatimSymlinks: true });
   });
 
