@@ -8,6 +8,8 @@
  *   --npm VERSION   packs and installs with that npm, such as 10 or latest, on the newest Node
  */
 import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, dirname, join, resolve } from 'node:path';
@@ -66,6 +68,33 @@ async function compile({ folder }: Project, program: string, ...more: string[]):
   await run(process.execPath, [tsc, ...options, '--target', 'es2022', ...more, ...files], folder);
 }
 
+/** What `rec serve` lists first for a customer of the site in this database. */
+async function servedList(folder: string, env: NodeJS.ProcessEnv, database: string): Promise<unknown> {
+  const args = ['serve', '--db', database, '--port', '0'];
+  const server = spawn(join(folder, 'node_modules/.bin/rec'), args, {
+    cwd: folder,
+    env,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const ended = once(server, 'exit');
+  try {
+    const [printed] = await Promise.race([once(server.stdout, 'data'), ended]);
+    const address = /http:\S+/.exec(String(printed))?.[0];
+    assert.ok(address, `rec serve did not start: ${printed}`);
+    const body = JSON.stringify({ user: 'user0', k: 1 });
+    const answer = await fetch(`${address}/recommend`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    });
+    const { version, items } = await answer.json();
+    return { version, next: items[0].item };
+  } finally {
+    server.kill();
+    await ended;
+  }
+}
+
 async function train({ folder }: Project, node: string): Promise<void> {
   writeFileSync(join(folder, 'orders.csv'), orders());
   for (const file of ['train.mjs', 'train.cjs']) {
@@ -84,6 +113,10 @@ async function train({ folder }: Project, node: string): Promise<void> {
     run(join(folder, 'node_modules/.bin/rec'), line.split(' '), folder, env);
   await rec('train orders.csv --out cli.safetensors --epochs 40 --set dim=16 --set learningRate=0.01 --device native');
   assert.equal(JSON.parse(await rec('recommend cli.safetensors item3 item4 --json'))[0].item, 'item5');
+  const database = join(scratchFolder(), 'shop.db');
+  await rec(`import ${database} orders.csv`);
+  await rec(`train --db ${database}`);
+  assert.deepEqual(await servedList(folder, env, database), { version: 1, next: 'item6' });
 }
 
 async function use(how: string, project: Project, nodes: string[]): Promise<void> {

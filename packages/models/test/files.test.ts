@@ -5,6 +5,7 @@ import '@tensorflow/tfjs-backend-cpu';
 import * as tf from '@tensorflow/tfjs-core';
 import { readdirSync, readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { decodeModel, encodeModel } from '../src/files/model-file';
 import { modelWith, ring, scratchFolder, SMALL } from './support';
 
 tf.env().set('PROD', true); // silences the stock back end's advice
@@ -38,6 +39,12 @@ test("a model gives the same scores on the application's back end", async () => 
   const copy = await fromBytes(bytes, { device: 'current' });
   expect([model.backend, copy.backend]).toEqual(['native', 'cpu']);
   expect(await copy.recommend(['i1', 'i2'])).toEqual(near(await model.recommend(['i1', 'i2'])));
+});
+
+test('a model with a number that is not finite is not saved, since it could not be loaded', () => {
+  const file = decodeModel(bytes.slice());
+  file.weights.items.data[0] = Infinity;
+  expect(() => encodeModel(file)).toThrow("cannot be saved: 'weights.items'");
 });
 
 test('a damaged, foreign or newer file is refused with the cause', async () => {
