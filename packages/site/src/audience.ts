@@ -8,7 +8,9 @@ import { interestOf, peopleRepeat, signOf } from '@rec/data/internal';
 import { MODELS, type Recommender } from '@rec/models';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Queries } from './database/tables';
+import { isGuest } from './events/guests';
 import { datasetOf, latestEvents } from './events/log';
+import { withUsers } from './events/people';
 import type { HistoryRow } from './events/rows';
 
 export interface Prospect {
@@ -64,8 +66,8 @@ export async function audienceOf(queries: Queries, item: string, k: number, mode
   const neighbours = await neighboursOf(item, model);
   const pages: HistoryRow[][] = [];
   for (const id of [item, ...neighbours]) {
-    const rows = await latestEvents(queries, id === item ? OWN_EVENTS : NEIGHBOUR_EVENTS, id);
-    pages.push(rows.filter(({ user_id }) => user_id !== null));
+    const { rows } = await latestEvents(queries, id === item ? OWN_EVENTS : NEIGHBOUR_EVENTS, id);
+    pages.push(await withUsers(queries, rows));
     await nextTurn();
   }
   const all = await datasetOf(pages);
@@ -80,7 +82,7 @@ export async function audienceOf(queries: Queries, item: string, k: number, mode
   const prospects: (Prospect & { isSated: boolean })[] = [];
   for (let user = 0; user < data.users.size; user++) {
     const hasRejected = hasEventOf(all, user, own) && !hasEventOf(data, user, own);
-    if (hasRejected) continue;
+    if (hasRejected || isGuest(String(data.users.ids[user]))) continue;
     const counted = new Set<string>();
     let score = 0;
     let hasBought = false;

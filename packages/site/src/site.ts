@@ -5,7 +5,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { audienceOf, type Prospect } from './audience';
 import type { Database } from './database/database';
 import { openDatabase } from './database/open';
-import { readState } from './database/queries';
+import { mapInTurns, readState } from './database/queries';
 import { activityOf, type Activity } from './events/activity';
 import { forget } from './events/forget';
 import { importEvents, type ImportResult } from './events/import';
@@ -192,7 +192,10 @@ export class Site {
   eventsOf(who: Who): Promise<StoredEvent[]> {
     return this.run(async () => {
       const { events } = await wholePerson(this.database.read, idsOf('eventsOf', who));
-      return events.filter(({ cancelled }) => cancelled === null).map(storedEvent);
+      return mapInTurns(
+        events.filter(({ cancelled }) => cancelled === null),
+        storedEvent,
+      );
     });
   }
 

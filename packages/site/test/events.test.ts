@@ -10,7 +10,7 @@ const at = (minutes: number): Date => new Date(START + 60_000 * minutes);
 function orders(...lines: string[]): ReturnType<typeof readInteractions> {
   const path = join(scratchFolder(), 'orders.csv');
   writeFileSync(path, ['order_id,customer_id,sku,created_at,status', ...lines].join('\n'));
-  return readInteractions(path);
+  return readInteractions(path, { guests: true });
 }
 
 onBothDatabases((newAddress) => {
@@ -162,6 +162,45 @@ onBothDatabases((newAddress) => {
       expect(await site.track({ user: 'bob', item: 'jam', time: '2024-01-05T14:08Z' })).toMatchObject({ stored: 1 });
       expect(await site.importEvents(data)).toMatchObject({ stored: 0 });
       expect((await site.eventsOf('bob')).map(({ id, item }) => id ?? item)).toEqual(['tea', 'tea', 'late', 'jam']);
+    });
+
+    test("knows a guest's order that was tracked, before the import or after it, and keeps it forgotten", async () => {
+      const site = await open(await newAddress());
+      const guests = (status: string) =>
+        orders(...first, `#7,,rum,2024-01-02 10:00,${status}`, '#8,,gin,2024-01-02 11:00,paid');
+      await site.track({ visitor: 'early', item: 'rum', basket: 7, time: '2024-01-02T10:09Z' });
+      expect(await site.importEvents(await guests('paid'))).toMatchObject({ stored: 4, duplicates: 1 });
+      const late = { visitor: 'late', item: 'gin', basket: 8, time: '2024-01-05' };
+      expect(await site.track(late)).toEqual({ stored: 0, duplicates: 1 });
+      expect(await site.importEvents(await guests('cancelled'))).toMatchObject({ stored: 0, cancelled: 1 });
+      expect(await itemsOf(site, { visitor: 'early' })).toEqual([]);
+      await site.forget({ visitor: 'late' });
+      expect(await site.importEvents(await guests('cancelled'))).toMatchObject({ stored: 0, forgotten: 1 });
+    });
+
+    test('takes a sale back once, where both a tracked refund and an export say so', async () => {
+      const site = await open(await newAddress());
+      const sale = (user: string, basket: string, day: number) => ({ user, item: 'tea', basket, time: at(1440 * day) });
+      const refund = (user: string, basket?: string) => ({ user, item: 'tea', basket, event: 'refund' });
+      const users = ['ann', 'bob', 'cy'];
+      await site.track(users.flatMap((user) => [sale(user, `${user}1`, 0), sale(user, `${user}2`, 1)]));
+      await site.track([refund('ann', 'ann2'), refund('bob')]);
+      const lines = users.map((user) => `${user}2,${user},tea,2024-01-02 00:00,refunded`);
+      expect(await site.importEvents(await orders('9,dee,jam,2024-01-02 10:00,paid', ...lines))).toMatchObject({
+        cancelled: 3,
+      });
+      await site.track(refund('cy', 'cy2'));
+      for (const user of users) expect(await site.eventsOf(user)).toMatchObject([{ basket: `${user}1` }]);
+      await site.track(refund('cy', 'cy1'));
+      expect(await site.eventsOf('cy')).toHaveLength(2);
+    });
+
+    test('cancels a line that has a type and no order', async () => {
+      const site = await open(await newAddress());
+      const line = { user: 'ann', item: 'tea', event: 'buy', time: START / 1000 + 60 };
+      await site.importEvents([line]);
+      const later = { ...(await orders(...second)), cancelled: [line] };
+      expect(await site.importEvents(later)).toMatchObject({ cancelled: 1 });
     });
 
     test('leaves out a line that is years ahead, and says so', async () => {

@@ -3,7 +3,7 @@ import type { Site } from '@rec/site';
 import type { Outcome } from '../src/experiments/outcomes';
 import { resultOf } from '../src/experiments/result';
 import { compareArms, isBalanced, isEnough, peopleNeeded } from '../src/experiments/statistics';
-import { idsOf, onBothDatabases, open } from './support';
+import { idsOf, newSqlite, onBothDatabases, open } from './support';
 
 async function armOf(site: Site, who: { user?: string; visitor?: string }): Promise<string> {
   return (await site.recommend(who)).arms!.home;
@@ -81,6 +81,31 @@ onBothDatabases((newAddress) => {
     });
     await site.track({ ...paid(control[30], 20), time: Date.now() + 1 });
     expect(await site.experiment('home')).toEqual(result);
+  });
+});
+
+test('a refund without a value takes back what was paid, and neither a dislike nor an impression is a trade', async () => {
+  const site = await open(await newSqlite());
+  await site.startExperiment({ name: 'home', control: 'trending' });
+  const control: string[] = [];
+  for (let user = 0; user < 80; user++)
+    if ((await armOf(site, { user: `${user}` })) === 'control') control.push(`${user}`);
+  const [whole, part, sour, shown] = control.map((user) => ({ user, item: 'tea' }));
+  await site.track([
+    { ...part, event: 'impression', list: 'a' },
+    ...control.slice(4, 24).map((user) => ({ user, item: 'jam' })),
+    ...[whole, part, sour].map((sale) => ({ ...sale, quantity: 4, value: 8 })),
+    { ...whole, event: 'refund' },
+    { ...whole, event: 'refund' },
+    { ...part, event: 'refund', quantity: 1 },
+    { ...sour, event: 'dislike', list: 'a' },
+    { ...shown, event: 'shown', value: 8 },
+    { ...shown, user: control[24], event: 'exposure' },
+  ]);
+  expect((await site.experiment('home')).arms.control).toMatchObject({
+    buyers: 22,
+    revenue: { value: (6 + 8) / control.length },
+    afterClick: { sales: 0 },
   });
 });
 

@@ -132,12 +132,15 @@ onBothDatabases((newAddress) => {
     await site.track([
       ...regulars,
       ...[50, 60, 70, 80].map((day) => on('often', 'item-0-0', day)),
-      ...[70, 80].map((day) => on('lately', 'item-0-0', day)),
+
       ...[1, 10].map((day) => on('long ago', 'item-0-0', day)),
       ...['often', 'lately', 'long ago', 'returned'].map((user) => on(user, 'item-0-1', 10)),
       on('returned', 'item-0-0', 81),
       on('returned', 'item-0-0', 82, 'refund'),
       { visitor: 'nobody', item: 'item-0-0', time: START },
+      on('guest:1001', 'item-0-0', 80),
+      { visitor: 'phone', item: 'item-0-0', time: START + 80 * DAY },
+      { ...on('lately', 'item-0-1', 81), visitor: 'phone' },
     ]);
     const users = async (k: number) => (await site.audience('item-0-0', { k })).map(({ user }) => user);
     expect(await users(10)).toEqual(['often', 'lately', 'long ago']);
@@ -149,6 +152,50 @@ onBothDatabases((newAddress) => {
     expect(await users(100)).not.toContain('returned');
     expect(await site.audience('unheard of')).toEqual([]);
   });
+});
+
+test("an item's category changes alone, in this process and in one that starts later", async () => {
+  const address = await newSqlite();
+  const site = await open(address);
+  await buy(site, 'tea', 'a');
+  await site.setItems(['tea', 'jam', 'rum'].map((item) => ({ item, categories: ['Food'] })));
+  const food = async (own: Site) => idsOf(await own.recommend({ where: { category: 'Food' } }));
+  expect(await food(site)).toHaveLength(3);
+  await site.setItems([{ item: 'jam', categories: [] }]);
+  expect(await food(site)).toEqual(['tea', 'rum']);
+  await site.setItems([{ item: 'rum', category: 'Drinks' }]);
+  expect([await food(site), await food(await open(address))]).toEqual([['tea'], ['tea']]);
+});
+
+test('an impression is no interest, as in a file', async () => {
+  const site = await open(await newSqlite());
+  await buy(site, 'tea', 'a');
+  await site.track(['impression', 'view_item_list', 'shown'].map((event) => ({ user: 'ann', item: 'jam', event })));
+  await site.track({ user: 'ann', item: 'tea', event: 'shown' });
+  expect(idsOf(await site.recommend())).toEqual(['tea']);
+  expect((await site.page({ user: 'ann', shelves: [{ kind: 'again' }] })).shelves[0].items).toEqual([]);
+  expect(await site.audience('jam')).toEqual([]);
+});
+
+test("one visitor's flood of events does not push the others' out of what is trending", async () => {
+  const site = await open(await newSqlite());
+  await buy(site, 'tea', 'a', 'b', 'c');
+  const flood = new Array(SITE_LIMITS.batch).fill({ visitor: 'bot', item: 'spam', event: 'view' });
+  await site.track(flood);
+  await site.track(flood);
+  expect(idsOf(await site.recommend())[0]).toBe('tea');
+});
+
+test('a large catalogue is not taken in again after each event', async () => {
+  const site = await open(await newSqlite());
+  await site.setItems(Array.from({ length: 10_000 }, (_, item) => ({ item })));
+  const now = jest.spyOn(Date, 'now').mockReturnValue(START);
+  await buy(site, '7', 'a');
+  const { model } = await site.serving();
+  await buy(site, '8', 'a', 'b');
+  expect((await site.serving()).model === model).toBe(true);
+  now.mockReturnValue(START + 1000);
+  expect(idsOf(await site.recommend({ k: 2 }))).toEqual(['8', '7']);
 });
 
 test("a list reads only the latest of a person's events, and all stay stored", async () => {

@@ -61,6 +61,7 @@ onBothDatabases((newAddress) => {
     await ordinary(site);
     expect(await site.rollback()).toEqual({ version: 1 });
     expect(await site.rollback(3)).toEqual({ version: 3 });
+    expect(await site.rollback()).toEqual({ version: 1 });
     await expect(site.rollback(2)).rejects.toThrow('Version 2 was refused.');
     await expect(site.rollback(9)).rejects.toMatchObject({ name: 'NotFoundError' });
   });

@@ -2,7 +2,7 @@
 import { CompiledQuery, sql, type Compilable, type Insertable } from 'kysely';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { IN_BULK } from './database';
-import type { Queries, Row, Tables } from './tables';
+import type { EventRow, Queries, Row, Tables } from './tables';
 
 /** Rows that one query reads while requests are waiting. */
 export const PAGE = 2_000;
@@ -18,8 +18,24 @@ export function* chunksOf<T>(values: readonly T[], size = MOST_VALUES): Generato
 /** The rows of a query with an `in (...)`, for any number of values. */
 export async function rowsFor<Value, R>(values: Iterable<Value>, read: (some: Value[]) => Promise<R[]>): Promise<R[]> {
   const parts: R[][] = [];
-  for (const some of chunksOf([...new Set(values)])) parts.push(await read(some));
+  for (const some of chunksOf([...new Set(values)])) {
+    if (parts.length > 0) await nextTurn();
+    parts.push(await read(some));
+  }
   return parts.flat();
+}
+
+/** As `map`, but it lets other work run after each page. */
+export async function mapInTurns<T, R>(values: readonly T[], map: (value: T, index: number) => R): Promise<R[]> {
+  const results: R[] = [];
+  for (const value of values) {
+    if (results.push(map(value, results.length)) % PAGE === 0) await nextTurn();
+  }
+  return results;
+}
+
+export function eventsNumbered(queries: Queries, numbers: number[]): Promise<EventRow[]> {
+  return rowsFor(numbers, (some) => queries.selectFrom('rec_events').selectAll().where('seq', 'in', some).execute());
 }
 
 /** Reads up to `PAGE` rows at a time, each time from the last row so far, and lets other work run in between. */

@@ -25,7 +25,7 @@ function lineOf({ user, item, time, basket, quantity, rating, event, context }: 
     user_id: String(user),
     visitor_id: null,
     item: String(item),
-    event: event ?? (shortest(rating) === null ? 'purchase' : 'rating'),
+    event: event?.toString() ?? (shortest(rating) === null ? 'purchase' : 'rating'),
     time: time === undefined ? NO_TIME : Math.round((time as number) * 1000),
     basket: basket === undefined ? null : String(basket),
     quantity: shortest(quantity),
@@ -61,7 +61,7 @@ function linesOf(data: Dataset, user: number): NewEvent[] {
         basket: basketIds?.[baskets![event]] ?? unnamed,
         quantity: data.quantities?.[event],
         rating: data.ratings?.[event],
-        event: eventTypes?.values[eventTypes.codes[event]]?.toString(),
+        event: eventTypes?.values[eventTypes.codes[event]] as string | undefined,
         context: contextOf(data, event),
       });
       lines.push(line);
@@ -81,15 +81,16 @@ export function checkExport({ users, items, basketIds = [], eventTypes, cancelle
   check('an item', items.ids);
   check('an order', basketIds);
   for (const { user, item, basket } of cancelled) check('each id of a cancelled order', [user, item, basket]);
-  for (const type of eventTypes?.values ?? []) checkValue('importEvents: the type of an event', String(type), NAME);
+  for (const type of new Set([...(eventTypes?.values ?? []), ...cancelled.flatMap(({ event }) => event ?? [])]))
+    checkValue('importEvents: the type of an event', String(type), NAME);
 }
 
 /** `reach` is what marks the cancelled lines. */
 export function* peopleIn(data: Dataset, reach: number): Generator<PersonsLines> {
   const cancelled = new Map<string, NewEvent[]>();
-  for (const { user, item, time, basket } of data.cancelled ?? []) {
+  for (const { user, item, time, basket, event } of data.cancelled ?? []) {
     if (!cancelled.has(String(user))) cancelled.set(String(user), []);
-    cancelled.get(String(user))!.push({ ...lineOf({ user, item, time, basket }), cancelled: reach });
+    cancelled.get(String(user))!.push({ ...lineOf({ user, item, time, basket, event }), cancelled: reach });
   }
   for (const [index, id] of data.users.ids.entries()) {
     const user = String(id);

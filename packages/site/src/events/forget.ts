@@ -4,6 +4,7 @@ import { changeState, chunksOf, readState } from '../database/queries';
 import type { Queries } from '../database/tables';
 import { SITE_LIMITS } from '../options';
 import { DAY } from '../time';
+import { guestsFor } from './guests';
 import { keyOf } from './keys';
 import { wholePerson, type Ids } from './people';
 
@@ -28,6 +29,8 @@ export async function forget(database: Database, ids: Ids): Promise<number> {
     for (const some of chunksOf(events)) {
       const numbers = some.map(({ seq }) => seq);
       const keys = some.flatMap(({ id }) => (id === null ? [] : keyOf(salt, 'event', id)));
+      const guests = new Set(some.filter(({ tracked }) => tracked).flatMap(guestsFor));
+      for (const guest of guests) keys.push(keyOf(salt, 'user', guest));
       await queries.deleteFrom('rec_events').where('seq', 'in', numbers).execute();
       await markForgotten(queries, keys, time);
       await nextTurn();

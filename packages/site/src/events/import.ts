@@ -2,13 +2,15 @@
 import { toDataset, type Dataset, type DatasetInput } from '@rec/data';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Database } from '../database/database';
-import { changeState, chunksOf, insertNew, PAGE, readState, rowsFor, type State } from '../database/queries';
+import { changeState, eventsNumbered, insertNew, PAGE, readState, rowsFor, type State } from '../database/queries';
 import type { EventRow, NewEvent, Queries } from '../database/tables';
 import { addTitles } from '../items/write';
 import { DAY, NO_TIME } from '../time';
+import { cancelReturns, setCancelled } from './cancelled';
 import { checkExport, peopleIn, type PersonsLines } from './export-lines';
+import { trackedOfGuests } from './guests';
 import { forgottenAmong, keyOf } from './keys';
-import { wholePerson } from './people';
+import { inOrder, wholePerson } from './people';
 import { isFarAhead } from './rows';
 import { IMPORT_RULES, matchLines } from './same-event';
 
@@ -45,11 +47,6 @@ async function forgottenAt(
   return keys.map(([user, visitor]) => times.get(user) ?? times.get(visitor));
 }
 
-async function setCancelled(queries: Queries, events: EventRow[], cancelled: number | null): Promise<void> {
-  for (const some of chunksOf(events.map(({ seq }) => seq)))
-    await queries.updateTable('rec_events').set({ cancelled }).where('seq', 'in', some).execute();
-}
-
 class Import {
   readonly result: ImportResult = { stored: 0, duplicates: 0, cancelled: 0, forgotten: 0, future: 0 };
   /** The time of the export's last line. */
@@ -66,7 +63,7 @@ class Import {
     this.reach = Math.max(this.until, importedUntil ?? NO_TIME);
   }
 
-  async add(queries: Queries, people: PersonsLines[]): Promise<void> {
+  async add(queries: Queries, people: PersonsLines[], ofGuests: Map<string, number[]>): Promise<void> {
     const { result } = this;
     const state = await readState(queries);
     const ids = people.map(({ user }) => user);
@@ -76,10 +73,14 @@ class Import {
     const fresh: NewEvent[] = [];
     const cancelled: EventRow[] = [];
     const revived: EventRow[] = [];
+    const besideCancelled: EventRow[][] = [];
     for (const [index, { user, lines: all }] of people.entries()) {
       const lines = this.admitted(all, forgotten[index]);
       const person = users.has(user) ? { user } : visitors.has(user) && { visitor: user };
-      const stored = person ? (await wholePerson(queries, person)).events : [];
+      const own = person ? (await wholePerson(queries, person)).events : [];
+      const asGuest = await eventsNumbered(queries, ofGuests.get(user) ?? []);
+      const stored = own.concat(asGuest.filter(({ user_id }) => user_id !== user).sort(inOrder));
+      if (lines.some((line) => line.cancelled !== null)) besideCancelled.push(stored);
       for (const [place, event] of matchLines(lines, stored, IMPORT_RULES).entries()) {
         const line = lines[place];
         // A cancelled line is stored too, so that an older export cannot bring its order in.
@@ -98,6 +99,7 @@ class Import {
     await insertNew(queries, 'rec_events', fresh, 'seq');
     await setCancelled(queries, cancelled, this.reach);
     await setCancelled(queries, revived, null);
+    await cancelReturns(queries, besideCancelled.flat(), this.reach);
     await changeState(queries, {
       log_revision: state.log_revision + 1,
       imported_until: Math.max(this.reach, state.imported_until ?? NO_TIME),
@@ -133,8 +135,9 @@ export async function importEvents(database: Database, input: DatasetInput): Pro
   const data = toDataset(input);
   checkExport(data);
   const job = new Import(data, (await readState(database.read)).imported_until);
+  const ofGuests = await trackedOfGuests(database.read, data, job.until);
   for (const people of batchesOf(peopleIn(data, job.reach))) {
-    await database.write((queries) => job.add(queries, people));
+    await database.write((queries) => job.add(queries, people, ofGuests));
     await nextTurn();
   }
   if (data.titles) await addTitles(database, data.items.ids, data.titles);

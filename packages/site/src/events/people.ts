@@ -4,7 +4,7 @@ import type { SelectQueryBuilder } from 'kysely';
 import { rowsFor, runOften } from '../database/queries';
 import type { EventRow, Queries, Tables } from '../database/tables';
 import { SITE_LIMITS } from '../options';
-import { HISTORY_COLUMNS, type HistoryRow } from './rows';
+import { counts, HISTORY_COLUMNS, type HistoryRow } from './rows';
 
 export interface Ids {
   user?: string;
@@ -45,6 +45,24 @@ export async function lastLogin(queries: Queries, visitor: string): Promise<stri
     queries.selectFrom('rec_events').where('visitor_id', '=', visitor).where('user_id', 'is not', null);
   const [row] = await runOften(queries, 'last login', () => latest(logins().select('user_id'), 1), [visitor, 1]);
   return row?.user_id ?? undefined;
+}
+
+/** The events that are a user's, each with its user. An anonymous one on a device that several share is left out. */
+export async function withUsers<Event extends Placed>(queries: Queries, events: Event[]): Promise<Event[]> {
+  const visitors = events.flatMap(({ user_id, visitor_id }) => (user_id === null ? visitor_id : []));
+  const logins = await rowsFor(visitors, (some) =>
+    queries
+      .selectFrom('rec_events')
+      .select(({ fn }) => ['visitor_id', fn.min('user_id').as('first'), fn.max('user_id').as('last')])
+      .where('visitor_id', 'in', some)
+      .groupBy('visitor_id')
+      .execute(),
+  );
+  const users = new Map(logins.map(({ visitor_id, first, last }) => [visitor_id, first === last ? first : null]));
+  return events.flatMap((event) => {
+    const user = event.user_id ?? users.get(event.visitor_id);
+    return user ? { ...event, user_id: user, visitor_id: null } : [];
+  });
 }
 
 /** The anonymous events that fall to a user. `present` is the visitor as whom the user is logged in right now. */
@@ -116,5 +134,5 @@ export async function recentPerson(queries: Queries, ids: Ids): Promise<Person<H
       ]),
   };
   const person = await readPerson(queries, reader, ids);
-  return { ...person, events: person.events.filter(({ cancelled }) => cancelled === null).slice(-most) };
+  return { ...person, events: person.events.filter(counts).slice(-most) };
 }

@@ -72,6 +72,18 @@ export function signOfRow({ event, quantity }: Pick<EventRow, 'event' | 'quantit
   return signOf(event, quantity ?? NaN);
 }
 
+/** The types of event that the reader of files leaves out, with only their letters. */
+const IMPRESSION =
+  /impression|exposure|^(view(ed)?(item|product)list|(item|product)list(view(ed)?|filtered)|viewpromotion|promotionviewed|shown?|expose|曝光)$/;
+
+/** Neither a cancelled event counts, nor an item that was only shown. An import has such events only if asked to. */
+export function counts({ cancelled, tracked, event }: Pick<EventRow, 'cancelled' | 'tracked' | 'event'>): boolean {
+  return (
+    cancelled === null &&
+    !(tracked && event !== 'purchase' && IMPRESSION.test(event.toLowerCase().replace(/\P{L}/gu, '')))
+  );
+}
+
 /** An order's id often comes with its cart events and its refunds too, and those are not lines of the order. */
 export function basketOf(row: Pick<EventRow, 'basket' | 'event' | 'quantity'>): string | undefined {
   if (row.basket === null) return undefined;
@@ -91,6 +103,7 @@ export const HISTORY_COLUMNS = [
   'quantity',
   'rating',
   'context',
+  'tracked',
   'cancelled',
 ] as const;
 

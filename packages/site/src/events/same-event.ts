@@ -8,6 +8,8 @@ import { signOfRow } from './rows';
 export const UNNAMED = '~';
 /** How far apart an export and a tracked event may put one moment. Exports often drop the seconds. */
 const SLACK = 2 * MINUTE;
+/** How long after an order was placed it may be tracked, as when it is paid by a transfer. */
+export const LONGEST_DELAY = 7 * DAY;
 
 type Event = Pick<NewEvent, 'item' | 'event' | 'time' | 'basket' | 'quantity' | 'tracked'>;
 
@@ -19,7 +21,7 @@ interface Rule {
 }
 
 /** Shops write an order's number with and without a #. */
-function orderOf({ basket }: Event): string | undefined {
+export function orderOf({ basket }: Pick<Event, 'basket'>): string | undefined {
   return basket === null || basket.startsWith(UNNAMED) ? undefined : basket.replace(/^#/, '');
 }
 

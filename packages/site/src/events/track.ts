@@ -1,12 +1,14 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Database } from '../database/database';
-import { chunksOf, insertNew, PAGE, readState, rowsFor } from '../database/queries';
+import { chunksOf, eventsNumbered, insertNew, mapInTurns, readState, rowsFor } from '../database/queries';
 import type { EventRow, NewEvent, Queries } from '../database/tables';
 import { SITE_LIMITS, type SiteEvent } from '../options';
 import { DAY } from '../time';
+import { cancelReturns, setCancelled } from './cancelled';
+import { guestsFor } from './guests';
 import { forgottenAmong, keyOf } from './keys';
+import { inOrder } from './people';
 import { trackedRow } from './rows';
-import { EXACT_RULES, matchLines } from './same-event';
+import { EXACT_RULES, LONGEST_DELAY, matchLines } from './same-event';
 
 export interface TrackResult {
   stored: number;
@@ -22,12 +24,7 @@ async function rowsOf(events: SiteEvent | readonly SiteEvent[]): Promise<NewEven
       `A batch holds at most ${SITE_LIMITS.batch} events, not ${events.length}. Send several, or use importEvents.`,
     );
   }
-  const rows: NewEvent[] = [];
-  for (const event of [...events]) {
-    rows.push(trackedRow(event, `events[${rows.length}]`, now));
-    if (rows.length % PAGE === 0) await nextTurn();
-  }
-  return rows;
+  return mapInTurns([...events], (event, place) => trackedRow(event, `events[${place}]`, now));
 }
 
 /** An id that was seen stays seen when its person is forgotten, so that a retry does not bring them back. */
@@ -44,37 +41,42 @@ async function withoutForgotten(queries: Queries, salt: string, rows: NewEvent[]
  * A new event that an import brought first takes that line's place, since it knows more, such as its id and its value.
  * This gives the number of such events.
  */
-async function replaceImported(queries: Queries, late: NewEvent[], inserted: Set<number>): Promise<number> {
+async function replaceImported(queries: Queries, late: NewEvent[], inserted: number[]): Promise<number> {
+  const ownersOf = (event: NewEvent): string[] => [event.user_id ?? [], guestsFor(event)].flat();
   const times = late.map(({ time }) => time);
-  const near = await rowsFor(
-    late.map(({ user_id }) => user_id),
-    (users) =>
-      queries
-        .selectFrom('rec_events')
-        .selectAll()
-        .where('user_id', 'in', users)
-        .where('time', '>=', Math.min(...times) - 7 * DAY)
-        .where('time', '<=', Math.max(...times) + DAY)
-        .execute(),
+  const lines = await rowsFor(late.flatMap(ownersOf), (users) =>
+    queries
+      .selectFrom('rec_events')
+      .selectAll()
+      .where('user_id', 'in', users)
+      .where('time', '>=', Math.min(...times) - LONGEST_DELAY)
+      .where('time', '<=', Math.max(...times) + DAY)
+      .where('tracked', '=', 0)
+      .execute(),
   );
+  if (lines.length === 0) return 0;
   const byUser = new Map<string | null, { lines: EventRow[]; tracked: EventRow[] }>();
-  for (const row of near) {
-    if (!byUser.has(row.user_id)) byUser.set(row.user_id, { lines: [], tracked: [] });
-    if (row.tracked === 0) byUser.get(row.user_id)!.lines.push(row);
-    else if (inserted.has(row.seq)) byUser.get(row.user_id)!.tracked.push(row);
+  for (const line of lines.sort(inOrder)) {
+    if (!byUser.has(line.user_id)) byUser.set(line.user_id, { lines: [], tracked: [] });
+    byUser.get(line.user_id)!.lines.push(line);
   }
-  const replaced: number[] = [];
+  for (const event of (await eventsNumbered(queries, inserted)).sort(inOrder)) {
+    for (const owner of ownersOf(event)) byUser.get(owner)?.tracked.push(event);
+  }
+  /** The sequence number of the line whose place each event takes. */
+  const replaced = new Map<EventRow, number>();
   for (const { lines, tracked } of byUser.values()) {
-    for (const [line, event] of matchLines(lines, tracked, EXACT_RULES).entries()) {
+    const free = tracked.filter((event) => !replaced.has(event));
+    for (const [line, event] of matchLines(lines, free, EXACT_RULES).entries()) {
       if (!event) continue;
       const { seq, cancelled } = lines[line];
-      replaced.push(seq);
-      if (cancelled !== null)
-        await queries.updateTable('rec_events').set({ cancelled }).where('seq', '=', event.seq).execute();
+      replaced.set(event, seq);
+      if (cancelled !== null) await setCancelled(queries, [event], cancelled);
     }
   }
-  for (const some of chunksOf(replaced)) await queries.deleteFrom('rec_events').where('seq', 'in', some).execute();
-  return replaced.length;
+  for (const some of chunksOf([...replaced.values()]))
+    await queries.deleteFrom('rec_events').where('seq', 'in', some).execute();
+  return replaced.size;
 }
 
 export async function track(database: Database, events: SiteEvent | readonly SiteEvent[]): Promise<TrackResult> {
@@ -84,10 +86,10 @@ export async function track(database: Database, events: SiteEvent | readonly Sit
     const rows = forgot_at === null ? given : await withoutForgotten(queries, salt, given);
     const inserted = await insertNew(queries, 'rec_events', rows, 'seq');
     if (imported_until === null || inserted.length === 0) return inserted.length;
-    const late = rows.filter(
-      ({ user_id, time, basket }) => user_id !== null && time < imported_until + (basket === null ? 1000 : DAY),
-    );
-    return inserted.length - (await replaceImported(queries, late, new Set(inserted)));
+    const late = rows.filter(({ time, basket }) => time < imported_until + (basket === null ? 1000 : LONGEST_DELAY));
+    const replaced = await replaceImported(queries, late, inserted);
+    await cancelReturns(queries, rows, imported_until);
+    return inserted.length - replaced;
   });
   return { stored, duplicates: given.length - stored };
 }

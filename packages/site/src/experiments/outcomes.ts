@@ -1,10 +1,12 @@
 // What each person did after entering an experiment.
 import { judge } from '@rec/data/internal';
-import { PAGE, pagesOf } from '../database/queries';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { mapInTurns, PAGE, pagesOf } from '../database/queries';
 import type { EventRow, Queries } from '../database/tables';
 import { keyOf } from '../events/keys';
+import { eventsBetween } from '../events/log';
 import { lastLogin } from '../events/people';
-import { signOfRow } from '../events/rows';
+import { counts, signOfRow } from '../events/rows';
 import type { ArmName, Entrant } from './arms';
 import type { ExperimentRow } from './plans';
 
@@ -18,18 +20,18 @@ export interface Outcome {
 }
 
 const COLUMNS = [
-  'seq',
   'user_id',
   'visitor_id',
   'item',
   'event',
-  'time',
   'quantity',
   'value',
   'rating',
   'list',
+  'tracked',
+  'cancelled',
 ] as const;
-type Event = Pick<EventRow, (typeof COLUMNS)[number]>;
+type Event = Pick<EventRow, (typeof COLUMNS)[number] | 'time'>;
 
 async function readEntrants(queries: Queries, { name }: ExperimentRow): Promise<Entrant[]> {
   const pageAfter = (last?: Entrant): Promise<Entrant[]> =>
@@ -46,56 +48,52 @@ async function readEntrants(queries: Queries, { name }: ExperimentRow): Promise<
   return entrants;
 }
 
-function eventsBetween(queries: Queries, from: number, to: number | null): AsyncIterable<Event[]> {
-  return pagesOf<Event>((last) => {
-    const { time, seq } = last ?? { time: from, seq: 0 };
-    return queries
-      .selectFrom('rec_events')
-      .select(COLUMNS)
-      .where('time', '>=', time)
-      .where('time', '<=', to ?? Number.MAX_SAFE_INTEGER)
-      .where((where) => where.or([where('time', '>', time), where('seq', '>', seq)]))
-      .where('cancelled', 'is', null)
-      .orderBy('time')
-      .orderBy('seq')
-      .limit(PAGE)
-      .execute();
-  });
-}
-
 /** A rating is no sale, though a model takes it as a sign that the person had the item. */
 function isTrade(event: Event): boolean {
   const sign = signOfRow(event);
   return sign === 'return' || (sign === 'purchase' && (event.rating === null || event.event === 'purchase'));
 }
 
+const unitsOf = ({ quantity }: Event): number => Math.abs(quantity || 1);
+
+/** A refund that names no value gives back what its units were sold for, and with no quantity its whole line. */
+function revenueOf(trades: Event[]): number {
+  const kept = new Map<string, { units: number; price: number; line: number }>();
+  let revenue = 0;
+  for (const event of trades) {
+    const { units = 0, price = 0, line = 0 } = kept.get(event.item) ?? {};
+    const own = unitsOf(event);
+    if (signOfRow(event) === 'return') {
+      const back = Math.min(units, event.quantity ? own : line);
+      kept.set(event.item, { units: units - back, price, line });
+      revenue -= Math.abs(event.value ?? back * price);
+    } else {
+      kept.set(event.item, { units: units + own, price: (event.value ?? 0) / own, line: own });
+      revenue += event.value ?? 0;
+    }
+  }
+  return revenue;
+}
+
 /** `events` are the person's trades and clicks on lists, oldest first. */
 function outcomeOf(arm: ArmName, events: Event[]): Outcome {
-  const outcome: Outcome = { arm, bought: false, revenue: 0, afterClick: { sales: 0, revenue: 0 } };
-  if (events.length === 0) return outcome;
-  const numbers = new Map(events.map(({ item }, place) => [item, place]));
+  const trades = events.filter(isTrade);
+  const numbers = new Map(trades.map(({ item }, place) => [item, place]));
   const verdict = judge({
-    items: events.map(({ item }) => numbers.get(item)!),
-    sign: (place) => signOfRow(events[place]),
-    quantity: (place) => events[place].quantity ?? undefined,
+    items: trades.map(({ item }) => numbers.get(item)!),
+    sign: (place) => signOfRow(trades[place]),
+    quantity: (place) => trades[place].quantity ?? undefined,
   });
+  const sales = new Set(trades.filter((_, place) => !verdict?.dropped.has(place)));
+  const afterClick = { sales: 0, revenue: 0 };
   const clicked = new Set<string>();
-  for (const [place, event] of events.entries()) {
-    const value = event.value ?? 0;
+  for (const event of events) {
     if (event.list !== null) clicked.add(event.item);
-    if (!isTrade(event)) continue;
-    if (signOfRow(event) === 'return') {
-      outcome.revenue -= Math.abs(value);
-      continue;
-    }
-    outcome.revenue += value;
-    if (verdict?.dropped.has(place)) continue;
-    outcome.bought = true;
-    if (!clicked.has(event.item)) continue;
-    outcome.afterClick.sales++;
-    outcome.afterClick.revenue += value;
+    if (!sales.has(event) || !clicked.has(event.item)) continue;
+    afterClick.sales++;
+    afterClick.revenue += event.value ?? 0;
   }
-  return outcome;
+  return { arm, bought: sales.size > 0, revenue: revenueOf(trades), afterClick };
 }
 
 /** One outcome for each person. A visitor and the user who logged in as them are one, in the arm that came first. */
@@ -108,10 +106,10 @@ export async function outcomesOf(queries: Queries, salt: string, experiment: Exp
   const from = entrants.reduce((earliest, { time }) => Math.min(earliest, time), Infinity);
   const telling: Event[] = [];
   const loggedIn = new Set<string>();
-  for await (const page of eventsBetween(queries, from, experiment.stopped)) {
+  for await (const page of eventsBetween(queries, COLUMNS, from, experiment.stopped)) {
     for (const event of page) {
       const { user_id: user, visitor_id: visitor } = event;
-      if (event.list !== null || isTrade(event)) telling.push(event);
+      if (counts(event) && (event.list !== null || isTrade(event))) telling.push(event);
       if (user === null || visitor === null || loggedIn.has(visitor)) continue;
       loggedIn.add(visitor);
       userOfVisitor.set(keyOf(salt, 'visitor', visitor), keyOf(salt, 'user', user));
@@ -132,9 +130,10 @@ export async function outcomesOf(queries: Queries, salt: string, experiment: Exp
     }
     return userOfVisitor.get(key) ?? key;
   };
-  for (const event of telling) {
+  for (const [place, event] of telling.entries()) {
+    if (place % PAGE === PAGE - 1) await nextTurn();
     const person = people.get(await personOf(event));
     if (person && event.time >= person.entry.time) person.events.push(event);
   }
-  return Array.from(people.values(), ({ entry, events }) => outcomeOf(entry.arm, events));
+  return mapInTurns([...people.values()], ({ entry, events }) => outcomeOf(entry.arm, events));
 }

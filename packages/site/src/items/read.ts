@@ -1,7 +1,7 @@
 import { IdMap, type Items } from '@rec/data';
 import { checkOverlap, itemsFor } from '@rec/data/internal';
 import { sql } from 'kysely';
-import { PAGE, pagesOf } from '../database/queries';
+import { mapInTurns, PAGE, pagesOf } from '../database/queries';
 import type { Queries, Row } from '../database/tables';
 import type { Description } from './description';
 
@@ -17,11 +17,17 @@ function vectorsOf(rows: ItemRecord[]): Items['vectors'] {
   return { dim: size / Float32Array.BYTES_PER_ELEMENT, data: new Float32Array(bytes.buffer) };
 }
 
-function itemsOf(rows: ItemRecord[]): Items {
-  const described = rows.map(({ description }): Description => JSON.parse(description));
+async function itemsOf(rows: ItemRecord[]): Promise<Items> {
+  const described = await mapInTurns(rows, ({ description }): Description => JSON.parse(description));
   const names = new Set(described.flatMap(({ attributes = {} }) => Object.keys(attributes)));
   const valueOf = ({ attributes = {} }: Description, name: string): NonNullable<Items['attributes']>[string][number] =>
     Object.hasOwn(attributes, name) ? (attributes[name] ?? undefined) : undefined;
+  const attributes = new Map(Array.from(names, (name) => [name, described.map((item) => valueOf(item, name))]));
+  // A model calls the categories `category`. It would ignore them if all were empty, or if any item had that attribute.
+  if (described.some(({ categories }) => categories !== undefined)) {
+    const column = described.map((item) => valueOf(item, 'category') ?? item.categories ?? undefined);
+    attributes.set('category', column);
+  }
   return {
     ids: new IdMap(rows.map(({ item }) => item)),
     titles: described.map(({ title }) => title ?? undefined),
@@ -32,7 +38,7 @@ function itemsOf(rows: ItemRecord[]): Items {
     groups: described.some(({ group }) => group !== undefined)
       ? described.map(({ group }) => group ?? undefined)
       : undefined,
-    attributes: Object.fromEntries(Array.from(names, (name) => [name, described.map((item) => valueOf(item, name))])),
+    attributes: Object.fromEntries(attributes),
     vectors: vectorsOf(rows),
   };
 }

@@ -1,6 +1,7 @@
 import { IdMap } from '@rec/data';
 import type { Recommender } from '@rec/models';
-import type { State } from '../database/queries';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { PAGE, type State } from '../database/queries';
 import type { Queries } from '../database/tables';
 import { overlaps, readItemsSince } from '../items/read';
 
@@ -39,6 +40,7 @@ export class LiveModel {
   private async readItems(queries: Queries, { items_revision, replaced_revision }: State): Promise<void> {
     const replace = replaced_revision > this.itemsRevision;
     const items = await readItemsSince(queries, replace ? 0 : this.itemsRevision);
+    if (items && items.ids.size >= PAGE) await nextTurn();
     // Vectors of another size are for the next training.
     if (items && items.vectors?.dim !== this.vectorSize) delete items.vectors;
     if (items && replace && !overlaps(items, new IdMap(this.model.items))) await this.model.setItems(items);

@@ -13,6 +13,8 @@ const TRENDING_EVENTS = 20_000;
 /** A count of so few events is cheap enough to take again for each new one. A larger one waits for this share of new ones. */
 const FEW_EVENTS = 1_000;
 const NEW_SHARE = 0.05;
+/** Each count takes in the whole catalogue, so it stands for a second for each so many items. */
+const ITEMS_FOR_A_SECOND = 10_000;
 /** How long a replaced model stays alive, for the calls that had been given it. */
 const GRACE_MS = 30_000;
 const RETRY_MS = 10_000;
@@ -101,17 +103,19 @@ export class Models {
     const { count } = this;
     if (!count || log_revision > count.state.log_revision) return true;
     const added = (last_event ?? 0) - (count.state.last_event ?? 0);
-    if (added <= 0) return false;
-    return count.events < FEW_EVENTS || added >= NEW_SHARE * count.events || Date.now() - count.time > MINUTE;
+    const age = Date.now() - count.time;
+    const restSeconds = Math.floor((count.live?.model.items.length ?? 0) / ITEMS_FOR_A_SECOND);
+    if (added <= 0 || (restSeconds > 0 && age < 1000 * restSeconds)) return false;
+    return count.events < FEW_EVENTS || added >= NEW_SHARE * count.events || age > MINUTE;
   }
 
   private async countAgain(state: State): Promise<void> {
-    const rows = await latestEvents(this.queries, TRENDING_EVENTS);
+    const { rows, read } = await latestEvents(this.queries, TRENDING_EVENTS);
     const data = await datasetOf([rows]);
     const model = data && (await trendingIn(data));
     const live = model && new LiveModel(model, null, `trending ${state.log_revision} ${state.last_event}`);
     await live?.follow(this.queries, state);
-    this.count = { live, state, events: rows.length, time: Date.now() };
+    this.count = { live, state, events: read, time: Date.now() };
   }
 }
 

@@ -169,7 +169,7 @@ export function rollback(database: Database, wanted?: number): Promise<number> {
     if (!row) throw new ConflictError('There is no earlier version to roll back to.');
     const mark = (version: number | null, rolled_back: number): Promise<unknown> =>
       queries.updateTable('rec_versions').set({ rolled_back }).where('version', '=', version).execute();
-    await mark(serving, 1);
+    if (row.version < serving!) await mark(serving, 1);
     await mark(row.version, 0);
     await changeState(queries, { serving: row.version });
     return row.version;
