@@ -1,5 +1,6 @@
 // What one event says about its item, by its type, its quantity and its rating.
 import type { Dataset } from '../dataset/types';
+import { remembered } from './remember';
 
 /**
  * 'purchase': the person had the item, as an event without a type says too. 'look': they only showed interest in it.
@@ -30,29 +31,21 @@ const TYPES: [Sign, RegExp][] = [
 
 /** A review is no view, though it holds the word. */
 const REVIEW = /\breview\w*/g;
-const MOST_TYPES_KEPT = 1000;
 const LONGEST_TYPE = 100;
-const signOfKnownType = new Map<string, Sign>();
 
-function signOfType(type: string): Sign {
-  let sign = signOfKnownType.get(type);
-  if (sign) return sign;
-  if (type.length > LONGEST_TYPE) return 'purchase';
+const signOfType = remembered((type): Sign => {
   const words = type
     .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
     .replace(REVIEW, '');
-  sign = TYPES.find(([, pattern]) => pattern.test(words))?.[0] ?? 'purchase';
-  if (signOfKnownType.size === MOST_TYPES_KEPT) signOfKnownType.clear();
-  signOfKnownType.set(type, sign);
-  return sign;
-}
+  return TYPES.find(([, pattern]) => pattern.test(words))?.[0] ?? 'purchase';
+});
 
 export function signOf(type: unknown, quantity = NaN, rating = NaN, dislikedBelow = -Infinity): Sign {
   // On a scale of stars, 0 stands for no rating.
   if (rating < dislikedBelow && !(rating === 0 && dislikedBelow > 1)) return 'dislike';
-  const sign = typeof type === 'string' ? signOfType(type) : 'purchase';
+  const sign = typeof type === 'string' && type.length <= LONGEST_TYPE ? signOfType(type) : 'purchase';
   if (!(quantity < 0)) return sign;
   if (sign === 'purchase') return 'return';
   return sign === 'look' ? 'removal' : sign;

@@ -7,7 +7,7 @@ import type { Dataset } from '../../dataset/types';
 import { needsOption } from '../../errors';
 import type { EventPlan } from '../plan/types';
 import { partNumberOf } from '../reading';
-import { isMissing, isNumeric, toNumber, toRating, toText } from '../table/cells';
+import { isMissing, isNumeric, saysTotal, toNumber, toRating, toText } from '../table/cells';
 import { idText, type IdReader } from '../table/ids';
 import { misfit, type Row, type Rows } from '../table/table';
 import { idReaderOf, type Applied } from './applied';
@@ -22,8 +22,6 @@ import { lineOfUnnamed, OrderLines } from './order-lines';
 import { Owners } from './owners';
 import { RepeatedLists } from './repeated-lists';
 import { RowFilter } from './row-filter';
-
-const TOTAL = /^\s*(grand |sub)?totals?:?\s*$/i;
 
 /** Turns the rows of a table into events as a plan says, and accounts for every row that gives none. */
 export class Collector {
@@ -165,7 +163,7 @@ export class Collector {
         this.copies.startSection();
         return 'the header again';
       }
-      if (typeof row[0] === 'string' && row[0].charCodeAt(0) > 57 && TOTAL.test(row[0])) return 'a row of totals';
+      if (saysTotal(row[0])) return 'a row of totals';
     }
     return Array.isArray(cell) ? this.addList(cell, row, line, order) : this.addEvent(cell, row, line, order);
   }

@@ -1,3 +1,4 @@
+import { remembered } from '../../meaning/remember';
 import { isTime, toFlag, toNumber, toText } from '../table/cells';
 import { plainName } from '../table/names';
 import { fateOf, type Fate } from '../table/statuses';
@@ -9,15 +10,10 @@ import type { Audit } from './audit';
 const SHOWN =
   /impression|exposure|^(view(ed)?(item|product)list|(item|product)list(view(ed)?|filtered)|viewpromotion|promotionviewed|shown?|expose|曝光)$/;
 
-/** A column of types has few values, so the answers are remembered. */
-const answers = new Map<string, boolean>();
+const namesImpression = remembered((type) => SHOWN.test(plainName(type)));
 
-export function isShown(type: unknown): boolean {
-  if (typeof type !== 'string' || type.length >= 50) return false;
-  if (answers.size > 1000) answers.clear();
-  if (!answers.has(type)) answers.set(type, SHOWN.test(plainName(type)));
-  return answers.get(type)!;
-}
+export const isShown = (type: unknown): boolean =>
+  typeof type === 'string' && type.length < 50 && namesImpression(type);
 
 /** Decides which rows with an item are no event, or none that the caller wants. */
 export class RowFilter {

@@ -1,6 +1,7 @@
 import { isBytes, isPlainObject, plainValue } from '../../dataset/plain-value';
 import { isIterable } from '../../dataset/to-dataset';
 import { DataError } from '../../errors';
+import { remembered } from '../../meaning/remember';
 import { isDate, show } from '../../wording';
 import { MAX_COLUMNS } from '../limits';
 import type { Reading } from '../reading';
@@ -24,6 +25,8 @@ const LINES = /item|product|line|content/i;
 /** These describe the person or the page, so a list of items in them is not what happened. */
 const BACKGROUND = /^(context|user|customer|traits)/i;
 
+const isItemName = remembered((name) => columnsAtAnyDepth('item', [name]).length > 0);
+
 interface EventList {
   name: string;
   events: unknown[];
@@ -36,7 +39,6 @@ class Flattener {
   readonly innerColumns = new Set<number>();
   readonly nullFields = new Set<string>();
   private readonly eventLists = new Map<string, boolean>();
-  private readonly itemNames = new Map<string, boolean>();
   private inList = false;
 
   constructor(
@@ -89,22 +91,14 @@ class Flattener {
     if (!this.eventLists.get(list) && isPlainObject(value[0])) {
       const keys = Object.keys(value[0]);
       const names = [...keys, ...keys.map((key) => childName(list, key))];
-      const holdsEvents = names.some((name) => this.isItemName(name) || this.reading.expected.includes(name));
+      const holdsEvents = names.some((name) => isItemName(name) || this.reading.expected.includes(name));
       this.eventLists.set(list, holdsEvents);
     }
     return this.eventLists.get(list) ?? false;
   }
 
   private namesOneItem(fields: Fields): boolean {
-    return Object.keys(fields).some(
-      (key) => typeof fields[key] !== 'object' && this.isItemName(key) && idText(fields[key]),
-    );
-  }
-
-  private isItemName(name: string): boolean {
-    if (this.itemNames.size > MAX_COLUMNS) this.itemNames.clear();
-    if (!this.itemNames.has(name)) this.itemNames.set(name, columnsAtAnyDepth('item', [name]).length > 0);
-    return this.itemNames.get(name)!;
+    return Object.keys(fields).some((key) => typeof fields[key] !== 'object' && isItemName(key) && idText(fields[key]));
   }
 
   /** `[{ key, value }]` stands for an object. Such lists are long, so only items and chosen fields become columns. */
@@ -113,7 +107,7 @@ class Flattener {
       if (!isPlainObject(pair) || typeof pair.key !== 'string') continue;
       const name = `${list}.${pair.key}`;
       const { expected } = this.reading;
-      const namesItem = WRAPPER.test(name) && this.isItemName(pair.key) && !/^page/i.test(pair.key);
+      const namesItem = WRAPPER.test(name) && isItemName(pair.key) && !/^page/i.test(pair.key);
       if (!namesItem && !expected.includes(name) && !expected.includes(pair.key)) continue;
       // BigQuery wraps the value in an object with a field for each type, of which one is set.
       const value = isPlainObject(pair.value) ? Object.values(pair.value).find((typed) => typed !== null) : pair.value;

@@ -3,7 +3,7 @@ import { DataError } from '../../errors';
 import type { PlannedTable } from '../plan/columns';
 import type { ColumnName, ItemPlan } from '../plan/types';
 import type { Reading } from '../reading';
-import { cleanText, isMissing, toText } from '../table/cells';
+import { cleanText, isMissing, saysTotal, toText } from '../table/cells';
 import { idReader } from '../table/ids';
 import { memberName } from '../table/lists';
 import { misfit } from '../table/table';
@@ -18,8 +18,6 @@ export interface CatalogueRows {
 }
 
 type CellReader = (cell: unknown, line: number) => unknown;
-
-const TOTAL = /^\s*(grand |sub)?totals?:?\s*$/i;
 
 export function idColumnsOf({ ids, variants }: ItemPlan): ColumnName[] {
   const all = [...ids.flatMap(({ column, orElse }) => [column, orElse]), variants.group, ...variants.parentIds];
@@ -96,7 +94,7 @@ export async function readRows(reading: Reading, planned: PlannedTable, plan: It
     if (marks.length > 0 && marks.every((column) => isMissing(row[column]))) return 'only a picture of its product';
     if (table.kind !== 'grid' || !table.headed) return undefined;
     if (row[idColumn] === table.names[idColumn]) return 'the header again';
-    const isTotal = typeof row[0] === 'string' && TOTAL.test(row[0]) && at(plan.title) !== 0;
+    const isTotal = saysTotal(row[0]) && at(plan.title) !== 0;
     return isTotal && isMissing(row[at(plan.title)]) ? 'a row of totals' : undefined;
   };
   for await (const batch of table.batches) {

@@ -46,6 +46,12 @@ export function isBlank(row: readonly unknown[]): boolean {
   return true;
 }
 
+const TOTAL = /^\s*(grand |sub)?totals?:?\s*$/i;
+
+/** Whether a cell is the label of a row of totals. */
+export const saysTotal = (cell: unknown): boolean =>
+  typeof cell === 'string' && !startsWithDigit(cell) && TOTAL.test(cell);
+
 /** A cell as text; undefined if it is missing. */
 export function toText(cell: unknown): string | undefined {
   if (typeof cell === 'string') {

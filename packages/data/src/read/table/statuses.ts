@@ -1,4 +1,5 @@
 // The words with which shop systems say that an order was no purchase.
+import { remembered } from '../../meaning/remember';
 import { names, plainName } from './names';
 import { words } from './vocabulary';
 
@@ -31,21 +32,17 @@ const FATES = [
   ['unfinished', names(SUBJECT + UNFINISHED)],
 ] as const;
 const LONGEST_STATUS = 50;
-const MOST_REMEMBERED = 1000;
 
 /** What became of an order. 'stands' is said of one that was cancelled or refunded in part at most. */
 export type Fate = (typeof FATES)[number][0] | 'stands';
 
-const known = new Map<string, Fate | undefined>();
+const fateOfWords = remembered((words): Fate | undefined => {
+  const text = plainName(words);
+  const fate = FATES.find(([, pattern]) => pattern.test(text))?.[0];
+  return fate && STANDS.test(text.normalize()) ? 'stands' : fate;
+});
 
 /** What a status, or the type of an event, says of its order; undefined if it says none of these. */
 export function fateOf(cell: unknown): Fate | undefined {
-  if (typeof cell !== 'string' || cell.length > LONGEST_STATUS) return undefined;
-  if (known.has(cell)) return known.get(cell);
-  const text = plainName(cell);
-  let fate: Fate | undefined = FATES.find(([, pattern]) => pattern.test(text))?.[0];
-  if (fate && STANDS.test(text.normalize())) fate = 'stands';
-  if (known.size === MOST_REMEMBERED) known.clear();
-  known.set(cell, fate);
-  return fate;
+  return typeof cell === 'string' && cell.length <= LONGEST_STATUS ? fateOfWords(cell) : undefined;
 }
