@@ -11,13 +11,9 @@ const at = (file: string) => join(root!, file);
 
 (root ? describe : describe.skip)('public data sets', () => {
   test.each([
-    ['sequences/Beauty.txt', 22_363, 12_101, 198_502],
-    ['sequences/Sports_and_Outdoors.txt', 35_598, 18_357, 296_337],
-    ['sequences/LastFM.txt', 1090, 3646, 52_551],
     ['sequences/ML-1M.txt', 6040, 3416, 999_611],
     ['sequences/ML-1M.original-ids.txt', 6040, 3416, 999_611],
     ['sequences/Clothing.txt', 39_387, 23_033, 278_677],
-    ['movielens/ml-100k/u.data', 943, 1682, 100_000],
     ['movielens/ml-latest-small/ratings.csv', 610, 9724, 100_836],
     // 1,270 people, and 1,718 sessions in which nobody logged in.
     ['clicks/diginetica-sample.csv', 2988, 7139, 12_391],
@@ -29,43 +25,47 @@ const at = (file: string) => join(root!, file);
   });
 
   test.each([
-    ['beauty', 22_363],
-    ['sports', 35_598],
-    ['lastfm', 1090],
-  ])('%s passes its checksum, and is then read from the cache', async (name, users) => {
+    ['beauty', 22_363, 12_101, 198_502],
+    ['sports', 35_598, 18_357, 296_337],
+    ['lastfm', 1090, 3646, 52_551],
+  ])('%s passes its checksum, and is then read from the cache', async (name, users, items, interactions) => {
     const server = createServer((request, response) => createReadStream(at(`sequences${request.url}`)).pipe(response));
     await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
     const options = { cacheDir: freshPath('cache'), mirror: `http://127.0.0.1:${server.address().port}` };
     const downloaded = await readInteractions(name, options).finally(() => server.close());
-    expect([downloaded.users.size, (await readInteractions(name, options)).users.size]).toEqual([users, users]);
+    for (const data of [downloaded, await readInteractions(name, options)])
+      expect(summarize(data)).toEqual({ users, items, interactions });
   });
 
   test('three copies of MovieLens 100K are the same', async () => {
     const files = ['movielens/ml-100k/u.data', 'recbole/ml-100k/ml-100k.inter', 'parquet/ml-100k-ratings.parquet'];
     const [first, ...others] = await Promise.all(files.map((file) => readInteractions(at(file))));
+    expect(summarize(first)).toEqual({ users: 943, items: 1682, interactions: 100_000 });
     for (const other of others)
       expect([fingerprint(other), other.users.ids]).toEqual([fingerprint(first), first.users.ids]);
   });
 
-  test.each([
-    ['retail/online-retail.csv.gz', 4372, 25_900, 4070, 541_909],
-    ['retail/online-retail-2010-12-01.csv', 98, 143, 1351, 3108],
-  ])('%s, by customer and by invoice', async (file, customers, invoices, items, rows) => {
-    const data = await readInteractions(at(file), { skipFees: false });
-    expect(data.users.size).toBe(customers);
-    expect(data.source!.skipped).toMatchObject([{ reason: 'no user', count: rows - data.events.length }]);
-    expect(data.titles![data.items.indexOf('85123A')]).toBe('WHITE HANGING HEART T-LIGHT HOLDER');
-    const byInvoice = await readInteractions(at(file), { columns: { user: 'InvoiceNo' }, skipFees: false });
-    expect(summarize(byInvoice)).toEqual({ users: invoices, items, interactions: rows });
+  test("Online Retail's customers, guests and invoices", async () => {
+    const data = await readInteractions(at('retail/online-retail.csv.gz'), { guests: true, skipFees: false });
+    const { users, offsets, items, events, basketIds, titles } = data;
+    const guests = [...users.ids.keys()].filter((u) => users.ids[u].startsWith('guest:'));
+    expect(users.size - guests.length).toBe(4372);
+    expect(guests.reduce((sum, u) => sum + offsets[u + 1] - offsets[u], 0)).toBe(135_080);
+    expect([new Set(basketIds).size, items.size, events.length]).toEqual([25_900, 4070, 541_909]);
+    expect(titles![items.indexOf('85123A')]).toBe('WHITE HANGING HEART T-LIGHT HOLDER');
   });
 
-  test("Online Retail's guests, and Diginetica's sessions", async () => {
-    const { users, offsets } = await readInteractions(at('retail/online-retail.csv.gz'), {
-      guests: true,
-      skipFees: false,
-    });
-    const rows = users.ids.map((id, u) => (id.startsWith('guest:') ? offsets[u + 1] - offsets[u] : 0));
-    expect(rows.reduce((sum, count) => sum + count)).toBe(135_080);
+  test('a day of Online Retail, by customer and by invoice', async () => {
+    const file = at('retail/online-retail-2010-12-01.csv');
+    const data = await readInteractions(file, { skipFees: false });
+    expect(data.users.size).toBe(98);
+    expect(data.source!.skipped).toMatchObject([{ reason: 'no user', count: 3108 - data.events.length }]);
+    expect(data.titles![data.items.indexOf('85123A')]).toBe('WHITE HANGING HEART T-LIGHT HOLDER');
+    const byInvoice = await readInteractions(file, { columns: { user: 'InvoiceNo' }, skipFees: false });
+    expect(summarize(byInvoice)).toEqual({ users: 143, items: 1351, interactions: 3108 });
+  });
+
+  test("Diginetica's sessions", async () => {
     const sessions = await readInteractions(at('clicks/diginetica-sample.csv'), { columns: { user: 'session_id' } });
     expect(sessions.users.size).toBe(2986);
   });
