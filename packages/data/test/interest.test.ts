@@ -87,6 +87,8 @@ test('fees are known by their whole name', () => {
   const certain = ['POSTAGE', 'DOTCOM POSTAGE', 'Shipping (2-3 days)', 'Bank Charges', 'AMAZON FEE', 'Versandkosten'];
   const onOrders = ['Manual', 'Discount', 'Next Day Carriage', 'VAT 20%', 'Porto', 'Tip', 'Gift wrap'];
   const products = ['Porto 10', 'Kleine Fee', 'The Warren Commission', 'Vat 69', 'Porto (0.75 l)', 'Depth charges'];
+  certain.push('Versandkosten DHL Paket', 'Porto und Verpackung', 'Route Package Protection');
+  products.push('Shipping box', 'Versandtasche A4');
   const all = [...certain, ...onOrders, ...products];
   expect(findFees(all, () => undefined, 'orders')).toEqual([...certain, ...onOrders]);
   expect(findFees(all, () => undefined, 'certain')).toEqual(certain);

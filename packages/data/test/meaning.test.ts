@@ -409,6 +409,7 @@ describe('rows that are no events', () => {
   test('the statuses that make an order no purchase, and those that do not', async () => {
     const none = ['voided', 'EXPIRED', 'wc-checkout-draft', 'auto-draft', 'Payment error', 'Incomplete', 'Declined'];
     none.push('Suspected Fraud', 'Cancelled by customer', 'Fully refunded', 'Fehlgeschlagen', 'Échouée', '취소');
+    none.push('Unpaid - cancelled', 'Cancelled on request');
     const purchases = ['paid', 'pending', 'on-hold', 'Partially Refunded', 'Refund requested', 'Not cancelled'];
     purchases.push('PayPal Canceled Reversal', 'Teilweise erstattet', 'unfulfilled', 'Delivery failed', '部分退款');
     const rows = [...none, ...purchases].map((status) => `u,${status},${status}`);

@@ -6,7 +6,7 @@ import { selectEvents } from '../dataset/select';
 import type { Dataset } from '../dataset/types';
 
 const TRANSPORT =
-  'postage|shipping|delivery|carriage|freight|handling|p p|versand|livraison|envío|envio|frete|spedizione|доставка';
+  'postage|shipping|delivery|carriage|freight|handling|p p|versand|fracht|livraison|envío|envio|frete|spedizione|доставка';
 const CHARGE = 'fees?|charges?|surcharge|costs?';
 /** What a charge can be for. "Fee" and "charge" also end the names of products, so the word before them must be one of these. */
 const SERVICE =
@@ -16,9 +16,9 @@ const SERVICE =
 const QUALIFIER =
   'standard|express|expedited|priority|economy|free|flat|flat rate|next day|same day|\\d day|overnight|ground|' +
   'international|domestic|local|tracked|uk|eu|us|dhl|ups|usps|fedex|dpd|royal mail|[12](?:st|nd) class';
+/** These say so much that a carrier's name may follow. */
 const COMPOUND =
-  'versandkosten|portokosten|verzendkosten|frais de (?:port|livraison)|gastos de env[íi]o|spese di spedizione|' +
-  '运费|邮费|送料|配送料|배송비';
+  '(?:versand|porto|fracht|verzend)kosten|frais (?:de port|de livraison|d expédition)|gastos de env[íi]o|spese di spedizione';
 
 /** Names that nothing but a charge has. */
 const CERTAIN = new RegExp(
@@ -27,7 +27,9 @@ const CERTAIN = new RegExp(
       `(?:postage|shipping)(?: (?:and )?(?:handling|packing|packaging|protection|insurance|upgrade))?`,
       `(?:${SERVICE})(?: (?:and )?(?:${SERVICE}))? (?:${CHARGE})`,
       '\\S+ postage',
-      COMPOUND,
+      `(?:${COMPOUND})(?: \\S+){0,3}`,
+      '(?:porto|versand|verpackung) (?:und )?(?:versand|verpackung)|运费|邮费|送料|配送料|배송비',
+      '(?:route )?(?:package|shipping) protection(?: by \\S+)?',
       '(?:adjust )?bad debt|sales tax|surcharge',
     ].join('|') +
     `)(?: (?:${QUALIFIER})){0,2}$`,
@@ -38,9 +40,9 @@ const ON_AN_ORDER = new RegExp(
   '^(?:' +
     [
       `(?:(?:${QUALIFIER}|home) ){0,3}(?:${TRANSPORT})(?: (?:${QUALIFIER}|protection|insurance|upgrade)){0,2}`,
-      '(?:order |sales )?(?:discount|coupon|rabatt|remise|descuento)(?: code)?',
+      '(?:order |sales )?(?:discount|coupon|rabatt|remise|descuento|korting)(?: code)?',
       'tip|gratuity|tax|vat|manual|rounding|porto|fees?|charges|gift ?wrap(?:ping)?',
-      '(?:sales |agent )?commission',
+      '(?:sales |agent )?commission|custom amount',
     ].join('|') +
     ')$',
 );

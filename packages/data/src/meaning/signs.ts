@@ -20,12 +20,12 @@ const TYPES: [Sign, RegExp][] = [
   ],
   [
     'return',
-    /\b(refund(ed|s)?|return(ed|s)?|cancel(l?ed|lation)?|charge ?back|credit note|retoure|storno|erstattung|remboursement|devolución|reembolso|возврат)\b(?! (visit|polic))|^возврат$|退款|退货|取消|返品/,
+    /\b(refund(ed|s)?|return(ed|s)?|cancel(l?ed|lation)?|charge ?back|credit (note|memo)|gutschrift|avoir|creditnota|retoure|storno|erstattung|remboursement|devolución|reembolso|возврат)\b(?! (visit|polic))|^возврат$|退款|退货|取消|返品/,
   ],
   ['purchase', /purchas|\b(buy|bought|paid|transaction|order(ed)?)\b/],
   [
     'look',
-    /view|click|cart|basket|wish|favou?rite|\b(fav|pv|like[ds]?|visit(ed)?|browse[ds]?|detail|search(ed)?|select(ed)?|share[ds]?|save[ds]?|bookmark(ed)?|add(ed)?|impression|begin checkout|checkout (started|step))\b|浏览|点击|加购|收藏/,
+    /view|click|cart|basket|wish|favou?rite|\b(fav|pv|like[ds]?|visit(ed)?|browse[ds]?|detail|search(ed)?|select(ed)?|share[ds]?|save[ds]?|bookmark(ed)?|add(ed)?|impression|(begin|initiated?|start(ed)?) checkout|checkout (started|step)|info (entered|submitted))\b|浏览|点击|加购|收藏/,
   ],
 ];
 

@@ -110,7 +110,7 @@ export const READ_OPTIONS: Declarations<ReadOptions> = {
   guests: option(
     flag,
     'keep each order without a customer as a history of its own; false takes ids such as 0 for people',
-    { defaultInWords: 'true for the orders of Shopify, WooCommerce and Etsy' },
+    { defaultInWords: 'true for the orders of Shopify, WooCommerce, BigCommerce, Square and Etsy' },
   ),
   newestFirst: option(flag, 'whether later rows are earlier events, where their times are equal or absent', DETECTED),
   dateOrder: option(oneOf(DATE_ORDERS), 'how to read a date such as 01/02/2024', DETECTED),

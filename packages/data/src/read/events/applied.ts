@@ -23,7 +23,7 @@ function wantedColumns({ columns, context, items, orders, events, times }: Event
   const others = [...context, ...items.lists, ...orders.statuses].map(({ column }) => column);
   return [
     ...EVENT_ROLES.map((role): Wanted => ({ column: columns[role], role, need: needs(role) ? 'always' : undefined })),
-    ...[...others, items.orElse, ...events.actions, ...times.tieBreaks].map((column) => ({ column })),
+    ...[...others, items.orElse, items.partOf, ...events.actions, ...times.tieBreaks].map((column) => ({ column })),
   ];
 }
 

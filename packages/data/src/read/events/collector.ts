@@ -7,6 +7,7 @@ import type { Dataset } from '../../dataset/types';
 import { needsOption } from '../../errors';
 import type { EventPlan } from '../plan/types';
 import { partNumberOf } from '../reading';
+import { quantityOf } from '../table/amounts';
 import { isMissing, isNumeric, saysTotal, toNumber, toRating, toText } from '../table/cells';
 import { idText, type IdReader } from '../table/ids';
 import { misfit, type Row, type Rows } from '../table/table';
@@ -216,7 +217,7 @@ export class Collector {
     const item = ownItem ?? (this.standInColumn < 0 ? undefined : this.itemIn(row[this.standInColumn], line));
     if (item === undefined) return plan.items.standIns.includes(idText(itemCell)!) ? 'a deleted product' : 'no item';
     const rating = at.rating < 0 ? NaN : toRating(row[at.rating]);
-    const quantity = at.quantity < 0 ? NaN : toNumber(row[at.quantity]);
+    const quantity = at.quantity < 0 ? NaN : quantityOf(row[at.quantity], plan.decimalMark);
     const rejection = this.filter.reject(row, rating, quantity);
     if (rejection) return rejection;
     const position = at.order < 0 ? 0 : toNumber(row[at.order]);

@@ -20,6 +20,7 @@ export class RowFilter {
   private readonly dropsImpressions: boolean;
   private readonly statuses: { column: number; marks?: Fate }[];
   private readonly actions: number[];
+  private readonly partOf: number;
 
   constructor(
     private readonly applied: Applied,
@@ -29,11 +30,13 @@ export class RowFilter {
     this.dropsImpressions = plan.events.dropImpressions && !options.eventTypes;
     this.statuses = plan.orders.statuses.map(({ column, marks }) => ({ column: planned.at(column), marks }));
     this.actions = plan.events.actions.map(planned.at);
+    this.partOf = planned.at(plan.items.partOf);
   }
 
   /** The reason to leave a row out, if there is one. */
   reject(row: Row, rating: number, quantity: number): string | undefined {
     const { at, options } = this.applied;
+    if (this.partOf >= 0 && toNumber(row[this.partOf]) > 0) return 'a part of another line';
     if (at.event >= 0) {
       if (this.dropsImpressions && isShown(row[at.event])) return 'only shown (an impression)';
       if (!this.audit.admitsType(toText(row[at.event]) ?? '')) return 'another event type';

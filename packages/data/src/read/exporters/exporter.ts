@@ -16,6 +16,8 @@ export interface LogExporter extends Exporter {
   items?: [column: string, orElse?: string][];
   /** Ids that stand for no item. */
   noItems?: string[];
+  /** The column that a line has if it only details another. */
+  partOf?: string[];
   /** An order's lines always lie side by side, and share one time. */
   ordersAreWhole?: boolean;
   /** The orders of guests are whole baskets with an id, so each can be a history. */
@@ -33,9 +35,13 @@ export interface CatalogueExporter extends Exporter {
   title?: string[];
   text?: string[];
   categories?: Record<string, ListFormat>;
+  /** For some columns of categories, where all are found by their usual names. */
+  listFormats?: Record<string, ListFormat>;
   /** Titles and categories have entities such as `&amp;`. */
   escapesNames?: boolean;
   group?: string[];
+  variantsAreListed?: boolean;
+  rowKind?: string[];
   options?: string[];
   titlesAddOptions?: boolean;
   variantMarks?: string[];

@@ -1,9 +1,12 @@
+import { AMAZON_ORDERS } from './amazon';
+import { BIGCOMMERCE_ORDERS, BIGCOMMERCE_PRODUCTS } from './bigcommerce';
 import { ETSY_LISTINGS, ETSY_ORDERS } from './etsy';
 import { GA4 } from './ga4';
-import { MAGENTO_ORDERS } from './magento';
+import { MAGENTO_ORDERS, MAGENTO_PRODUCTS } from './magento';
 import { PRODUCT_FEED } from './product-feed';
 import { SEGMENT } from './segment';
 import { SHOPIFY_API_ORDERS, SHOPIFY_ORDERS, SHOPIFY_PRODUCTS } from './shopify';
+import { SQUARE_ITEMS, SQUARE_SALES } from './square';
 import { WOOCOMMERCE_LINES, WOOCOMMERCE_ORDERS, WOOCOMMERCE_PRODUCTS } from './woocommerce';
 
 export const LOG_EXPORTERS = [
@@ -13,7 +16,18 @@ export const LOG_EXPORTERS = [
   WOOCOMMERCE_LINES,
   ETSY_ORDERS,
   MAGENTO_ORDERS,
+  BIGCOMMERCE_ORDERS,
+  SQUARE_SALES,
+  AMAZON_ORDERS,
   GA4,
   SEGMENT,
 ];
-export const CATALOGUE_EXPORTERS = [SHOPIFY_PRODUCTS, WOOCOMMERCE_PRODUCTS, ETSY_LISTINGS, PRODUCT_FEED];
+export const CATALOGUE_EXPORTERS = [
+  SHOPIFY_PRODUCTS,
+  WOOCOMMERCE_PRODUCTS,
+  ETSY_LISTINGS,
+  MAGENTO_PRODUCTS,
+  BIGCOMMERCE_PRODUCTS,
+  SQUARE_ITEMS,
+  PRODUCT_FEED,
+];

@@ -9,11 +9,20 @@ export const SHOPIFY_ORDERS: LogExporter = {
   keepsGuests: true,
 };
 
-/** The Admin API's orders.json. */
+/** The Admin API's orders, from REST or GraphQL. An order's `user_id` is whoever of the staff took it. */
 export const SHOPIFY_API_ORDERS: LogExporter = {
   name: 'Shopify',
-  signature: [['line_items.id'], ['variant_id'], ['financial_status']],
-  columns: { basket: ['id'], time: ['created_at'], title: ['line_items.name', 'title'] },
+  signature: [
+    ['line_items.id', 'line_items.name'],
+    ['variant_id', 'variant.id'],
+    ['financial_status', 'displayFinancialStatus'],
+  ],
+  columns: {
+    user: ['customer.id', 'email'],
+    basket: ['id'],
+    time: ['created_at'],
+    title: ['line_items.name', 'title'],
+  },
   items: [['sku', 'line_items.name'], ['variant_id'], ['product_id']],
   ordersAreWhole: true,
   keepsGuests: true,
@@ -34,7 +43,7 @@ export const SHOPIFY_PRODUCTS: CatalogueExporter = {
   ],
   ids: ['Variant SKU', 'SKU', 'Variant ID', 'variants.id', 'Variant Barcode', 'Barcode', 'product_id', 'id'],
   title: ['Title'],
-  text: ['Body (HTML)', 'Description', 'Vendor'],
+  text: ['Body (HTML)', 'descriptionHtml', 'Description', 'Vendor'],
   categories: { Type: {}, product_type: {}, 'Product Category': {}, Tags: { separator: ',' } },
   group: ['Handle', 'URL handle'],
   options: OPTIONS,

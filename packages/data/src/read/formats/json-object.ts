@@ -6,6 +6,18 @@ import type { Subject } from '../table/table';
 
 type Fields = Record<string, unknown>;
 
+const ENVELOPE = /^(data|result|response|orders|products|order|product)$/i;
+const BESIDE_ENVELOPE = /^(meta(data)?|extensions|errors|links|pagination|paging|status|success|ok|code|message)$/i;
+
+/** The value with each of GraphQL's connections, `{ edges: [{ node }] }` or `{ nodes }`, as a plain list. */
+function withoutConnections(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutConnections);
+  if (!isPlainObject(value)) return value;
+  const nodes = Array.isArray(value.edges) ? value.edges.map((edge) => edge?.node) : value.nodes;
+  if (Array.isArray(nodes)) return withoutConnections(nodes);
+  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withoutConnections(inner)]));
+}
+
 /** Those of `keys` that name whose record it is. */
 function ownerKeys(reading: Reading, keys: string[], subject: Subject): string[] {
   const roles = subject === 'events' ? (['user', 'session'] as const) : (['item', 'user', 'ownId'] as const);
@@ -30,9 +42,17 @@ function fromIds(root: Fields, subject: Subject): Fields[] {
   });
 }
 
-/** The records of a file that is one JSON object: one record, columns, a wrapped list, or an entry for each id. */
+/** The records of a file that is one JSON object: an API's answer, one record, columns, a wrapped list, or an entry for each id. */
 export function recordsOfObject(reading: Reading, root: Fields, subject: Subject, rowKeys: string[]): unknown[] {
   const keys = Object.keys(root);
+  const [envelope, ...others] = keys.filter((key) => !BESIDE_ENVELOPE.test(key));
+  if (others.length === 0 && ENVELOPE.test(envelope) && isPlainObject(root[envelope])) {
+    const answer = withoutConnections(root[envelope]) as Fields | unknown[];
+    if (Array.isArray(answer)) return answer;
+    return /^(order|product)$/i.test(envelope) && 'id' in answer
+      ? [answer]
+      : recordsOfObject(reading, answer, subject, []);
+  }
   const { columns, data } = root;
   if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray)) {
     return data.map((row) => Object.fromEntries(columns.map((name, i) => [name, row[i]])));

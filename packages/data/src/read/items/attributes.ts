@@ -6,6 +6,7 @@ import { DATE_ORDERS } from '../../time/time-column';
 import { isDate, show } from '../../wording';
 import type { AttributePlan } from '../plan/types';
 import type { Reading } from '../reading';
+import { amountOf, type Mark } from '../table/amounts';
 import { isNumeric, toText } from '../table/cells';
 import { findSeparator, memberName, splitList } from '../table/lists';
 import { columnsFor } from '../table/names';
@@ -13,7 +14,6 @@ import { shareOf } from '../table/table';
 import { categoryFormat } from './infer-text';
 
 export type Values = (AttributeValue | undefined)[];
-type Mark = NonNullable<AttributePlan['decimalMark']>;
 type Format = Pick<AttributePlan, 'type' | 'decimalMark' | 'dateOrder' | 'separator' | 'betweenPaths'>;
 
 /** One column of a catalogue. `cells` holds undefined where a value is missing. */
@@ -26,34 +26,9 @@ export interface AttributeColumn {
   usualMark?: Mark;
 }
 
-const CODES = `${Intl.supportedValuesOf('currency').join('|')}|kr\\.?|zł|Kč|Ft|lei|руб\\.?|円|元|원`;
-const CURRENCY = new RegExp(`^(?:[A-Z]{0,2}\\p{Sc}|(?:${CODES}) ) ?|(?<=\\d) ?(?:\\p{Sc}|${CODES})$`, 'u');
 /** A leading zero, or more digits than a number holds, marks a code. */
 const CODE = /^(?:0\d+|\d{16,})$/;
-const PLAIN_NUMBER = /^-?\d{1,15}$/;
-const WITH_POINT = /^[-+]?(?:(?:\d+|[1-9]\d{0,2}(?:[,'’ ]\d{3})+)(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
-const WITH_COMMA = /^[-+]?(?:\d+|[1-9]\d{0,2}(?:[.'’ ]\d{3})+)(?:,\d+)?(?:e[-+]?\d+)?$/i;
 const DATE_NAME = /date|day|until|from|start|end|expir|(_| )(at|on)$/i;
-
-/** A cell as a number, with this decimal mark and perhaps a currency; NaN if it is none. */
-function amountOf(cell: unknown, mark: Mark): number {
-  if (typeof cell === 'number') return Number.isFinite(cell) ? cell : NaN;
-  if (typeof cell === 'string' && PLAIN_NUMBER.test(cell)) return Number(cell);
-  if (typeof cell === 'object') return NaN;
-  const text = toText(cell)!.normalize('NFKC').replace('−', '-').replace(/^'/, '').replace(CURRENCY, '');
-  if (!(mark === '.' ? WITH_POINT : WITH_COMMA).test(text)) return NaN;
-  const amount = Number(text.replace(mark === '.' ? /[,'’ ]/g : /[.'’ ]/g, '').replace(',', '.'));
-  return Number.isFinite(amount) ? amount : NaN;
-}
-
-/** The decimal mark that more of these cells show beyond doubt, if either does. */
-export function usualMarkOf(cells: unknown[]): Mark | undefined {
-  const texts = cells.filter((cell) => typeof cell === 'string');
-  const points = texts.filter((cell) => /^\D{0,4}\d+\.\d\d?\D{0,4}$/.test(cell)).length;
-  const commas = texts.filter((cell) => /^\D{0,4}\d+,\d\d?\D{0,4}$/.test(cell)).length;
-  if (points === commas) return undefined;
-  return points > commas ? '.' : ',';
-}
 
 /** PostgreSQL writes t and f. A capital T or F is rather a size or a gender. */
 function booleanOf(cell: unknown): boolean | undefined {

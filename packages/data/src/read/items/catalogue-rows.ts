@@ -62,6 +62,22 @@ function lenient(read: CellReader): CellReader {
   };
 }
 
+/** Gives a variant the id of the product above it, in place of its own number and name. False for a picture or a rule. */
+function variantJoiner({ at }: PlannedTable, { title, variants }: ItemPlan): (row: unknown[]) => boolean {
+  if (variants.rowKind === undefined) return () => true;
+  const kindColumn = at(variants.rowKind);
+  const groupColumn = at(variants.group);
+  const titleColumn = at(title);
+  let product: unknown;
+  return (row) => {
+    const kind = toText(row[kindColumn]) ?? '';
+    if (/^(image|video|rule)$/i.test(kind)) return false;
+    if (/^(variant|sku)$/i.test(kind)) Object.assign(row, { [groupColumn]: product, [titleColumn]: undefined });
+    else product = row[groupColumn];
+    return true;
+  };
+}
+
 export async function readRows(reading: Reading, planned: PlannedTable, plan: ItemPlan): Promise<CatalogueRows> {
   const { table, at } = planned;
   const html = plan.html.length > 0 ? await import('./html') : undefined;
@@ -88,10 +104,12 @@ export async function readRows(reading: Reading, planned: PlannedTable, plan: It
   }));
   const marks = plan.variants.marks.map(at);
   const idColumn = at(plan.ids[0].column);
+  const joinToProduct = variantJoiner(planned, plan);
   const lines: number[] = [];
 
   const problemOf = (row: unknown[]): string | undefined => {
     if (marks.length > 0 && marks.every((column) => isMissing(row[column]))) return 'only a picture of its product';
+    if (!joinToProduct(row)) return 'only a picture or a rule of its product';
     if (table.kind !== 'grid' || !table.headed) return undefined;
     if (row[idColumn] === table.names[idColumn]) return 'the header again';
     const isTotal = saysTotal(row[0]) && at(plan.title) !== 0;

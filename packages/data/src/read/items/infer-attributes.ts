@@ -8,7 +8,7 @@ import { plainName } from '../table/names';
 import { findColumn, type Table } from '../table/table';
 
 const STOCK =
-  /(stock|inventory|onhand|bestand)(qty|quantity|level|count|total|available)?$|^(qty|quantity|available)|(qty|quantity)$/;
+  /(stock|inventory|onhand|bestand)(qty|quantity|level|count|total|available)?$|^(qty|(current)?quantity|available)|(qty|quantity)$/;
 const NOT_STOCK = /^(in|is|has|low|manage|min|max|track|outof)(?!vent)|(min|max|pack|unit|order)(qty|quantity)$|outof/;
 const AVAILABILITY = /^(is)?instock$|availab|stockstatus/;
 const PER_VARIANT =

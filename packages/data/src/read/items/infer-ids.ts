@@ -90,13 +90,11 @@ function joinsVariants(table: Table, column: number, title: number): boolean {
 /** The columns in which the group's value is looked up, if it names a parent row. */
 export function parentIdColumns(table: Table, group: number, ids: number[]): number[] {
   const name = plainName(table.names[group] ?? '');
-  if (!name.includes('parent')) return [];
-  const skuLast = ids
-    .filter((column) => column !== group)
-    .sort((a, b) => +isSku(table.names[a]) - +isSku(table.names[b]));
-  const skus = skuLast.filter((column) => isSku(table.names[column]));
-  if (name.endsWith('id')) return skuLast.slice(0, 1);
-  return [...skus.slice(0, 1), ...skuLast.slice(0, 1)];
+  if (!/parent|ubergeordnet/.test(name)) return [];
+  const others = ids.filter((column) => column !== group);
+  const sku = others.find((column) => isSku(table.names[column]) || plainName(table.names[column]) === 'artikelnummer');
+  const id = others.find((column) => column !== sku && !isSku(table.names[column])) ?? sku;
+  return (name.endsWith('id') ? [id] : [sku, id]).filter((column) => column !== undefined);
 }
 
 /** The column that names each variant's product, or -1. */

@@ -5,15 +5,20 @@ import { isNumeric } from '../table/cells';
 import { findSeparator } from '../table/lists';
 import { columnsFor, plainName, ROLE_NAMES, type NamedRole } from '../table/names';
 import { shareOf, valuesOf, type Table } from '../table/table';
+import { LABEL } from '../table/vocabulary';
 
 export const DESCRIPTION = /desc|bezeichnung|beschreibung|text|body|summary|content|overview|features/i;
+/** Without a column of titles, such a text stands in. */
+const NAMES_ITEM = new RegExp(`desc|(?<!lang)text|${LABEL}`);
+/** A plural, under which a comma separates names. */
+const SEVERAL = /s$|kategorien$/;
 /** A column of one category each, in which a comma is part of a name. */
 const ONE_CATEGORY = /type|name$|^(google|fb)/;
 /** Under `type`, these say how a shop system keeps the product. */
 const KIND_OF_RECORD =
   /^(simple|variable|variation|variant|configurable|grouped|bundle|external|virtual|product|physical)\b/i;
 
-const TEXT_KINDS = [DESCRIPTION, /brand|vendor|manufacturer|author|mar[kcq]|hersteller/];
+const TEXT_KINDS = [DESCRIPTION, /brand|vendor|manufacturer|author|m[ae]r[kcq]|hersteller/];
 const CATEGORY_KINDS = [
   /type/,
   /categor|genre|class|group/,
@@ -35,7 +40,8 @@ export function categoryFormat(name: string, cells: unknown[]): ListFormat {
   const separator = findSeparator(cells, { spaces: name.endsWith(':token_seq') });
   const plain = plainName(name);
   const hasPaths = cells.some((cell) => typeof cell === 'string' && cell.includes('>'));
-  if (separator !== ',' || /s$/.test(plain)) return { separator: separator ?? (/s$/.test(plain) ? ',' : undefined) };
+  if (separator !== ',' || SEVERAL.test(plain))
+    return { separator: separator ?? (SEVERAL.test(plain) ? ',' : undefined) };
   if (hasPaths && !/^(google|fb)/.test(plain)) return { separator, betweenPaths: true };
   return ONE_CATEGORY.test(plain) ? {} : { separator };
 }
@@ -55,7 +61,7 @@ export function titleColumn(table: Table, item: number | undefined, exporter?: C
   const [id] = item === undefined ? [...named(table, 'ownId'), ...named(table, 'item')] : [item];
   const isId = (column: number): boolean =>
     column === id && ROLE_NAMES.ownTitle[2].test(plainName(table.names[column]));
-  const descriptions = named(table, 'text').filter((column) => /desc|bezeichnung|text/i.test(table.names[column]));
+  const descriptions = named(table, 'text').filter((column) => NAMES_ITEM.test(plainName(table.names[column])));
   return [...named(table, 'ownTitle'), ...descriptions].find((column) => !isId(column)) ?? -1;
 }
 
@@ -81,6 +87,8 @@ export function categoryColumns(table: Table, item: number, exporter?: Catalogue
 
 export function listFormatOf(table: Table, column: number, exporter?: CatalogueExporter): ListFormat {
   const header = table.names[column];
-  const known = Object.entries(exporter?.categories ?? {}).find(([name]) => plainName(name) === plainName(header));
+  const known = Object.entries({ ...exporter?.categories, ...exporter?.listFormats }).find(
+    ([name]) => plainName(name) === plainName(header),
+  );
   return known?.[1] ?? categoryFormat(header, valuesOf(table, column));
 }

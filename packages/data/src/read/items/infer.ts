@@ -22,6 +22,7 @@ interface Roles {
   title: number;
   group: number;
   parentIds: number[];
+  areListed: boolean;
   options: number[];
   text: number[];
   categories: number[];
@@ -55,13 +56,14 @@ function assignRoles(
     ...columnsNamed(table, exporter?.group),
     groupColumn(table, finest, title, options),
   ];
-  const parentIds = parentIdColumns(table, group, ids);
+  const areListed = Boolean(exporter?.variantsAreListed) && columnsNamed(table, exporter?.group).includes(group);
+  const parentIds = areListed ? ids.slice(0, 1) : parentIdColumns(table, group, ids);
   const others = table.headed ? [title, parentIds.length > 0 ? -1 : group] : [];
   const keys = item === undefined ? [...new Set([...ids, ...others])].filter((column) => column >= 0) : [item];
   const isFree = (column: number): boolean => column !== keys[0] && column !== title;
   const text = chosen('text') ?? textColumns(table, exporter).filter(isFree);
   const categories = chosen('categories') ?? categoryColumns(table, keys[0], exporter).filter(isFree);
-  return { keys, ids, title, group, parentIds, options: group < 0 ? [] : options, text, categories };
+  return { keys, ids, title, group, parentIds, areListed, options: group < 0 ? [] : options, text, categories };
 }
 
 function keyOf(
@@ -102,6 +104,8 @@ export function inferItemPlan(reading: Reading, table: Table, options: ItemOptio
     variants: {
       group: namer.nameIfAny(roles.group),
       parentIds: roles.parentIds.map(namer.name),
+      areListed: roles.areListed || undefined,
+      rowKind: namer.nameIfAny(columnsNamed(table, exporter?.rowKind)[0] ?? -1),
       options: roles.options.map(namer.name),
       titlesAddOptions: exporter?.titlesAddOptions ?? false,
       marks: columnsNamed(table, exporter?.variantMarks).map(namer.name),

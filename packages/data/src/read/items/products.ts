@@ -16,13 +16,32 @@ export interface Product {
 /** From the best to the worst. Any other word counts as sold out. */
 const AVAILABLE = [/^(in ?_?stock|available.*|yes|y|true)$/i, /back ?order|pre ?_?order|limited/i];
 
-/** Finds the row that a variant names as its parent: by its SKU, or as `id:100`. */
+/** Finds the row that a variant names as its parent: by its SKU, or as `id:100`. Of several such rows, the first is the item. */
 function parentFinder({ ids }: CatalogueRows, plan: ItemPlan): (name: string) => number | undefined {
-  const lookups = plan.variants.parentIds.map((column) => new Map(ids.get(column)!.map((id, row) => [`${id}`, row])));
+  const lookups = plan.variants.parentIds.map(
+    (column) =>
+      new Map(
+        ids
+          .get(column)!
+          .map((id, row) => [`${id}`, row] as const)
+          .reverse(),
+      ),
+  );
   return (name) => {
     if (name.startsWith('id:')) return lookups.at(-1)?.get(name.slice(3));
     return lookups.find((rows) => rows.has(name))?.get(name);
   };
+}
+
+/** For each row, what names its product. */
+function productNames({ ids }: CatalogueRows, { group, parentIds, areListed }: ItemPlan['variants']): unknown[] {
+  const cells = ids.get(group!)!;
+  if (!areListed) return cells;
+  const skus = ids.get(parentIds[0]) ?? [];
+  const parents = new Map<string, unknown>();
+  for (const [row, cell] of cells.entries())
+    for (const [, sku] of `${cell}`.matchAll(/(?:^|\|)sku=([^,|]+)/g)) parents.set(sku, skus[row]);
+  return skus.map((sku) => parents.get(`${sku}`));
 }
 
 /** The product of each row; undefined for a row that stands alone. */
@@ -34,7 +53,7 @@ export function findProducts(rows: CatalogueRows, plan: ItemPlan): (Product | un
   const idOf = (row: number): unknown =>
     [plan.ids[0].column, ...parentIds].map((column) => rows.ids.get(column)![row]).find((id) => id !== undefined);
   const products = new Map<string | number, Product>();
-  rows.ids.get(group)!.forEach((cell, row) => {
+  productNames(rows, plan.variants).forEach((cell, row) => {
     const name = String(cell);
     const parent = cell === undefined ? undefined : findParent(name);
     if (cell === undefined || parent === row || (name === '0' && parentIds.length > 0)) return;

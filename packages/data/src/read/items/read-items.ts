@@ -8,8 +8,9 @@ import type { ColumnName, ItemKey, ItemPlan } from '../plan/types';
 import { asJson, readByPlan, withDriverDates } from '../planned';
 import type { Reading } from '../reading';
 import type { ReadSource } from '../source';
+import { usualMarkOf } from '../table/amounts';
 import type { Table } from '../table/table';
-import { settleType, typedValues, usualMarkOf, type AttributeColumn } from './attributes';
+import { settleType, typedValues, type AttributeColumn } from './attributes';
 import { Catalogue, type Keyed } from './catalogue';
 import { cellColumnsOf, idColumnsOf, readRows } from './catalogue-rows';
 import { inferItemPlan, matters } from './infer';
@@ -34,8 +35,8 @@ function rolesOf(plan: ItemPlan): Record<string, ColumnName[]> {
 
 function wantedColumns(plan: ItemPlan): Wanted[] {
   const described = { ...plan, attributes: [] };
-  const { options, marks } = plan.variants;
-  const others = [...idColumnsOf(plan), ...cellColumnsOf(described), ...options, ...marks];
+  const { options, marks, rowKind } = plan.variants;
+  const others = [...idColumnsOf(plan), ...cellColumnsOf(described), ...options, ...marks, rowKind];
   return [
     { column: plan.ids[0].column, need: plan.ids[0].orElse === undefined ? 'always' : undefined },
     { column: plan.title, role: 'ownTitle' },

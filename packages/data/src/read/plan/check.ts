@@ -47,10 +47,12 @@ const SHAPES: Record<ReadPlan['kind'], Shape> = {
     jsonColumns: [text],
     columns: optional(EVENT_ROLES, () => column),
     context: [{ name: text, column, numeric: flag }],
+    'decimalMark?': oneOf(['.', ',']),
     items: {
       lists: [{ column, split: flag, ...listFormat }],
       'orElse?': column,
       standIns: [text],
+      'partOf?': column,
       listsGrow: flag,
       'fragments?': oneOf(['all', 'last']),
     },
@@ -86,6 +88,8 @@ const SHAPES: Record<ReadPlan['kind'], Shape> = {
     variants: {
       'group?': column,
       parentIds: [column],
+      'areListed?': flag,
+      'rowKind?': column,
       options: [column],
       titlesAddOptions: flag,
       marks: [column],

@@ -1,6 +1,7 @@
 // Warehouses export an event's properties, or an order's lines, as JSON text in one cell.
 import { isPlainObject } from '../../dataset/plain-value';
 import { show } from '../../wording';
+import { isProductDetails, productDetails } from '../exporters/bigcommerce';
 import { recordTable, type Records } from '../formats/records';
 import { MAX_DEPTH } from '../limits';
 import type { Reading } from '../reading';
@@ -10,7 +11,7 @@ import { indexOfColumn } from './columns';
 import { misfit, type Table } from '../table/table';
 
 const startsAsRecord = (cell: unknown): cell is string =>
-  typeof cell === 'string' && /^\s*(\[\s*)?\{\s*u?["']/.test(cell);
+  typeof cell === 'string' && (/^\s*(\[\s*)?\{\s*u?["']/.test(cell) || isProductDetails(cell));
 
 function fieldPaths(value: unknown, path: string): string[] {
   if (Array.isArray(value)) return fieldPaths(value[0], path);
@@ -32,6 +33,7 @@ export async function expandJsonCells(reading: Reading, table: Table, planned?: 
   const { parseLine, SyntaxProblem, TooDeep } = await import('../formats/json-parser');
   const parse = (cell: unknown): unknown => {
     if (typeof cell !== 'string') return cell;
+    if (isProductDetails(cell)) return productDetails(cell);
     try {
       const value = startsAsRecord(cell) ? parseLine(cell.trim()) : undefined;
       return value instanceof SyntaxProblem ? undefined : value;

@@ -8,6 +8,7 @@ import { EVENT_ROLES } from '../choices';
 import type { ReadOptions } from '../options';
 import { asJson, commonFields } from '../planned';
 import type { Reading } from '../reading';
+import { needsMark, usualMarkOf, type Mark } from '../table/amounts';
 import { isDayOnly, isNumeric } from '../table/cells';
 import { hasDecimalIds, idText } from '../table/ids';
 import { columnsAtAnyDepth, ROLE_NAMES } from '../table/names';
@@ -43,7 +44,7 @@ function contextOf({ table }: Draft, chosen: number[], namer: ColumnNamer): Even
 }
 
 function describeItems(draft: Draft, namer: ColumnNamer): EventPlan['items'] {
-  const { reading, options } = draft;
+  const { reading, table, options, exporter } = draft;
   const lists = listColumns(draft);
   const itemsOf = itemsReader(draft.column('item'), lists) as (row: Row) => unknown[];
   const grow = listsGrow(draft, itemsOf);
@@ -58,6 +59,7 @@ function describeItems(draft: Draft, namer: ColumnNamer): EventPlan['items'] {
     lists: lists.map((list) => ({ ...list, column: namer.name(list.column) })),
     orElse: namer.nameIfAny(standInColumn(draft)),
     standIns: itemStandIns(draft),
+    partOf: namer.nameIfAny(columnsNamed(table, exporter?.partOf)[0] ?? -1),
     listsGrow: grow && !fragments,
     fragments,
   };
@@ -98,6 +100,14 @@ function statusesOf(draft: Draft, namer: ColumnNamer): EventPlan['orders']['stat
     });
 }
 
+/** The mark of the file's prices. Without any, a comma is the mark between semicolons, and none between commas. */
+function decimalMarkOf({ table, roles }: Draft): EventPlan['decimalMark'] {
+  const doubtful = table.kind === 'grid' ? valuesOf(table, roles.quantity ?? -1).filter(needsMark) : [];
+  if (doubtful.length === 0) return undefined;
+  const bySeparator: Record<string, Mark> = `${doubtful[0]}`.includes(',') ? { ',': '.', ';': ',' } : {};
+  return usualMarkOf(table.sample.flat()) ?? bySeparator[table.found?.delimiter ?? ''];
+}
+
 export function inferEventPlan(reading: Reading, table: Table, given: ReadOptions): EventPlan {
   const exporter = findExporter(table, LOG_EXPORTERS);
   const options = { ...(exporter?.keepsGuests && { guests: true }), ...given };
@@ -119,6 +129,7 @@ export function inferEventPlan(reading: Reading, table: Table, given: ReadOption
     orders: { ...orders, statuses: statusesOf(draft, namer), refundWords: exporter?.refundWords ?? [] },
     events: describeEvents(draft, namer),
     times: describeTimes(draft, namer),
+    decimalMark: decimalMarkOf(draft),
     decimalIds: idRoles
       .map((role) => draft.column(role))
       .filter((column) => hasDecimalIds(table, column))

@@ -1,6 +1,6 @@
 // Which columns put events into orders, and which put orders and their lines in sequence.
 import { hasDigit, isMissing, isNumeric, toNumber } from '../table/cells';
-import { columnsFor } from '../table/names';
+import { columnsFor, ROLE_NAMES } from '../table/names';
 import { findColumn } from '../table/table';
 import { countDistinct, dependence, valuesByKey, type Draft, type Ids } from './draft';
 import { namesOrder } from './user';
@@ -28,7 +28,7 @@ const isSession = (draft: Draft): boolean =>
 
 /** Whether rows are events of several kinds, rather than the lines of orders. */
 export const isEventLog = (draft: Draft): boolean =>
-  draft.column('event') >= 0 && !draft.plainName(draft.column('event')).match(/^(line|orderitem)?type$/);
+  draft.column('event') >= 0 && !ROLE_NAMES.event[1].test(draft.plainName(draft.column('event')));
 
 /** The rows that have an item but leave both the user and the time blank, as an order's later lines may. */
 export function laterLines(draft: Draft): number[] {

@@ -42,10 +42,12 @@ export interface EventPlan extends CommonPlan {
   /** The options that the caller gave. Those given beside the plan replace them. */
   options: TableOptions & TimeOptions & RowOptions;
   layout: (typeof LAYOUTS)[number];
-  /** Columns whose cells are JSON, and give further columns. */
+  /** Columns whose cells are JSON or an order's lines, and give further columns. */
   jsonColumns: string[];
   columns: Partial<Record<EventRole, ColumnName>>;
   context: { name: string; column: ColumnName; numeric: boolean }[];
+  /** Present if quantities such as 1,000 need it. */
+  decimalMark?: '.' | ',';
   items: {
     /** The columns from which a row takes several items. With `split` false, each cell is one id. */
     lists: ({ column: ColumnName; split: boolean } & ListFormat)[];
@@ -53,6 +55,8 @@ export interface EventPlan extends CommonPlan {
     orElse?: ColumnName;
     /** Ids that stand for no item, such as the 0 of a deleted product. */
     standIns: string[];
+    /** A line with this column set only details another line of its order. */
+    partOf?: ColumnName;
     /** Each of a user's rows repeats the whole history so far. */
     listsGrow: boolean;
     /** Each row is a training fragment, with these targets. */
@@ -147,6 +151,10 @@ export interface ItemPlan extends CommonPlan {
     group?: ColumnName;
     /** If the group names a parent row: the columns in which that is looked up, in order. */
     parentIds: ColumnName[];
+    /** The group's cell stands in the parent's row, and lists its variants as `sku=A,size=S|sku=B,size=M`. */
+    areListed?: boolean;
+    /** The column that says whether a row is a product, or a variant or a picture of the product above it. */
+    rowKind?: ColumnName;
     /** What sets a product's variants apart, such as the size. */
     options: ColumnName[];
     /** A variant's title is the product's with the options added, as in `Fern shirt - M`. */

@@ -20,7 +20,10 @@ function personColumns(draft: Draft): number[] {
     isVisitor(column) &&
     tiers.flat().some((other) => !isVisitor(other) && (tier.includes(other) || filled(other) < filled(column)));
   const people = tiers.map((tier) => tier.filter((column) => !givesWay(column, tier)));
-  return draft.fullest(people, filled);
+  const columns = draft.fullest(people, filled);
+  // Two people may have one name, but not one address.
+  const addresses = columns.filter((column) => /mail|correo|courriel/.test(draft.plainName(column)));
+  return addresses.length > 0 ? addresses : columns;
 }
 
 /** The anonymous ids, the longer-lived first: cookies and devices, then sessions. */

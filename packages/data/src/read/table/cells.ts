@@ -98,10 +98,14 @@ function localNumber(text: string): number {
   return GROUPED.test(text) ? Number(text.replace(/\D/g, '')) : NaN;
 }
 
+/** A spreadsheet writes true and false in its own language. */
+const YES = /^(1(\.0+)?|true|t|yes|y|ja|oui|s[iíì]|sim|wahr|vrai|waar|verdadero|vero)$/i;
+const NO = /^(0(\.0+)?|false|f|no|n|nein|non|nee|não|falsch|faux|onwaar|falso)$/i;
+
 /** A cell as yes or no; undefined if it is neither. */
 export function toFlag(cell: unknown): boolean | undefined {
   const text = toText(cell) ?? '';
-  return /^(1(\.0+)?|true|t|yes|y)$/i.test(text) ? true : /^(0(\.0+)?|false|f|no|n)$/i.test(text) ? false : undefined;
+  return YES.test(text) ? true : NO.test(text) ? false : undefined;
 }
 
 const UP = /^(up|up[ _-]?voted?|thumbs?[ _-]?up|liked?|positive|recommended|true|t|yes|y|\+|👍.*)$/iu;

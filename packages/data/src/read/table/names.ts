@@ -3,6 +3,7 @@ import {
   DATE,
   ID,
   KEY,
+  LABEL,
   LASTING_VERB,
   NAME,
   NUMBER,
@@ -27,6 +28,7 @@ export function plainName(name: string): string {
     .replace(/:(token|float)(_seq)?\s*$/, '')
     .replace(WRAPPER, '')
     .replace(/^g:/, '')
+    .replace(/\bn°/i, 'no')
     .normalize('NFKD')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, '');
@@ -46,7 +48,7 @@ const ANY_VERB = `(?:${VERB}|${LASTING_VERB})`;
 export const ROLE_NAMES = {
   user: [
     names(`${PLAIN_ID}(?:${idOf(PERSON)})|customeruserid|uid`),
-    names(idOf(PERSON)),
+    names(`${idOf(PERSON)}|${idOf('(?:debiteur|debitor(?:en)?|selltocustomer)')}`),
     names(PERSON),
     names(
       `(?!.*title)(?:${nameOf(PERSON)})|(?:${PERSON}|billing|contact)?email(?:address|billing)?|correo(?:electronico)?|courriel`,
@@ -70,9 +72,9 @@ export const ROLE_NAMES = {
   ],
   item: [
     names(
-      `${PLAIN_ID}(?:${idOf(THING)})|(?:${THING}|lineitem|variant)?sku(?:id|code)?|stockcode|(?:parent)?asin|aid|iid|isbn|артикул`,
+      `${PLAIN_ID}(?:${idOf(THING)})|(?:${THING}|lineitem|variant|seller)?sku(?:id|code)?|stockcode|(?:parent)?asin|aid|iid|isbn|артикул`,
     ),
-    names(idOf(THING)),
+    names(`${idOf(THING)}|reference${OF}${THING}`),
     names(`(?!items|products)${THING}|(?:artist|contents?|variant|page|listing|goods)${KEY}|ean|upc|gtin|barcode`),
     names(`${nameOf(THING)}|(?:line)?${THING}description`),
     names('artist(?:name)?'),
@@ -86,6 +88,7 @@ export const ROLE_NAMES = {
     names(`${ZONE}${ANY_VERB}?${TIMESTAMP}${ZONE}|(?:unix|epoch)(?:time|timestamp)?`),
     names(`(?:utc|local)?(?:${VERB})?${TIME}${ZONE}|${ANY_VERB}(?:at|on)${ZONE}|created`),
     names(`(?!data$)${ANY_VERB}?${DATE}${ZONE}|${DATE}(?:of|${OF})${VERB}${ZONE}|tdat|dt|when`),
+    names(`(?:document|posting|beleg|buchungs|factuur)${DATE}|${DATE}${OF}factur[ae]`),
   ],
   clock: [names(`(?:${VERB})?(?:${TIME}|hour)(?:ofday)?|${TIME}${OF}${VERB}|timestamp|clock|hr`)],
   order: [
@@ -105,11 +108,16 @@ export const ROLE_NAMES = {
   ],
   event: [
     names('(?:event|action|interaction|behaviou?r|feedback)(?:type|name)?|行为类型|行为'),
-    names('type|(?:line|orderitem)type'),
+    names('type|(?:line|orderitem|document)type|beleg(?:art|typ)'),
   ],
-  title: [names(`title|${nameOf(THING)}`), names(`(?:${THING})?description|bezeichnung`), names(THING)],
-  quantity: [names(`(?:lineitem|item|product)?${QUANTITY}(?:ordered|purchased)?`)],
-  basket: [names(idOf(BASKET, KEY)), names(idOf(BASKET)), names(BASKET), names('.+order(?:id|no|number)')],
+  title: [names(`title|${nameOf(THING)}`), names(`(?:${THING})?description|${LABEL}`), names(THING)],
+  quantity: [names(`(?:lineitem|item|product)?${QUANTITY}(?:ordered|purchased|shipped)?`)],
+  basket: [
+    names(idOf(BASKET, KEY)),
+    names(idOf(BASKET)),
+    names(BASKET),
+    names('.+order(?:id|no|number)|document(?:no|number)'),
+  ],
   orderNumber: [
     names(
       `(?:${PERSON})?(?:${BASKET}|visit|session|trip)(?:${NUMBER}|seq|sequence|index|idx|rank)(?:${NUMBER})?|${NUMBER}${OF}${BASKET}`,
@@ -121,7 +129,7 @@ export const ROLE_NAMES = {
     names(
       `(?:${BASKET}|(?:display)?financial|(?:order)?payment|post|item|current)?${STATUS}(?:name|label)?|${STATUS}${OF}${BASKET}`,
     ),
-    names('(?:is)?(?:cancell?ed|refunded|voided)(?:at|on|date)?'),
+    names('(?:is)?(?:cancell?ed|refunded|voided)(?:at|on|date)?|storn(?:o|iert)(?:am|datum)?|annulee?|geannuleerd'),
   ],
   /** In a file of items or of users. */
   ownId: [names('id')],
@@ -129,19 +137,19 @@ export const ROLE_NAMES = {
   text: [
     names(
       `(?:${THING})?(?:short|long|full|detail)?(?:description|desc|text)(?:short|long|html)?|body(?:html)?|` +
-        '(?:brand|vendor|manufacturer)(?:name)?|summary|overview|features|author|bezeichnung|beschreibung|descripcion|descricao|descrizione|marke|marca|marque|hersteller',
+        `(?:brand|vendor|manufacturer)(?:name)?|summary|overview|features|author|${LABEL}|(?:kurz)?beschreibung|langtext|descripcion|descricao|descrizione|marke|marca|marque|merk|hersteller`,
     ),
   ],
   categories: [
     names(
       `(?:${THING}|main|sub|master|googleproduct|fbproduct)?(?:category|categories)(?:id|name|code|path|\\d)?|genres?|class|tags|attributes|` +
-        `(?:${THING})?type(?:name)?|(?:department|(?:product|garment)group)(?:name)?|collections?|kategorien?|categorias?|categorie|warengruppe`,
+        `(?:${THING})?type(?:name)?|(?:department|(?:product|garment)group)(?:name)?|collections?|kategorien?|categorias?|categorie|(?:waren|artikel)gruppe|artikelgroep|famille`,
     ),
   ],
   /** The product of a variant. A name of the second tier may also mean something else. */
   group: [
     names(
-      '(?:item|variant)group(?:id)?|parent(?:sku|asin|(?:product|item)(?:id|sku|code)?)|(?:master|base)(?:sku|product|item)(?:id)?|productparent(?:id)?',
+      '(?:item|variant)group(?:id)?|parent(?:sku|asin|(?:product|item)(?:id|sku|code)?)|(?:master|base)(?:sku|product|item)(?:id)?|productparent(?:id)?|übergeordnetesprodukt',
     ),
     names('parent(?:id)?|(?:url)?handle|(?:product|style|model)(?:id|code|no|number)|group(?:id)?'),
   ],

@@ -16,7 +16,7 @@ const REFUNDED = words(
 const UNFINISHED = words(
   'failed failure error expired declined denied rejected refused unsuccessful timedout abandoned(?:cart)? incomplete',
   '(?:auto)?draft quote quotation (?:suspected)?fraud(?:ulent)? spam unfulfillable',
-  'fehlgeschlagen abgelaufen abgelehnt entwurf echouee? expiree? refusee? brouillon erreurdepaiement',
+  'fehlgeschlagen abgelaufen abgelehnt entwurf angebot echouee? expiree? refusee? brouillon devis erreurdepaiement',
   'fallid[oa] caducad[oa] expirad[oa] rechazad[oa] borrador malsucedido recusad[oa] rascunho',
   'fallit[oa] scadut[oa] rifiutat[oa] bozza mislukt verlopen .*(?:失败|失敗|过期) 草稿 下書き неудался черновик',
 );
@@ -24,7 +24,7 @@ const UNFINISHED = words(
 const SUBJECT = '(?:wc)?(?:order|purchase|checkout|payment|transaction|authori[sz]ation|card|paypal)?';
 /** A part of the order stands, or the cancellation was only asked for, or was itself undone. */
 const STANDS =
-  /partial|partly|partiel|parcial|parzial|teil|deels|部分|一部|부분|частичн|^(not|non|un(?!s|f))|request|pending|reversal|申请/;
+  /partial|partly|partiel|parcial|parzial|teil|deels|部分|一部|부분|частичн|(not|non|un)(yet|fully)?(cancel|void|refund)|^(?!.*cancell?ed).*(request|pending)|reversal|申请/;
 
 const FATES = [
   ['cancelled', names(SUBJECT + CANCELLED)],

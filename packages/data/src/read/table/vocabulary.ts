@@ -26,8 +26,10 @@ export const THING = words(
   '商品 产品 產品 物品 アイテム 製品 상품 제품 товара? продукта? (?:ال)?منتج उत्पाद',
 );
 export const NAME = words('name title nombre nome nom naam nazwa adı adi nama 名称 名稱 名 명 название наименование');
+/** What a business system calls an article's name. */
+export const LABEL = words('(?:artikel)?bezeichnung designation libelle omschrijving');
 export const BASKET = words(
-  'order invoice basket cart transaction receipt bill salesorder purchase txn',
+  'order invoice basket cart transaction receipt bill salesorder purchase txn amazonorder',
   'bestell(?:ung)? auftrags? rechnungs? beleg pedido factura fatura commande facture ordine bestelling zamowieni[ae]',
   'siparis pesanan 订单 訂單 注文 주문 заказа? чека?',
 );
@@ -53,6 +55,6 @@ export const RATING = words(
   'bewertung valoracion calificacion puntuacion avaliacao valutazione 评分 評分 評価 평점 оценка рейтинг',
 );
 export const QUANTITY = words(
-  'quantity qty menge anzahl cantidad quantidade quantite quantita aantal ilosc adet miktar jumlah 数量 數量 수량 количество',
+  'quantity qty menge anzahl cantidad quantidade quantite qte quantita aantal ilosc adet miktar jumlah 数量 數量 수량 количество',
 );
-export const STATUS = words('status state estado statut stato durumu? 状态 狀態 ステータス 상태 статус');
+export const STATUS = words('status state estado statut etat stato durumu? 状态 狀態 ステータス 상태 статус');
