@@ -39,7 +39,7 @@ import { declareAuto } from './declaration';
 import { decodeAuto, type StoredAuto } from './file';
 import { describeFindings } from './findings';
 import { fitAuto, type AutoJob, type FittedAuto } from './fit';
-import { shapeOf } from './log/shape';
+import { shapeOf, withoutEndlessRepeats } from './log/shape';
 import { defaultSettings, hasSequences, restoreNetwork } from './network';
 import { AutoScorer } from './scorer';
 import { updateAuto } from './update';
@@ -147,8 +147,10 @@ export class Auto extends Recommender<AutoSettings> {
     const valid = options.valid && { ...options.valid, data: asProducts(options.valid.data, catalogue, groups) };
     // With few orders a customer, only the validation events show that people buy again.
     const known = valid?.data.users.size === data.users.size ? withValidationEvents(data, valid) : data;
-    const repeats = peopleRepeat(known);
-    const shape = shapeOf(known, !catalogue.meaning?.everyEvent);
+    const guarded = !catalogue.meaning?.everyEvent;
+    const habits = guarded ? withoutEndlessRepeats(known) : known;
+    const repeats = peopleRepeat(habits);
+    const shape = shapeOf(known, guarded, habits);
     const { seed = 0, excludeSeen = !repeats } = this.given;
     const chosen = this.chooseNetwork(catalogue);
     const isAskedFor = !chosen?.optional || Object.keys(this.networkSettings()).some((name) => name !== 'seed');

@@ -71,12 +71,13 @@ function isShape({
   guarded,
   eventTypes,
   meanRating = 0,
+  largestRating = 1,
 }: LogShape): boolean {
   const scales = clock ? [clock.shortHalfLife, clock.longHalfLife, clock.typicalGap] : [];
   const spans = dates ? [dates.pace, dates.memory] : [];
   const weights = eventTypes.map(({ weight }) => weight);
   return (
-    [basketSize, ...scales, ...spans].every(isPositive) &&
+    [basketSize, largestRating, ...scales, ...spans].every(isPositive) &&
     [repeatShare, meanRating, clock ? clock.end : 0, ...weights].every(Number.isFinite) &&
     typeof guarded === 'boolean' &&
     eventTypes.length <= MOST_EVENT_TYPES

@@ -122,7 +122,7 @@ function addDetails(historyItem: HistoryItem, query: Query, event: number, age: 
     if (quantity > 0) historyItem.quantity = (historyItem.quantity || 0) + quantity;
   }
   if (shape.meanRating !== undefined && age === historyItem.age)
-    historyItem.rating = bounded(query.rating?.(event) ?? NaN) - shape.meanRating || 0;
+    historyItem.rating = bounded(query.rating?.(event) ?? NaN, shape.largestRating) - shape.meanRating || 0;
   if (shape.eventTypes.length === 0) return;
   const name = query.eventType?.(event);
   const type = shape.eventTypes.findIndex((known) => known.name === name);

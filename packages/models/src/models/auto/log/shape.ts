@@ -1,6 +1,6 @@
 import type { Dataset } from '@rec/data';
-import { countBaskets, hasBaskets, measureRepeats } from '@rec/data/internal';
-import { datesOf, DAY, presentAfter, type Dates } from '../../counting/dates';
+import { countBaskets, hasBaskets, keepToCrowd, measureRepeats, selectEvents } from '@rec/data/internal';
+import { datesOf, DAY, presentAfter, SEVERAL, type Dates } from '../../counting/dates';
 
 /** The scales on which times are read, in seconds. */
 export interface Clock {
@@ -29,15 +29,27 @@ export interface LogShape {
   /** The commonest ones, if there are several. A rarer type, such as a purchase among clicks, has a higher weight. */
   eventTypes: { name: string; weight: number }[];
   meanRating?: number;
+  /** A rating is read up to this size, either side of 0. */
+  largestRating?: number;
 }
 
 export const MOST_EVENT_TYPES = 4;
-const SAMPLED_TIMES = 100_000;
+const SAMPLED_EVENTS = 100_000;
+
+/** A quantity or a rating is never read beyond this size, so that one absurd line cannot swamp a sum. */
+const LARGEST_AMOUNT = 1e6;
+
+export const bounded = (amount: number, most = LARGEST_AMOUNT): number => Math.max(-most, Math.min(most, amount));
+
+/** Evenly spaced values, in rising order. */
+function sortedSample(values: Float32Array | Float64Array): Float32Array | Float64Array {
+  const stride = Math.ceil(values.length / SAMPLED_EVENTS);
+  return values.filter((_, event) => event % stride === 0).sort();
+}
 
 /** The first and the last time of a log, without the few that a wrong clock may have put far outside. */
 export function timeRange(times: Float64Array): { start: number; end: number } {
-  const stride = Math.ceil(times.length / SAMPLED_TIMES);
-  const sample = times.filter((_, event) => event % stride === 0).sort();
+  const sample = sortedSample(times);
   const outliers = Math.floor(sample.length / 1000);
   return { start: sample[outliers], end: sample[sample.length - 1 - outliers] };
 }
@@ -77,23 +89,37 @@ function commonEventTypes({ eventTypes }: Dataset): LogShape['eventTypes'] {
   }));
 }
 
-function meanOfKnown(values: Float32Array | undefined): number | undefined {
-  const known = values?.filter((value) => !Number.isNaN(value));
-  return known?.length ? known.reduce((sum, value) => sum + value, 0) / known.length : undefined;
+/** Ratings are read up to twice the top of the log's scale, which is judged without the few highest. */
+function ratingScaleOf({ ratings }: Dataset): Pick<LogShape, 'meanRating' | 'largestRating'> {
+  const known = ratings?.filter((rating) => !Number.isNaN(rating));
+  if (!known?.length) return {};
+  const sizes = sortedSample(known.map(Math.abs));
+  const top = sizes.at(-Math.max(SEVERAL, Math.ceil(sizes.length / 1000))) ?? sizes[0];
+  const largestRating = bounded(2 * Math.max(1, top));
+  const meanRating = known.reduce((sum, rating) => sum + bounded(rating, largestRating), 0) / known.length;
+  return { meanRating, largestRating };
 }
 
-export function shapeOf(data: Dataset, guarded: boolean): LogShape {
+/** The events by which to judge whether people repeat. One visitor who reloads a page for ever says nothing of that. */
+export function withoutEndlessRepeats(data: Dataset): Dataset {
+  const keep = new Uint8Array(data.events.length).fill(1);
+  keepToCrowd(data, keep, () => true);
+  return keep.includes(0) ? selectEvents(data, keep) : data;
+}
+
+/** `habits` is the part of the data by which repeats are measured. */
+export function shapeOf(data: Dataset, guarded: boolean, habits = data): LogShape {
   const dates = datesOf(data);
   const clock = clockOf(data);
   return {
     basketSize: hasBaskets(data) ? data.events.length / countBaskets(data) : undefined,
-    repeatShare: measureRepeats(data).share,
+    repeatShare: measureRepeats(habits).share,
     clock,
     dates: clock && dates && { pace: dates.pace, memory: dates.memory },
     guarded,
     quantities: data.quantities?.some((quantity) => quantity > 1) ?? false,
     eventTypes: commonEventTypes(data),
-    meanRating: meanOfKnown(data.ratings),
+    ...ratingScaleOf(data),
   };
 }
 
@@ -101,8 +127,3 @@ export function shapeOf(data: Dataset, guarded: boolean): LogShape {
 const RARE_REPEATS = 0.002;
 
 export const hasRepeats = ({ repeatShare }: LogShape): boolean => repeatShare >= RARE_REPEATS;
-
-/** A quantity or a rating is read up to this size, so that one absurd line cannot swamp a sum. */
-const LARGEST_AMOUNT = 1e6;
-
-export const bounded = (amount: number): number => Math.max(-LARGEST_AMOUNT, Math.min(LARGEST_AMOUNT, amount));

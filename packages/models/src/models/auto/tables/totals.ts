@@ -112,6 +112,7 @@ class PersonCounter {
   private addEvents(start: number, end: number, sign: number): void {
     const { totals, timesHad } = this;
     const { events, quantities, ratings } = this.log.data;
+    const { largestRating } = this.log.counts.shape;
     for (let event = start; (quantities ?? ratings) && event < end; event++) {
       const item = events[event];
       const weight = sign * Math.min(1, MOST_BASKETS / timesHad[item]);
@@ -121,7 +122,7 @@ class PersonCounter {
       }
       if (ratings && !Number.isNaN(ratings[event])) {
         totals.rated[item] += weight;
-        totals.ratings[item] += weight * bounded(ratings[event]);
+        totals.ratings[item] += weight * bounded(ratings[event], largestRating);
       }
     }
   }
