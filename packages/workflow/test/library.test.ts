@@ -1,6 +1,8 @@
 import { historiesOf, IdMap, leaveLastBasketOut, splitByUser, toDataset } from '@rec/data';
-import { evaluate, PCTM, Popularity, TopFreq } from '@rec/models';
+import { Auto, evaluate, PCTM, Popularity, SASRec, TopFreq } from '@rec/models';
 import { compare, findItems, recommendAll, search } from '@rec/workflow';
+import { Journal } from '../src/compare/journal';
+import { recipeOf } from '../src/search/plan';
 import { DAY, seasonalShop, START } from './shop';
 
 const data = toDataset(seasonalShop({ customers: 60 }));
@@ -28,6 +30,32 @@ test('compare takes names and models, and gives the figures of fit and evaluate'
   await expect(compare(data, { models: [trained], split: splitByUser })).rejects.toThrow(
     'may have seen the test events',
   );
+});
+
+describe('an untrained model is tested as it was constructed', () => {
+  const SMALL = { dim: 8, layers: 1, epochs: 1, threads: 1 };
+  const rings = Array.from({ length: 12 }, (_, user) => [0, 1, 2, 3, 4].map((step) => (user + step) % 9));
+
+  test('with its own network, its functions and its device', async () => {
+    const loss = () => {
+      throw new Error('My own loss was called.');
+    };
+    const models = [new Auto({ network: new SASRec(SMALL), threads: 1 }), new SASRec({ ...SMALL, device: 'wasm' })];
+    const { results } = await compare(rings, { models });
+    expect(results[0].epochs).toBe(1);
+    expect((await compare(rings, { models: models.slice(1) })).backend).toBe('wasm');
+    await expect(compare(rings, { models: [new SASRec({ ...SMALL, loss })] })).rejects.toThrow('My own loss');
+  });
+
+  test("and a checkpoint tells apart all but a reader's words about its input", () => {
+    const fileOf = (setting, model = new Auto()) => new Journal('.', setting, {}).checkpoint('auto', recipeOf(model));
+    const from = (source) => ({ ...data, context: { source: { values: [source], codes: new Int32Array(1) } } });
+    const withNetwork = (dim) => fileOf({ data }, new Auto({ network: new SASRec({ dim }) }));
+    expect(withNetwork(8)).toBe(withNetwork(8));
+    expect(withNetwork(8)).not.toBe(withNetwork(16));
+    expect(fileOf({ data: from('mail') })).not.toBe(fileOf({ data: from('search') }));
+    expect(fileOf({ data: { ...data, source: { format: 'CSV' } } })).toBe(fileOf({ data }));
+  });
 });
 
 test('beside a preset, every model sees every event', async () => {

@@ -1,7 +1,8 @@
 // The folder of a comparison's `checkpoint`. A file's name is a hash of all that its content depends on, so a run with
 // other data or options finds nothing that is not its own, and a run with one more model finds all the others.
-import { IdMap } from '@rec/data';
+import { IdMap, type Dataset, type Items } from '@rec/data';
 import { writeOutput } from '@rec/data/internal/files';
+import { SequenceModel } from '@rec/models';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
@@ -9,21 +10,23 @@ import { join } from 'node:path';
 import { version } from '../../package.json';
 import { note, warn, type Watching } from '../progress';
 import { onFirstRank } from '../ranks';
+import { recipeOf } from '../search/plan';
 
 const OWN_FILE = /^[a-z\d]+-[\da-f]{16}\.(json|checkpoint)$/;
 
 const sha256 = (content: string | NodeJS.ArrayBufferView): string => createHash('sha256').update(content).digest('hex');
 
-/** What a reader says of its input, such as the file's name, changes no result. */
-function digest(facts: unknown): string {
-  const replacer = (key: string, value: unknown): unknown => {
-    if (key === 'source') return undefined;
-    if (value instanceof IdMap) return value.ids;
-    if (typeof value === 'bigint') return String(value);
-    return ArrayBuffer.isView(value) ? sha256(value as NodeJS.ArrayBufferView) : value;
-  };
-  return sha256(JSON.stringify(facts, replacer)).slice(0, 16);
+function digestible(_: string, value: unknown): unknown {
+  if (value instanceof IdMap) return value.ids;
+  if (value instanceof SequenceModel) return [value.name, recipeOf(value)];
+  if (typeof value === 'bigint' || typeof value === 'function') return String(value);
+  if (ArrayBuffer.isView(value)) return sha256(value as NodeJS.ArrayBufferView);
+  // What a reader says of its input, such as the file's name, changes no result. A column named 'source' does.
+  const { users, ids } = Object(value) as Partial<Dataset & Items>;
+  return (users ?? ids) instanceof IdMap ? { ...(value as object), source: undefined } : value;
 }
+
+const digest = (facts: unknown): string => sha256(JSON.stringify(facts, digestible)).slice(0, 16);
 
 /** JSON has no Infinity, which is the rank of a target that cannot be recommended, and no NaN. */
 function toJson(result: unknown): string {

@@ -13,7 +13,7 @@ import type { Recommender } from '@rec/models';
 import type { CompareOptions } from '../options';
 import { warn } from '../progress';
 import { baselineNames, planModels, sharedDislike } from '../search/choice';
-import type { Plan } from '../search/plan';
+import { recipeOf, type Plan } from '../search/plan';
 import { rehearseAll } from '../search/search';
 import { defaultHoldout } from '../splits';
 import { count } from '../wording';
@@ -60,7 +60,7 @@ function assessOnce(plan: Plan, experiment: Experiment, extras: Extras): Promise
   const { journal, cutoffs, seeds, refit } = experiment;
   const work = (): Promise<Entry> => assess(plan, experiment, extras);
   const { label, trials, seconds } = plan;
-  const key = { label, options: plan.create().options, trials, seconds, cutoffs, seeds, refit, extras };
+  const key = { label, options: recipeOf(plan.create()), trials, seconds, cutoffs, seeds, refit, extras };
   return journal ? journal.once(plan.model, key, extras.save === undefined ? [] : [extras.save], work) : work();
 }
 

@@ -10,7 +10,7 @@ import { comparisonOf, cutoffsOf, type Comparison } from '../compare/outcome';
 import type { ReplayOptions } from '../options';
 import { note } from '../progress';
 import { planModels } from '../search/choice';
-import { isSearch, type Plan } from '../search/plan';
+import { isSearch, recipeOf, type Plan } from '../search/plan';
 import { rehearseAll, searchTrials } from '../search/search';
 import { count, counted, dateText } from '../wording';
 import { answersOf, replayVerdict, type Track } from './answers';
@@ -147,7 +147,7 @@ export async function compareOnReplay(data: Dataset, options: ReplayOptions): Pr
   const contenders = plans.map((plan) => {
     const { label, named, trials, seconds } = plan;
     const work = (): Promise<Track> => trackOf(plan, course, seeds);
-    const key = { label, named, options: plan.create().options, trials, seconds, seeds };
+    const key = { label, named, options: recipeOf(plan.create()), trials, seconds, seeds };
     return { ...plan, assess: () => (journal ? journal.once(plan.model, key, [], work) : work()) };
   });
   const simplest = contenders.filter(({ declaration }) => declaration.sameForEveryone);

@@ -1,7 +1,7 @@
 // Which models take part, and which options each one gets.
 import { MODELS, type Recommender } from '@rec/models';
 import { DEFAULT_MODEL, type ModelChoice } from '../options';
-import { isSearch, planSearch, type ModelClass, type Options, type Plan } from './plan';
+import { isSearch, planSearch, recipeOf, type ModelClass, type Options, type Plan } from './plan';
 
 export const classOf = (model: Recommender): ModelClass => model.constructor as ModelClass;
 export const isTrained = (model: string | Recommender): model is Recommender =>
@@ -25,7 +25,7 @@ function byModel(options: Options, names: string[]): { common: Options; scoped: 
   return { common, scoped };
 }
 
-const defined = (options: Options): Options =>
+const defined = (options: object): Options =>
   Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 
 /**
@@ -40,7 +40,7 @@ export function planModels(choice: ModelChoice, baselines: readonly string[] = [
   const all = [...named, ...baselines.filter((name) => !named.map(nameOf).includes(name))].map((model) =>
     typeof model === 'string'
       ? { name: model, Model: builtIn(model), own: {} }
-      : { name: model.name, Model: classOf(model), own: model.options },
+      : { name: model.name, Model: classOf(model), own: { ...recipeOf(model), ...defined(model['placement']) } },
   );
   const names = all.map(({ name }) => name);
   const { common, scoped } = byModel(options, names);

@@ -1,6 +1,6 @@
 import { shuffledOrder } from '@rec/data';
 import { seededRandom } from '@rec/data/internal/random';
-import type { MODELS, Recommender } from '@rec/models';
+import type { Auto, MODELS, Recommender } from '@rec/models';
 import { DEFAULT_TRIALS, type Budget } from '../options';
 
 /** A model's class, with what it says of itself. */
@@ -31,6 +31,12 @@ export interface Plan {
 const MOST_LAID_OUT = 5000;
 
 export const isSearch = ({ trials }: Plan): boolean => Object.keys(trials[0]).length > 0;
+
+/** The options that a model was constructed with. Its `options` are JSON, and so lack its functions and its network. */
+export function recipeOf(model: Recommender): Options {
+  const network = (model as Auto)['ownNetwork'];
+  return { ...model['given'], ...(network && { network }) };
+}
 
 function refusal(construct: () => unknown): Error | undefined {
   try {
@@ -85,14 +91,15 @@ export function planSearch(
 
   const combinations = lists.reduce((size, [, values]) => size * values.length, 1);
   const candidates = combine(lists, combinations, budget);
-  const allowed = candidates.filter((values) => !refusal(() => create(values)));
+  const isAllowed = (values: Options): boolean => !refusal(() => create(values));
   for (const [name, values] of lists) {
     for (const value of values) {
-      const has = (trial: Options): boolean => trial[name] === value;
-      if (!allowed.some(has) && candidates.some(has)) create(candidates.find(has));
+      const having = candidates.filter((trial) => trial[name] === value);
+      if (having.length > 0 && !having.some(isAllowed)) create(having[0]);
     }
   }
-  const trials = allowed.slice(0, budget.trials);
+  const trials: Options[] = [];
+  for (const values of candidates) if (trials.length !== budget.trials && isAllowed(values)) trials.push(values);
   const { declaration } = Model;
   return {
     model,

@@ -12,7 +12,7 @@ import type { Journal } from '../compare/journal';
 import { messageOf, note, warn, watched, type Watching } from '../progress';
 import { isAlone, onFirstRank } from '../ranks';
 import { spell } from '../wording';
-import { isSearch, type Options, type Plan } from './plan';
+import { isSearch, recipeOf, type Options, type Plan } from './plan';
 
 /** What a model may learn from. The test set is no part of it. */
 export interface Task extends Watching {
@@ -63,7 +63,7 @@ const LONGEST_WAIT_MS = 2 ** 31 - 1;
 
 export async function fit(model: Recommender, task: Task, label: string): Promise<Fitted> {
   const { train, valid, items, ranking } = task;
-  const checkpoint = task.journal?.checkpoint(model.name, model.options);
+  const checkpoint = task.journal?.checkpoint(model.name, recipeOf(model));
   let firstEpoch = Infinity;
   const start = performance.now();
   const summary = await watched(task, label, (watching) => {
@@ -164,7 +164,7 @@ export async function searchTrials(
     const label = `${plan.label} trial ${index + 1}/${plan.trials.length}`;
     const signal = AbortSignal.any([task.signal, deadline].filter((given) => given !== undefined));
     const model = plan.create(options);
-    const key = { trial: model.options };
+    const key = { trial: recipeOf(model) };
     const earlier = await task.journal?.read<Trial>(plan.model, key);
     if (earlier) {
       note(
