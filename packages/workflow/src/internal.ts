@@ -1,4 +1,5 @@
 // What the command shares with this package, and can load without TensorFlow.js. Not a public API.
+export { SIGNIFICANCE } from './compare/verdict';
 export { CHOICE, COMPARING, DEFAULT_MODEL } from './options';
 export { QUESTION_NAMES } from './replay/questions';
 export { defaultHoldout } from './splits';

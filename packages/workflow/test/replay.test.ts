@@ -1,10 +1,11 @@
 import { historiesOf, toDataset } from '@rec/data';
-import { Popularity, TopFreq } from '@rec/models';
+import { TopFreq } from '@rec/models';
 import { compare, eventsBefore, replay, scoreWindow, windowDays } from '@rec/workflow';
+import { calendarFor } from '../src/replay/calendar';
 import { DAY, dayAt, seasonalShop, START } from './shop';
 
 const QUICK = { options: { network: false }, threads: 1 };
-const shop = seasonalShop();
+const shop = seasonalShop({ customers: 80 });
 const order = (user, day, items, more = {}) =>
   [...items].map((item) => ({ user, item, basket: `${user}${day}`, time: START + DAY * day, ...more }));
 
@@ -88,6 +89,7 @@ test('the verdict says so when a peer wins', async () => {
 });
 
 describe('no event after the date changes a list', () => {
+  const shop = seasonalShop();
   const date = dayAt(100);
   const isPast = ({ time }) => time < date.getTime() / 1000;
   const future = shop.filter((line) => !isPast(line));
@@ -150,15 +152,18 @@ describe('the window', () => {
     expect(windowDays(regulars(gap + 60, 20))).toBe(days);
   });
 
-  test('ends before the stragglers of a log that dwindles', async () => {
+  const lastDay = (log) => {
+    const { dates, length } = calendarFor(toDataset(log), {});
+    return (dates.at(-1) + length - START) / DAY;
+  };
+
+  test('ends before the stragglers of a log that dwindles', () => {
     const stragglers = Array.from({ length: 30 }, (_, i) => order(shop[99 * i].user, 121 + 2 * i, ['staple1']));
-    const { windows } = await compare([...shop, ...stragglers.flat()], { models: ['popularity'] });
-    expect(windows.at(-1).to <= '2024-04-30').toBe(true);
+    expect(lastDay([...shop, ...stragglers.flat()])).toBeLessThanOrEqual(120);
   });
 
-  test('is not moved by an order that is dated years ahead', async () => {
-    const { windows } = await replay([...shop, ...order('typo', 4000, 'ab')], { models: [new Popularity()] });
-    expect(windows.at(-1).to).toBe('2024-04-30');
+  test('is not moved by an order that is dated years ahead', () => {
+    expect(lastDay([...shop, ...order('typo', 4000, 'ab')])).toBe(120);
   });
 });
 

@@ -2,6 +2,8 @@ import { meanMetrics } from '@rec/metrics';
 import { queriesForSlowModel } from '../src/compare/samples';
 import { standingsOf } from '../src/compare/statistics';
 import { verdictOf } from '../src/compare/verdict';
+import { replayVerdict } from '../src/replay/answers';
+import { byQuestion } from '../src/replay/questions';
 
 /** A model with this validation score, which puts the target first for the test queries in `hits` and misses the rest. */
 function entry(model, valid, hits, { queries = 1000, userOf = (query) => query } = {}) {
@@ -83,6 +85,34 @@ test('a lead may be chance if it comes from few users, or from one seed', () => 
 test('a baseline that met a sample is compared on that sample', () => {
   const entries = [entry('sasrec', 0.3, between(0, 60)), entry('tgh', 0.2, between(0, 20), { queries: 100 })];
   expect(standingsOf(entries, [10], 10).results[0].versusBaseline.difference).toBeCloseTo(0.4);
+});
+
+describe('a replay whose first window chose EASE', () => {
+  const tracks = Object.entries({ auto: 0.2, ease: 0.3, topfreq: 0.1 }).map(([label, valid]) => ({
+    label,
+    onlyCounts: label !== 'auto',
+    laps: [{ validation: byQuestion(() => ({ valid })) }],
+  }));
+  const verdictWith = (ndcgs, rival, winner) => {
+    const scores = tracks.map(({ label }, place) => ({ label, ndcg: ndcgs[place] }));
+    const peer = { ...scores.find(({ label }) => label === rival), chosen: [{ model: rival }] };
+    const difference = ndcgs[0] - peer.ndcg;
+    const versus = { difference, low: difference - 0.01, high: difference + 0.01, adjustedP: 0 };
+    const answer = { question: 'next', model: scores[0], peer, scores, versus, winner };
+    return replayVerdict(tracks, [answer], { metric: 'ndcg@10', results: [] });
+  };
+
+  test('says so if the later windows speak against it', () => {
+    expect(verdictWith([0.4, 0, 0], 'ease', 'model').text).toEqual([
+      expect.stringMatching(/^Use ease: .* auto did better for the next order\.$/),
+      expect.stringContaining('auto beats its best simple peer, ease: 0.4000'),
+    ]);
+  });
+
+  test("does not take another peer's lead for its own", () => {
+    const leadIsReal = (rival) => verdictWith([0.2, 0.3, 0.3], rival, 'peer').leadIsReal;
+    expect([leadIsReal('ease'), leadIsReal('topfreq')]).toEqual([true, false]);
+  });
 });
 
 test('TGH meets every query of a small data set, and a sample of a large one', () => {

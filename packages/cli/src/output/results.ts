@@ -81,9 +81,8 @@ export function inWords(comparison: Comparison, details = false): string[] {
   const { queries, protocol, remarks, verdict, questions, cutoffs, results } = comparison;
   const spaced = (rows: string[][]): string[] => ['', ...table(rows)];
   const tables = [...resultTables(comparison), ...(results[0].repeats.share > 0 ? spaced(repeatRows(comparison)) : [])];
-  const heading = questions
-    ? `A ${protocol}`
-    : `Test set of ${counted(queries, 'case')}: ${protocol}, epoch chosen on validation`;
+  const epoch = results.some(({ epochs }) => epochs > 0) ? ', epoch chosen on validation' : '';
+  const heading = questions ? `A ${protocol}` : `Test set of ${counted(queries, 'case')}: ${protocol}${epoch}`;
   return [
     `${heading}. ± holds the 95% interval.`,
     ...remarks,

@@ -1,50 +1,85 @@
 // The top of the report: a shop's three questions in plain words, and one chart.
 import type { Dataset } from '@rec/data';
 import { hasBaskets } from '@rec/data/internal';
-import type { Comparison, Question, Result } from '@rec/workflow';
+import type { Answer, Comparison, Question, Result } from '@rec/workflow';
+import { SIGNIFICANCE } from '@rec/workflow/internal';
 import { percent } from '../output/text';
 import { html, type Html } from './html';
 
 /** For one question, the share of the lists that held a hit. */
 interface Shares {
   question: Question;
+  cases: number;
   chosen: number;
   bestSellers?: number;
+  /** Whether the chosen model is the best-sellers. */
+  areBestSellers: boolean;
   /** Whether the intervals of the two overlap. */
   isClose?: boolean;
   /** The best simple method, if it is not the chosen model. */
-  peer?: { label: string; hr?: number; wins: boolean };
+  peer?: { label: string; hr?: number };
+  /** A model that did better in the test than the chosen one, and not by chance. */
+  better?: string;
 }
 
 const overlap = (a: { low: number; high: number }, b?: typeof a): boolean =>
   Boolean(b && a.low <= b.high && b.low <= a.high);
 
-function sharesOf({ questions, verdict: { use, metric }, results, bestSellers }: Comparison): Shares[] {
-  if (questions) {
-    return questions.map(({ question, scores, model, peer, winner, bestSellers: usual }) => {
-      const own = scores.find(({ label }) => label === use)!;
-      const hr = peer.label === usual?.label ? undefined : peer.hr;
-      const rival = model.label === use ? { label: peer.label, hr, wins: winner === 'peer' } : undefined;
-      return { question, chosen: own.hr, bestSellers: usual?.hr, isClose: overlap(own, usual), peer: rival };
-    });
+function sharesInReplay(answer: Answer, use: string): Shares {
+  const { question, cases, scores, model, peer, winner, bestSellers: usual } = answer;
+  const own = scores.find(({ label }) => label === use)!;
+  const isBeaten = model.label === use ? winner === 'peer' : winner === 'model' && model.ndcg > own.ndcg;
+  const hr = peer.label === usual?.label ? undefined : peer.hr;
+  return {
+    question,
+    cases,
+    chosen: own.hr,
+    bestSellers: usual?.hr,
+    areBestSellers: usual?.label === use,
+    isClose: overlap(own, usual),
+    peer: model.label === use ? { label: peer.label, hr } : undefined,
+    better: isBeaten ? answer[winner!].label : undefined,
+  };
+}
+
+function beaterOf(use: string, results: Result[]): string | undefined {
+  for (const { label, versusBaseline, versusRunnerUp } of results) {
+    for (const versus of [versusBaseline, versusRunnerUp]) {
+      if (!versus || versus.adjustedP >= SIGNIFICANCE) continue;
+      const [ahead, behind] = versus.difference > 0 ? [label, versus.rival] : [versus.rival, label];
+      if (behind === use) return ahead;
+    }
   }
+}
+
+function sharesOf({ questions, verdict: { use, metric }, results, ranked, bestSellers }: Comparison): Shares[] {
+  if (questions) return questions.map((answer) => sharesInReplay(answer, use));
   const own = results.find(({ label }) => label === use)!;
   const hr = metric.replace('ndcg', 'hr') as keyof Result['test'];
-  const isClose = overlap(own.intervals[metric], bestSellers?.intervals[metric]);
   return [
-    { question: 'next', chosen: own.test[hr], bestSellers: bestSellers?.test[hr], isClose },
-    { question: 'first', chosen: own.repeats.new[hr], bestSellers: bestSellers?.repeats.new[hr] },
+    {
+      question: 'next',
+      cases: own.queries,
+      chosen: own.test[hr],
+      bestSellers: bestSellers?.test[hr],
+      areBestSellers: bestSellers?.label === use,
+      isClose: overlap(own.intervals[hr], bestSellers?.intervals[hr]),
+      better: beaterOf(use, ranked),
+    },
   ];
 }
 
-/** Such as "6 customers in 10" and "4 in 10", in the coarsest unit that tells the two shares apart. */
-function inWholeNumbers(share: number, other: number, [one, many]: string[]): [string, string] {
+/**
+ * Such as "6 customers in 10" and "4 in 10", in the coarsest unit that tells the two shares apart. It is never more
+ * than the cases that were tested.
+ */
+function inWholeNumbers({ cases, chosen, bestSellers = chosen }: Shares, [one, many]: string[]): [string, string] {
   const tellsApart = (unit: number): boolean =>
-    Math.round(unit * share) !== Math.round(unit * other) &&
-    [share, other].every((x) => unit * x >= 1 && unit * (1 - x) >= 0.5);
-  const unit = tellsApart(10) ? 10 : Math.max(share, other) >= 0.03 ? 100 : 1000;
-  const whole = Math.round(unit * share);
-  return [`${whole} ${whole === 1 ? one : many} in ${unit}`, `${Math.round(unit * other)} in ${unit}`];
+    Math.round(unit * chosen) !== Math.round(unit * bestSellers) &&
+    [chosen, bestSellers].every((x) => unit * x >= 1 && unit * (1 - x) >= 0.5);
+  const unit = Math.min(cases, tellsApart(10) ? 10 : Math.max(chosen, bestSellers) >= 0.03 ? 100 : 1000);
+  const whole = Math.round(unit * chosen);
+  return [`${whole} ${whole === 1 ? one : many} in ${unit}`, `${Math.round(unit * bestSellers)} in ${unit}`];
 }
 
 /** It needs no script, so it also shows in a preview, and keeps its size on paper. */
@@ -73,10 +108,33 @@ function chart(all: Shares[], use: string, titles: Record<Question, string>): Ht
   </figure>`;
 }
 
+function whichModel({ verdict, questions, ranked }: Comparison, all: Shares[], titles: Record<Question, string>): Html {
+  const { use, leadIsReal, heuristicSuffices, baseline } = verdict;
+  const lost = all.flatMap(({ question, better }) =>
+    better ? `For ${titles[question].toLowerCase()}, ${better} then did better.` : [],
+  );
+  const hasWon = leadIsReal || questions?.some((answer) => answer.winner && answer[answer.winner].label === use);
+  // In a replay it may take another simple method for each question.
+  const simple = new Set(questions?.flatMap(({ peer }) => peer.chosen.map(({ model }) => model)) ?? [baseline]);
+  const names = [...simple].join(', ');
+  const sentences = [
+    `It did best of the ${ranked.length} that were tried, in a trial before the test.`,
+    ...lost,
+    lost.length === 0 && !hasWon && 'Its lead may be chance.',
+    heuristicSuffices &&
+      !ranked.find(({ label }) => label === use)!.onlyCounts &&
+      (simple.size > 1
+        ? `Simple methods (${names}), each where it suits, are about as good.`
+        : `A simple method, ${names}, is about as good.`),
+  ];
+  return html`<strong>Use ${use}.</strong> ${sentences.filter(Boolean).join(' ')}`;
+}
+
 export function opening(comparison: Comparison, data: Dataset): Html {
-  const { verdict, questions, ranked } = comparison;
-  const { use } = verdict;
-  const isShop = hasBaskets(data);
+  const { verdict, questions, results, protocol } = comparison;
+  const { use, metric } = verdict;
+  // The other splits cut an order in two.
+  const isShop = hasBaskets(data) && (questions !== undefined || protocol.includes('basket'));
   const people = isShop ? ['customer', 'customers'] : ['person', 'people'];
   const all = sharesOf(comparison);
   const [next, first] = (['next', 'first'] as const).map((asked) => all.find(({ question }) => question === asked));
@@ -87,32 +145,25 @@ export function opening(comparison: Comparison, data: Dataset): Html {
     cart: 'The rest of a cart',
   };
   const beside = (shares: Shares, what: string): string => {
-    const [own, usual] = inWholeNumbers(shares.chosen, shares.bestSellers ?? shares.chosen, people);
-    if (use === comparison.bestSellers?.label) return `For ${own}${what}. That list is your best-sellers.`;
-    const sellers = shares.bestSellers === undefined ? '' : ` Your best-sellers did so for ${usual}.`;
-    return `For ${own}${what}.${sellers}${shares.isClose ? ' The difference may be chance.' : ''}`;
+    const [own, usual] = inWholeNumbers(shares, people);
+    if (shares.areBestSellers) return `For ${own}${what}. That list is your best-sellers.`;
+    if (shares.bestSellers === undefined) return `For ${own}${what}.`;
+    return `For ${own}${what}. Your best-sellers did so for ${usual}.${shares.isClose ? ' The difference may be chance.' : ''}`;
   };
-  const lost = all
-    .filter(({ peer }) => peer?.wins)
-    .map(
-      ({ question, peer }) => ` For ${titles[question].toLowerCase()}, a simple method (${peer!.label}) does better.`,
-    );
-  const simpleWillDo =
-    verdict.heuristicSuffices && verdict.baseline !== use
-      ? ` A simple method, ${verdict.baseline}, is about as good.`
-      : '';
-  const k = verdict.metric.replace('ndcg@', '');
+  const k = metric.replace('ndcg@', '');
   const [chose, wanted] = isShop ? ['bought', 'something in their next order'] : ['chose', 'what they chose next'];
-  const discovery = questions
-    ? ` who ${chose} something new to them, its list of ${k} new items held some of it`
-    : `, the first hit in its list was something that they had never had`;
+  const discovery = (): string => {
+    if (first) return beside(first, ` who ${chose} something new to them, its list of ${k} new items held some of it`);
+    if (questions) return `Nobody ${chose} anything new, so there is no telling.`;
+    // On a fixed split, repeats push the new items out of a good list, which would then seem to find none.
+    if (results.every(({ repeats }) => repeats.again[metric] === 0))
+      return beside(next!, `, its list of ${k} held something new to them that they then ${chose}`);
+    return `This test cannot tell, as its lists also held what people had before. Add --exclude-seen to test lists of new items alone.`;
+  };
   const answers = {
-    'Which model?': html`<strong>Use ${use}.</strong>
-      ${`It did best overall of the ${ranked.length} that were tried.`}${lost}${simpleWillDo}`,
+    'Which model?': whichModel(comparison, all, titles),
     'How much better than my best-sellers?': beside(next!, `, its list of ${k} held ${wanted}`),
-    'Does it find anything new?': first
-      ? beside(first, discovery)
-      : `Nobody ${chose} anything new, so there is no telling.`,
+    'Does it find anything new?': discovery(),
   };
   return html`<div id="answers">
       ${Object.entries(answers).map(

@@ -74,10 +74,10 @@ export function answersOf(tracks: Track[], course: Course): Answer[] {
 
 function inWords({ question, model, peer, versus, winner }: Answer): string {
   const { difference, low, high, adjustedP } = versus;
-  const by = (ahead: Score, behind: Score): string =>
-    behind.ndcg > 0 ? ` by ${percent(ahead.ndcg / behind.ndcg - 1)}` : '';
+  const by = (ahead: Score, behind: Score, comma = ''): string =>
+    behind.ndcg > 0 ? `${comma} by ${percent(ahead.ndcg / behind.ndcg - 1)}` : '';
   const outcome = {
-    model: `${model.label} beats its best simple peer, ${peer.label},${by(model, peer)}`,
+    model: `${model.label} beats its best simple peer, ${peer.label}${by(model, peer, ',')}`,
     peer: `a simple peer wins, as ${peer.label} beats ${model.label}${by(peer, model)}`,
     open: `the difference between ${model.label} and its best simple peer, ${peer.label}, may be chance`,
   }[winner ?? 'open'];
@@ -95,6 +95,16 @@ function baselinesSuffice(answers: Answer[]): boolean | null {
   return answers.every(isClose) || null;
 }
 
+/** One window chose the model to use, and the later ones may speak against it. */
+function doubtAbout(use: string, answers: Answer[]): string {
+  const lost = answers.filter(({ model, winner, scores }) => {
+    return winner === 'model' && model.ndcg > scores.find(({ label }) => label === use)!.ndcg;
+  });
+  if (lost.length === 0) return '';
+  const questions = new Intl.ListFormat('en-GB').format(lost.map(({ question }) => QUESTION_NAMES[question]));
+  return ` In the later windows, though, ${lost[0].model.label} did better for ${questions}.`;
+}
+
 /** `answers` begins with the next order. */
 export function replayVerdict(tracks: Track[], answers: Answer[], { metric, results }: Standings): Verdict {
   const [best] = byValidation(tracks);
@@ -108,8 +118,8 @@ export function replayVerdict(tracks: Track[], answers: Answer[], { metric, resu
     metric,
     use: best.label,
     baseline: next.peer.chosen.at(-1)!.model,
-    leadIsReal: next.winner === (best === subject ? 'model' : 'peer') && (best === subject || best.onlyCounts),
+    leadIsReal: best === subject ? next.winner === 'model' : next.winner === 'peer' && next.peer.label === best.label,
     heuristicSuffices: subject.onlyCounts ? null : baselinesSuffice(answers),
-    text: [choice, ...answers.map(inWords), ...cutShort(results)],
+    text: [choice + doubtAbout(best.label, answers), ...answers.map(inWords), ...cutShort(results)],
   };
 }
