@@ -10,7 +10,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 /** These have no work to share out. */
-const FOR_ONE_RANK = ['inspect', 'similar', 'complete', 'info', 'models', 'split'];
+const FOR_ONE_RANK = ['inspect', 'page', 'similar', 'complete', 'info', 'models', 'split'];
 let silent = false;
 
 async function run(): Promise<void> {

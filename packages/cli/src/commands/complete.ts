@@ -2,7 +2,7 @@ import type { CompleteOptions } from '@rec/models';
 import { Option, type Command } from 'commander';
 import { addItemFlags } from '../flags/data';
 import { addPlacementFlags } from '../flags/model';
-import { lists, wholeNumber } from '../flags/parsers';
+import { repeated, wholeNumber } from '../flags/parsers';
 import { identify, openWithRules, type RuleFlags } from '../flags/rules';
 import { jsonId } from '../output/lists';
 import { counted, note, print, printJson, table } from '../output/text';
@@ -49,8 +49,8 @@ export function addComplete(program: Command): void {
     .option('--count <n>', 'how many items to add', wholeNumber(1), 3)
     .addOption(direction.choices(['after', 'before', 'both']).default('after'))
     .option('--seed <n>', 'of the coin; default: 0', wholeNumber(0))
-    .option('--exclude <items>', 'never add these: ids or titles with commas between (repeatable)', lists)
-    .option('--only <items>', 'add these alone (repeatable)', lists)
+    .option('--exclude <items>', 'never add these: ids or titles with commas between (repeatable)', repeated)
+    .option('--only <items>', 'add these alone (repeatable)', repeated)
     .option('--json', 'print the result as JSON');
   addItemFlags(addPlacementFlags(command)).action(complete);
 }

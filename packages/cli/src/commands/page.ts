@@ -2,8 +2,8 @@ import type { ShelfKind, ShelfOptions } from '@rec/models';
 import type { Command } from 'commander';
 import { addItemFlags } from '../flags/data';
 import { addPlacementFlags } from '../flags/model';
-import { list, wholeNumber } from '../flags/parsers';
-import { addRuleFlags, identify, identifyOne, openWithRules, type RuleFlags } from '../flags/rules';
+import { list, repeated, wholeNumber } from '../flags/parsers';
+import { addRuleFlags, identify, identifyListed, identifyOne, openWithRules, type RuleFlags } from '../flags/rules';
 import { printList, titled } from '../output/lists';
 import { print, printJson } from '../output/text';
 
@@ -35,7 +35,7 @@ async function page(path: string, words: string[], flags: Flags): Promise<void> 
     ...{ exclude, only, where, maxPer, explain },
     shelves: (flags.shelves ?? shelves(usualShelves(flags))).map((shelf) => ({ ...shelf, variety, k: shelf.k ?? k })),
     item: flags.item === undefined ? undefined : await identifyOne(model, flags.item),
-    cart: flags.cart && (await identify(model, flags.cart)),
+    cart: await identifyListed(model, flags.cart),
   });
   if (flags.json) return printJson(filled.map(({ kind, items }) => ({ kind, items: titled(items, model) })));
   for (const [place, { kind, items }] of filled.entries()) {
@@ -54,7 +54,7 @@ export function addPage(program: Command): void {
     .option('--shelves <kinds>', `${kinds}; default: again,new,trending, or those that suit --item or --cart`, shelves)
     .option('--k <n>', 'the length of a shelf', wholeNumber(1), 6)
     .option('--item <item>', 'the product whose page this is')
-    .option('--cart <items>', 'an open order, as ids or titles with commas between', list)
+    .option('--cart <items>', 'an open order, as ids or titles with commas between (repeatable)', repeated)
     .option('--json', 'print the result as JSON');
   addItemFlags(addRuleFlags(addPlacementFlags(command), { paged: false })).action(page);
 }

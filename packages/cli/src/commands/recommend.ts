@@ -4,8 +4,8 @@ import { Option, type Command } from 'commander';
 import { addDataFlags, announce, readData } from '../flags/data';
 import { addPlacementFlags } from '../flags/model';
 import { checkOutput } from '../flags/output-file';
-import { assignments, list, number, wholeNumber } from '../flags/parsers';
-import { addRuleFlags, identify, openWithRules, type RuleFlags } from '../flags/rules';
+import { assignments, number, repeated, wholeNumber } from '../flags/parsers';
+import { addRuleFlags, identify, identifyListed, openWithRules, type RuleFlags } from '../flags/rules';
 import { FORMATS, printDraws, printList, userText } from '../output/lists';
 import { showProgress } from '../output/progress';
 import { counted, note, printText } from '../output/text';
@@ -53,7 +53,7 @@ async function recommend(path: string, words: string[], flags: Flags): Promise<v
   const excludeSeen = includeSeen ? false : flags.excludeSeen;
   const readsProfile = profile !== undefined && model.info().profileFields.length > 0;
   if (profile && !readsProfile) note('warning: this model reads no profile, so --profile changes nothing.');
-  const cart = flags.cart && (await identify(model, flags.cart));
+  const cart = await identifyListed(model, flags.cart);
   const options = { ...rules, excludeSeen, probabilities, time, ...(cart && { cart }), ...(profile && { profile }) };
 
   if (input === undefined) {
@@ -96,13 +96,17 @@ export function addRecommend(program: Command): void {
     .option('--input <data>', 'recommend for every user of this file')
     .option('--out <file>', 'with --input: write the lists to this file, as CSV')
     .addOption(format.choices(FORMATS).conflicts('json'))
-    .option('--cart <items>', 'an open order, as ids or titles with commas between: list what goes with it', list)
+    .option(
+      '--cart <items>',
+      'list what goes with an open order: ids or titles with commas between (repeatable)',
+      repeated,
+    )
     .option('--include-seen', 'allow items of the history; the default where people come back to them')
     .addOption(new Option('--exclude-seen', 'leave out items of the history').conflicts('includeSeen'))
     .option('--draws <n>', 'with diffurec: print n lists, each from other noise', wholeNumber(1))
     .option('--seed <n>', 'with --draws: of the noise; default: 0', wholeNumber(0))
     .option('--noise-scale <x>', 'with --draws: more gives lists that differ more; default: 0.1', number)
-    .option('--probabilities', 'give probabilities in place of scores')
+    .option('--probabilities', 'give probabilities in place of scores; auto has none')
     .option('--time <date>', "with --input: when the request is made; default: at each history's last event")
     .option(
       '--profile <field=value>',

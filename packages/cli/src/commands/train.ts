@@ -190,7 +190,7 @@ export function addTrain(program: Command): void {
     .option('--db <site>', "train on a site's database, and publish there; default with no data: REC_DATABASE_URL")
     .option('--force', 'with --db: publish the model whatever it scores')
     .option('--model <name>', `one that rec models lists; default: ${DEFAULT_MODEL}, which suits any log`)
-    .option('--from <file>', 'go on from a saved model; the data holds whole histories')
+    .option('--from <file>', 'update a saved model, from the whole log or only its new events')
     .option(
       '--since <date>',
       'with --from: the time from which events are new; default: those that the model has not learned',

@@ -17,7 +17,7 @@ import { counted, note } from '../output/text';
 import { readWithPrompts } from '../prompts';
 import { flagOf } from './declared';
 import { readJsonObject } from './json-file';
-import { typedAssignments, boolean, list } from './parsers';
+import { typedAssignments, boolean, lists } from './parsers';
 
 /** Each flag is the reader's option of the same name. */
 const fileFlags = (prefix: string): Option[] => [
@@ -39,13 +39,13 @@ const dataFlags = (): Option[] => [
   flagOf('--layout <kind>', READ_OPTIONS.layout),
   flagOf('--fragments <true|false>', READ_OPTIONS.fragments).argParser(boolean),
   flagOf('--time-unit <unit>', READ_OPTIONS.timeUnit),
-  flagOf('--context <names>', READ_OPTIONS.context).argParser(list),
+  flagOf('--context <names>', READ_OPTIONS.context).argParser(lists),
   flagOf('--profiles <file>', READ_OPTIONS.profiles),
   flagOf('--newest-first <true|false>', READ_OPTIONS.newestFirst).argParser(boolean),
   flagOf('--guests', READ_OPTIONS.guests),
   new Option('--no-guests', 'take a customer such as 0 or Guest for one person'),
   flagOf('--min-rating <x>', READ_OPTIONS.minRating),
-  flagOf('--event-types <names>', READ_OPTIONS.eventTypes).argParser(list),
+  flagOf('--event-types <names>', READ_OPTIONS.eventTypes).argParser(lists),
   flagOf('--skip-returns', READ_OPTIONS.skipReturns),
   flagOf('--skip-cancelled', READ_OPTIONS.skipCancelled),
   new Option('--keep-cancelled', 'count those orders').conflicts('skipCancelled'),

@@ -19,10 +19,10 @@ export interface ModelFlags
 }
 
 export function addPlacementFlags(command: Command, threads = CHOICE.threads.defaultInWords): Command {
-  const device = new Option('--device <name>', 'default: auto, which is native where that loads, else wasm');
+  const device = new Option('--device <name>', 'where to run; default: auto, which is native or else wasm');
   return command
     .addOption(device.choices(['auto', 'native', 'wasm', 'gpu', 'webgpu']))
-    .option('--threads <n>', `default: ${threads}`, wholeNumber(1));
+    .option('--threads <n>', `how many to use; default: ${threads}`, wholeNumber(1));
 }
 
 export function addModelFlags(command: Command): Command {

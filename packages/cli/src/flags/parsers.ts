@@ -37,6 +37,11 @@ export function lists(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...list(text).filter(Boolean)];
 }
 
+/** Collects a repeatable flag's values as they were typed. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
 /** Collects a repeatable `name=value` flag. */
 export function assignments(text: string, earlier?: Record<string, string>): Record<string, string> {
   const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];

@@ -4,7 +4,7 @@ import { Option, type Command } from 'commander';
 import { note } from '../output/text';
 import { readItemFile, type DataFlags } from './data';
 import type { PlacementFlags } from './model';
-import { assignments, lists, wholeNumber } from './parsers';
+import { assignments, lists, repeated, wholeNumber } from './parsers';
 import { conditions } from './where';
 
 /** The flags of every command that prints a list. */
@@ -31,8 +31,8 @@ export function checkAttributesFlag({ attributes, items }: DataFlags): void {
 export function addRuleFlags(command: Command, { paged = true } = {}): Command {
   command
     .optionsGroup('Business rules:')
-    .option('--exclude <items>', 'leave these out: ids or titles with commas between (repeatable)', lists)
-    .option('--only <items>', 'rank these alone (repeatable)', lists)
+    .option('--exclude <items>', 'leave these out: ids or titles with commas between (repeatable)', repeated)
+    .option('--only <items>', 'rank these alone (repeatable)', repeated)
     .option(
       '--where <condition>',
       "such as brand=acme,zed or brand!=acme or price=5..20 or 'stock>0' or 'ends>=2024-05-01'; all must hold (repeatable)",
@@ -57,6 +57,14 @@ export async function identify(model: Recommender, words: readonly string[]): Pr
   });
 }
 
+/** The same for the values of a flag such as --cart. Commas part the items, unless the whole value is an id or a title. */
+export async function identifyListed(model: Recommender, values?: readonly string[]): Promise<Id[] | undefined> {
+  if (!values) return undefined;
+  const whole = (await import('@rec/workflow')).findItems(model, values);
+  const words = values.flatMap((value, i) => (whole[i].item === undefined ? lists(value) : value));
+  return identify(model, words);
+}
+
 export async function identifyOne(model: Recommender, word: string): Promise<Id> {
   const [{ item, near }] = (await import('@rec/workflow')).findItems(model, [word]);
   if (item === undefined) throw new Error(`The model does not know the item '${word}'.${didYouMean(near)}`);
@@ -78,8 +86,8 @@ export async function openWithRules(
     readItemsFor(model, file, { ...options, optionalAttributes }),
   );
   if (items) await model.setItems(items, { replace: true });
-  const exclude = flags.exclude && (await identify(model, flags.exclude));
-  const only = flags.only && (await identify(model, flags.only));
+  const exclude = await identifyListed(model, flags.exclude);
+  const only = await identifyListed(model, flags.only);
   return {
     model,
     rules: { k, offset, where, maxPer, explain, variety: flags.variety ? undefined : flags.variety, exclude, only },

@@ -12,7 +12,7 @@ import type { CompareOptions } from '@rec/workflow';
 import { COMPARING } from '@rec/workflow/internal';
 import { Option, type Command } from 'commander';
 import { flagOf } from './declared';
-import { list, number, wholeNumber } from './parsers';
+import { lists, number, wholeNumber } from './parsers';
 
 export interface SplitFlags
   extends Omit<TimeSplitOptions, 'targets'>, Omit<UserSplitOptions, 'seed'>, Pick<CompareOptions, 'dates' | 'days'> {
@@ -26,8 +26,8 @@ const TARGETS = ['last', 'first', 'each', 'all'];
 
 /** Each flag, and the splits that take it. */
 const DETAILS: [Option, string[]][] = [
-  [share('--test-share <x>', 'of the events (time) or users (user); default 0.1'), ['time', 'user']],
-  [share('--valid-share <x>', 'default 0.1'), ['time', 'user']],
+  [share('--test-share <x>', 'time, user: the share of the events or users to test on; default 0.1'), ['time', 'user']],
+  [share('--valid-share <x>', 'time, user: the share to validate on; default 0.1'), ['time', 'user']],
   [new Option('--test-from <date>', 'time: when the test period starts'), ['time', 'replay']],
   [new Option('--valid-from <date>', 'time: when the validation period starts'), ['time']],
   [new Option('--time-targets <which>', "time: which of a user's events to predict").choices(TARGETS), ['time']],
@@ -41,7 +41,7 @@ export function addSplitFlags(command: Command, { replays }: { replays: boolean 
   if (replays) {
     command
       .addOption(flagOf('--split <kind>', COMPARING.split))
-      .addOption(flagOf('--dates <list>', COMPARING.dates).argParser(list).conflicts('testFrom'))
+      .addOption(flagOf('--dates <list>', COMPARING.dates).argParser(lists).conflicts('testFrom'))
       .addOption(flagOf('--days <x>', COMPARING.days).argParser(number));
   } else command.addOption(fixed.choices(['leave-one-out', 'last-basket', 'time', 'user']));
   for (const [flag] of DETAILS) command.addOption(flag);
