@@ -99,6 +99,7 @@ test.each([
   const text = lines(...rows.map((row) => row.join(separator)));
   const data = await read(text);
   expect([...data.quantities]).toEqual(right);
+  expect(`${data.source.notes}`.includes('decimal mark')).toBe(data.source.plan.decimalMark !== undefined);
   expect([...(await read(text, { plan: stored(data) })).quantities]).toEqual(right);
 });
 

@@ -1,5 +1,6 @@
 // The plan of a log, from its first rows: the roles of its columns, and all else that reading it takes for granted.
 import { parseDate } from '../../time/parse-date';
+import { show } from '../../wording';
 import { isShown } from '../events/row-filter';
 import { itemsReader } from '../events/item-cells';
 import { LOG_EXPORTERS } from '../exporters';
@@ -101,11 +102,13 @@ function statusesOf(draft: Draft, namer: ColumnNamer): EventPlan['orders']['stat
 }
 
 /** The mark of the file's prices. Without any, a comma is the mark between semicolons, and none between commas. */
-function decimalMarkOf({ table, roles }: Draft): EventPlan['decimalMark'] {
+function decimalMarkOf({ reading, table, roles }: Draft): EventPlan['decimalMark'] {
   const doubtful = table.kind === 'grid' ? valuesOf(table, roles.quantity ?? -1).filter(needsMark) : [];
   if (doubtful.length === 0) return undefined;
   const bySeparator: Record<string, Mark> = `${doubtful[0]}`.includes(',') ? { ',': '.', ';': ',' } : {};
-  return usualMarkOf(table.sample.flat()) ?? bySeparator[table.found?.delimiter ?? ''];
+  const mark: Mark | undefined = usualMarkOf(table.sample.flat()) ?? bySeparator[table.found?.delimiter ?? ''];
+  if (mark) reading.note(`In quantities such as ${show(doubtful[0])}, the decimal mark is taken to be '${mark}'.`);
+  return mark;
 }
 
 export function inferEventPlan(reading: Reading, table: Table, given: ReadOptions): EventPlan {
