@@ -22,7 +22,7 @@ import {
   type Experiment,
 } from './experiments/plans';
 import { resultOf, type ExperimentResult } from './experiments/result';
-import { changesOf, isItems } from './items/description';
+import { isItems } from './items/description';
 import { keyedAsEvents } from './items/read';
 import { setItems, type SetItemsResult } from './items/write';
 import {
@@ -131,7 +131,7 @@ export class Site {
       checkOptions('setItems', options, SET_ITEMS_OPTIONS);
       const { replace = false } = options;
       const keyed = isItems(items) ? await keyedAsEvents(this.database.read, items, replace) : items;
-      return setItems(this.database, changesOf(keyed), replace);
+      return setItems(this.database, keyed, replace);
     });
   }
 

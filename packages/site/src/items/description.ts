@@ -2,6 +2,7 @@
 import type { AttributeValue, Items } from '@rec/data';
 import { checkValue, rule, texts } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
+import { mapInTurns } from '../database/queries';
 import { ID, type ItemRow } from '../options';
 
 /** Null marks a value that was removed, so that a model which has it learns of that. */
@@ -40,10 +41,18 @@ function changeOfRow(row: ItemRow, index: number): ItemChange {
 }
 
 /** A file of only ids and stock leaves titles and texts alone. A blank cell of an attribute removes its value. */
-function changesOfItems({ ids, titles, texts, categories, groups, attributes = {}, vectors }: Items): ItemChange[] {
+function changesOfItems({
+  ids,
+  titles,
+  texts,
+  categories,
+  groups,
+  attributes = {},
+  vectors,
+}: Items): Promise<ItemChange[]> {
   const hasCategories = categories.some(({ length }) => length > 0);
   const columns = Object.entries(attributes);
-  return ids.ids.map((id, row) => {
+  return mapInTurns(ids.ids, (id, row) => {
     checkValue('The id of an item', id, ID);
     return {
       item: String(id),
@@ -59,9 +68,9 @@ function changesOfItems({ ids, titles, texts, categories, groups, attributes = {
 
 export const isItems = (items: unknown): items is Items => typeof (items as Items | null)?.ids?.indexOf === 'function';
 
-export function changesOf(items: Items | readonly ItemRow[]): ItemChange[] {
+export function changesOf(items: Items | readonly ItemRow[]): Promise<ItemChange[]> {
   if (isItems(items)) return changesOfItems(items);
-  if (Array.isArray(items)) return Array.from(items, changeOfRow);
+  if (Array.isArray(items)) return mapInTurns(items, changeOfRow);
   throw new RangeError(
     `setItems needs the result of await readItems(...), or a list such as [{ item: 'tea', stock: 0 }], not ${show(items)}.`,
   );

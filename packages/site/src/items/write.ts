@@ -1,9 +1,10 @@
-import type { Id } from '@rec/data';
+import type { Id, Items } from '@rec/data';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Database } from '../database/database';
 import { changeState, chunksOf, PAGE, readState, rowsFor } from '../database/queries';
 import type { Queries, Row } from '../database/tables';
-import { changed, type Description, type ItemChange } from './description';
+import type { ItemRow } from '../options';
+import { changed, changesOf, type Description, type ItemChange } from './description';
 
 export interface SetItemsResult {
   /** Items that are new, differ from before, or are listed again. */
@@ -70,9 +71,15 @@ async function retireOthers(queries: Queries, changes: ItemChange[], revision: n
   return retired.length;
 }
 
-export function setItems(database: Database, changes: ItemChange[], replace: boolean): Promise<SetItemsResult> {
-  if (replace && changes.length === 0) throw new RangeError('To replace the items with none would empty every list.');
+/** The items are checked within the write, so that a small call cannot overtake a large one that came before it. */
+export function setItems(
+  database: Database,
+  items: Items | readonly ItemRow[],
+  replace: boolean,
+): Promise<SetItemsResult> {
   return database.write(async (queries) => {
+    const changes = await changesOf(items);
+    if (replace && changes.length === 0) throw new RangeError('To replace the items with none would empty every list.');
     const state = await readState(queries);
     const revision = state.items_revision + 1;
     let changed = 0;
