@@ -1,5 +1,5 @@
 import { Random } from '@rec/tensor-core';
-import { writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { AISLES } from '../support/groceries';
 
@@ -7,7 +7,10 @@ const CUSTOMERS = 300;
 const DAYS = 120;
 const DAY_MS = 86_400_000;
 
-/** Writes the exports of a made-up grocer, whose orders end yesterday. Gives the paths of the orders and the products. */
+/**
+ * Writes the exports of a made-up grocer, whose orders end yesterday. Gives the paths of the orders and the products.
+ * Files that are there stay, since the same orders with later dates would be imported as new ones.
+ */
 export function generateShop(folder: string): [string, string] {
   const { uniform } = new Random(1);
   const pick = <T>(list: readonly T[]): T => list[Math.floor(uniform() * list.length)];
@@ -35,9 +38,11 @@ export function generateShop(folder: string): [string, string] {
     }
   }
 
+  mkdirSync(folder, { recursive: true });
   const write = (name: string, lines: string[]): string => {
-    writeFileSync(join(folder, name), `${lines.join('\n')}\n`);
-    return join(folder, name);
+    const path = join(folder, name);
+    if (!existsSync(path)) writeFileSync(path, `${lines.join('\n')}\n`);
+    return path;
   };
   return [write('orders.csv', orders), write('products.csv', products)];
 }

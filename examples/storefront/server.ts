@@ -22,7 +22,7 @@ const { values: flags, positionals: files } = parseArgs({
 });
 const folder = temporaryFolder();
 if (files.length === 0) console.error('This shop is generated, not real. To use your own, name it: ORDERS [PRODUCTS].');
-const [ordersFile, productsFile] = files.length > 0 ? files : generateShop(folder);
+const [ordersFile, productsFile] = files.length > 0 ? files : generateShop(flags.db ? `${flags.db}-exports` : folder);
 
 const items = productsFile ? await readItems(productsFile, { optionalAttributes: ['price', 'stock'] }) : undefined;
 const orders = await readInteractions(ordersFile, { items });
