@@ -8,6 +8,7 @@ import { Client } from 'pg';
 import { folder, rec } from './support';
 
 const DAY_MS = 86_400_000;
+const NOW = Date.now();
 const servers = [];
 afterEach(() => Promise.all(servers.splice(0).map(({ stop }) => stop())));
 
@@ -38,11 +39,11 @@ async function startServer(args, variables = {}) {
   return server;
 }
 
-/** Each customer walks round a ring of 12 items. */
+/** Each customer walks round a ring of 12 items, two to an order. For such orders, Auto trains no network. */
 const ORDERS = Array.from({ length: 480 }, (_, row) => {
   const customer = row >> 3;
-  const time = new Date(Date.now() - (60 - (customer % 14) - 6 * (row % 8)) * DAY_MS);
-  return { user: `c${customer}`, item: `i${(customer + (row % 8)) % 12}`, time };
+  const time = new Date(NOW - (60 - (customer % 14) - 12 * ((row % 8) >> 1)) * DAY_MS);
+  return { user: `c${customer}`, item: `i${(customer + (row % 8)) % 12}`, time, basket: row >> 1 };
 });
 
 test('on SQLite it trains by its schedule, and has its events and its model after a restart', async () => {

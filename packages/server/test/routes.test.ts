@@ -7,20 +7,21 @@ import { utimesSync } from 'node:fs';
 import { closedLater, itemFile, itemsOf, MARKUP, mounted, newFile, ringModel, until } from './support';
 
 const attributes = ['brand', 'price', 'stock'];
-let library, files;
+let library, files, server;
 
 beforeAll(async () => {
   library = await ringModel();
   const model = newFile('safetensors', await library.toBytes());
   files = { model, items: newFile('csv', itemFile()), itemOptions: { attributes } };
   await library.setItems(await readItems(files.items, { attributes }), { replace: true });
+  server = await mounted(files, { shared: true });
 });
 afterEach(() => jest.restoreAllMocks());
 
 const untitled = ({ items }) => items.map(({ item, score, reason }) => ({ item, score, reason }));
 
 test('a list has ids, scores and titles, and markup stays as it was', async () => {
-  const { post } = await mounted(files);
+  const { post } = server;
   expect(await post('/recommend', { history: ['i3', 'i4'], k: 1 })).toEqual({
     status: 200,
     items: [{ item: 'i5', score: expect.any(Number), title: MARKUP }],
@@ -33,7 +34,7 @@ test.each([
   { only: ['i1', 'i2', 'i7'], where: { price: { min: 2, not: [7] } } },
   { maxPer: { brand: 2 }, promote: [{ where: { price: 11 }, slots: 1 }], explain: true },
 ])("/recommend and /similar give the library's list for %j", async (options) => {
-  const { post } = await mounted(files);
+  const { post } = server;
   const history = ['i3', { item: 'i4', time: '2026-01-01', rating: 5, basket: 1, quantity: 2, event: 'purchase' }];
   const more = { ...options, cart: ['i9'], excludeSeen: false, probabilities: true };
   expect(untitled(await post('/recommend', { history, ...more }))).toEqual(await library.recommend(history, more));
@@ -56,7 +57,7 @@ test.each([
 });
 
 test("/page gives the library's shelves, with titles and no repeats", async () => {
-  const { post } = await mounted(files);
+  const { post } = server;
   const history = ['i3', 'i4'];
   const shelves = ['again', 'new', 'similar', 'trending'].map((kind) => ({ kind, k: 2 }));
   const options = { shelves, item: 'i9', where: { price: { min: 1 } }, explain: true };
@@ -69,7 +70,7 @@ test("/page gives the library's shelves, with titles and no repeats", async () =
 });
 
 test('a history of 20,000 events is taken, and its latest part decides', async () => {
-  const { post } = await mounted(files);
+  const { post } = server;
   const history = Array.from({ length: 20_000 }, (_, i) => ({ item: `i${i % 12}`, time: 1e9 + i, basket: i }));
   const request = { history, k: 1, excludeSeen: false };
   const { items } = await post('/recommend', request);
@@ -80,7 +81,7 @@ test('a history of 20,000 events is taken, and its latest part decides', async (
 test.each([{ event: 'dislike' }, { event: 'refund' }, { quantity: -1 }])(
   'an event with %j counts against its item, as in the library',
   async (fields) => {
-    const { post } = await mounted(files);
+    const { post } = server;
     const history = ['i3', { item: 'i5', ...fields }, 'i4'];
     const answer = await post('/recommend', { history, k: 12, excludeSeen: false });
     expect(untitled(answer)).toEqual(await library.recommend(history, { k: 12, excludeSeen: false }));
@@ -89,7 +90,7 @@ test.each([{ event: 'dislike' }, { event: 'refund' }, { quantity: -1 }])(
 );
 
 test('a request that lets go of the thread does not hold up the next', async () => {
-  const { post } = await mounted(files);
+  const { post } = server;
   let release;
   const similar = jest
     .spyOn(SASRec.prototype, 'similar')
@@ -102,7 +103,7 @@ test('a request that lets go of the thread does not hold up the next', async () 
 });
 
 test('/rank returns every item once, and an unknown one last with no score', async () => {
-  const { post } = await mounted(files);
+  const { post } = server;
   const { items } = await post('/rank', { history: ['i3', 'i4'], items: ['new', 'i4', 'i5', 'i5'] });
   expect(itemsOf(items)).toEqual(['i5', 'i4', 'new']);
   expect(items[2]).toEqual({ item: 'new', score: null });
@@ -147,7 +148,7 @@ test.each([
   ['/similar', { item: 'new' }, "does not know the item 'new'"],
   ['/rank', { history: [] }, "needs the field 'items'"],
 ])('%s refuses case %#, and names the cause', async (url, body, cause) => {
-  const { post, errors } = await mounted(files);
+  const { post, errors } = server;
   expect(await post(url, body)).toMatchObject({ status: 400, message: expect.stringContaining(cause) });
   expect(errors).toEqual([]);
 });
@@ -159,7 +160,7 @@ test.each([
   ['application/x-www-form-urlencoded', '{"history":[]}', 415, 'content-type: application/json'],
   ['text/plain', '{"history":[]}', 415, 'content-type: application/json'],
 ])('a body of %s in case %# is refused', async (type, body, status, cause) => {
-  const { post } = await mounted(files);
+  const { post } = server;
   const answer = await post('/recommend', body, { 'content-type': type });
   expect(answer).toMatchObject({ status, message: expect.stringContaining(cause) });
 });
@@ -173,7 +174,7 @@ test('a fault of the server is logged and not shown, and the next request works'
 });
 
 test('/items finds an id first, and words in any case and without accents', async () => {
-  const { app } = await mounted(files);
+  const { app } = server;
   const found = async (q) => itemsOf((await app.inject({ url: '/items', query: { q } })).json().items);
   expect(await found('11 CAFE')).toEqual(['i11']);
   expect(await found('i1')).toEqual(['i1', 'i10', 'i11']);
@@ -198,7 +199,7 @@ test('/metrics counts requests, times and fallbacks, and gives the age of the fi
 });
 
 test('/openapi.json describes the routes and their limits', async () => {
-  const { app } = await mounted(files);
+  const { app } = server;
   const { paths } = (await app.inject('/openapi.json')).json();
   expect(Object.keys(paths).sort()).toEqual(
     '/health /items /items/details /metrics /page /rank /recommend /serving /similar'.split(' '),
@@ -211,16 +212,22 @@ test('/openapi.json describes the routes and their limits', async () => {
 describe('with a token', () => {
   const token = 'open-sesame';
 
-  test.each([undefined, 'Bearer', 'Bearer open-sesam', 'Bearer open-sesamE', 'Basic open-sesame', token])(
-    'the header %s opens only routes that are the same for every model',
-    async (authorization) => {
-      const other = new Popularity();
-      await other.fit([['x', 'y']]);
-      const routes = [];
-      const servers = [closedLater(Fastify()), closedLater(Fastify())];
-      servers[0].addHook('onRoute', ({ method, url }) => void routes.push({ method, url }));
-      await servers[0].register(recServer, { ...files, token });
-      await servers[1].register(recServer, { model: newFile('safetensors', await other.toBytes()), token });
+  test('a missing or wrong header opens only routes that are the same for every model', async () => {
+    const other = new Popularity();
+    await other.fit([['x', 'y']]);
+    const routes = [];
+    const servers = [closedLater(Fastify()), closedLater(Fastify())];
+    servers[0].addHook('onRoute', ({ method, url }) => void routes.push({ method, url }));
+    await servers[0].register(recServer, { ...files, token });
+    await servers[1].register(recServer, { model: newFile('safetensors', await other.toBytes()), token });
+    for (const authorization of [
+      undefined,
+      'Bearer',
+      'Bearer open-sesam',
+      'Bearer open-sesamE',
+      'Basic open-sesame',
+      token,
+    ]) {
       const open = [];
       for (const { method, url } of routes) {
         const request = { method, url, headers: authorization ? { authorization } : {} };
@@ -229,9 +236,9 @@ describe('with a token', () => {
         if (first.statusCode === 401) expect(first.headers['www-authenticate']).toBe('Bearer');
         else open.push(url);
       }
-      expect([...new Set(open)].sort()).toEqual(['/', '/health', '/openapi.json']);
-    },
-  );
+      expect([authorization, ...[...new Set(open)].sort()]).toEqual([authorization, '/', '/health', '/openapi.json']);
+    }
+  });
 
   test('REC_TOKEN is the default, and the right header is let in', async () => {
     jest.replaceProperty(process, 'env', { ...process.env, REC_TOKEN: token });

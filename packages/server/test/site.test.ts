@@ -11,8 +11,8 @@ const pathOf = (user) => `/users/${encodeURIComponent(user)}`;
 const QUICK = { model: 'popularity', force: true };
 
 /** `ask` also holds each answer to its schema in /openapi.json. */
-async function served(site, options = {}) {
-  const server = await mounted({ site, ...options });
+async function served(site, options = {}, lifetime = {}) {
+  const server = await mounted({ site, ...options }, lifetime);
   const { paths } = (await server.app.inject('/openapi.json')).json();
   const ask = async (method, url, body) => {
     const response = await server.app.inject({ method, url, body });
@@ -40,11 +40,14 @@ test('an empty site answers, and its first events count in the next list', async
 });
 
 describe('a shop', () => {
-  let site;
-  beforeAll(async () => (site = await shopSite()));
+  let site, server;
+  beforeAll(async () => {
+    site = await shopSite();
+    server = await served(site, {}, { shared: true });
+  });
 
   test("lists by user id are the library's, and those of the same history", async () => {
-    const { ask } = await served(site);
+    const { ask } = server;
     const options = { k: 4, where: { stock: { min: 1 } }, explain: true, time: '2030-01-01' };
     const { items } = await ask('POST', '/recommend', { user: 'c3', ...options });
     expect([items.length, items]).toEqual([4, (await site.recommend({ user: 'c3', ...options })).items]);
@@ -57,7 +60,7 @@ describe('a shop', () => {
   });
 
   test('PUT /items counts from the next request', async () => {
-    const { ask } = await served(site);
+    const { ask } = server;
     const items = [
       { item: 'i1', stock: 77 },
       { item: 'fresh', title: 'Green tea', stock: 77 },
@@ -78,7 +81,7 @@ describe('a shop', () => {
     [{ events: Array(10_001).fill({ user: 'dee', item: 'i1' }) }, /10,?000/],
     [undefined, /item/],
   ])('POST /events refuses case %#, and stores none of it', async (body, cause) => {
-    const { ask } = await served(site);
+    const { ask } = server;
     expect(await ask('POST', '/events', body)).toMatchObject({
       statusCode: 400,
       message: expect.stringMatching(cause),
@@ -115,7 +118,7 @@ describe('a shop', () => {
   });
 
   test('/audience and /activity give what the site gives', async () => {
-    const { ask } = await served(site);
+    const { ask } = server;
     const audience = await ask('POST', '/audience', { item: 'i4', k: 3 });
     expect(audience.map(({ user }) => user)).toEqual((await site.audience('i4', { k: 3 })).map(({ user }) => user));
     expect(audience).toHaveLength(3);
@@ -123,7 +126,7 @@ describe('a shop', () => {
   });
 
   test('lists go on while it trains, and a version can be rolled back', async () => {
-    const { ask, metric } = await served(site);
+    const { ask, metric } = server;
     expect(await ask('POST', '/rollback')).toMatchObject({ statusCode: 409 });
     let first;
     const training = ask('POST', '/train', QUICK).then((result) => (first = result));
@@ -140,7 +143,7 @@ describe('a shop', () => {
   });
 
   test('an experiment starts, counts people and stops', async () => {
-    const { ask } = await served(site);
+    const { ask } = server;
     const name = 'home / spring?';
     const path = `/experiments/${encodeURIComponent(name)}`;
     expect(await ask('GET', path)).toMatchObject({ statusCode: 404 });
@@ -154,7 +157,7 @@ describe('a shop', () => {
   });
 
   test('a database that is down gives 503, which says when to try again', async () => {
-    const { app } = await served(site);
+    const { app } = server;
     jest.spyOn(site, 'track').mockRejectedValue(Object.assign(new Error('It is down.'), { name: 'UnavailableError' }));
     const { statusCode, headers } = await app.inject({ method: 'POST', url: '/events', body: { user: 1, item: 1 } });
     expect([statusCode, headers['retry-after']]).toEqual([503, '1']);

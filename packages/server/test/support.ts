@@ -16,7 +16,11 @@ const folder = mkdtempSync(join(tmpdir(), 'rec-server-'));
 let files = 0;
 const apps = [];
 afterEach(() => Promise.all(apps.splice(0).map((app) => app.close())));
-afterAll(() => rmSync(folder, { recursive: true }));
+const sharedApps = [];
+afterAll(async () => {
+  await Promise.all(sharedApps.map((app) => app.close()));
+  rmSync(folder, { recursive: true });
+});
 
 export function newFile(extension, contents) {
   const path = join(folder, `${files++}.${extension}`);
@@ -51,11 +55,12 @@ export function closedLater(app) {
   return app;
 }
 
-/** An application with the plugin, and what it has logged as errors. */
-export async function mounted(options) {
+/** An application with the plugin, and what it has logged as errors. One that is `shared` lasts for the whole file. */
+export async function mounted(options, { shared = false } = {}) {
   const errors = [];
   const stream = { write: (line) => errors.push(JSON.parse(line).msg) };
-  const app = closedLater(Fastify({ logger: { level: 'error', stream } }));
+  const app = Fastify({ logger: { level: 'error', stream } });
+  (shared ? sharedApps : apps).push(app);
   await app.register(recServer, { guard: 'application', ...options });
   const post = async (url, body, headers = {}) => {
     const response = await app.inject({ method: 'POST', url, body, headers });
