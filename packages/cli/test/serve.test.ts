@@ -88,7 +88,7 @@ test.each([
   ['shop.safetensors --port 70000', 'from 0 to 65535'],
   ['shop.safetensors --port 0 --attributes left', 'needs --items'],
   [
-    'shop.safetensors --port 0 --items stock.csv --items-column item=code --attributes size',
+    'shop.safetensors --port 0 --items stock.csv --items-column item=code --attributes size --attributes left',
     'Set it with --attributes',
   ],
 ])('rec serve %s ends with one message', async (args, message) => {

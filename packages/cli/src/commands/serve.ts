@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { once } from 'node:events';
 import { addItemFlags, itemOptionsOf, type DataFlags } from '../flags/data';
 import { addPlacementFlags, type PlacementFlags } from '../flags/model';
-import { list, wholeNumber } from '../flags/parsers';
+import { lists, wholeNumber } from '../flags/parsers';
 import { catchInterrupts } from '../interrupt';
 import { explain } from '../output/errors';
 import { print } from '../output/text';
@@ -75,6 +75,6 @@ export function addServe(program: Command): void {
       wholeNumber(1),
     );
   addItemFlags(addPlacementFlags(command, '1'))
-    .option('--attributes <names>', "the columns that rules may use; default: those of the model's attributes", list)
+    .option('--attributes <names>', "the columns that rules may use; default: those of the model's attributes", lists)
     .action(serve);
 }
