@@ -5,21 +5,30 @@ import { loadAddon } from '../src/platform-node';
 
 tf.env().set('PROD', true); // silences the stock back end's advice
 
+/** Every device of a test asks for the same numbers, and drawing them takes longer than most kernels. */
+const drawn = new Map();
+
 export function normals(shape, seed, deviation = 1) {
-  const random = new Random(seed);
-  return Float32Array.from({ length: tf.util.sizeFromShape(shape) }, () => deviation * random.normal());
+  const length = tf.util.sizeFromShape(shape);
+  const key = `${length} ${seed} ${deviation}`;
+  if (!drawn.has(key)) {
+    const random = new Random(seed);
+    drawn.set(
+      key,
+      new Float32Array(length).map(() => deviation * random.normal()),
+    );
+  }
+  return drawn.get(key).slice();
 }
 
 /** An op's value, then the gradients of a fixed random projection of it. */
 export function valueAndGradients(device, { shapes, op }, inputs = shapes.map((shape, i) => normals(shape, i + 1))) {
-  const results = device.run(() => {
+  return device.run(() => {
     const tensors = shapes.map((shape, i) => tf.tensor(inputs[i], shape));
     const value = op(...tensors);
     const gradients = tf.grads(op)(tensors, tf.tensor(normals(value.shape, 99), value.shape));
-    return [value, ...gradients].map((tensor) => tensor.dataSync());
+    return [value, ...gradients].map((tensor) => tensor.dataSync().slice());
   });
-  // A run would search a plain array for tensors, number by number.
-  return results.map((values) => Array.from(values));
 }
 
 /** The largest difference, relative to the largest expected value or 1. NaN if either holds one. */
