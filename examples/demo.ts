@@ -33,8 +33,8 @@ if (given.length === 0) {
   writeFileSync(generated, groceryOrders());
   console.log('This grocery log is generated, not real. To use your own: npm run demo -- orders.csv');
 }
-const data = given.length > 0 ? given : [generated, '--epochs', '4'];
-rec('train', '--model', 'auto', ...data, '--out', modelFile);
+const data = given.length > 0 ? given : [generated];
+rec('train', ...data, '--out', modelFile);
 const history = given.length > 0 ? await sampleHistory(modelFile) : ['spaghetti', 'tomatoes'];
 rec('recommend', modelFile, '--k', '5', '--explain', '--', ...history);
 rec('recommend', modelFile, '--k', '5', `--cart=${given.length > 0 ? history[0] : 'flour,sugar'}`);

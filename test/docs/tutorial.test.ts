@@ -17,9 +17,9 @@ const cwd = mkdtempSync(join(tmpdir(), 'rec-tutorial-'));
 for (const name of ['node_modules', 'examples']) symlinkSync(join(root, name), join(cwd, name), 'junction');
 writeFileSync(join(cwd, 'package.json'), '{}');
 
-let server;
+const servers = [];
 afterAll(() => {
-  if (server) process.kill(-server.pid);
+  for (const server of servers) process.kill(-server.pid);
   rmSync(cwd, { recursive: true });
 });
 
@@ -31,20 +31,24 @@ const wording = (text: string) =>
       .replace(/\s+/g, ' ')
       .trim(),
   );
-const scoreOf = (model: string, text: string) =>
-  Number(new RegExp(`^${model} +(?:\\S+ ±\\S+ +){2}(\\S+)`, 'm').exec(text)?.[1]);
+const scoresOf = (model: string, text: string) =>
+  new RegExp(`^${model} .*`, 'm')
+    .exec(text)![0]
+    .match(/(?<= )0\.\d+/g)!
+    .map(Number);
 
 test('every step prints what the page shows', async () => {
-  expect(steps).toHaveLength(8);
+  expect(steps).toHaveLength(9);
   // The page's port may be taken on this machine, so the server gets a free one.
   let address = '127.0.0.1:3000';
   for (const { command, shown } of steps) {
     let printed;
-    if (command.startsWith('npx rec serve')) {
-      server = spawn('bash', ['-c', command.replace('--port 3000', '--port 0')], { cwd, detached: true });
+    if (command.includes('--port 3000')) {
+      const server = spawn('bash', ['-c', command.replace('--port 3000', '--port 0')], { cwd, detached: true });
+      servers.push(server);
       const first = String(await once(server.stdout, 'data'));
       const [taken] = /127\.0\.0\.1:\d+/.exec(first)!;
-      printed = first.replace(taken, address);
+      printed = first.replace(taken, '127.0.0.1:3000');
       address = taken;
     } else {
       const { stdout, stderr } = await promisify(execFile)(
@@ -56,6 +60,7 @@ test('every step prints what the page shows', async () => {
     }
     expect(wording(printed)).toEqual(expect.arrayContaining(wording(shown)));
     if (!command.includes('evaluate')) continue;
-    for (const model of ['auto', 'topfreq']) expect(scoreOf(model, printed)).toBeCloseTo(scoreOf(model, shown), 2);
+    for (const model of ['auto', 'trending', 'topfreq', 'ease'])
+      expect(scoresOf(model, printed)).toEqual(scoresOf(model, shown).map((score) => expect.closeTo(score, 2)));
   }
-});
+}, 300_000);
