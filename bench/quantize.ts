@@ -10,7 +10,7 @@ import { evaluate, fromBytes, load, SASRec } from '@rec/models';
 import { parseArgs } from 'node:util';
 
 const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { from: { type: 'string' } } });
-const { train, valid, test } = leaveOneOut(await readInteractions(positionals[0] ?? 'beauty'));
+const { train, valid, test } = leaveOneOut(await readInteractions(positionals[0] ?? 'beauty', { everyEvent: true }));
 const model = flags.from ? await load(flags.from, { threads: 1 }) : new SASRec({ threads: 1 });
 if (!flags.from) await model.fit(train, { valid });
 if (!model.wasTrainedOn(train, valid)) throw new Error(`${flags.from} was not trained on this split.`);

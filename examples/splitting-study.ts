@@ -27,7 +27,7 @@ const modes = flags.modes.split(',');
 const losses = flags.losses.split(',');
 const unknown = models.find((name) => !Object.hasOwn(MODELS, name));
 if (unknown) throw new Error(`There is no model '${unknown}'.`);
-const { train, valid, test } = leaveOneOut(await readInteractions(positionals[0]));
+const { train, valid, test } = leaveOneOut(await readInteractions(positionals[0], { everyEvent: true }));
 
 async function cell(name: string, settings: object): Promise<string> {
   const model = new MODELS[name]({ ...JSON.parse(flags.options), window: Number(flags.window), ...settings } as never);
