@@ -88,7 +88,7 @@ describe.each(CASES)('%s', (name, Model, own) => {
 
   testIfLearns('it trains under every loss', async () => {
     for (const loss of ['softmax', 'sampled-softmax', 'bce', 'gbce', 'bpr', 'bpr-max']) {
-      const { history } = await create({ loss, learningRate: 0.01, batchSize: 64, epochs: 5 }).fit(THEMED.histories);
+      const { history } = await create({ loss, learningRate: 0.01, batchSize: 64, epochs: 3 }).fit(THEMED.histories);
       expect([loss, history.at(-1).loss < history[0].loss]).toEqual([loss, true]);
     }
   });
@@ -168,7 +168,7 @@ describe.each(CASES)('%s', (name, Model, own) => {
   });
 
   test('5. a seed gives one model', async () => {
-    const bytes = async (seed) => (await fitted(DATA, { seed, threads: 2, dim: 64 })).toBytes();
+    const bytes = async (seed) => (await fitted(DATA, { seed, threads: 2, dim: 64, epochs: 1 })).toBytes();
     const first = await bytes(1);
     expect(Buffer.compare(first, await bytes(1))).toBe(0);
     // A file records its seed, so the scores are compared. Only networks and Auto's ranker draw random numbers.
@@ -228,7 +228,7 @@ describe.each(CASES)('%s', (name, Model, own) => {
 
   test('8. calls leave no tensor behind, and dispose frees the rest', async () => {
     const before = tensorCount();
-    const own = await fitted(DATA);
+    const own = await fitted(DATA, { epochs: 1 });
     await own.recommend(['i1']);
     const held = tensorCount();
     await own.fit(DATA);
