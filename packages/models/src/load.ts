@@ -32,6 +32,8 @@ export async function fromBytes(bytes: Uint8Array | ArrayBuffer, options: LoadOp
 
 /** Opens any model file. */
 export async function load(path: string | URL, options: LoadOptions = {}): Promise<Recommender> {
+  if (ArrayBuffer.isView(path) || path instanceof ArrayBuffer)
+    throw new TypeError("load takes a file's path. Open its bytes with fromBytes.");
   const bytes = await readBytes(path);
   try {
     return await fromBytes(bytes, options);

@@ -59,6 +59,7 @@ test('a damaged, foreign or newer file is refused with the cause', async () => {
   await expect(fromBytes('model.safetensors')).rejects.toThrow('Uint8Array');
   await expect(GSASRec.fromBytes(bytes)).rejects.toThrow("named 'sasrec', not 'gsasrec'");
   await expect(load(path('absent'))).rejects.toThrow(/absent cannot be read: there is no such file/);
+  await expect(load(new Uint8Array(8))).rejects.toThrow('Open its bytes with fromBytes');
 });
 
 test("a user's own model loads once its class is given", async () => {

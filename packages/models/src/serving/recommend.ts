@@ -48,7 +48,7 @@ function planFor(trained: TrainedModel, options: RecommendOptions): Plan {
   checkRequest(catalogue, options);
   if (options.probabilities && !scorer.probability) {
     throw new RangeError(
-      "This model is not calibrated, so it gives no probabilities. Train with loss: 'softmax', or with loss: 'gbce' and t: 1.",
+      "This model is not calibrated, so it gives no probabilities. Train a network such as SASRec with loss: 'softmax', or with loss: 'gbce' and t: 1.",
     );
   }
   return {
