@@ -119,6 +119,11 @@ test('Windows-1252 may have a run of accents, and a note says that it was assume
   expect(data.source!.notes).toContainEqual(expect.stringContaining('read as Windows-1252'));
 });
 
+test.each(['Datum', 'created_at', 'Created at'])("a spreadsheet's serial days are dates under %s", async (name) => {
+  const data = await read(`user,item,${name}\n1,a,45366\n`);
+  expect(data.times![0]).toBe(Date.UTC(2024, 2, 15) / 1000);
+});
+
 test('one late date settles the order for the whole column', async () => {
   const data = await read(`user,item,date\n${'1,a,01/02/2024\n'.repeat(30_000)}1,b,01/13/2024\n`);
   expect(data.times![0]).toBe(Date.UTC(2024, 0, 2) / 1000);
@@ -172,6 +177,8 @@ test.each<[string | Uint8Array, string, RegExp]>([
   ['user,item,time\n1,2,1710491160\n1,3,1710491160000\n', 'timeUnit', /mix units/],
   ['1,2,300,400\n1,3,500,600\n', 'columns.user', /no header/],
   ['milk,bread,eggs\ntea\nmilk,jam\n', 'layout', /items alone/],
+  [iconv.encode('user,item\n1,Молоко\n', 'win1251'), 'encoding', /line 2/],
+  [iconv.encode('user,item\n1,白面包\n', 'gbk'), 'encoding', /line 2/],
   [Buffer.from('\xef\xbb\xbfuser,item\n1,th\xe9\n', 'latin1'), 'encoding', /line 2/],
 ])('asks rather than guesses: %s', async (content, option, message) => {
   const error = await failure(read(content));

@@ -26,6 +26,8 @@ const UNIT_NAMES = {
   yyyymmddhhmmss: 'YYYYMMDDhhmmss',
 };
 const EXCEL_DAYS_TO_1970 = 25569;
+/** A column called `time` may hold any count, but these hold dates. */
+const DATE_NAME = /dat[ae]|datum|fecha|created|[_ ](at|on)$/i;
 const SHORT_DATE = /^\s*(\d\d)[-/.]\d\d?[-/.](\d\d)(?!\d)/;
 
 /** 1e11 seconds is the year 5138, and 1e11 milliseconds is 1973. */
@@ -172,7 +174,7 @@ export class TimeColumn {
       if (this.everyNumber((value) => !Number.isNaN(numberToSeconds(value, unit)))) return unit;
     }
     // A spreadsheet's days from 1970 to 2099.
-    if (/date/i.test(name) && min >= EXCEL_DAYS_TO_1970 && max < 73051) return 'excel';
+    if (DATE_NAME.test(name) && min >= EXCEL_DAYS_TO_1970 && max < 73051) return 'excel';
     const unit = unitBySize(Math.max(max, -min));
     const early = min / PER_SECOND[unit] < 1e7;
     if (early && count < this.times.length) {
