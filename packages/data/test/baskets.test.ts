@@ -1,5 +1,6 @@
 import { historiesOf, leaveLastBasketOut, readInteractions, splitByTime, splitByUser, toDataset } from '@rec/data';
 import fc from 'fast-check';
+import { read } from './helpers';
 
 /** Each user's baskets as text, such as 'ab c'. */
 function basketsOf({ offsets, events, items, baskets }) {
@@ -103,4 +104,15 @@ test('no split by time or by user cuts a basket in two', () => {
     }
   });
   fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+test('where the order is the user, its lines are one basket, unless the file gives their sequence', async () => {
+  const orders = 'order_id,sku\n1,a\n1,b\n2,c\n2,a\n';
+  expect(basketsOf(await read(orders))).toEqual(['ab', 'ca']);
+  for (const data of [
+    await read(orders, { columns: { basket: false } }),
+    await read(orders.replace('order_id', 'session_id')),
+    await read('order_id,sku,add_to_cart_order\n1,a,1\n1,b,2\n2,c,1\n2,a,2\n'),
+  ])
+    expect(data.baskets).toBeUndefined();
 });

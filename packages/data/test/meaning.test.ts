@@ -161,7 +161,8 @@ describe('guests', () => {
 
   test('a shop that has only guests', async () => {
     expect(await told(lines('order_id,customer,sku', '1,,a', '1,,b', '2,,c'))).toEqual({ 1: 'ab', 2: 'c' });
-    expect((await failure(read(lines('order_id,customer,sku', '1,Guest,a', '2,Guest,c')))).hint.option).toBe('guests');
+    const named = lines('order_id,customer,sku', '1,Guest,a', '2,Guest,c');
+    expect([await told(named), await told(named, { guests: false })]).toEqual([{ 1: 'a', 2: 'c' }, { Guest: 'a c' }]);
   });
 });
 

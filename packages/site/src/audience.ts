@@ -4,7 +4,7 @@
 //
 // A model's scores are no use here, since they only order one person's list.
 import type { Dataset } from '@rec/data';
-import { interestOf, peopleRepeat, signOf } from '@rec/data/internal';
+import { interestOf, peopleRepeat, signOf, withoutEndlessRepeats } from '@rec/data/internal';
 import { MODELS, type Recommender } from '@rec/models';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Queries } from './database/tables';
@@ -77,7 +77,7 @@ export async function audienceOf(queries: Queries, item: string, k: number, mode
   const own = data.items.indexOf(item);
   const present = times?.reduce((a, b) => Math.max(a, b), -Infinity) ?? 0;
   const weights = weightsOf(data, own, neighbours);
-  const comeBack = peopleRepeat(data);
+  const comeBack = peopleRepeat(withoutEndlessRepeats(data));
 
   const prospects: (Prospect & { isSated: boolean })[] = [];
   for (let user = 0; user < data.users.size; user++) {

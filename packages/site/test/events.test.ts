@@ -178,6 +178,23 @@ onBothDatabases((newAddress) => {
       expect(await site.importEvents(await guests('cancelled'))).toMatchObject({ stored: 0, forgotten: 1 });
     });
 
+    test('keeps a visitor who never logged in a visitor, whom a login joins and forget finds', async () => {
+      const site = await open(await newAddress());
+      const path = join(scratchFolder(), 'clicks.csv');
+      const rows = ['ann,c0,tea', ',c1,tea', ',c2,tea', ',ann,jam'].map((row, i) => `${row},2024-01-02 1${i}:00`);
+      writeFileSync(path, ['user_id,anonymous_id,sku,time', ...rows].join('\n'));
+      const clicks = await readInteractions(path);
+      expect(await site.importEvents(clicks)).toMatchObject({ stored: 4 });
+      expect((await site.audience('tea')).map(({ user }) => user)).toEqual(['ann']);
+      expect([await itemsOf(site, 'ann'), await itemsOf(site, { visitor: 'ann' })]).toEqual([['tea'], ['jam']]);
+
+      await site.track({ user: 'bob', visitor: 'c1', item: 'rum' });
+      expect(await itemsOf(site, 'bob')).toEqual(['tea', 'rum']);
+      await site.forget({ visitor: 'c2' });
+      expect(await site.importEvents(clicks)).toMatchObject({ stored: 0, duplicates: 3, forgotten: 1 });
+      expect(await itemsOf(site, { visitor: 'c2' })).toEqual([]);
+    });
+
     test('takes a sale back once, where both a tracked refund and an export say so', async () => {
       const site = await open(await newAddress());
       const sale = (user: string, basket: string, day: number) => ({ user, item: 'tea', basket, time: at(1440 * day) });

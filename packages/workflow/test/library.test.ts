@@ -122,3 +122,19 @@ test("with a half-life, TopFreq prefers a person's latest purchases, and among t
   };
   expect([await listOf({}), await listOf({ halfLife: 30 })]).toEqual(['cab', 'bac']);
 });
+
+test('where nobody orders three times, the order of the lines tells no model what is held out', async () => {
+  // Each order is six neighbours on a ring of 30, sorted, so its last line follows from the one before.
+  const lines = Array.from({ length: 600 }, (_, user) =>
+    [0, 1, 2, 3, 4, 5].map((line) => ({ user, basket: user, item: (user + line) % 30 })),
+  ).flat();
+  const models = [new PCTM({ window: 3 })];
+  const sorted = await compare(lines, { models, split: 'leave-one-out', k: 1 });
+  expect([sorted.results[0].test['hr@1'], sorted.warnings.join()]).toEqual([
+    1,
+    expect.stringContaining('cuts baskets'),
+  ]);
+  // A gap is still certain, but a missing end is one of two, so no model can expect more than five hits in six.
+  const fair = await compare(lines, { models, k: 1 });
+  expect([fair.results[0].test['hr@1'] < 0.88, fair.warnings]).toEqual([true, []]);
+});

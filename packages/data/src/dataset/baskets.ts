@@ -80,7 +80,7 @@ export function hasBaskets({ baskets }: Dataset): boolean {
   return baskets?.some((basket, event) => basket === baskets[event + 1]) ?? false;
 }
 
-/** Whether some query has lines of one basket both in its history and among its targets. */
+/** Whether some query has lines of one basket both in its history and among its targets, as the export sorted them. */
 export function cutsBaskets({ data, cut }: Holdout): boolean {
-  return cut.some((first) => basketStart(data, first) < first);
+  return !data.linesAreShuffled && cut.some((first) => basketStart(data, first) < first);
 }

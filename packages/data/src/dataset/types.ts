@@ -76,10 +76,14 @@ export interface Dataset {
   context?: Record<string, ContextColumn>;
   /** By user index. */
   profiles?: readonly (Profile | undefined)[];
+  /** By the id of each user who is a visitor that never logged in: their anonymous id. */
+  anonymous?: ReadonlyMap<string, string>;
   /** By item index. */
   titles?: readonly (string | undefined)[];
   /** Present if each user is a training fragment of a longer history: which of a fragment's items are its targets. */
   fragments?: 'all' | 'last';
+  /** @internal Whether the lines of each basket are in random order. */
+  linesAreShuffled?: boolean;
   /** The papers' protocol: every event counts as interest, whatever its rating, type or person. */
   everyEvent?: boolean;
   /** Whether lines such as postage are products like any other. */

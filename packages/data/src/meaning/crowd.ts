@@ -1,4 +1,5 @@
 // What may shape other people's lists. One person must neither outweigh the crowd nor be given away by it.
+import { selectEvents } from '../dataset/select';
 import type { Dataset } from '../dataset/types';
 
 /** An item teaches something about others once so many people have had it. */
@@ -56,4 +57,11 @@ export function keepToCrowd(data: Dataset, keep: Uint8Array, isKnown?: (item: nu
   // Where most goods are one of a kind, as in a second-hand shop, they are all that there is to learn from.
   if (people < SMALLEST_SHOP || rare > kept / 2) return;
   for (let e = 0; e < events.length; e++) if (isRare[events[e]]) keep[e] = 0;
+}
+
+/** The events by which to judge whether people repeat. One visitor who reloads a page for ever says nothing of that. */
+export function withoutEndlessRepeats(data: Dataset): Dataset {
+  const keep = new Uint8Array(data.events.length).fill(1);
+  keepToCrowd(data, keep, () => true);
+  return keep.includes(0) ? selectEvents(data, keep) : data;
 }

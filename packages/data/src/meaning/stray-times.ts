@@ -1,12 +1,12 @@
 // A wrong clock or a typing error puts a few events years away from all others. They must not set the log's present.
 import type { Dataset } from '../dataset/types';
+import { DAY } from '../time/moment';
 
 export interface Period {
   from: number;
   to: number;
 }
 
-const DAY = 86_400;
 /** With fewer people the log's ends are judged by its events, and with fewer events not at all. */
 const FEWEST_TO_JUDGE = 20;
 /** Only so many people, or this share of them if that is more, can be strays at one end. */

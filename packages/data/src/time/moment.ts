@@ -18,3 +18,8 @@ export const MOMENT = rule(
   (value) => Number.isFinite(toSeconds(value)),
   { type: ['string', 'number'] },
 );
+
+/** In seconds. */
+export const DAY = 86_400;
+/** A smaller time counts something else, such as places in a sequence, and is no date. */
+export const EARLIEST_DATE = 1e8;

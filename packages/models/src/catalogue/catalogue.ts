@@ -15,6 +15,10 @@ export interface Additions {
 
 export const emptyCatalogue = (): Catalogue => ({ items: new IdMap(), counts: new Int32Array(0) });
 
+export function idsOrNone(ids: readonly Id[]): IdMap | undefined {
+  return ids.length > 0 ? new IdMap(ids) : undefined;
+}
+
 /** Among ids that are numbers, '12' from a file becomes 12. */
 function inFormOf({ ids: [example] }: IdMap, id: Id): Id {
   return typeof example === 'number' && Number.isSafeInteger(Number(id)) && String(Number(id)) === id ? Number(id) : id;

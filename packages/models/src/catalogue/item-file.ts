@@ -1,9 +1,10 @@
 // What an item file changes in a catalogue with no training: titles, products, attributes, and which items are on offer.
-import { IdMap, type Id, type Items } from '@rec/data';
+import type { Id, Items } from '@rec/data';
 import { findFees } from '@rec/data/internal';
 import { flag, option, type Declarations } from '@rec/data/internal/options';
 import type { Catalogue } from '../contract/catalogue';
 import { attributeEdit, type Edit } from './attributes';
+import { idsOrNone } from './catalogue';
 import { withProducts } from './variants';
 
 export interface SetItemsOptions {
@@ -30,10 +31,6 @@ function overwritten(
     if (isNew(row)) column[rows[row]] = value;
   });
   return column;
-}
-
-function idsOrNone(ids: readonly Id[]): IdMap | undefined {
-  return ids.length > 0 ? new IdMap(ids) : undefined;
 }
 
 /** Items that are not in the catalogue are passed over. */

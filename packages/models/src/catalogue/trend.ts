@@ -1,9 +1,8 @@
 // What sells now: each item's events, of which an older one counts for less.
 import type { Dataset } from '@rec/data';
+import { EARLIEST_DATE } from '@rec/data/internal';
 import type { Trend } from '../contract/catalogue';
 
-/** Smaller times are positions, and no dates. */
-const EARLIEST_DATE = 1e8;
 /** The half-life is this share of the log's length, which makes it a week for a year's log. */
 const SHARE_OF_LOG = 1 / 50;
 /** It is longer where it would otherwise span fewer events than this. */

@@ -58,7 +58,7 @@ function warningsFor(provenance: Provenance, holdout: Holdout, { excludeSeen, sa
     recordsTrainingOn(provenance, data) &&
       'The model was trained on these very targets, so the figures mean nothing. Fit it on the train part of the split.',
     cutsBaskets(holdout) &&
-      'This split cuts baskets in two, so the figures also measure how the lines of an order were sorted. Hold out the last basket instead or, if few people order three times, split by time.',
+      'This split cuts baskets in two, so the figures also measure how the lines of an order were sorted. Hold out the last basket instead, or let compare choose the split.',
     short > 0 &&
       `${short} of ${user.length} cases have fewer than ${sampled} negatives to draw, which raises their figures.`,
     repeats > MANY_REPEATS &&

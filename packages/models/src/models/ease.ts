@@ -7,6 +7,7 @@
 //   trend = (sales at trendHalfLife + 0.5) / (sales at halfLife + 4)           [items]          linearScorer
 //   scores = (x B) × trend^trendPower                                          [items]
 import type { Dataset } from '@rec/data';
+import { DAY } from '@rec/data/internal';
 import { option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import type { HostTensors } from '@rec/tensor-core';
 import { SparseRows } from '@rec/tensor-core/internal';
@@ -23,7 +24,7 @@ import { notNegative, positive, upTo } from '../contract/setting-rules';
 import { jsonTensor, vector } from '../files/catalogue-tensors';
 import { ScoreBuffer, zeroed } from '../scorers/score-buffer';
 import { countBuyers, faded, risesOf, type BuyerCount } from './counting/buyers';
-import { datesOf, DAY, presentAfter, secondsOf, SEVERAL } from './counting/dates';
+import { datesOf, presentAfter, secondsOf, SEVERAL } from './counting/dates';
 import { fitLinear, onProcessor, updateLinear, type LinearModel } from './counting/linear';
 import { linearTensors, storedLinear, storedPresent, storedSums } from './counting/stored';
 

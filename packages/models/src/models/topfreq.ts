@@ -7,7 +7,7 @@
 // With a half-life, an old basket counts for less than a new one, and recent sales take the place of popularity. They
 // only break ties among own items.
 import type { Dataset } from '@rec/data';
-import { peopleRepeat } from '@rec/data/internal';
+import { DAY, peopleRepeat } from '@rec/data/internal';
 import { option, type Declarations } from '@rec/data/internal/options';
 import { COUNTING_OPTIONS, CountingModel, type CountingOptions } from '../base/counting-model';
 import type { Counts, ScoreFunction } from '../contract/counts';
@@ -24,7 +24,6 @@ const OPTIONS: Declarations<TopFreqSettings> = {
   halfLife: option(positive, "the days after which a person's own purchase counts for half"),
 };
 
-const DAY = 86_400;
 const TIE_BREAK = 1e-3;
 
 /** GP-TopFreq (Li et al., 2023): the person's own most frequent items, and then the popular ones. */

@@ -3,6 +3,7 @@
 // Every history gets the same scores:
 //
 //   score(item) = Σ over its people of 2^(−time since they last had it / halfLife)   [items]   counting/buyers.ts
+import { DAY } from '@rec/data/internal';
 import { option, wholeNumber, type Declarations } from '@rec/data/internal/options';
 import type { HostTensors } from '@rec/tensor-core';
 import { Recommender } from '../base/recommender';
@@ -15,7 +16,7 @@ import type { Scorer } from '../contract/scorer';
 import { positive } from '../contract/setting-rules';
 import { jsonTensor, vector } from '../files/catalogue-tensors';
 import { countBuyers } from './counting/buyers';
-import { datesOf, DAY, presentAfter, secondsOf } from './counting/dates';
+import { datesOf, presentAfter, secondsOf } from './counting/dates';
 import { storedPresent, storedSums } from './counting/stored';
 
 interface TrendingSettings {

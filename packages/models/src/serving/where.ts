@@ -1,3 +1,4 @@
+import { DAY } from '@rec/data/internal';
 import { checkOptions, checkValue, rule, type Schema } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import type { Catalogue } from '../contract/catalogue';
@@ -53,8 +54,6 @@ const NEGATED = rule(
   (value) => isSimple(value) && (value as Bounds).not === undefined,
 );
 const SEVERAL = rule('a list of conditions', (value) => Array.isArray(value) && value.every(isSimple));
-
-const DAY = 86_400;
 
 function within(catalogue: Catalogue, name: string, { min, max }: Bounds): ItemSet {
   const kinds = new Set([min, max].flatMap((bound) => (bound === undefined ? [] : typeof bound === 'number')));

@@ -1,8 +1,8 @@
 // Where a fresh fit starts from: how its log is understood, and which events it learns.
-import { IdMap, type Dataset } from '@rec/data';
+import type { Dataset } from '@rec/data';
 import { feesOf, meaningOf, peopleRepeat, withoutItems, type Meaning } from '@rec/data/internal';
 import type { Ranks } from '@rec/tensor-core';
-import { emptyCatalogue } from '../catalogue/catalogue';
+import { emptyCatalogue, idsOrNone } from '../catalogue/catalogue';
 import type { Catalogue } from '../contract/catalogue';
 import type { FitOptions } from '../contract/fit-options';
 import type { Provenance } from '../contract/model';
@@ -33,7 +33,7 @@ function meaningFor(data: Dataset, { preset, dislikedBelow }: Learner['given']):
 
 function startUnder(meaning: Meaning, given: Dataset, { boundsPeople }: Learner, options: FitOptions): FreshStart {
   const charges = feesOf(given, options.items, meaning);
-  const fees = charges.length > 0 ? new IdMap(charges) : undefined;
+  const fees = idsOrNone(charges);
   // Numbering the rest anew gives the model that a reader's leaving them out gives. Validation needs the old numbers.
   const products = options.valid ? given : withoutItems(given, charges);
   const { data } = lessonOf(products, { meaning, fees, boundsPeople });

@@ -1,7 +1,7 @@
 // Where training starts from when a model has learned something already.
-import { IdMap, type Dataset, type Holdout } from '@rec/data';
+import type { Dataset, Holdout } from '@rec/data';
 import { feesOf, withoutItems } from '@rec/data/internal';
-import { addToCatalogue, withoutCounts, type Additions } from '../catalogue/catalogue';
+import { addToCatalogue, idsOrNone, withoutCounts, type Additions } from '../catalogue/catalogue';
 import { withoutUndefined } from '../contract/argument-rules';
 import type { Catalogue } from '../contract/catalogue';
 import type { UpdateOptions } from '../contract/fit-options';
@@ -32,7 +32,7 @@ export interface Continuation {
 export function reviseFor(old: ModelState, given: Dataset, boundsPeople: boolean, options: UpdateOptions): Revision {
   const { meaning = {} } = old.catalogue;
   const charges = [...(old.catalogue.fees?.ids ?? []), ...feesOf(given, options.items, meaning)];
-  const fees = charges.length > 0 ? new IdMap(charges) : undefined;
+  const fees = idsOrNone(charges);
   const products = options.valid ? given : withoutItems(given, charges);
 
   const before = ledgerOf(old);

@@ -8,7 +8,9 @@ import { NO_TIME } from '../time';
 import { UNNAMED } from './same-event';
 
 export interface PersonsLines {
+  /** A user's id, or the anonymous id of a visitor who never logged in. */
   user: string;
+  isVisitor?: boolean;
   /** The lines of cancelled orders come last, and have `cancelled` set. */
   lines: NewEvent[];
 }
@@ -85,6 +87,14 @@ export function checkExport({ users, items, basketIds = [], eventTypes, cancelle
     checkValue('importEvents: the type of an event', String(type), NAME);
 }
 
+/** A visitor's lines are stored as tracked ones would be, so that a later login takes them over. */
+function ownedBy({ anonymous }: Dataset, user: string, lines: NewEvent[]): PersonsLines {
+  const visitor = anonymous?.get(user);
+  if (visitor === undefined) return { user, lines };
+  const own = lines.map((line) => ({ ...line, user_id: null, visitor_id: visitor }));
+  return { user: visitor, isVisitor: true, lines: own };
+}
+
 /** `reach` is what marks the cancelled lines. */
 export function* peopleIn(data: Dataset, reach: number): Generator<PersonsLines> {
   const cancelled = new Map<string, NewEvent[]>();
@@ -94,8 +104,8 @@ export function* peopleIn(data: Dataset, reach: number): Generator<PersonsLines>
   }
   for (const [index, id] of data.users.ids.entries()) {
     const user = String(id);
-    yield { user, lines: linesOf(data, index).concat(cancelled.get(user) ?? []) };
+    yield ownedBy(data, user, linesOf(data, index).concat(cancelled.get(user) ?? []));
     cancelled.delete(user);
   }
-  for (const [user, lines] of cancelled) yield { user, lines };
+  for (const [user, lines] of cancelled) yield ownedBy(data, user, lines);
 }

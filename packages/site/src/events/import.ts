@@ -34,15 +34,18 @@ async function occurring(queries: Queries, column: 'user_id' | 'visitor_id', ids
   return new Set(rows.map((row) => row[column]));
 }
 
-/** When each person was forgotten, if ever. In an export, a visitor who never logged in is a user like any other. */
+/** When each person was forgotten, if ever. An export with one column of ids may call a visitor a user. */
 async function forgottenAt(
   queries: Queries,
   { salt, forgot_at }: State,
-  ids: string[],
+  people: PersonsLines[],
   users: Set<unknown>,
 ): Promise<(number | undefined)[]> {
   if (forgot_at === null) return [];
-  const keys = ids.map((id) => [keyOf(salt, 'user', id), users.has(id) ? '' : keyOf(salt, 'visitor', id)]);
+  const keys = people.map(({ user, isVisitor }) => [
+    keyOf(salt, 'user', user),
+    users.has(user) && !isVisitor ? '' : keyOf(salt, 'visitor', user),
+  ]);
   const times = await forgottenAmong(queries, keys.flat());
   return keys.map(([user, visitor]) => times.get(user) ?? times.get(visitor));
 }
@@ -69,15 +72,17 @@ class Import {
     const ids = people.map(({ user }) => user);
     const users = await occurring(queries, 'user_id', ids);
     const visitors = await occurring(queries, 'visitor_id', ids);
-    const forgotten = await forgottenAt(queries, state, ids, users);
+    const forgotten = await forgottenAt(queries, state, people, users);
     const fresh: NewEvent[] = [];
     const cancelled: EventRow[] = [];
     const revived: EventRow[] = [];
     const besideCancelled: EventRow[][] = [];
-    for (const [index, { user, lines: all }] of people.entries()) {
+    for (const [index, { user, isVisitor, lines: all }] of people.entries()) {
       const lines = this.admitted(all, forgotten[index]);
-      const person = users.has(user) ? { user } : visitors.has(user) && { visitor: user };
-      const own = person ? (await wholePerson(queries, person)).events : [];
+      const asUser = users.has(user) ? (await wholePerson(queries, { user })).events : [];
+      const mayBeVisitor = visitors.has(user) && (isVisitor || !users.has(user));
+      const asVisitor = mayBeVisitor ? (await wholePerson(queries, { visitor: user })).events : [];
+      const own = [...new Map([...asUser, ...asVisitor].map((event) => [event.seq, event])).values()].sort(inOrder);
       const asGuest = await eventsNumbered(queries, ofGuests.get(user) ?? []);
       const stored = own.concat(asGuest.filter(({ user_id }) => user_id !== user).sort(inOrder));
       if (lines.some((line) => line.cancelled !== null)) besideCancelled.push(stored);

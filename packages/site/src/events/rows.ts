@@ -1,5 +1,5 @@
 // From a caller's event to a row, and back.
-import { signOf } from '@rec/data/internal';
+import { isShown, signOf } from '@rec/data/internal';
 import { show } from '@rec/data/internal/wording';
 import type { HistoryEvent } from '@rec/models';
 import type { EventRow, NewEvent } from '../database/tables';
@@ -72,16 +72,9 @@ export function signOfRow({ event, quantity }: Pick<EventRow, 'event' | 'quantit
   return signOf(event, quantity ?? NaN);
 }
 
-/** The types of event that the reader of files leaves out, with only their letters. */
-const IMPRESSION =
-  /impression|exposure|^(view(ed)?(item|product)list|(item|product)list(view(ed)?|filtered)|viewpromotion|promotionviewed|shown?|expose|曝光)$/;
-
 /** Neither a cancelled event counts, nor an item that was only shown. An import has such events only if asked to. */
 export function counts({ cancelled, tracked, event }: Pick<EventRow, 'cancelled' | 'tracked' | 'event'>): boolean {
-  return (
-    cancelled === null &&
-    !(tracked && event !== 'purchase' && IMPRESSION.test(event.toLowerCase().replace(/\P{L}/gu, '')))
-  );
+  return cancelled === null && !(tracked && isShown(event));
 }
 
 /** An order's id often comes with its cart events and its refunds too, and those are not lines of the order. */

@@ -1,6 +1,6 @@
 // Which events a new model is judged on. Times are Unix seconds.
 import type { Dataset } from '@rec/data';
-import { basketStart } from '@rec/data/internal';
+import { basketStart, EARLIEST_DATE } from '@rec/data/internal';
 import type { Learned } from './candidate';
 
 export interface HeldBack {
@@ -13,8 +13,6 @@ export interface HeldBack {
   rival?: 'final' | 'trial';
 }
 
-/** Smaller times count something else, such as places in a sequence. */
-const EARLIEST_DATE = 1e8;
 /** The latest events are held back, up to this share of all, and up to those of so many people. */
 const SHARE = 0.1;
 const MOST_PEOPLE = 2_000;

@@ -1,18 +1,15 @@
 // When a log is replayed, and in windows of what length. Times are Unix seconds.
 import { toDataset, type Dataset, type DatasetInput } from '@rec/data';
-import { basketEnd, interestOf, toSeconds } from '@rec/data/internal';
+import { basketEnd, DAY, EARLIEST_DATE, interestOf, toSeconds } from '@rec/data/internal';
 import type { ReplayOptions } from '../options';
 import { dateText } from '../wording';
 import { pastOf, timesOf } from './past';
 
 const HOUR = 3600;
-export const DAY = 24 * HOUR;
 /** From a day on they are whole days, and then whole weeks, so that every window has the same hours and weekdays. */
 const LENGTHS = [...[1, 3, 6, 12].map((n) => n * HOUR), ...[1, 2, 3, 7, 14, 28, 56, 91].map((n) => n * DAY)];
 /** Events that are closer than this belong to one visit. */
 const LONGEST_PAUSE = HOUR / 2;
-/** Smaller times count something else, such as places in a sequence. */
-const EARLIEST_DATE = 1e8;
 
 const WINDOWS = 3;
 /** The windows, and the one before them, take about a third of the log. To find enough people, they may take half. */

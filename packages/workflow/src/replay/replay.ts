@@ -1,5 +1,6 @@
 // A comparison as the models would have been deployed: trained at each of several dates, and scored on what followed.
 import { itemCounts, type Dataset, type Id } from '@rec/data';
+import { DAY } from '@rec/data/internal';
 import { meanMetrics } from '@rec/metrics';
 import type { Recommender } from '@rec/models';
 import { repeatsOf, slicesOf, varietyOf } from '@rec/models/internal';
@@ -14,7 +15,7 @@ import { isSearch, recipeOf, type Plan } from '../search/plan';
 import { rehearseAll, searchTrials } from '../search/search';
 import { count, counted, dateText } from '../wording';
 import { answersOf, replayVerdict, type Track } from './answers';
-import { calendarFor, DAY } from './calendar';
+import { calendarFor } from './calendar';
 import { peerNames } from './peers';
 import { QUESTIONS } from './questions';
 import { runLap, taskAt, type Course, type Lap } from './track';

@@ -109,6 +109,8 @@ export class Collector {
     if (data.users.size > 1 && data.users.size === data.events.length)
       reading.note('Every user has one event, so there is no next item to learn. Check the user column.');
     if (options.guests === undefined && !plan.users.areOrders) noteLikelyGuest(reading, data);
+    const { anonymous } = this.owners.visitors;
+    if (anonymous.size > 0) data.anonymous = anonymous;
     if (plan.items.fragments) data.fragments = plan.items.fragments;
     return { data, plan: { ...plan, times } };
   }

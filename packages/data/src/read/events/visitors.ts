@@ -7,6 +7,8 @@ const MAX_LINKED = 2 ** 23;
 
 /** Remembers the anonymous id of each row of a log, and in the end gives the anonymous events their users. */
 export class Visitors {
+  /** By the id of each user whom `assign` made of a visitor: the anonymous id. */
+  readonly anonymous = new Map<string, string>();
   private readonly ids = new IdMap();
   private readonly visitorOf = new Column(Int32Array);
   /** Who logged in, for the rows that only hold the place of a login. */
@@ -75,6 +77,7 @@ export class Visitors {
     for (const visitor of strangers) {
       const user = log.users.add(collides ? `${prefix}:${ids.ids[visitor]}` : ids.ids[visitor]);
       for (const row of rowsOf(visitor)) log.userColumn.set(row, user);
+      this.anonymous.set(`${log.users.ids[user]}`, `${ids.ids[visitor]}`);
     }
     return { ...counts, strangers: strangers.length };
   }

@@ -147,6 +147,12 @@ export function holdsOrders(draft: Draft): boolean {
   return [time, ...keys].some((column) => dependence(draft.ids(user), draft.ids(column)) < 1);
 }
 
+/** Whether each history is the lines of one order, with nothing to show that their sequence is the customer's. */
+function isOneBasket(draft: Draft): boolean {
+  const { user = -1, basket = -1, order = -1 } = draft.roles;
+  return namesOrder(draft, user) && basket < 0 && order < 0 && !draft.isChosen('basket') && !isEventLog(draft);
+}
+
 export function planOrders(draft: Draft): void {
   const { roles, table } = draft;
   // A column called `order` that never repeats is a position, not a basket.
@@ -157,4 +163,5 @@ export function planOrders(draft: Draft): void {
   const numbersVisits = /visit|session/.test(draft.plainName(number));
   if (roles.basket < 0 && !draft.isChosen('basket') && !numbersVisits && !isSession(draft)) roles.basket = number;
   if (table.headed) draft.assign('order', () => counterColumns(draft));
+  if (isOneBasket(draft)) roles.basket = draft.column('user');
 }

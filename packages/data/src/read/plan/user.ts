@@ -46,7 +46,9 @@ function visitorColumns(draft: Draft): number[] {
 
 /** Whether hardly any order has a customer. */
 function ordersAreAnonymous(draft: Draft, person: number, order: number): boolean {
-  const known = valuesByKey(draft.ids(order), draft.ids(person)).size;
+  const isGuest = (id?: string): boolean => draft.options.guests !== false && id !== undefined && isGuestWord(id);
+  const people = draft.ids(person).map((id) => (isGuest(id) ? undefined : id));
+  const known = valuesByKey(draft.ids(order), people).size;
   return known < 0.1 * countDistinct(draft.ids(order));
 }
 

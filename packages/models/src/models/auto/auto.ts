@@ -9,7 +9,7 @@
 //
 // Each of ./purposes has a ranker. ./fit.ts puts the steps of training together, and ./scorer.ts those of a request.
 import type { Dataset, Items } from '@rec/data';
-import { peopleRepeat, titlesAsItems } from '@rec/data/internal';
+import { peopleRepeat, titlesAsItems, withoutEndlessRepeats } from '@rec/data/internal';
 import { oneOf, rule, type Option } from '@rec/data/internal/options';
 import { show } from '@rec/data/internal/wording';
 import { constructStored, modelName } from '../../base/model-class';
@@ -39,7 +39,7 @@ import { declareAuto } from './declaration';
 import { decodeAuto, type StoredAuto } from './file';
 import { describeFindings } from './findings';
 import { fitAuto, type AutoJob, type FittedAuto } from './fit';
-import { shapeOf, withoutEndlessRepeats } from './log/shape';
+import { shapeOf } from './log/shape';
 import { defaultSettings, hasSequences, restoreNetwork } from './network';
 import { AutoScorer } from './scorer';
 import { updateAuto } from './update';

@@ -1,6 +1,6 @@
 // Auto's network: any sequence model, trained and served through Auto's catalogue.
 import { itemCounts, shuffledOrder, type Dataset, type Holdout } from '@rec/data';
-import { basketEnd, hasBaskets, keepToCrowd, selectEvents } from '@rec/data/internal';
+import { keepToCrowd, selectEvents, withShuffledLines } from '@rec/data/internal';
 import { Random, type HostTensors, type Ranks } from '@rec/tensor-core';
 import { renumbered } from '../../catalogue/catalogue';
 import type { Catalogue } from '../../contract/catalogue';
@@ -60,28 +60,7 @@ export function hasSequences({ basketSize = 1 }: LogShape): boolean {
   return basketSize < UNORDERED_BASKETS;
 }
 
-/** The lines of each basket in random order, so that a network cannot learn how the export sorted them. */
-function withShuffledLines(data: Dataset): Dataset {
-  if (!hasBaskets(data)) return data;
-  const { uniform } = new Random(0, STREAMS.lines);
-  const order = new Int32Array(data.events.length);
-  for (let start = 0; start < order.length; start = basketEnd(data, start)) {
-    const places = shuffledOrder(basketEnd(data, start) - start, uniform);
-    places.forEach((place, line) => (order[start + line] = start + place));
-  }
-  const reordered = <Values extends Int32Array | Float32Array>(values: Values): Values =>
-    values.map((_, event) => values[order[event]]) as Values;
-  const context = Object.entries(data.context ?? {}).map(([name, { values, codes }]) => [
-    name,
-    { values, codes: reordered(codes) },
-  ]);
-  return {
-    ...data,
-    events: reordered(data.events),
-    ratings: data.ratings && reordered(data.ratings),
-    context: data.context && Object.fromEntries(context),
-  };
-}
+const shuffled = (data: Dataset): Dataset => withShuffledLines(data, new Random(0, STREAMS.lines).uniform);
 
 /** The queries that choose the network's epoch: those with a history, and no more than it can rank quickly. */
 function epochQueries(valid: Holdout, items: number): Holdout {
@@ -90,7 +69,7 @@ function epochQueries(valid: Holdout, items: number): Holdout {
     .slice(0, Math.max(FEWEST_QUERIES, VALIDATION_SCORES / items))
     .sort();
   const pick = (column: Int32Array): Int32Array => kept.map((query) => column[query]);
-  const data = withShuffledLines(valid.data);
+  const data = shuffled(valid.data);
   return {
     ...valid,
     data,
@@ -147,7 +126,7 @@ export async function trainNetwork(
   const own = catalogueFor(earlier?.options ?? model.options, { ...catalogue, counts });
   const start = earlier && { ...earlier, oldEvents: oldEvents!, weights: withNewRows(earlier.weights, own) };
   const valid = options.valid && epochQueries(options.valid, catalogue.items.size);
-  const lesson = { data: withShuffledLines(data), catalogue: own, start, ranks };
+  const lesson = { data: shuffled(data), catalogue: own, start, ranks };
   return { model, ...(await model.learn(lesson, { ...options, valid })) };
 }
 

@@ -1,8 +1,6 @@
 // Where a log's present is, and how quickly things change in it.
 import type { Dataset } from '@rec/data';
-import { basketEnd } from '@rec/data/internal';
-
-export const DAY = 86_400;
+import { basketEnd, DAY, EARLIEST_DATE } from '@rec/data/internal';
 
 /** It takes this many people to move the present, to make an item popular, or to show that two items go together. */
 export const SEVERAL = 3;
@@ -16,8 +14,6 @@ export interface Dates {
   memory: number;
 }
 
-/** A smaller time is a count, such as the number of the event, and no date. */
-const FIRST_DATE = 1e8;
 const SHORTEST_LOG = 3600;
 const USUAL_PACE = 14 * DAY;
 /** A log is at least this many paces long and, if that allows, its last pace holds this many baskets. */
@@ -65,7 +61,7 @@ function basketTimes(data: Dataset, times: Float64Array, present: number): Float
 /** Nothing if the log has no real dates. */
 export function datesOf(data: Dataset): Dates | undefined {
   const present = presentAfter(data);
-  if (!data.times || present < FIRST_DATE) return undefined;
+  if (!data.times || present < EARLIEST_DATE) return undefined;
   const times = basketTimes(data, data.times, present);
   const span = present - times[Math.floor(times.length / 1000)];
   if (span < SHORTEST_LOG) return undefined;

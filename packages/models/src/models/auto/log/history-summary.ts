@@ -1,5 +1,5 @@
+import { DAY } from '@rec/data/internal';
 import type { Query } from '../../../contract/query';
-import { DAY } from '../../counting/dates';
 import { bounded, MOST_EVENT_TYPES, type LogShape } from './shape';
 
 /** What a history holds of one item. Ages count baskets back from the newest, which is 0. */

@@ -1,6 +1,6 @@
 import type { Dataset } from '@rec/data';
-import { countBaskets, hasBaskets, keepToCrowd, measureRepeats, selectEvents } from '@rec/data/internal';
-import { datesOf, DAY, presentAfter, SEVERAL, type Dates } from '../../counting/dates';
+import { countBaskets, DAY, hasBaskets, measureRepeats } from '@rec/data/internal';
+import { datesOf, presentAfter, SEVERAL, type Dates } from '../../counting/dates';
 
 /** The scales on which times are read, in seconds. */
 export interface Clock {
@@ -98,13 +98,6 @@ function ratingScaleOf({ ratings }: Dataset): Pick<LogShape, 'meanRating' | 'lar
   const largestRating = bounded(2 * Math.max(1, top));
   const meanRating = known.reduce((sum, rating) => sum + bounded(rating, largestRating), 0) / known.length;
   return { meanRating, largestRating };
-}
-
-/** The events by which to judge whether people repeat. One visitor who reloads a page for ever says nothing of that. */
-export function withoutEndlessRepeats(data: Dataset): Dataset {
-  const keep = new Uint8Array(data.events.length).fill(1);
-  keepToCrowd(data, keep, () => true);
-  return keep.includes(0) ? selectEvents(data, keep) : data;
 }
 
 /** `habits` is the part of the data by which repeats are measured. */
