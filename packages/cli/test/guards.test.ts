@@ -33,8 +33,6 @@ test('an output may replace an earlier result in a folder of data, but none of t
 test.each([
   ['recommend', 'cart'],
   ['page', 'cart'],
-  ['evaluate', 'model'],
-  ['evaluate', 'k'],
   ['evaluate', 'dates'],
   ['train', 'context'],
 ])('%s keeps both values of a repeated --%s', (name, flag) => {

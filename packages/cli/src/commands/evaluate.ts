@@ -6,7 +6,7 @@ import { addDataFlags, announce, DATA_ARGUMENT, readData, readItemFile, type Dat
 import { flagOf } from '../flags/declared';
 import { addModelFlags, choiceOf, withEmbeddings, type ModelFlags } from '../flags/model';
 import { checkOutput, writeResult } from '../flags/output-file';
-import { lists, wholeNumber } from '../flags/parsers';
+import { list, wholeNumber } from '../flags/parsers';
 import { addSplitFlags, splitterOf, type SplitFlags } from '../flags/split';
 import { catchInterrupts, INTERRUPTED, isInterrupt } from '../interrupt';
 import { showProgress } from '../output/progress';
@@ -100,20 +100,16 @@ async function evaluateOrPause(source: string[], flags: Flags): Promise<void> {
   }
 }
 
-function cutoffs(text: string, earlier: number[] = []): number[] {
-  return [...earlier, ...lists(text).map(wholeNumber(1))];
-}
-
 export function addEvaluate(program: Command): void {
   const command = program
     .command('evaluate')
     .argument('<data...>', DATA_ARGUMENT)
     .description('test a model on events that it has not seen, beside best-sellers and other simple methods')
-    .option('--model <names>', 'any that rec models lists, with commas between; default: auto', lists)
+    .option('--model <names>', 'any that rec models lists, with commas between; default: auto', list)
     .option('--report <file>', 'write the comparison as one HTML page, with charts')
     .option('--json', 'print the result as JSON')
     .option('--details', 'also print more metrics, results by head, tail and length, and what the lists are like')
-    .addOption(flagOf('--k <list>', COMPARING.k).argParser(cutoffs))
+    .addOption(flagOf('--k <list>', COMPARING.k).argParser((text) => list(text).map(wholeNumber(1))))
     .addOption(flagOf('--seeds <n>', COMPARING.seeds))
     .option('--from <file>', 'test a model saved by --out')
     .addOption(flagOf('--out <file>', COMPARING.save))
