@@ -14,8 +14,11 @@ function node(folder, ...args) {
   return { stdout: stdout.trim(), stderr };
 }
 
-describe.each(['index.js', 'index.cjs'])('the files that @vercel/nft traces from %s', (file) => {
-  const entry = `packages/models/dist/node/${file}`;
+const ENTRIES = ['index.js', 'index.cjs'].map((file) => `packages/models/dist/node/${file}`);
+let traced;
+beforeAll(() => void (traced = JSON.parse(node(root, 'test/trace-files.mjs', ...ENTRIES).stdout)));
+
+describe.each(ENTRIES)('the files that @vercel/nft traces from %s', (entry) => {
   const site = newFolder();
   const build = join(site, 'packages/tensor-core/build');
   const script = `
@@ -26,7 +29,7 @@ describe.each(['index.js', 'index.cjs'])('the files that @vercel/nft traces from
     });`;
 
   beforeAll(() => {
-    for (const path of JSON.parse(node(root, 'test/trace-files.mjs', entry).stdout))
+    for (const path of traced[entry])
       cpSync(join(root, path), join(site, path), { recursive: true, verbatimSymlinks: true });
   });
 

@@ -1,6 +1,8 @@
-// Prints the files that @vercel/nft traces from an entry. Inside Jest's sandbox that takes several times as long.
+// Prints the files that @vercel/nft traces from each entry. Inside Jest's sandbox that takes several times as long.
 import { nodeFileTrace } from '@vercel/nft';
 import { argv, stdout } from 'node:process';
 
-const { fileList } = await nodeFileTrace([argv[2]]);
-stdout.write(JSON.stringify([...fileList]));
+const cache = {};
+const traced = {};
+for (const entry of argv.slice(2)) traced[entry] = [...(await nodeFileTrace([entry], { cache })).fileList];
+stdout.write(JSON.stringify(traced));

@@ -115,6 +115,8 @@ if (!POSTGRES) process.stderr.write('Skipping "on one PostgreSQL": REC_TEST_POST
         versionsSeen[reader].add(version);
         bought++;
         if (isTraining) answeredInTraining++;
+        // Without a pause, the clients would leave the training no processor.
+        await sleep(30);
       }
     }
     async function trainTwice() {

@@ -13,7 +13,7 @@ beforeAll(() => {
 
 test('rec complete grows a list either way, with a model of default options', async () => {
   // Every history starts with i0, so how histories begin says nothing of what comes before i6.
-  const rows = Array.from({ length: 300 }, (_, user) =>
+  const rows = Array.from({ length: 120 }, (_, user) =>
     [user, ...WALKS[0], ...WALKS[8].slice(0, 2 + (user % 6))].join(' '),
   );
   writeFileSync(join(folder, 'line.txt'), rows.join('\n'));

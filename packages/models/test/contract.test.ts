@@ -34,8 +34,10 @@ describe.each(CASES)('%s', (name, Model, own) => {
   const testUnless = (reason) => (title, body) =>
     reason ? test.skip(`${title} (${reason})`, body) : test(title, body);
   const testIfLearns = testUnless(!learns && 'it trains no network');
+  // These train on every prefix of a history, so a batch of the usual size would make seven times the steps.
+  const batchSize = ['bsarec', 'fmlprec', 'diffurec', 'gcsan', 'mclsr'].includes(name) ? 128 : SMALL.batchSize;
   const create = (options = {}) =>
-    new Model(learns ? { ...SMALL, ...own, ...options } : { ...own, seed: options.seed });
+    new Model(learns ? { ...SMALL, batchSize, ...own, ...options } : { ...own, seed: options.seed });
   const fitted = async (data, options, fit) => {
     const model = create(options);
     await model.fit(data, fit);
@@ -147,7 +149,7 @@ describe.each(CASES)('%s', (name, Model, own) => {
 
   test('a refit learns from the validation events, and from no test event', async () => {
     const { train, valid } = leaveOneOut(DATA.map((history) => [...history, 'valid', 'test']));
-    const own = await fitted(train, { learningRate: 0.01 }, { valid });
+    const own = await fitted(train, { learningRate: 0.01, batchSize: SMALL.batchSize }, { valid });
     expect(itemsOf(await own.recommend([], { k: 1 }))).not.toEqual(['valid']);
     await own.refit(train, { valid });
     const popular = itemsOf(await own.recommend([], { k: 100 }));
@@ -272,7 +274,7 @@ describe.each(CASES)('%s', (name, Model, own) => {
     const seen = [];
     const [first] = await Promise.all([
       fitted(DATA, {}, { onStep: () => seen.push(turns) }),
-      fitted(ring({ items: 9 }), { dim: 8, threads: 1 }),
+      fitted(ring({ items: 9 }), { dim: 8, threads: 2 }),
     ]);
     running = false;
     expect(new Set(seen).size).toBe(seen.length);

@@ -18,7 +18,8 @@ export function ring({ users = 150, items = 30, length = 8, noise = 0.1, seed = 
 }
 
 export const itemsOf = (list) => list.map(({ item }) => item);
-export const SMALL = { dim: 16, layers: 1, batchSize: 32, epochs: 3 };
+/** A second thread gains nothing at this size, and would spin on the core that another suite needs. */
+export const SMALL = { dim: 16, layers: 1, batchSize: 32, epochs: 3, threads: 1 };
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'rec-test-'));

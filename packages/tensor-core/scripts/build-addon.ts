@@ -35,7 +35,7 @@ const headers: { include_dir: string; def_paths: { node_api_def: string } } = cr
 const common = [
   `-I${sources}`,
   ...['-std=c++17', '-fPIC', '-pthread', '-fvisibility=hidden', '-fno-math-errno', '-ffp-contract=fast', '-Wall'],
-  ...(flags.sanitize ? ['-O1', '-g1', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'] : ['-O3']),
+  ...(flags.sanitize ? ['-Og', '-g1', '-fsanitize=address,undefined', '-fno-sanitize-recover=all'] : ['-O3']),
   ...(flags.release && platform === 'darwin' ? ['-mmacosx-version-min=11'] : []),
 ];
 const X64_BUILDS = { avx2: ['-mavx2', '-mfma'], avx512: ['-mavx512f', '-mavx512dq', '-mfma'] };
