@@ -50,6 +50,19 @@ async function forgottenAt(
   return keys.map(([user, visitor]) => times.get(user) ?? times.get(visitor));
 }
 
+/** The events of whoever has this id, oldest first. One export may have called them a user, and another a visitor. */
+async function storedUnder(
+  queries: Queries,
+  id: string,
+  { asUser, asVisitor }: { asUser: boolean; asVisitor: boolean },
+): Promise<EventRow[]> {
+  const ofUser = asUser ? (await wholePerson(queries, { user: id })).events : [];
+  if (!asVisitor) return ofUser;
+  const ofVisitor = (await wholePerson(queries, { visitor: id })).events;
+  const bySequence = new Map([...ofUser, ...ofVisitor].map((event) => [event.seq, event]));
+  return [...bySequence.values()].sort(inOrder);
+}
+
 class Import {
   readonly result: ImportResult = { stored: 0, duplicates: 0, cancelled: 0, forgotten: 0, future: 0 };
   /** The time of the export's last line. */
@@ -79,10 +92,10 @@ class Import {
     const besideCancelled: EventRow[][] = [];
     for (const [index, { user, isVisitor, lines: all }] of people.entries()) {
       const lines = this.admitted(all, forgotten[index]);
-      const asUser = users.has(user) ? (await wholePerson(queries, { user })).events : [];
-      const mayBeVisitor = visitors.has(user) && (isVisitor || !users.has(user));
-      const asVisitor = mayBeVisitor ? (await wholePerson(queries, { visitor: user })).events : [];
-      const own = [...new Map([...asUser, ...asVisitor].map((event) => [event.seq, event])).values()].sort(inOrder);
+      const own = await storedUnder(queries, user, {
+        asUser: users.has(user),
+        asVisitor: visitors.has(user) && (isVisitor || !users.has(user)),
+      });
       const asGuest = await eventsNumbered(queries, ofGuests.get(user) ?? []);
       const stored = own.concat(asGuest.filter(({ user_id }) => user_id !== user).sort(inOrder));
       if (lines.some((line) => line.cancelled !== null)) besideCancelled.push(stored);
